@@ -1,0 +1,1 @@
+"""Drone base stations serving moving flash crowds."""

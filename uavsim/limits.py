@@ -1,0 +1,19 @@
+"""Sizes above which input is refused, before the memory is spent. All are far above real use."""
+
+from uavsim.errors import InputError
+
+MAX_FILE_BYTES = 2 * 1024**3  # after decompression
+MAX_FIXES = 50_000_000
+MAX_PEOPLE = 1_000_000
+MAX_UAVS = 5_000
+MAX_GROUND_STATIONS = 10_000
+MAX_SAMPLES = 2_000_000
+MAX_RUNS = 100_000
+MAX_COORDINATE_M = 1e8
+MAX_DURATION_S = 1e9
+
+
+def check_limit(count: float, limit: float, what: str, source: str) -> None:
+    """Refuse `count` of `what` if it is above `limit`. `source` is the file or key to blame."""
+    if count > limit:
+        raise InputError(f"{source}: {count:,.0f} {what} is above the limit of {limit:,.0f}")

@@ -1,0 +1,56 @@
+"""The base of every settings class, and the value types that they share."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from uavsim.limits import MAX_COORDINATE_M, MAX_DURATION_S
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number, not true or false")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0, allow_inf_nan=False)]
+NonNegative = Annotated[Number, Field(ge=0, allow_inf_nan=False)]
+PositiveOrInf = Annotated[Number, Field(gt=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Decibels = Annotated[Number, Field(ge=-300, le=300)]
+Seconds = Annotated[Number, Field(ge=0, le=MAX_DURATION_S)]
+Metres = Annotated[Number, Field(ge=0, le=MAX_COORDINATE_M)]
+Coordinate = Annotated[Number, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Longitude = Annotated[Number, Field(ge=-180, le=180)]
+
+
+class Settings(BaseModel):
+    """Frozen, and strict about keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Place(Settings):
+    """A place on the ground, in metres or in degrees."""
+
+    x_m: Coordinate | None = None
+    y_m: Coordinate | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+
+    def _ways_given(self) -> dict[str, bool]:
+        """Each way to say where this is, and whether it was used."""
+        for first, second in (("x_m", "y_m"), ("lat", "lon")):
+            if (getattr(self, first) is None) != (getattr(self, second) is None):
+                raise ValueError(f"{first} and {second} go together")
+        return {"x_m and y_m": self.x_m is not None, "lat and lon": self.lat is not None}
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        ways = self._ways_given()
+        if sum(ways.values()) != 1:
+            raise ValueError(f"needs exactly one of: {'; '.join(ways)}")
+        return self
