@@ -1,0 +1,116 @@
+"""From fixes as found to tracks: sorted, merged, rid of jumps, cut to a window and aligned."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uavsim import limits
+from uavsim.formats.fixes import Fixes, check_size
+from uavsim.formats.jumps import plausible_rows
+from uavsim.formats.notes import Reading
+from uavsim.formats.settings import TrackOptions
+from uavsim.formats.types import Tracks
+from uavsim.formats.window import cut_window
+from uavsim.units import Ints
+
+
+def clean(fixes: Fixes, options: TrackOptions, reading: Reading) -> Tracks:
+    check_size(len(fixes.time_s), len(fixes.ids), reading)
+    fixes = _sorted(_by_first_appearance(_from_time_zero(fixes, reading)), reading)
+    if not fixes.always_present:  # for a simulator's node, two rows at one time are a jump
+        fixes = _merge_repeats(fixes, reading)
+    if options.max_speed_m_s is not None:
+        fixes = _drop_jumps(fixes, options.max_speed_m_s, reading)
+    if options.start_s is not None or options.end_s is not None:
+        fixes = cut_window(fixes, options, reading)
+    if options.max_speed_m_s or options.start_s:  # either may have taken someone's first fix
+        fixes = _by_first_appearance(fixes)
+        fixes = fixes.rows(_grouping_order(fixes.person))
+    starts, time_s = fixes.starts(), fixes.time_s
+    if options.align_starts:
+        time_s = time_s - np.repeat(time_s[starts[:-1]], np.diff(starts))
+    return Tracks(
+        ids=tuple(fixes.ids[person] for person in fixes.person[starts[:-1]].tolist()),
+        starts=starts,
+        time_s=time_s,
+        x_m=fixes.x_m,
+        y_m=fixes.y_m,
+        format=fixes.format,
+        always_present=fixes.always_present,
+        notes=tuple(reading.notes),
+    )
+
+
+def _from_time_zero(fixes: Fixes, reading: Reading) -> Fixes:
+    first_s, last_s = float(fixes.time_s.min()), float(fixes.time_s.max())
+    if first_s == last_s:
+        raise reading.error(
+            "the times never change, so there are no tracks; "
+            "for people who stand still, give a table of points to `uavsim place`"
+        )
+    zero_s = min(first_s, 0.0) if fixes.own_clock else first_s
+    limits.check_limit(last_s - zero_s, limits.MAX_DURATION_S, "seconds", str(reading.path))
+    if zero_s == 0:
+        return fixes
+    if fixes.own_clock:
+        reading.note(f"The file's clock starts at {first_s:g} s, which became time 0.")
+    # Unix seconds are exact to a microsecond at best. Below that, they differ by how they were written.
+    return replace(fixes, time_s=np.round(fixes.time_s - zero_s, 6))
+
+
+def _by_first_appearance(fixes: Fixes) -> Fixes:
+    """Number people by their first time, then by id, shorter first so that 2 comes before 10."""
+    first_s = np.full(len(fixes.ids), np.inf)
+    np.minimum.at(first_s, fixes.person, fixes.time_s)
+    keys = list(zip(first_s.tolist(), map(len, fixes.ids), fixes.ids, strict=True))
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    ids = [fixes.ids[person] for person in order]
+    return replace(fixes, ids=ids, person=np.argsort(order)[fixes.person])
+
+
+def _grouping_order(person: Ints) -> Ints:
+    """A stable argsort. Sorting values with the row in their low bits is several times faster."""
+    keys = person << 32
+    keys |= np.arange(len(person))
+    keys.sort()
+    keys &= 0xFFFF_FFFF
+    return keys
+
+
+def _sorted(fixes: Fixes, reading: Reading) -> Fixes:
+    if (fixes.person[1:] < fixes.person[:-1]).any():
+        fixes = fixes.rows(_grouping_order(fixes.person))
+    backward = (fixes.time_s[1:] < fixes.time_s[:-1]) & fixes.same_person()
+    if not backward.any():
+        return fixes
+    reading.count(backward.sum(), "backward step", "Sorted the fixes to undo {} in time.")
+    starts, order = fixes.starts(), np.arange(len(fixes.time_s))
+    # Many small sorts stay in the processor's cache, where one large one would not.
+    muddled = np.logical_or.reduceat(np.append(backward, False), starts[:-1])
+    for start, end in zip(starts[:-1][muddled].tolist(), starts[1:][muddled].tolist(), strict=True):
+        order[start:end] = fixes.time_s[start:end].argsort(kind="stable") + start
+    return fixes.rows(order)
+
+
+def _merge_repeats(fixes: Fixes, reading: Reading) -> Fixes:
+    repeats = (fixes.time_s[1:] == fixes.time_s[:-1]) & fixes.same_person()
+    if not repeats.any():
+        return fixes
+    reading.count(repeats.sum(), "repeated time", "Merged {} into the mean position at that time.")
+    firsts = np.flatnonzero(np.append(True, ~repeats))
+    counts = np.diff(firsts, append=len(fixes.time_s))
+    return replace(
+        fixes,
+        person=fixes.person[firsts],
+        time_s=fixes.time_s[firsts],
+        x_m=np.add.reduceat(fixes.x_m, firsts) / counts,
+        y_m=np.add.reduceat(fixes.y_m, firsts) / counts,
+    )
+
+
+def _drop_jumps(fixes: Fixes, max_speed_m_s: float, reading: Reading) -> Fixes:
+    kept = plausible_rows(fixes, max_speed_m_s)
+    reading.count(
+        (~kept).sum(), "fix", f"Dropped {{}} that meant moving at over {max_speed_m_s:g} m/s."
+    )
+    return fixes.rows(kept)

@@ -1,0 +1,108 @@
+"""Positions in metres, from a file's own numbers. NaN stands for no position."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from uavsim import limits
+from uavsim.errors import InputError
+from uavsim.formats.headings import METRES_PER
+from uavsim.formats.notes import Reading
+from uavsim.geometry.projection import MapFrame
+from uavsim.units import Bools, Floats
+
+_TRUE_TO_SCALE_M = 500_000.0  # this far east or west of its origin, the map stretches by 0.3%
+
+LineOf = Callable[[int], int | None]
+
+
+@dataclass(frozen=True)
+class Positions:
+    """Checked positions that are not yet on the map: x and y in metres, or lon and lat."""
+
+    x: Floats
+    y: Floats
+    in_degrees: bool
+
+    def known(self) -> Bools:
+        known = np.isfinite(self.x) & np.isfinite(self.y)
+        if self.in_degrees:  # what a receiver writes while it has no fix
+            known &= (self.x != 0) | (self.y != 0)
+        return known
+
+    def rows(self, rows: Bools) -> "Positions":
+        return self if rows.all() else Positions(self.x[rows], self.y[rows], self.in_degrees)
+
+    def to_metres(self, frame: MapFrame, reading: Reading) -> tuple[Floats, Floats]:
+        if not self.in_degrees:
+            return self.x, self.y
+        try:
+            x_m, y_m = frame.to_metres(self.y, self.x)
+        except InputError as error:
+            raise reading.error(str(error)) from None
+        reading.count(
+            np.count_nonzero((abs(x_m) > _TRUE_TO_SCALE_M) | (abs(y_m) > _TRUE_TO_SCALE_M)),
+            "position",
+            "Found {} over 500 km from the map's origin; check for wild fixes or swapped lat and lon.",
+        )
+        return x_m, y_m
+
+
+def check_positions(
+    x: Floats, y: Floats, unit: str | None, reading: Reading, line_of: LineOf
+) -> Positions:
+    """Apply the unit and check the range. With no unit, x and y are metres unless in doubt."""
+    if unit == "degrees":
+        # Some sources count longitude from 0 to 360.
+        if (row := _first_beyond(y, 90.0, x, 360.0)) is not None:
+            raise reading.error(
+                f"lat {y[row]:.10g}, lon {x[row]:.10g} is not a place in degrees; "
+                "check that the two are not swapped, and not in metres",
+                line_of(row),
+            )
+        return Positions(x, y, in_degrees=True)
+    if unit is None and _look_like_degrees(x, y):
+        raise reading.error(
+            'x and y look like degrees; set unit = "degrees" if x is longitude and y is latitude, '
+            'or unit = "m" if they are metres'
+        )
+    if unit not in (None, "m"):
+        x, y = x * METRES_PER[unit], y * METRES_PER[unit]
+    if (row := _first_beyond(x, limits.MAX_COORDINATE_M, y, limits.MAX_COORDINATE_M)) is not None:
+        raise reading.error(
+            f"x {x[row]:g}, y {y[row]:g} is beyond the limit of {limits.MAX_COORDINATE_M:,.0f} m",
+            line_of(row),
+        )
+    return Positions(x, y, in_degrees=False)
+
+
+def known_xy_m(positions: Positions, frame: MapFrame, reading: Reading) -> Floats:
+    """The known positions as (points, 2)."""
+    positions = positions.rows(positions.known())
+    if not positions.x.size:
+        return np.empty((0, 2))
+    return np.column_stack(positions.to_metres(frame, reading))
+
+
+def _first_beyond(a: Floats, a_limit: float, b: Floats, b_limit: float) -> int | None:
+    rows = np.flatnonzero((a > a_limit) | (a < -a_limit) | (b > b_limit) | (b < -b_limit))
+    rows = rows[np.isfinite(a[rows]) & np.isfinite(b[rows])]
+    return int(rows[0]) if rows.size else None
+
+
+def _look_like_degrees(x: Floats, y: Floats) -> bool:
+    """In range for degrees, finely written, and as metres all on one doormat away from (0, 0)."""
+    step = len(x) // 10_000 + 1
+    xy = np.column_stack([x[::step], y[::step]])
+    xy = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
+    if not xy.size:
+        return False
+    # The middle of the values, so that a few wild fixes hide nothing.
+    low, high = np.quantile(xy, [0.1, 0.9], axis=0, method="nearest")
+    nearer, further = np.sort(np.maximum(abs(low), abs(high)))
+    if nearer > 90 or not 1 < further <= 180:
+        return False
+    spread = (high - low).max()
+    finely_written = (abs(xy - xy.round(3 if spread == 0 else 2)) > 1e-9).any()
+    return bool(0 < spread < 0.2 or (spread < 1 and finely_written))

@@ -1,0 +1,91 @@
+"""The columns of a table that say when: a time, a date and a time, or a frame number."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from uavsim.formats import times
+from uavsim.formats.headings import Heading, understand, with_role
+from uavsim.formats.notes import quoted
+from uavsim.formats.numbers import is_blank, is_number
+from uavsim.formats.settings import TrackOptions
+from uavsim.formats.stamps import parse_stamps
+from uavsim.formats.table import Cells, Kind, Table
+from uavsim.units import Floats, Ints
+
+_COMPACT_STAMP = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?")
+_COMPACT_CLOCK = re.compile(r"[0-2]\d[0-5]\d[0-5]\d(\.\d+)?")
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    table: Table
+    time: Heading
+    date: Heading | None
+
+    @classmethod
+    def of(cls, table: Table) -> "TimeColumns | None":
+        headings = understand(table.layout.names)
+        dates = with_role(headings, "date")
+        # A column called "date" often holds the time of day as well.
+        whole = [date for date in dates if ":" in "".join(table.layout.cells(date.index))]
+        found = with_role(headings, "time") or whole or with_role(headings, "frame")
+        if not found:
+            return None
+        time = next((one for one in found if table.layout.cells(one.index)), found[0])
+        return cls(table, time, dates[0] if dates and time.role == "time" else None)
+
+    def kinds(self) -> dict[int, Kind]:
+        date: dict[int, Kind] = {self.date.index: "text"} if self.date else {}
+        return {self.time.index: "number" if self._is_numeric() else "text", **date}
+
+    def seconds(self, cells: Cells, person: Ints, options: TrackOptions) -> Floats:
+        reading = self.table.reading
+        if len(with_role(understand(self.table.layout.names), "time")) > 1:
+            reading.note(f"Times were taken from the column {quoted(self.time.name)}.")
+        values = cells.columns[self.time.index]
+        if self.time.role == "frame":
+            if options.frame_rate_hz is None:
+                raise reading.error(
+                    "times are frame numbers, and the frame rate is not stated; "
+                    "set it, as in frame_rate_hz = 25"
+                )
+            return np.asarray(values / options.frame_rate_hz)
+        if not self._is_numeric():
+            return self._from_text(cells, person, options)
+        time_s = times.from_numbers(values, self.time.unit, options.time_unit, reading)
+        if self.date and self._spans_dates(cells) and not (time_s > 1e8).any():
+            raise reading.error(
+                f"the numbers in {quoted(self.time.name)} may or may not start again with each "
+                f"{quoted(self.date.name)}; write them as clock times, or skip the date in `columns`"
+            )
+        return time_s
+
+    def _from_text(self, cells: Cells, person: Ints, options: TrackOptions) -> Floats:
+        reading, column = self.table.reading, self.time.index
+        with self.table.blaming(column):
+            stamps = parse_stamps(cells.columns[column])
+        if self.date and not stamps.date.any() and self._spans_dates(cells):
+            column = self.date.index
+            with self.table.blaming(column):
+                dates = parse_stamps(cells.columns[column])
+            if not dates.date.any():
+                raise reading.error(f"the column {quoted(self.date.name)} holds no dates")
+            stamps = times.with_dates(stamps, dates)
+        with self.table.blaming(column):
+            texts = cells.columns[column]
+            if stamps.date.any():
+                return times.from_dates(stamps, texts, options.day_first, reading)
+            return times.from_clocks(stamps, texts, person, options.time_unit, reading)
+
+    def _spans_dates(self, cells: Cells) -> bool:
+        assert self.date is not None
+        return len(set(cells.columns[self.date.index]) - {"", self.date.name}) > 1
+
+    def _is_numeric(self) -> bool:
+        sample = [cell for cell in self.table.layout.cells(self.time.index) if not is_blank(cell)]
+        compact = _COMPACT_CLOCK if self.date else _COMPACT_STAMP
+        if self.time.role != "frame" and not self.time.unit and all(map(compact.fullmatch, sample)):
+            return not sample
+        return sum(map(is_number, sample)) * 2 >= len(sample)
