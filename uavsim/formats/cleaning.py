@@ -54,7 +54,7 @@ def _from_time_zero(fixes: Fixes, reading: Reading) -> Fixes:
         return fixes
     if fixes.own_clock:
         reading.note(f"The file's clock starts at {first_s:g} s, which became time 0.")
-    # Unix seconds are exact to a microsecond at best. Below that, they differ by how they were written.
+    # Below a microsecond, Unix times differ by how they were written.
     return replace(fixes, time_s=np.round(fixes.time_s - zero_s, 6))
 
 

@@ -51,8 +51,8 @@ _SPELLINGS = {
 # Words that may stand beside a spelling without changing what it means.
 _FILLERS = (
     "gps gnss location loc position pos coord coords coordinate coordinates koordinate point utm "
-    "wgs wgs84 decimal utc gmt local iso iso8601 8601 unix epoch posix elapsed since start since1970 "
-    "1970 logging fix in of"
+    "wgs wgs84 decimal utc gmt local iso iso8601 8601 unix epoch posix elapsed since start "
+    "since1970 1970 logging fix in of"
 )
 _CLOCK_WORDS = {"utc", "gmt", "unix", "epoch", "elapsed"}
 # As in "date (dd/mm/yyyy)" and "time hh:mm:ss".

@@ -28,7 +28,7 @@ class People:
 def people_of(cells: Texts, reading: Reading) -> People:
     """Ids stay text, so 007 is not 7. Only their outer spaces and Unicode form are evened out."""
     written, texts = pd.factorize(cells)
-    limits.check_limit(np.count_nonzero(texts), limits.MAX_PEOPLE, "people", str(reading.path))
+    limits.check_limit(int(np.count_nonzero(texts)), limits.MAX_PEOPLE, "people", str(reading.path))
     tidy = [unicodedata.normalize("NFC", text).strip() or None for text in texts]
     codes, ids = pd.factorize(np.array(tidy, dtype=object))
     return People(ids.tolist(), codes[written])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import SupportsInt
 
 from uavsim.errors import InputError
 
@@ -17,9 +18,9 @@ class Reading:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
-    def count(self, count: float, noun: str, sentence: str) -> None:
+    def count(self, count: SupportsInt, noun: str, sentence: str) -> None:
         """Note a repair, unless there was none. `{}` in `sentence` becomes, say, "3 rows"."""
-        if count:
+        if int(count):
             self.note(sentence.replace("{}", counted(int(count), noun), 1))
 
     def error(self, message: str, line: int | None = None) -> InputError:

@@ -3,19 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from uavsim.errors import InputError
 from uavsim.formats import headings, layout, numbers, workbook
 from uavsim.formats.layout import Layout
+from uavsim.formats.mats import mat_columns
 from uavsim.formats.notes import Reading, quoted
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.source import read_head, read_utf8
 from uavsim.formats.table import Table
 
 _HEAD_ROWS = 400
-
-
-class NoHeaderError(InputError):
-    """No line names the columns that were wanted. The file may be a table of something else."""
 
 
 def open_table(
@@ -40,7 +36,7 @@ def open_table(
         head = "\n".join(text.split("\n", _HEAD_ROWS)[:_HEAD_ROWS])
     if (found := locate(head)) is None:
         lines = [line for line in head.split("\n") if line.strip(" \t,;")]
-        raise NoHeaderError(f"{reading.path}: {explain(lines) if lines else 'the file is empty'}")
+        raise reading.error(explain(lines) if lines else "the file is empty")
     if not found.sample and len(head) < 1000:
         raise reading.error("the table has a header but no rows")
     if text is None:
@@ -99,12 +95,26 @@ def _check_columns(columns: Sequence[str], reading: Reading) -> None:
         raise reading.error("columns should have both x and y, or both lat and lon")
 
 
+def _holds_splits(lines: list[str]) -> bool:
+    found = layout.find_header(lines, mat_columns)
+    if found is None:
+        return False
+    # A bare "time" is a finish time in a table of results, but proves nothing here.
+    times = {heading.index for heading in headings.understand(found.names)}
+    return not times.issuperset(mat_columns(found.names))
+
+
 def _no_positions(lines: list[str], options: TableOptions) -> str:
     cells = likely_header(lines)
     if options.columns is not None:
         return (
             f"columns names {len(options.columns)} columns, but no row has that many cells with "
             f'numbers for the position (one is {quoted(*cells)}); write "-" for a column to skip'
+        )
+    if _holds_splits(lines):
+        return (
+            "this is a table of race splits, which has no positions; replay it in a race crowd, "
+            "as in `uavsim run marathon --set crowds.0.splits=FILE`"
         )
     advice = (
         'name them in order, as in columns = ["id", "time", "x", "y"], with "-" for one to skip'

@@ -44,7 +44,7 @@ class Positions:
         reading.count(
             np.count_nonzero((abs(x_m) > _TRUE_TO_SCALE_M) | (abs(y_m) > _TRUE_TO_SCALE_M)),
             "position",
-            "Found {} over 500 km from the map's origin; check for wild fixes or swapped lat and lon.",
+            "Found {} over 500 km from the map's origin; look for wild fixes or swapped degrees.",
         )
         return x_m, y_m
 

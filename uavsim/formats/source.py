@@ -51,6 +51,11 @@ def only_file(path: Path) -> Path:
     return files[0]
 
 
+def stem(path: Path) -> str:
+    """A file's name without its extension, or its two if it is gzipped."""
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
 def read_text(path: Path) -> str:
     """The text of a file in any usual encoding, with every line end as a line feed."""
     return read_utf8(Reading(path)).decode()

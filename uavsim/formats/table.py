@@ -108,7 +108,7 @@ class Table:
         # whose cells have slipped to the right.
         width = len(self.layout.names)
         spare = max([1, *(len(row) - width for row in self.layout.sample)])
-        dtypes = dict.fromkeys(range(width + spare), "S1")
+        dtypes: dict[Any, Any] = dict.fromkeys(range(width + spare), "S1")
         dtypes.update({column: _DTYPES[kind] for column, kind in kinds.items()})
         separator = self.layout.separator
         try:
@@ -118,7 +118,7 @@ class Table:
                     sep=r"\s+" if separator == SPACES else separator,
                     names=list(dtypes),
                     index_col=False,
-                    dtype=dtypes,  # type: ignore[arg-type]
+                    dtype=dtypes,
                     decimal=decimal,
                     keep_default_na=False,
                     na_values={at: _BLANKS for at, dtype in dtypes.items() if dtype == "float64"},

@@ -58,7 +58,7 @@ class TimeColumns:
         if self.date and self._spans_dates(cells) and not (time_s > 1e8).any():
             raise reading.error(
                 f"the numbers in {quoted(self.time.name)} may or may not start again with each "
-                f"{quoted(self.date.name)}; write them as clock times, or skip the date in `columns`"
+                f"{quoted(self.date.name)}; use clock times, or skip the date in `columns`"
             )
         return time_s
 

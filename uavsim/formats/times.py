@@ -12,7 +12,7 @@ from uavsim.units import SECONDS_PER_HOUR, Bools, Floats, Ints
 
 DAY_S = SECONDS_PER["days"]
 _HALF_DAY_S = DAY_S / 2
-# Unix times of this size can only be in this unit: in the next larger, they are after the year 5000.
+# A Unix time of this size is in this unit: in the next larger, it would be after the year 5000.
 _UNIX_UNITS = ((1e17, "ns", "nano"), (1e14, "us", "micro"), (1e11, "ms", "milli"))
 
 

@@ -1,8 +1,5 @@
 """Tracks from a table with a row a fix."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 
 from uavsim import limits
@@ -11,6 +8,7 @@ from uavsim.formats.fixes import Fixes, place_fixes, usable_rows
 from uavsim.formats.notes import quoted
 from uavsim.formats.place_columns import PlaceColumns
 from uavsim.formats.settings import TrackOptions
+from uavsim.formats.source import stem
 from uavsim.formats.table import Kind, Table
 from uavsim.formats.time_columns import TimeColumns
 from uavsim.geometry.projection import MapFrame
@@ -48,11 +46,6 @@ def table_fixes(table: Table, options: TrackOptions, frame: MapFrame) -> Fixes:
         else:
             id_columns.check_one_person(table, usable, fixes.time_s, fixes.x_m, fixes.y_m)
     return fixes
-
-
-def stem(path: Path) -> str:
-    """The id of a person who has a file to themself."""
-    return Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).stem
 
 
 def _check_span(time_s: Floats, usable: Bools, table: Table) -> None:
