@@ -1,5 +1,9 @@
 """The errors that a user can act on. Each carries one message that names the cause."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
 
 class UavsimError(Exception):
     """The base of every error that uavsim raises on purpose."""
@@ -11,3 +15,17 @@ class InputError(UavsimError, ValueError):
 
 class OutputError(UavsimError):
     """Results cannot be written where they were asked for."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. `result` holds what had been recorded, with `complete` false."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message that offers the nearest known word, or nothing if none is near."""
+    nearest = get_close_matches(word, list(known), n=1)
+    return f"; did you mean {nearest[0]}?" if nearest else ""

@@ -1,8 +1,9 @@
 """The base of every settings class, and the value types that they share."""
 
+from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from uavsim.limits import MAX_COORDINATE_M, MAX_DURATION_S
 
@@ -11,6 +12,10 @@ def _not_a_flag(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number, not true or false")
     return value
+
+
+def _absolute(path: Path) -> Path:
+    return path.expanduser().resolve()
 
 
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
@@ -25,21 +30,33 @@ Metres = Annotated[Number, Field(ge=0, le=MAX_COORDINATE_M)]
 Coordinate = Annotated[Number, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
+Xy = tuple[Coordinate, Coordinate]
+# Absolute, so that a scenario means the same wherever it is saved and run.
+InputPath = Annotated[Path, AfterValidator(_absolute)]
 
 
 class Settings(BaseModel):
     """Frozen, and strict about keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, coerce_numbers_to_str=True
+    )
 
 
 class Place(Settings):
-    """A place on the ground, in metres or in degrees."""
+    """A place on the ground, in metres or in degrees. A bare [x, y] is in metres."""
 
     x_m: Coordinate | None = None
     y_m: Coordinate | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_pair(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple) and len(value) == 2:
+            return {"x_m": value[0], "y_m": value[1]}
+        return value
 
     def _ways_given(self) -> dict[str, bool]:
         """Each way to say where this is, and whether it was used."""

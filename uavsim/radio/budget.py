@@ -1,0 +1,95 @@
+"""The radio settings as plain linear numbers and tables, which compiled code can read."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.radio.propagation import excess_loss_db, loss_at_one_metre_db
+from uavsim.radio.settings import BackhaulSettings, RadioSettings
+from uavsim.units import Floats, from_db
+
+CONE, BEAM, OMNI = range(3)
+POWER_LAW, UMA, UMI = range(3)
+TABLE_STEPS = 2048
+
+
+class Budget(NamedTuple):
+    """The access links' numbers. Ratios are linear, not dB."""
+
+    antenna: int
+    channels: int
+    ground_model: int
+    lte_rates: bool
+    carrier_hz: float
+    band_mhz: float
+    noise_mw: float
+    uav_at_one_metre_mw: float
+    ground_mw: float
+    ground_exponent: float
+    ground_capacity_mbps: float
+    threshold: float
+    handover_margin: float
+    min_rate_mbps: float
+
+    @staticmethod
+    def of(radio: RadioSettings) -> "Budget":
+        return Budget(
+            antenna={"cone": CONE, "beam": BEAM, "omni": OMNI}[radio.antenna],
+            channels=radio.channels,
+            ground_model={"power_law": POWER_LAW, "uma": UMA, "umi": UMI}[radio.ground_model],
+            lte_rates=radio.rate_model == "lte",
+            carrier_hz=radio.carrier_hz,
+            band_mhz=radio.bandwidth_hz / 1e6,
+            noise_mw=from_db(radio.noise_dbm_hz) * radio.bandwidth_hz,
+            uav_at_one_metre_mw=from_db(
+                radio.uav_power_dbm - loss_at_one_metre_db(radio.carrier_hz)
+            ),
+            ground_mw=from_db(radio.ground_power_dbm),
+            ground_exponent=radio.ground_exponent,
+            ground_capacity_mbps=radio.ground_capacity_mbps,
+            threshold=from_db(radio.sinr_threshold_db),
+            handover_margin=from_db(radio.handover_margin_db),
+            min_rate_mbps=radio.min_rate_mbps,
+        )
+
+
+class BackhaulBudget(NamedTuple):
+    """The backhaul links' numbers. A link is up where it is shorter than `reach_m`."""
+
+    max_hops: int
+    links_per_station: int
+    band_mhz: float
+    snr_at_one_metre: float
+    reach_m: float
+    station_height_m: float
+
+    @staticmethod
+    def of(backhaul: BackhaulSettings, noise_dbm_hz: float) -> "BackhaulBudget":
+        noise_dbm = noise_dbm_hz + 10 * math.log10(backhaul.bandwidth_hz)
+        sent_dbm = backhaul.power_dbm + backhaul.antenna_gain_db
+        snr_db = sent_dbm - loss_at_one_metre_db(backhaul.carrier_hz) - noise_dbm
+        return BackhaulBudget(
+            max_hops=backhaul.max_hops,
+            links_per_station=backhaul.links_per_station,
+            band_mhz=backhaul.bandwidth_hz / 1e6,
+            snr_at_one_metre=from_db(snr_db),
+            reach_m=math.sqrt(from_db(snr_db - backhaul.snr_threshold_db)),
+            station_height_m=backhaul.station_height_m,
+        )
+
+
+@cache
+def air_table(environment: str) -> Floats:
+    """What a link's direction settles, at even steps of its steepness u = h / (h + r).
+
+    Row 0 is the path gain times (h + r)², and row 1 the angle off the vertical in degrees. Both
+    are smooth in u from the horizon to overhead, so interpolation is good to 0.001 dB.
+    """
+    steepness = np.arange(TABLE_STEPS + 2) / TABLE_STEPS
+    elevation_deg = np.degrees(np.arctan2(steepness, 1 - steepness))
+    gain = 10 ** (-excess_loss_db(elevation_deg, environment) / 10)
+    table = np.array([gain / (steepness**2 + (1 - steepness) ** 2), 90 - elevation_deg])
+    table.flags.writeable = False
+    return table

@@ -1,0 +1,153 @@
+"""What the scorer takes (`Cells`) and gives (`Links`)."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from uavsim.errors import InputError
+from uavsim.units import Bools, Floats, Ints
+
+NOBODY = -1
+CELL_FIELDS = ("x_m", "y_m", "altitude_m", "radius_m", "channel")
+
+
+class Cells:
+    """Hover points with their circles and channels, as read-only arrays of one length.
+
+    A single number stands for all cells. Without `channel`, the scorer puts all on channel 0,
+    and a placer's cells are coloured.
+    """
+
+    __slots__ = ("_has_channels", "_rows", "channel")
+
+    def __init__(
+        self,
+        x_m: ArrayLike = (),
+        y_m: ArrayLike = (),
+        altitude_m: ArrayLike = (),
+        radius_m: ArrayLike = (),
+        channel: ArrayLike | None = None,
+    ) -> None:
+        given = (x_m, y_m, altitude_m, radius_m, 0 if channel is None else channel)
+        try:
+            columns = [np.asarray(column, dtype=np.float64) for column in given]
+            (count,) = {len(column) for column in columns if column.ndim} or {1}
+            rows = np.empty((5, count))
+            for row, column in zip(rows, columns, strict=True):
+                row[:] = column
+        except (TypeError, ValueError):
+            raise InputError(
+                f"Cells: {', '.join(CELL_FIELDS)} must be lists of numbers, all of one length"
+            ) from None
+        _check(rows)
+        self._rows = rows
+        self._has_channels = channel is not None
+        self.channel: Ints = rows[4].astype(np.int64)
+        rows.flags.writeable = self.channel.flags.writeable = False
+
+    @property
+    def x_m(self) -> Floats:
+        return self._row(0)
+
+    @property
+    def y_m(self) -> Floats:
+        return self._row(1)
+
+    @property
+    def altitude_m(self) -> Floats:
+        return self._row(2)
+
+    @property
+    def radius_m(self) -> Floats:
+        return self._row(3)
+
+    @property
+    def xy_m(self) -> Floats:
+        """(cells, 2)."""
+        return self._rows[:2].T.copy()
+
+    def to_array(self) -> Floats:
+        """(cells, 5), in the order x, y, altitude, radius, channel. `Cells(*array.T)` undoes it."""
+        return self._rows.T.copy()
+
+    def _row(self, index: int) -> Floats:
+        row: Floats = self._rows[index]
+        return row
+
+    def __len__(self) -> int:
+        return int(self._rows.shape[1])
+
+    def __getitem__(self, which: int | slice | Ints | Bools) -> Self:
+        return type(self)(*self._rows[:, which])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Cells) and np.array_equal(self._rows, other._rows)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Floats, ...]]:
+        return type(self), tuple(self._rows[: 5 if self._has_channels else 4])
+
+    def __repr__(self) -> str:
+        columns = (f"{name}={getattr(self, name).round(1).tolist()}" for name in CELL_FIELDS)
+        return f"Cells({', '.join(columns)})"
+
+
+def lacks_channels(cells: Cells) -> bool:
+    """Whether whoever made these cells left their channels open."""
+    return not cells._has_channels
+
+
+def _check(rows: Floats) -> None:
+    if not np.isfinite(rows).all():
+        name = CELL_FIELDS[int(np.argmin(np.isfinite(rows).all(axis=1)))]
+        raise InputError(f"Cells: {name} must be finite")
+    if rows.shape[1]:
+        _, _, altitude_m, radius_m, channel = rows.min(axis=1)
+        if altitude_m <= 0 or radius_m < 0:
+            raise InputError("Cells: altitude_m must be above 0, and radius_m at least 0")
+        if channel < 0 or (rows[4] % 1).any():
+            raise InputError("Cells: channel must be a whole number from 0")
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """The service that each user gets. Stations are counted ground stations first, then cells."""
+
+    serving: Ints  # (users,) the station, or -1 for nobody
+    sinr_db: Floats  # (users,) the best on offer where nobody serves
+    rate_mbps: Floats  # (users,)
+    satisfied: Bools  # (users,)
+    feeder: Ints  # (cells,) the station that gives each cell its backhaul, or -1 if it is silent
+    backhaul_mbps: Floats  # (cells,) the capacity of that link
+    offered_mbps: Floats  # (stations,) their own users' rates, before any capacity scales them
+
+    @property
+    def satisfied_share(self) -> float | None:
+        """None when there are no users."""
+        return np.count_nonzero(self.satisfied) / len(self.serving) if len(self.serving) else None
+
+    @property
+    def sumrate_mbps(self) -> float:
+        return float(self.rate_mbps.sum())
+
+
+def station_names(ground_stations: int, uavs: int) -> list[str]:
+    """How files spell each station. The last name is empty, so index -1 finds it."""
+    ground = [f"ground-{index}" for index in range(ground_stations)]
+    return [*ground, *(f"uav-{index}" for index in range(uavs)), ""]
+
+
+def as_positions(users_xy_m: ArrayLike) -> Floats:
+    """Check users' positions, and give them as a contiguous (users, 2) array."""
+    try:
+        xy_m = np.require(users_xy_m, np.float64, ["C_CONTIGUOUS", "WRITEABLE", "ENSUREARRAY"])
+    except (TypeError, ValueError):
+        raise InputError("users_xy_m must be rows of two numbers, x and y") from None
+    if xy_m.size == 0:
+        return np.empty((0, 2))
+    if xy_m.ndim != 2 or xy_m.shape[1] != 2:
+        raise InputError(f"users_xy_m must have the shape (users, 2), not {xy_m.shape}")
+    if not np.isfinite(xy_m).all():
+        raise InputError("users_xy_m must be finite, but holds NaN or inf")
+    return xy_m

@@ -1,0 +1,85 @@
+"""The one scorer. Every figure that uavsim reports comes from `Network.score`."""
+
+import numpy as np
+
+from uavsim.errors import InputError
+from uavsim.radio.association import associate
+from uavsim.radio.backhaul import route, station_scales
+from uavsim.radio.budget import BackhaulBudget, Budget, air_table
+from uavsim.radio.cells import NOBODY, Cells, Links
+from uavsim.radio.scheduler import alone_mbps, share_equally, share_with_guarantee
+from uavsim.radio.settings import BackhaulSettings, RadioSettings
+from uavsim.units import Bools, Floats, Ints
+
+
+class Network:
+    """Radio settings and ground stations: all that scoring needs besides users and cells."""
+
+    def __init__(
+        self,
+        radio: RadioSettings,
+        backhaul: BackhaulSettings,
+        ground_xy_m: Floats,
+        ground_up: Bools | None = None,
+    ) -> None:
+        self.radio = radio
+        self.backhaul = backhaul
+        self.ground_xy_m: Floats = np.array(ground_xy_m, dtype=np.float64, order="C")
+        self.ground_up = np.ones(len(ground_xy_m), dtype=bool) if ground_up is None else ground_up
+        self.budget = Budget.of(radio)
+        self.backhaul_budget = BackhaulBudget.of(backhaul, radio.noise_dbm_hz)
+        self.air_table = air_table(radio.environment)
+
+    @property
+    def grounds(self) -> int:
+        return len(self.ground_xy_m)
+
+    def score(self, users_xy_m: Floats, cells: Cells, previous: Ints | None = None) -> Links:
+        """Score (users, 2) positions. `previous` is each user's last station, for the margin."""
+        rows = cells.to_array()
+        feeder, hops, link_mbps = self._route(rows)
+        if self.radio.handover_margin_db == 0:
+            previous = None
+        serving, sinr = self._associate(users_xy_m, rows, hops, previous, self.budget)
+        whole_mbps = alone_mbps(serving, sinr, self.grounds, self.budget)
+        if self.radio.scheduler == "guarantee":
+            rate_mbps = share_with_guarantee(serving, whole_mbps, self.radio.min_rate_mbps)
+        else:
+            rate_mbps = share_equally(serving, whole_mbps)
+        bins = self.grounds + len(rows) + 1
+        offered_mbps = np.bincount(serving + 1, rate_mbps, bins)[1:].astype(np.float64)
+        scale = station_scales(
+            offered_mbps, feeder, hops, link_mbps, self.radio.ground_capacity_mbps
+        )
+        rate_mbps *= scale[serving]
+        with np.errstate(divide="ignore"):
+            sinr_db = 10 * np.log10(sinr)
+        satisfied = rate_mbps >= self.radio.min_rate_mbps
+        return Links(serving, sinr_db, rate_mbps, satisfied, feeder, link_mbps, offered_mbps)
+
+    def stay_or_move(self, users_xy_m: Floats, cells: Cells, own: Ints) -> Ints:
+        """Each user's `own` station while it is above the threshold, and otherwise the best."""
+        rows, loyal = cells.to_array(), self.budget._replace(handover_margin=np.inf)
+        return self._associate(users_xy_m, rows, self._route(rows)[1], own, loyal)[0]
+
+    def _route(self, rows: Floats) -> tuple[Ints, Ints, Floats]:
+        return route(rows, self.ground_xy_m, self.ground_up, self.backhaul_budget)
+
+    def _associate(
+        self, users_xy_m: Floats, rows: Floats, hops: Ints, previous: Ints | None, budget: Budget
+    ) -> tuple[Ints, Floats]:
+        if len(rows) and (highest := rows[:, 4].max()) >= self.radio.channels:
+            raise InputError(
+                f"a cell is on channel {highest:.0f}, but radio.channels is "
+                f"{self.radio.channels} and channels count from 0"
+            )
+        order = np.flatnonzero(hops)
+        if self.radio.channels > 1:
+            order = order[np.argsort(rows[order, 4], kind="stable")]
+        if previous is None:
+            previous = np.empty(0, dtype=np.int64)
+        else:
+            exists = (previous >= 0) & (previous < self.grounds + len(rows))
+            previous = np.where(exists, previous, NOBODY)
+        ground = (self.ground_xy_m, self.ground_up)
+        return associate(users_xy_m, *ground, rows, order, previous, budget, self.air_table)
