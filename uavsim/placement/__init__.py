@@ -1,0 +1,1 @@
+"""People in, cells out. One module a placer."""

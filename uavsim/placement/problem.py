@@ -1,0 +1,119 @@
+"""What a placer is given (`Problem`), and what comes of its answer (`Plan`)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from uavsim.errors import InputError
+from uavsim.fleet.settings import FleetSettings
+from uavsim.placement.channels import with_channels
+from uavsim.placement.settings import ControllerSettings
+from uavsim.radio.cells import Cells, Links
+from uavsim.radio.network import Network
+from uavsim.radio.propagation import best_elevation_deg, max_radius_m
+from uavsim.radio.settings import RadioSettings
+from uavsim.units import Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """One decision, as the controller sees it. A placer is a callable from this to `Cells`."""
+
+    users_xy_m: Floats  # (users, 2), at least one
+    velocity_m_s: Floats  # (users, 2), estimated from the recent past; 0 where unknown
+    max_uavs: int  # how many UAVs can be had
+    controller: ControllerSettings
+    fleet: FleetSettings
+    rng: np.random.Generator
+    time_s: float = 0.0
+    horizon_s: float = 0.0  # how long the plan has to last; 0 for a still crowd
+    flying: Cells = field(default_factory=Cells)  # where the UAVs at work are now
+    memory: dict[str, Any] = field(default_factory=dict)  # the placer's own, kept through a run
+    _network: Network
+
+    @property
+    def radio(self) -> RadioSettings:
+        return self._network.radio
+
+    @property
+    def ground_xy_m(self) -> Floats:
+        """(stations, 2): the ground stations that are up."""
+        return self._network.ground_xy_m[self._network.ground_up]
+
+    @property
+    def uavs(self) -> int | None:
+        """The number of UAVs to fly, if the scenario fixes one."""
+        return None if self.controller.uavs is None else min(self.controller.uavs, self.max_uavs)
+
+    def cells_over(self, centres_xy_m: ArrayLike, radius_m: ArrayLike) -> Cells:
+        """Cells for circles: at the best elevation, within the altitude and path loss limits."""
+        x_m, y_m = np.reshape(centres_xy_m, (-1, 2)).T
+        slope = math.tan(math.radians(best_elevation_deg(self.radio.environment)))
+        altitude_m = np.clip(
+            np.multiply(radius_m, slope), self.fleet.min_altitude_m, self.fleet.max_altitude_m
+        )
+        radius_m = np.minimum(radius_m, max_radius_m(altitude_m, self.radio))
+        return Cells(x_m, y_m, altitude_m, radius_m)
+
+    def evaluate(self, cells: Cells) -> "Plan":
+        """Score cells against these users, after colouring them if they have no channels."""
+        cells = with_channels(cells, self.radio.channels)
+        links = self._network.score(self.users_xy_m, cells)
+        return Plan(cells, links, meets(links, self.controller.target_share))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Cells, and how they score on the users for whom they were placed."""
+
+    cells: Cells
+    links: Links
+    target_met: bool
+
+    @property
+    def satisfied_share(self) -> float | None:
+        return self.links.satisfied_share
+
+    @property
+    def sumrate_mbps(self) -> float:
+        return self.links.sumrate_mbps
+
+
+Placer = Callable[[Problem], Cells]
+
+
+def checked_cells(cells: object, problem: Problem) -> Cells:
+    """Refuse an answer that no fleet of this kind could fly."""
+    cells, fleet = cells.cells if isinstance(cells, Plan) else cells, problem.fleet
+    if not isinstance(cells, Cells):
+        raise InputError(f"a placer must return uavsim.Cells, not {type(cells).__name__}")
+    if len(cells) > max(fleet.size, problem.max_uavs):
+        raise InputError(f"the placer gave {len(cells)} cells, but fleet.size is {fleet.size}")
+    astray = abs(
+        cells.altitude_m - cells.altitude_m.clip(fleet.min_altitude_m, fleet.max_altitude_m)
+    )
+    if (astray > 1e-6).any():
+        raise InputError(
+            f"the placer gave an altitude of {cells.altitude_m[astray.argmax()]:g} m, outside "
+            f"fleet.min_altitude_m and fleet.max_altitude_m "
+            f"({fleet.min_altitude_m:g} to {fleet.max_altitude_m:g})"
+        )
+    return cells
+
+
+def network_of(problem: Problem) -> Network:
+    """The scorer's insides, which only the built-in placers may lean on."""
+    return problem._network
+
+
+def meets(links: Links, share: float) -> bool:
+    return bool(np.count_nonzero(links.satisfied) >= share * len(links.satisfied) - 1e-9)
+
+
+def merit(plan: Plan) -> tuple[int, int]:
+    """Among plans that miss the target, more satisfied users win, and then fewer UAVs."""
+    return int(np.count_nonzero(plan.links.satisfied)), -len(plan.cells)

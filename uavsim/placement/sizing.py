@@ -1,0 +1,43 @@
+"""The paper's first two steps: whom the ground stations keep, and how many UAVs to start from."""
+
+import math
+
+import numpy as np
+
+from uavsim.placement.problem import Problem, network_of
+from uavsim.radio.backhaul import capacity_mbps
+from uavsim.radio.power import fill_ground_mw
+from uavsim.radio.propagation import path_loss_db
+from uavsim.radio.scheduler import whole_band_mbps
+from uavsim.units import Bools, from_db
+
+
+def left_to_uavs(problem: Problem) -> Bools:
+    """Everyone but each ground station's best users, by SNR without interference."""
+    budget = network_of(problem).budget
+    x_m, y_m = problem.users_xy_m.T.copy()
+    power_mw, best_mw, station = np.empty(len(x_m)), np.zeros(len(x_m)), np.zeros(len(x_m), int)
+    for index, (station_x_m, station_y_m) in enumerate(problem.ground_xy_m):
+        fill_ground_mw(power_mw, x_m, y_m, (station_x_m, station_y_m), budget)
+        station[power_mw > best_mw] = index
+        np.maximum(best_mw, power_mw, out=best_mw)
+    heard = np.flatnonzero(best_mw / budget.noise_mw > budget.threshold)
+    heard = heard[np.lexsort((-best_mw[heard], station[heard]))]
+    rank = np.arange(len(heard)) - np.searchsorted(station[heard], station[heard])
+    room = math.floor(budget.band_mhz * math.log2(1 + budget.threshold) / budget.min_rate_mbps)
+    left = np.ones(len(x_m), dtype=bool)
+    left[heard[rank < room]] = False
+    return left
+
+
+def first_count(problem: Problem, left: int) -> int:
+    """The fewest UAVs that could carry the target's demand, each at its very best."""
+    network, radio, lowest_m = network_of(problem), problem.radio, problem.fleet.min_altitude_m
+    budget = network.budget
+    overhead_mw = from_db(radio.uav_power_dbm - float(path_loss_db(0.0, lowest_m, radio)))
+    access_mbps = whole_band_mbps(overhead_mw * radio.channels / budget.noise_mw, False, budget)
+    to_mast_m = abs(lowest_m - network.backhaul.station_height_m)
+    best_mbps = min(access_mbps, capacity_mbps(to_mast_m, network.backhaul_budget))
+    users = len(problem.users_xy_m)
+    demand_mbps = (problem.controller.target_share * users - (users - left)) * radio.min_rate_mbps
+    return max(1, math.ceil(demand_mbps / max(best_mbps, 1e-9)))
