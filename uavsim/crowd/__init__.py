@@ -1,0 +1,1 @@
+"""Where people are at a given time."""

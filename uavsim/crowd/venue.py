@@ -1,0 +1,102 @@
+"""The `venue` crowd. Everyone takes their next walk in one round of array arithmetic."""
+
+import math
+
+import numpy as np
+
+from uavsim.crowd.hotspots import fold_into
+from uavsim.crowd.paths import Paths
+from uavsim.crowd.settings import VenueCrowd
+from uavsim.limits import MAX_FIXES, check_limit
+from uavsim.units import Floats
+
+_SPEED_SPREAD = 0.25  # people walk up to this share faster or slower than `walk_m_s`
+
+
+def venue_paths(crowd: VenueCrowd, rng: np.random.Generator, duration_s: float | None) -> Paths:
+    """Without `leave_s`, people stay for at least `duration_s`."""
+    venue = _Venue(crowd, rng)
+    arrive_s = venue.arrival_times_s()
+    gate = rng.integers(len(crowd.gates_m), size=crowd.people)
+    gate_m = np.array(crowd.gates_m)[gate]
+    queue_m = venue.scatter(gate_m, crowd.queue_spread_m)
+    leave_s = rng.random(crowd.people) * crowd.leave_spread_s + (crowd.leave_s or 0.0)
+    if crowd.leave_s is None:
+        leave_s[:] = math.inf
+    end_s = math.inf if crowd.leave_s is not None else duration_s or 0.0
+    stays = min(end_s, crowd.leave_s or end_s) / crowd.stay_s + len(crowd.programme)
+    check_limit(2 * stays * crowd.people, MAX_FIXES, "waypoints", "a venue's people and stay_s")
+
+    free_s = venue.entry_times_s(arrive_s, gate)
+    times_s, places_m = [arrive_s, free_s], [queue_m, queue_m]
+    while (walking := (free_s < leave_s) & (free_s <= end_s)).any():
+        act = venue.act_at(free_s)
+        goal_m = np.where(walking[:, None], venue.choose_places(act), places_m[-1])
+        there_s = free_s + venue.walk_s(places_m[-1], goal_m)
+        move_on_s = np.minimum(venue.moving_on_s(there_s, act), leave_s)
+        free_s = np.where(walking, np.maximum(there_s, move_on_s), free_s)
+        times_s += [np.where(walking, there_s, np.nan), np.where(walking, free_s, np.nan)]
+        places_m += [goal_m, goal_m]
+    if crowd.leave_s is not None:
+        times_s.append(free_s + venue.walk_s(places_m[-1], queue_m))
+        places_m.append(queue_m)
+    xy_m = np.stack(places_m, axis=1)
+    return Paths.from_grid(np.stack(times_s, axis=1), xy_m[..., 0], xy_m[..., 1])
+
+
+class _Venue:
+    """The draws. Each is made for everyone, so a longer run starts as a shorter one does."""
+
+    def __init__(self, crowd: VenueCrowd, rng: np.random.Generator) -> None:
+        self.crowd = crowd
+        self.rng = rng
+        self.speed_m_s = crowd.walk_m_s * (1 + _SPEED_SPREAD * rng.uniform(-1, 1, crowd.people))
+        self.changes_s = np.array([*(act.time_s for act in crowd.programme[1:]), math.inf])
+        draws = np.array(
+            [[act.draw.get(area.name, 0) for area in crowd.areas] for act in crowd.programme]
+        ).cumsum(axis=1)
+        self.cumulative_draw = draws / draws[:, -1:]
+        self.areas_m = np.array([(area.x_m, area.y_m, area.spread_m) for area in crowd.areas])
+
+    def arrival_times_s(self) -> Floats:
+        """Rising. The queue is there at time 0, and the rest follow the arrival curve."""
+        late = self.crowd.people - round(self.crowd.people * self.crowd.queue_share)
+        arrive_s = np.zeros(self.crowd.people)
+        if late:
+            curve_s, weights = np.array([(a.time_s, a.weight) for a in self.crowd.arrivals]).T
+            fine_s = np.unique(np.linspace(curve_s[:-1], curve_s[1:], 100))
+            middle_weights = np.interp((fine_s[1:] + fine_s[:-1]) / 2, curve_s, weights)
+            arrived = np.append(0, np.cumsum(middle_weights * np.diff(fine_s)))
+            arrive_s[-late:] = np.interp(self.rng.random(late) * arrived[-1], arrived, fine_s)
+        return np.sort(arrive_s)
+
+    def entry_times_s(self, arrive_s: Floats, gate: np.ndarray) -> Floats:
+        """Each gate lets people in, first come first served, at its own rate."""
+        entry_s = np.maximum(arrive_s, self.crowd.doors_open_s)
+        for index in range(len(self.crowd.gates_m)):
+            line = gate == index
+            ahead_s = np.arange(np.count_nonzero(line)) / self.crowd.gate_people_per_s
+            turn_s = np.maximum.accumulate(entry_s[line] - ahead_s) + ahead_s
+            entry_s[line] = np.maximum(entry_s[line], turn_s)
+        return entry_s
+
+    def act_at(self, time_s: Floats) -> np.ndarray:
+        return np.searchsorted(self.changes_s, time_s, side="right")
+
+    def choose_places(self, act: np.ndarray) -> Floats:
+        area = (self.rng.random((len(act), 1)) >= self.cumulative_draw[act]).sum(axis=1)
+        return self.scatter(self.areas_m[area, :2], self.areas_m[area, 2:])
+
+    def scatter(self, centres_m: Floats, spread_m: Floats | float) -> Floats:
+        size_m = np.array([self.crowd.width_m, self.crowd.height_m])
+        return fold_into(self.rng.normal(centres_m, spread_m), size_m)
+
+    def walk_s(self, start_m: Floats, goal_m: Floats) -> Floats:
+        duration_s: Floats = np.linalg.norm(goal_m - start_m, axis=1) / self.speed_m_s
+        return duration_s
+
+    def moving_on_s(self, there_s: Floats, act: np.ndarray) -> Floats:
+        """People move on when they have had enough, or soon after the programme changes."""
+        restless_s = there_s + self.rng.exponential(self.crowd.stay_s, len(act))
+        drawn_s = self.changes_s[act] + self.rng.random(len(act)) * self.crowd.reaction_s
+        return np.asarray(np.minimum(restless_s, drawn_s))

@@ -1,0 +1,110 @@
+"""Scenarios from presets, TOML files and tracks, and back to TOML."""
+
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+from uavsim.errors import InputError, suggestion
+from uavsim.formats.source import read_text
+from uavsim.placement.registry import check_placer
+from uavsim.scenario.messages import explain
+from uavsim.scenario.model import Scenario
+from uavsim.scenario.overrides import plain, set_key
+
+PRESETS = ("concert", "marathon", "paper")
+ScenarioSource = Scenario | str | os.PathLike[str]
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Load a preset by name, a TOML file or a file of tracks, or vary a `Scenario`.
+
+    `overrides` maps dotted keys, such as "crowds.0.active_share", to values.
+    """
+    settings = _settings_of(source)
+    for key, value in (overrides or {}).items():
+        set_key(settings, key, value)
+    in_file = not isinstance(source, Scenario) and _is_toml(Path(source))
+    try:
+        scenario = validated(Scenario, settings)
+    except InputError as error:
+        blame_file = in_file and not any(key in str(error) for key in overrides or ())
+        raise InputError(f"{source}: {error}" if blame_file else str(error)) from None
+    check_placer(scenario.controller.placer)
+    return scenario
+
+
+def as_scenario(source: ScenarioSource) -> Scenario:
+    return source if isinstance(source, Scenario) else load_scenario(source)
+
+
+def validated(model: type[_Model], settings: Mapping[str, Any]) -> _Model:
+    try:
+        return model.model_validate(settings)
+    except ValidationError as error:
+        raise InputError(explain(error, model)) from None
+
+
+def preset_text(name: str) -> str:
+    if name not in PRESETS:
+        raise InputError(
+            f"{name!r} is not one of the presets {', '.join(PRESETS)}{suggestion(name, PRESETS)}"
+        )
+    return (files("uavsim.scenario") / "presets" / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def to_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(plain(scenario))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A scenario file's settings, with its paths made relative to the file."""
+    try:
+        settings = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    replace_paths(settings, lambda given: str(path.parent / os.path.expanduser(given)))  # noqa: PTH111
+    return settings
+
+
+def replace_paths(settings: dict[str, Any], replace: Callable[[str], str]) -> None:
+    """Pass every key that names an input file through `replace`, in place."""
+    holders = [(settings, "course")]
+    for table in ("crowds", "ground_stations"):
+        items = settings.get(table)
+        for item in items if isinstance(items, list) else ():
+            holders += [(item, "path"), (item, "splits")] if isinstance(item, dict) else []
+    for holder, key in holders:
+        if isinstance(holder.get(key), str):
+            holder[key] = replace(holder[key])
+
+
+def _is_toml(path: Path) -> bool:
+    return ".toml" in (suffix.lower() for suffix in path.suffixes[-2:])
+
+
+def _settings_of(source: ScenarioSource) -> dict[str, Any]:
+    if isinstance(source, Scenario):
+        return dict(plain(source))
+    if isinstance(source, str) and source in PRESETS:
+        return tomllib.loads(preset_text(source))
+    path = Path(source)
+    if _is_toml(path):
+        return {"name": path.stem} | read_toml(path)
+    is_pattern = any(mark in str(path) for mark in "*?[")
+    if not is_pattern and not os.path.exists(path):  # noqa: PTH110 (it never raises)
+        hint = suggestion(str(source), PRESETS)
+        raise InputError(f"{source}: no such file, and no such preset ({', '.join(PRESETS)}){hint}")
+    name = "tracks" if is_pattern and not path.exists() else name_from(path)
+    return {"name": name, "crowds": [{"kind": "trace", "path": str(path)}]}
+
+
+def name_from(path: Path) -> str:
+    """A file's name without its endings."""
+    return Path(path.resolve().name.removesuffix(".gz")).stem

@@ -1,0 +1,146 @@
+"""The `Scenario` class, and the few settings that belong to no lower part."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from uavsim import limits
+from uavsim.crowd.settings import CrowdSettings
+from uavsim.fleet.settings import FleetSettings
+from uavsim.formats.settings import TableOptions
+from uavsim.placement.settings import ControllerSettings
+from uavsim.radio.settings import BackhaulSettings, RadioSettings
+from uavsim.settings import (
+    Count,
+    InputPath,
+    Latitude,
+    Longitude,
+    Place,
+    Positive,
+    PositiveOrInf,
+    Seconds,
+    Settings,
+)
+
+if TYPE_CHECKING:
+    from uavsim.radio.network import Network
+
+
+class GroundStation(Place, TableOptions):
+    """One station, every site in a table, or stations spaced along the course."""
+
+    path: InputPath | None = None
+    spacing_m: Positive | None = None
+
+    def _ways_given(self) -> dict[str, bool]:
+        many = {"path": self.path is not None, "spacing_m": self.spacing_m is not None}
+        return super()._ways_given() | many
+
+
+class Origin(Settings):
+    """The place on Earth that is x = 0, y = 0."""
+
+    lat: Latitude
+    lon: Longitude
+
+
+class Failure(Settings):
+    """A UAV lost for good, or a ground station down for a time."""
+
+    time_s: Seconds
+    uav: Count | None = None
+    ground_station: Count | None = None
+    duration_s: PositiveOrInf = math.inf
+
+    @model_validator(mode="after")
+    def _one_victim(self) -> Self:
+        if (self.uav is None) == (self.ground_station is None):
+            raise ValueError("needs exactly one of: uav; ground_station")
+        if self.uav is not None and self.duration_s != math.inf:
+            raise ValueError("a lost UAV does not come back, so it takes no duration_s")
+        return self
+
+
+class OutputSettings(Settings):
+    """What a run records beyond the usual files."""
+
+    links: bool = False
+
+
+_Course = Annotated[
+    Annotated[InputPath, Tag("(file)")] | Annotated[tuple[Place, ...], Tag("(points)")],
+    Discriminator(lambda value: "(points)" if isinstance(value, list | tuple) else "(file)"),
+]
+
+
+class Scenario(Settings):
+    """Every setting of a run. It is frozen: `load_scenario(scenario, overrides)` varies it."""
+
+    name: str = "scenario"
+    seed: Annotated[Count, Field(lt=2**63)] = 1
+    duration_s: Seconds | None = None
+    sample_interval_s: Annotated[Positive, Field(ge=1e-6)] = 5.0
+    course: _Course | None = None
+    origin: Origin | None = None
+    ground_stations: tuple[GroundStation, ...] = ()
+    crowds: tuple[CrowdSettings, ...] = ()
+    radio: RadioSettings = RadioSettings()
+    backhaul: BackhaulSettings = BackhaulSettings()
+    fleet: FleetSettings = FleetSettings()
+    controller: ControllerSettings = ControllerSettings()
+    failures: tuple[Failure, ...] = ()
+    output: OutputSettings = OutputSettings()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        kinds = [crowd.kind for crowd in self.crowds]
+        for index, kind in enumerate(kinds):
+            if kind in ("race", "spectators") and self.course is None:
+                raise ValueError(f"crowds.{index} is of kind {kind!r}, which needs the key course")
+            if kind == "spectators" and "race" not in kinds:
+                raise ValueError(f"crowds.{index}: spectators need a crowd of kind 'race' to watch")
+        for index, station in enumerate(self.ground_stations):
+            if station.spacing_m is not None and self.course is None:
+                raise ValueError(f"ground_stations.{index}.spacing_m needs the key course")
+        for index, failure in enumerate(self.failures):
+            if failure.uav is not None and failure.uav >= self.fleet.size:
+                raise ValueError(
+                    f"failures.{index}.uav is {failure.uav}, but fleet.size is {self.fleet.size} "
+                    "and UAVs count from 0"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        duration_s, controller = self.duration_s or 0, self.controller
+        samples = duration_s / self.sample_interval_s
+        limits.check_limit(samples, limits.MAX_SAMPLES, "samples", "duration_s / sample_interval_s")
+        key = "interval_s" if controller.trigger == "periodic" else "check_interval_s"
+        decisions = duration_s / getattr(controller, key)
+        limits.check_limit(
+            decisions, limits.MAX_SAMPLES, "decisions", f"duration_s / controller.{key}"
+        )
+        limits.check_limit(
+            samples * self.fleet.size,
+            limits.MAX_UAV_SAMPLES,
+            "UAV samples",
+            "fleet.size * duration_s / sample_interval_s",
+        )
+        people = sum(getattr(crowd, "people", 0) for crowd in self.crowds)
+        limits.check_limit(people, limits.MAX_PEOPLE, "people", "crowds")
+        return self
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """As pydantic's, but the copy is validated and inherits nothing worked out for this one."""
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return self.model_validate(fields | dict(update or {}))
+
+    @cached_property
+    def _network(self) -> "Network":
+        """Kept, since `evaluate` is called in loops and placing the stations may read files."""
+        from uavsim.scenario.world import build_network
+
+        return build_network(self)

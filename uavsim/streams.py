@@ -1,0 +1,17 @@
+"""The random streams that a seed gives. Each user has its own, so none disturbs another."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Stream(IntEnum):
+    CROWD = 0
+    ACTIVE = 1
+    PLACER = 2
+    POSITION_ERROR = 3
+    REPLAY = 4
+
+
+def stream(seed: int, purpose: Stream, index: int = 0) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose.value, index)))
