@@ -1,1 +1,63 @@
-"""Drone base stations serving moving flash crowds."""
+"""A discrete-event simulator of drone base stations serving moving flash crowds.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that the
+command line starts without loading the numerical libraries.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from uavsim.version import __version__
+
+if TYPE_CHECKING:
+    from uavsim.errors import InputError, Interrupted, OutputError, UavsimError
+    from uavsim.placement.problem import Plan, Problem
+    from uavsim.radio.cells import Cells, Links
+    from uavsim.results.run import Result, load_result
+    from uavsim.scenario.files import load_scenario
+    from uavsim.scenario.model import Scenario
+    from uavsim.sim.instant import evaluate, place, users_at
+    from uavsim.sim.simulation import simulate
+
+_HOMES = {
+    "errors": ("InputError", "Interrupted", "OutputError", "UavsimError"),
+    "placement.problem": ("Plan", "Problem"),
+    "radio.cells": ("Cells", "Links"),
+    "results.run": ("Result", "load_result"),
+    "scenario.files": ("load_scenario",),
+    "scenario.model": ("Scenario",),
+    "sim.instant": ("evaluate", "place", "users_at"),
+    "sim.simulation": ("simulate",),
+}
+
+__all__ = [
+    "Cells",
+    "InputError",
+    "Interrupted",
+    "Links",
+    "OutputError",
+    "Plan",
+    "Problem",
+    "Result",
+    "Scenario",
+    "UavsimError",
+    "__version__",
+    "evaluate",
+    "load_result",
+    "load_scenario",
+    "place",
+    "simulate",
+    "users_at",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"uavsim.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'uavsim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

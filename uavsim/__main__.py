@@ -1,0 +1,6 @@
+"""`python -m uavsim`."""
+
+from uavsim.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The `uavsim` command. It turns arguments into library calls."""

@@ -1,0 +1,144 @@
+"""The commands and their arguments. Each imports what it needs late, so `--help` is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uavsim.cli.terminal import notes_on_stderr
+from uavsim.errors import UavsimError
+from uavsim.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_Scenario = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A preset (concert, marathon, paper), a TOML file, or a file of tracks.",
+    ),
+]
+_Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, by its dotted key."),
+]
+_Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the scenario's seed.")]
+_Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where to write. [default: outputs/NAME]")
+]
+_Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"uavsim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _uavsim(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Simulate drone base stations serving moving flash crowds."""
+
+
+@app.command()
+def run(
+    scenario: _Scenario,
+    settings: _Set = None,
+    seed: _Seed = None,
+    out: _Out = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Save only the data.")] = False,
+    as_json: _Json = False,
+) -> None:
+    """Simulate a scenario, and write its results and report."""
+    from uavsim.cli.arguments import overrides
+    from uavsim.scenario.files import load_scenario
+
+    loaded = load_scenario(scenario, overrides(settings, {"seed": seed}))
+    from uavsim.cli.run import run_scenario
+
+    run_scenario(loaded, out, report=not no_report, as_json=as_json)
+
+
+@app.command()
+def place(
+    users: Annotated[Path, typer.Argument(metavar="USERS", help="A table of users' positions.")],
+    placer: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The placer. [default: ddp]")
+    ] = None,
+    uavs: Annotated[
+        int | None,
+        typer.Option(metavar="K", help="Fly this many, not the fewest that meet the target."),
+    ] = None,
+    ground_station: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,Y", help="In metres. [default: one at the users' median]"),
+    ] = None,
+    settings: _Set = None,
+    seed: _Seed = None,
+    out: _Out = None,
+    as_json: _Json = False,
+) -> None:
+    """Place UAVs once over a still crowd."""
+    from uavsim.cli.arguments import overrides, placing_scenario
+
+    flags = {"seed": seed, "controller.placer": placer, "controller.uavs": uavs}
+    scenario, reading = placing_scenario(users, ground_station or [], overrides(settings, flags))
+    from uavsim.cli.place import place_users
+
+    place_users(users, reading, scenario, out, as_json=as_json)
+
+
+@app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Tracks, points or a course.")],
+    settings: _Set = None,
+    at: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Print who is present then, as CSV.")
+    ] = None,
+    as_json: _Json = False,
+) -> None:
+    """Say how a file is understood. --set takes the keys of a trace crowd."""
+    from uavsim.cli.arguments import overrides
+    from uavsim.cli.inspect import inspect_file
+
+    inspect_file(file, overrides(settings), at, as_json=as_json)
+
+
+@app.command()
+def init(
+    preset: Annotated[str, typer.Argument(metavar="PRESET", help="concert, marathon or paper.")],
+) -> None:
+    """Print a commented scenario to edit."""
+    from uavsim.scenario.files import preset_text
+
+    print(preset_text(preset), end="")
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
+    gif: Annotated[bool, typer.Option("--gif", help="Also draw a run's replay as a GIF.")] = False,
+) -> None:
+    """Redraw a run, a sweep or a placement from its saved files."""
+    from uavsim.report.redraw import write_report
+
+    print(write_report(folder, gif=gif))
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        with notes_on_stderr():
+            app(arguments, prog_name="uavsim")
+    except UavsimError as error:
+        print(f"uavsim: error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,66 @@
+"""Results go to standard output; progress and notes go to standard error."""
+
+import json
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, because a progress bar stands in for the stream while it shows.
+        print(f"note: {record.getMessage()}", file=sys.stderr)
+
+
+@contextmanager
+def notes_on_stderr() -> Iterator[None]:
+    logger, handler = logging.getLogger("uavsim"), _Notes()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+    """Give a function to call with the share that is done, or None when there is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=1)
+        yield lambda done_share: bar.update(task, completed=done_share)
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def print_table(rows: Iterable[tuple[str, ...]]) -> None:
+    """Plain aligned columns, so that a path stays on one line and can be copied."""
+    rows = list(rows)
+    widths: dict[int, int] = {}
+    for row in rows:
+        for column, text in enumerate(row[:-1]):
+            widths[column] = max(widths.get(column, 0), len(text))
+    for row in rows:
+        padded = [text.ljust(widths[column]) for column, text in enumerate(row[:-1])]
+        line = "  ".join([*padded, row[-1]]).rstrip()
+        print("".join(mark if mark.isprintable() else "?" for mark in line))
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.1%}"
+
+
+def mbps(rate_mbps: float | None) -> str:
+    return "-" if rate_mbps is None else f"{rate_mbps:,.0f} Mbit/s"

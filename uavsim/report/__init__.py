@@ -1,0 +1,1 @@
+"""Figures and pages, drawn from saved results. Nothing here simulates."""

@@ -1,0 +1,134 @@
+"""Output folders. New files replace our old ones only when all are whole; others' are left alone.
+
+`manifest.json` lists the files that are ours, and says what kind of result they make.
+"""
+
+import json
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from uavsim.errors import InputError, OutputError
+
+FORMAT_VERSION = 1
+_MANIFEST = "manifest.json"
+
+
+def default_folder(name: str, kind: str) -> Path:
+    """outputs/NAME, unless that would replace a result of another kind."""
+    safe = re.sub(r"[^\w.-]+", "_", name).strip("._-")[:60] or "scenario"
+    folder = Path("outputs") / safe
+    return folder if kind_of(folder) in (None, kind) else folder.with_name(f"{safe}-{kind}")
+
+
+def kind_of(folder: Path) -> str | None:
+    """Whether a folder holds a "run", a "sweep" or a "plan"; None if it holds none of ours."""
+    return _manifest(folder).get("kind")
+
+
+def write_json(path: Path, content: Any) -> None:
+    path.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """A folder's summary.json, if this release can read the folder."""
+    path = folder / "summary.json"
+    try:
+        summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8-sig"))
+        newer = summary["format_version"] > FORMAT_VERSION
+    except OSError as error:
+        raise InputError(
+            f"{folder} is not a result folder: {path.name}: {error.strerror}"
+        ) from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged, or was not written by uavsim") from None
+    if newer:
+        raise InputError(
+            f"{path} has format_version {summary['format_version']}, and this uavsim reads up to "
+            f"{FORMAT_VERSION}; upgrade uavsim to open it"
+        )
+    return summary
+
+
+@contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Turn the system's refusals, such as a full disk, into our own error."""
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(f"cannot write to {folder}: {error.strerror or error}") from None
+
+
+@contextmanager
+def staged(
+    folder: Path, kind: str, names: Iterable[str] = (), *, add: bool = False
+) -> Iterator[Path]:
+    """Give an empty folder to write files in, and move them to `folder` if all goes well.
+
+    They replace the earlier result, or join it if `add`. `names` are the files to come: they and
+    the folder are checked at once, before any long work inside the block.
+    """
+    with writing_to(folder):
+        _refuse_strangers(folder, [*names, _MANIFEST])
+        missing = [parent for parent in (folder, *folder.parents) if not parent.exists()]
+        if folder.exists() and not folder.is_dir():
+            raise OutputError(f"cannot write to {folder}: it is a file, not a folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        stage = Path(tempfile.mkdtemp(prefix=".uavsim-", dir=folder))
+        try:
+            (stage / "new").mkdir()
+            write_json(stage / _MANIFEST, {})  # finds a disk that is already full
+            yield stage / "new"
+            _publish(stage, folder, kind, add)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+            for made in missing:
+                if made.is_dir() and not any(made.iterdir()):
+                    made.rmdir()
+
+
+def _manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+        # Plain names only, so that an edited manifest cannot reach outside its folder.
+        files = {name for name in manifest["files"] if re.fullmatch(r"\w[\w.-]*", name)}
+        return {"kind": manifest["uavsim"], "files": files | {_MANIFEST}}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {"files": set()}
+
+
+def _refuse_strangers(folder: Path, names: Iterable[str]) -> None:
+    ours = _manifest(folder)["files"]
+    for name in names:
+        if (name not in ours and os.path.lexists(folder / name)) or (folder / name).is_dir():
+            raise OutputError(
+                f"{folder / name} was not written by uavsim, and would be overwritten; "
+                "move it, or choose another folder"
+            )
+
+
+def _publish(stage: Path, folder: Path, kind: str, add: bool) -> None:
+    new = sorted(path.name for path in (stage / "new").iterdir() if path.is_file())
+    if not new:
+        return
+    _refuse_strangers(folder, new)
+    ours = {name for name in _manifest(folder)["files"] if (folder / name).is_file()}
+    kept = ours - {*new, _MANIFEST} if add else set()
+    write_json(stage / "new" / _MANIFEST, {"uavsim": kind, "files": sorted({*new, *kept})})
+    moves = [(folder / name, stage / name) for name in sorted(ours - kept)]
+    moves += [(stage / "new" / name, folder / name) for name in (_MANIFEST, *new)]
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            done.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(done):
+            if not source.exists():
+                target.replace(source)
+        raise

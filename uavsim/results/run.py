@@ -1,0 +1,120 @@
+"""A run's result, in memory and as a folder."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from uavsim.errors import InputError
+from uavsim.results.folder import kind_of, read_summary, staged, write_json
+from uavsim.results.geojson import flights_geojson
+from uavsim.results.schema import TABLES, text_columns, typed
+from uavsim.results.tables import read_table, write_table
+from uavsim.scenario.files import read_toml, to_toml, validated
+from uavsim.scenario.model import Scenario
+
+_ALWAYS = ("timeseries", "placements", "uavs", "users", "replay")
+_ON_A_COURSE = ("course", "course_service")
+
+
+class LinksFile:
+    """links.csv, which can be too large for memory. A temporary one goes when this object does."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    @classmethod
+    def temporary(cls, inside: Path | None) -> "LinksFile":
+        folder = tempfile.mkdtemp(prefix="uavsim-links-", dir=inside)
+        links = cls(Path(folder) / "links.csv")
+        weakref.finalize(links, shutil.rmtree, folder, ignore_errors=True)
+        return links
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """What a run recorded. Each table is the CSV file of the same name; see docs/outputs.md."""
+
+    scenario: Scenario
+    summary: dict[str, Any]
+    timeseries: pd.DataFrame
+    placements: pd.DataFrame
+    uavs: pd.DataFrame
+    users: pd.DataFrame
+    replay: pd.DataFrame
+    course: pd.DataFrame | None = None
+    course_service: pd.DataFrame | None = None
+    _links_file: LinksFile | None = None
+
+    @cached_property
+    def links(self) -> pd.DataFrame | None:
+        """A row a sample a user, read from disk on first use. None without `output.links`."""
+        return _read(self._links_file.path, "links") if self._links_file else None
+
+    def save(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the run's data. `write_report(folder)` adds the page and the figures."""
+        with staged(Path(folder), "run") as stage:
+            write_run(self, stage)
+        return Path(folder)
+
+    def __repr__(self) -> str:
+        share = self.summary["satisfied_share"]
+        return f"<Result of {self.scenario.name!r}: satisfied_share={share}>"
+
+
+def run_files(scenario: Scenario) -> list[str]:
+    """The files that a run of this scenario may write, the report aside."""
+    tables = [*_ALWAYS, *(_ON_A_COURSE if scenario.course else ())]
+    tables += ["links"] if scenario.output.links else []
+    return ["scenario.toml", "summary.json", "flights.geojson", *(f"{t}.csv" for t in tables)]
+
+
+def write_run(result: Result, stage: Path) -> None:
+    (stage / "scenario.toml").write_text(to_toml(result.scenario), encoding="utf-8")
+    write_json(stage / "summary.json", result.summary)
+    for name in (*_ALWAYS, *_ON_A_COURSE):
+        if (table := getattr(result, name)) is not None:
+            write_table(table, stage / f"{name}.csv", ["user"] if name == "users" else [])
+    if result._links_file is not None:
+        if stage in result._links_file.path.parents:  # it was streamed here, so needs no copy
+            result._links_file.path = result._links_file.path.replace(stage / "links.csv")
+        else:
+            shutil.copyfile(result._links_file.path, stage / "links.csv")
+    if result.scenario.origin is not None:
+        (stage / "flights.geojson").write_text(
+            flights_geojson(result.uavs, result.scenario), encoding="utf-8"
+        )
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Open a run's folder. The run's input files are not needed."""
+    folder = Path(folder)
+    summary = read_summary(folder)
+    if (kind := kind_of(folder)) not in (None, "run"):
+        raise InputError(f"{folder} holds a {kind}, not a run")
+    scenario = saved_scenario(folder)
+    names = [*_ALWAYS, *(_ON_A_COURSE if scenario.course else ())]
+    tables: dict[str, Any] = {name: _read(folder / f"{name}.csv", name) for name in names}
+    links_file = LinksFile(folder.resolve() / "links.csv") if scenario.output.links else None
+    return Result(scenario=scenario, summary=summary, _links_file=links_file, **tables)
+
+
+def saved_scenario(folder: Path) -> Scenario:
+    """The folder's scenario.toml, whether or not its placer is installed here."""
+    return validated(Scenario, read_toml(folder / "scenario.toml"))
+
+
+def _read(path: Path, name: str) -> pd.DataFrame:
+    table = read_table(path, text_columns(name))
+    if missing := [column for column in TABLES[name] if column not in table]:
+        raise InputError(f"{path} is damaged: it has no column {missing[0]}")
+    try:
+        return typed(name, table)
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}") from None

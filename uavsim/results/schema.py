@@ -1,0 +1,46 @@
+"""The tables of a run's folder: each file's columns, in order, with their types."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+
+def _columns(spec: str) -> dict[str, type]:
+    """Read "name name:int name:str ...", where a bare name is a float."""
+    types = {"": float, "int": int, "bool": bool, "str": str}
+    return {name: types[kind] for name, _, kind in (word.partition(":") for word in spec.split())}
+
+
+TABLES = {
+    "timeseries": _columns(
+        """time_s users:int served:int satisfied:int satisfied_share sumrate_mbps
+        ground_only_sumrate_mbps rate_p05_mbps rate_median_mbps fairness overlap_share
+        uavs_serving:int uavs_moving:int handovers:int placement_age_s distance_m energy_wh
+        ground_only_satisfied:int uavs_planned:int uavs_swapping:int uavs_lost:int"""
+    ),
+    "placements": _columns(
+        """time_s trigger:str users:int uavs:int planned_satisfied_share planned_sumrate_mbps
+        target_met:bool"""
+    ),
+    "uavs": _columns(
+        """time_s uav:int state:str radio_on:bool x_m y_m altitude_m radius_m channel:int
+        battery_wh backhaul:str"""
+    ),
+    "users": _columns(
+        "user:str crowd:int present_s mean_rate_mbps satisfied_share longest_outage_s"
+    ),
+    "links": _columns("time_s user:str x_m y_m serving:str sinr_db rate_mbps"),
+    "replay": _columns("time_s row:int x_m y_m serving:str satisfied:bool"),
+    "course": _columns("x_m y_m"),
+    "course_service": _columns("time_s distance_m users:int satisfied:int"),
+}
+
+
+def text_columns(table: str) -> list[str]:
+    return [name for name, kind in TABLES[table].items() if kind is str]
+
+
+def typed(table: str, rows: pd.DataFrame | Sequence[Any] | dict[str, Any]) -> pd.DataFrame:
+    """Rows or columns as that table, with the same types whether or not it is empty."""
+    return pd.DataFrame(rows, columns=list(TABLES[table])).astype(TABLES[table])

@@ -1,0 +1,43 @@
+"""CSV files that repeat byte for byte, keep every digit, and are safe to open in a spreadsheet."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from uavsim.errors import InputError
+
+# A leading quote is escaped too, so that reading can undo the escape.
+_FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")
+
+
+def as_text(value: object) -> object:
+    """Put a quote before text that a spreadsheet would run as a formula."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def write_table(table: pd.DataFrame, path: Path, text_columns: Iterable[str] = ()) -> None:
+    """`text_columns` are those that hold users' own words."""
+    safe = table.assign(**{name: table[name].map(as_text) for name in text_columns})
+    safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+
+
+def read_table(path: Path, text_columns: Iterable[str] = ()) -> pd.DataFrame:
+    """`text_columns` come back as the text that was saved, even if it looks like a number."""
+    text_columns = list(text_columns)
+    try:
+        table = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(text_columns, str),
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+        )
+        for name in text_columns:
+            table[name] = table[name].fillna("").str.removeprefix("'")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (ValueError, KeyError) as error:
+        raise InputError(f"{path} is damaged: {str(error).strip()}") from None
+    return table

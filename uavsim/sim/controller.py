@@ -1,0 +1,153 @@
+"""The controller: it watches the crowd, asks for a placement, and hands it to the dispatcher."""
+
+import math
+from collections import deque
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+import simpy
+
+from uavsim.crowd.paths import Paths, Present
+from uavsim.placement.problem import Problem
+from uavsim.radio.cells import Cells
+from uavsim.scenario.world import World, network_at
+from uavsim.sim.clock import Clock, Process, Turn, ticks
+from uavsim.sim.dispatcher import Dispatcher
+from uavsim.sim.sky import Sky
+from uavsim.streams import Stream, stream
+from uavsim.units import Floats
+
+_VELOCITY_WINDOW_S = 10.0
+_Waiting = Generator[simpy.Event, Any, str]
+
+
+class Controller:
+    """While `problem` is set, the clock must stand still until `answer` is called."""
+
+    def __init__(self, clock: Clock, world: World, dispatcher: Dispatcher) -> None:
+        self._clock, self._world, self._dispatcher = clock, world, dispatcher
+        self._scenario, self._settings = world.scenario, world.scenario.controller
+        self._placer_rng = stream(world.scenario.seed, Stream.PLACER)
+        self._error_rng = stream(world.scenario.seed, Stream.POSITION_ERROR)
+        self._memory: dict[str, Any] = {}
+        self._arrival = self._answer = clock.event()
+        self._planned_share = 0.0
+        self.problem: Problem | None = None
+        self.decisions: list[tuple[Any, ...]] = []  # the rows of placements.csv
+        self.decided_s = math.nan
+        self.cells_dropped = 0
+        for crowd in world.population.crowds:
+            clock.process(self._watch_arrivals(crowd))
+        clock.process(self._control())
+
+    def answer(self, cells: Cells) -> None:
+        self.problem = None
+        self._answer.succeed(cells)
+
+    def _watch_arrivals(self, crowd: Paths) -> Process:
+        """A crowd's process. People walk their legs unprompted, so only arrivals are events."""
+        for start_s, _ in crowd.occupied_spans_s().tolist():
+            yield self._clock.once_past(start_s, self._settings.latency_s, Turn.CROWD)
+            arrival, self._arrival = self._arrival, self._clock.event()
+            arrival.succeed()
+
+    def _control(self) -> Process:
+        trigger = "first"
+        yield self._clock.at(self._settings.first_placement_s, Turn.CONTROLLER)
+        # A plan made at the last instant would serve nobody.
+        while trigger == "first" or self._clock.now < ticks(self._world.duration_s):
+            self.decided_s = self._clock.now_s
+            users_xy_m, velocity_m_s = self._observe()
+            if len(users_xy_m):
+                yield from self._place(trigger, users_xy_m, velocity_m_s)
+                periodic = self._settings.trigger == "periodic"
+                trigger = yield from self._next_period() if periodic else self._degradation()
+            else:
+                self._dispatcher.recall()
+                self._memory.clear()
+                self.decisions.append((self.decided_s, trigger, 0, 0, math.nan, 0.0, True))
+                yield self._arrival
+                yield self._clock.at(self._clock.now_s, Turn.CONTROLLER)
+                trigger = "arrival"
+
+    def _place(self, trigger: str, users_xy_m: Floats, velocity_m_s: Floats) -> Process:
+        self._answer = self._clock.event()
+        self.problem = problem = Problem(
+            users_xy_m=users_xy_m,
+            velocity_m_s=velocity_m_s,
+            max_uavs=self._dispatcher.available(),
+            controller=self._settings,
+            fleet=self._scenario.fleet,
+            rng=self._placer_rng,
+            time_s=self.decided_s,
+            horizon_s=self._settings.interval_s,
+            flying=self._dispatcher.flying(),
+            memory=self._memory,
+            _network=network_at(self._scenario, self.decided_s),
+        )
+        plan = problem.evaluate((yield self._answer))
+        taken = self._dispatcher.assign(plan.cells)
+        if len(taken) < len(plan.cells):
+            self.cells_dropped += len(plan.cells) - len(taken)
+            plan = problem.evaluate(plan.cells[taken])
+        self._planned_share = plan.satisfied_share or 0.0
+        outcome = (self._planned_share, plan.sumrate_mbps, plan.target_met)
+        self.decisions.append((self.decided_s, trigger, len(users_xy_m), len(taken), *outcome))
+
+    def _next_period(self) -> _Waiting:
+        due_s = self._next_multiple_s(self._settings.interval_s, self._clock.now_s)
+        yield self._clock.at(due_s, Turn.CONTROLLER)
+        return "periodic"
+
+    def _degradation(self) -> _Waiting:
+        """Measure the service at each check, and act on it once the latency has passed."""
+        settings = self._settings
+        reports: deque[tuple[float, bool]] = deque()  # when each arrives, and whether it is bad
+        check_s = self._next_multiple_s(settings.check_interval_s, self._clock.now_s)
+        while True:
+            if reports and ticks(reports[0][0]) <= ticks(check_s):
+                arrives_s, degraded = reports.popleft()
+                yield self._clock.at(arrives_s, Turn.CONTROLLER)
+                if degraded and self._clock.now >= ticks(self.decided_s + settings.min_gap_s):
+                    return "degradation"
+            else:
+                yield self._clock.at(check_s, Turn.CONTROLLER)
+                reports.append((check_s + settings.latency_s, self._is_degraded()))
+                check_s = self._next_multiple_s(settings.check_interval_s, check_s)
+
+    def _is_degraded(self) -> bool:
+        now_s = self._clock.now_s
+        sky = Sky(self._dispatcher.uavs, now_s, self._scenario.fleet.serve_in_flight)
+        users_xy_m = self._world.population.at(now_s).xy_m
+        share = network_at(self._scenario, now_s).score(users_xy_m, sky.cells).satisfied_share
+        return share is None or share <= self._planned_share - self._settings.degradation_share
+
+    def _next_multiple_s(self, interval_s: float, after_s: float) -> float:
+        """The first time after `after_s` that is whole intervals from the first placement."""
+        if math.isinf(interval_s):
+            return math.inf
+        first_s = self._settings.first_placement_s
+        count = math.floor((after_s - first_s) / interval_s)
+        while ticks(first_s + count * interval_s) <= ticks(after_s):
+            count += 1
+        return first_s + count * interval_s
+
+    def _observe(self) -> tuple[Floats, Floats]:
+        """Positions as they were a latency ago, and velocities over the seconds before that."""
+        seen_s = self._clock.ago_s(self._settings.latency_s)
+        earlier_s = self._clock.ago_s(self._settings.latency_s + _VELOCITY_WINDOW_S)
+        seen = self._seen_at(seen_s)
+        velocity_m_s = np.zeros_like(seen.xy_m)
+        if earlier_s < seen_s:
+            earlier = self._seen_at(earlier_s)
+            _, now, then = np.intersect1d(seen.person, earlier.person, True, return_indices=True)
+            velocity_m_s[now] = (seen.xy_m[now] - earlier.xy_m[then]) / (seen_s - earlier_s)
+        return seen.xy_m, velocity_m_s
+
+    def _seen_at(self, time_s: float) -> Present:
+        present = self._world.population.at(time_s)
+        if not self._settings.position_error_m:
+            return present
+        xy_m = self._error_rng.normal(present.xy_m, self._settings.position_error_m)
+        return present._replace(xy_m=xy_m)

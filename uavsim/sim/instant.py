@@ -1,0 +1,76 @@
+"""One instant, with no clock: who is there, where to put the UAVs, and what people get."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from uavsim.errors import InputError
+from uavsim.placement.problem import Placer, Plan, Problem, checked_cells
+from uavsim.placement.registry import find_placer
+from uavsim.radio.cells import Cells, Links, as_positions
+from uavsim.radio.network import Network
+from uavsim.scenario.files import ScenarioSource, as_scenario
+from uavsim.scenario.model import Scenario
+from uavsim.scenario.world import build_world, network_at
+from uavsim.streams import Stream, stream
+from uavsim.units import Floats
+
+
+def users_at(scenario: ScenarioSource, time_s: float = 0.0) -> Floats:
+    """The (users, 2) positions, in metres, of the scenario's users who are present then."""
+    return build_world(as_scenario(scenario)).population.at(time_s).xy_m
+
+
+def evaluate(
+    users_xy_m: ArrayLike,
+    cells: Cells,
+    scenario: ScenarioSource,
+    previous: Links | ArrayLike | None = None,
+    *,
+    time_s: float | None = None,
+) -> Links:
+    """Score (users, 2) positions under cells whose radios are on.
+
+    `previous` is the same users' last links, or their `serving`, for the handover margin. With
+    `time_s`, ground stations that the scenario has failing then are down.
+    """
+    users_xy_m = as_positions(users_xy_m)
+    if not isinstance(cells, Cells):
+        raise InputError(f"cells must be uavsim.Cells, not {type(cells).__name__}")
+    serving = None
+    if previous is not None:
+        serving = np.asarray(previous.serving if isinstance(previous, Links) else previous, int)
+        if serving.shape != (len(users_xy_m),):
+            raise InputError(f"previous has {serving.size} users, and users_xy_m {len(users_xy_m)}")
+    return _network(as_scenario(scenario), users_xy_m, time_s).score(users_xy_m, cells, serving)
+
+
+def place(
+    users_xy_m: ArrayLike, scenario: ScenarioSource, placer: Placer | str | None = None
+) -> Plan:
+    """Place UAVs over still (users, 2) positions, with the scenario's placer unless one is given.
+
+    Nothing flies, so no spares are held back, and `controller.uavs` may exceed `fleet.size`.
+    """
+    scenario = as_scenario(scenario)
+    problem = still_problem(as_positions(users_xy_m), scenario)
+    choose = find_placer(scenario.controller.placer if placer is None else placer)
+    cells = checked_cells(choose(problem), problem) if len(problem.users_xy_m) else Cells()
+    return problem.evaluate(cells)
+
+
+def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
+    return Problem(
+        users_xy_m=users_xy_m.copy(),
+        velocity_m_s=np.zeros_like(users_xy_m),
+        max_uavs=max(scenario.fleet.size, scenario.controller.uavs or 0),
+        controller=scenario.controller,
+        fleet=scenario.fleet,
+        rng=stream(scenario.seed, Stream.PLACER),
+        _network=_network(scenario, users_xy_m, None),
+    )
+
+
+def _network(scenario: Scenario, users_xy_m: Floats, time_s: float | None) -> Network:
+    if not (scenario.ground_stations or scenario.crowds) and len(users_xy_m):
+        scenario = build_world(scenario, np.median(users_xy_m, axis=0)).scenario
+    return network_at(scenario, time_s)

@@ -1,0 +1,132 @@
+"""One UAV's life: out to a hover point, on to the next, home, and a fresh battery."""
+
+import math
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+
+import numpy as np
+import simpy
+
+from uavsim.fleet.airframe import Airframe, Leg, Pose
+from uavsim.sim.clock import Clock, Process, Turn
+
+
+class State(IntEnum):
+    OUTBOUND = 0
+    HOVERING = 1
+    MOVING = 2
+    RETURNING = 3
+    SWAPPING = 4  # on a pad, or in the queue for one
+    READY = 5
+    LOST = 6
+
+
+class Uav:
+    def __init__(
+        self,
+        clock: Clock,
+        airframe: Airframe,
+        pads: Sequence[simpy.Resource],
+        depot: Pose,
+        report: Callable[["Uav"], None],
+    ) -> None:
+        """`report` is told when the UAV arrives, gives up its hover point or becomes ready."""
+        self._clock, self._airframe, self._pads, self._report = clock, airframe, pads, report
+        self.state = State.READY
+        self.goal: Pose | None = None
+        self.channel = 0
+        self.leave_by_s = math.inf
+        self.swaps = 0
+        self._leg = airframe.stay(depot, 0.0, hovering=False)
+        self._flown_m = self._drawn_wh = 0.0  # before the present leg
+        self._drawn_at_swap_wh = 0.0
+        self._life = clock.process(self._live())
+
+    @property
+    def pose(self) -> Pose:
+        return self._leg.pose(self._clock.now_s)
+
+    @property
+    def battery_wh(self) -> float:
+        return self.status(self._clock.now_s)[-1]
+
+    @property
+    def at_work(self) -> bool:
+        return self.state in (State.HOVERING, State.MOVING)
+
+    def status(self, now_s: float) -> tuple[float, ...]:
+        """x, y, altitude, radius, channel, state, metres flown, Wh drawn and Wh left."""
+        leg = self._leg
+        flown_m = self._flown_m + leg.length_m * leg.done_share(now_s)
+        drawn_wh = self._drawn_wh + leg.energy_wh(now_s)
+        left_wh = self._airframe.fleet.battery_wh - (drawn_wh - self._drawn_at_swap_wh)
+        return *leg.pose(now_s), self.channel, self.state, flown_m, drawn_wh, left_wh
+
+    def send_to(self, goal: Pose, channel: int, leave_by_s: float) -> None:
+        """Order it to a hover point, which its battery must let it hold until `leave_by_s`."""
+        self.goal, self.channel, self.leave_by_s = goal, channel, leave_by_s
+        self._life.interrupt()
+
+    def put_on_station(self, pose: Pose) -> None:
+        self._hold(pose, State.HOVERING)
+
+    def send_home(self) -> None:
+        if self.goal is not None:
+            self.goal = None
+            self._life.interrupt()
+
+    def lose(self) -> None:
+        if self.state is not State.LOST:
+            self.goal = None
+            self._hold(self.pose, State.LOST)
+            self._life.interrupt()
+
+    def _live(self) -> Process:
+        while True:
+            try:
+                if self.goal is not None:
+                    yield from self._serve(self.goal)
+                if self.state <= State.RETURNING:
+                    yield from self._go_home()
+                yield self._clock.event()
+            except simpy.Interrupt:
+                continue  # a new order cuts the old one short, wherever the UAV is
+
+    def _serve(self, goal: Pose) -> Process:
+        yield from self._fly(goal, State.MOVING if self.at_work else State.OUTBOUND)
+        self._hold(goal, State.HOVERING)
+        self._report(self)
+        yield self._clock.at(self.leave_by_s, Turn.FLIGHT)
+        self.goal = None
+        self._report(self)
+
+    def _go_home(self) -> Process:
+        fleet = self._airframe.fleet
+        _, direct_wh = self._airframe.homeward(np.array(self.pose[:3]))
+        if fleet.battery_wh - self.battery_wh + direct_wh > self._airframe.usable_wh:
+            # Power depends on speed, so turning back can cost more than the way that was checked.
+            yield from self._fly(self._leg.end, State.RETURNING)
+        depot = int(self._airframe.nearest_depot(np.array(self.pose)))
+        pad = Pose(*self._airframe.depots_m[depot].tolist())
+        yield from self._fly(pad, State.RETURNING)
+        if math.isfinite(fleet.battery_wh):
+            self._hold(pad, State.SWAPPING)
+            with self._pads[depot].request() as turn:
+                yield turn
+                yield self._clock.at(self._clock.now_s + fleet.swap_s, Turn.FLIGHT)
+            self._drawn_at_swap_wh = self._drawn_wh
+            self.swaps += 1
+        self._hold(pad, State.READY)
+        self._report(self)
+
+    def _fly(self, end: Pose, state: State) -> Process:
+        self._begin(self._airframe.leg(self.pose, end, self._clock.now_s), state)
+        yield self._clock.at(self._clock.now_s + self._leg.duration_s, Turn.FLIGHT)
+
+    def _hold(self, pose: Pose, state: State) -> None:
+        hovering = state is State.HOVERING
+        self._begin(self._airframe.stay(pose, self._clock.now_s, hovering=hovering), state)
+
+    def _begin(self, leg: Leg, state: State) -> None:
+        self._flown_m, self._drawn_wh = self.status(self._clock.now_s)[6:8]
+        self._leg, self.state = leg, state
