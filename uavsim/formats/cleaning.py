@@ -78,18 +78,21 @@ def _grouping_order(person: Ints) -> Ints:
 
 
 def _sorted(fixes: Fixes, reading: Reading) -> Fixes:
-    if (fixes.person[1:] < fixes.person[:-1]).any():
-        fixes = fixes.rows(_grouping_order(fixes.person))
-    backward = (fixes.time_s[1:] < fixes.time_s[:-1]) & fixes.same_person()
-    if not backward.any():
-        return fixes
-    reading.count(backward.sum(), "backward step", "Sorted the fixes to undo {} in time.")
-    starts, order = fixes.starts(), np.arange(len(fixes.time_s))
+    """By person, then by time."""
+    order = _grouping_order(fixes.person)
+    counts = np.bincount(fixes.person)
+    person, time_s = np.repeat(np.arange(len(counts)), counts), fixes.time_s[order]
+    backward = (time_s[1:] < time_s[:-1]) & (person[1:] == person[:-1])
+    reading.count(
+        np.count_nonzero(backward), "backward step", "Sorted the fixes to undo {} in time."
+    )
+    ends = np.cumsum(counts)
     # Many small sorts stay in the processor's cache, where one large one would not.
-    muddled = np.logical_or.reduceat(np.append(backward, False), starts[:-1])
-    for start, end in zip(starts[:-1][muddled].tolist(), starts[1:][muddled].tolist(), strict=True):
-        order[start:end] = fixes.time_s[start:end].argsort(kind="stable") + start
-    return fixes.rows(order)
+    for muddled in np.flatnonzero(np.bincount(person[1:][backward])).tolist():
+        rows = slice(ends[muddled] - counts[muddled], ends[muddled])
+        by_time = time_s[rows].argsort()  # a node's waypoints, where ties matter, come sorted
+        order[rows], time_s[rows] = order[rows][by_time], time_s[rows][by_time]
+    return replace(fixes, person=person, time_s=time_s, x_m=fixes.x_m[order], y_m=fixes.y_m[order])
 
 
 def _merge_repeats(fixes: Fixes, reading: Reading) -> Fixes:

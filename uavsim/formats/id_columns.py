@@ -9,8 +9,8 @@ import pandas as pd
 from uavsim import limits
 from uavsim.formats.headings import understand, with_role
 from uavsim.formats.notes import Reading, quoted
-from uavsim.formats.numbers import Texts, is_number
-from uavsim.formats.table import Cells, Table
+from uavsim.formats.numbers import is_number
+from uavsim.formats.table import Cells, Labels, Table
 from uavsim.units import Bools, Floats, Ints
 
 _APART_M = 50.0  # further than a receiver's error, between two fixes at one time
@@ -25,13 +25,14 @@ class People:
     person: Ints
 
 
-def people_of(cells: Texts, reading: Reading) -> People:
+def people_of(labels: Labels, reading: Reading) -> People:
     """Ids stay text, so 007 is not 7. Only their outer spaces and Unicode form are evened out."""
-    written, texts = pd.factorize(cells)
-    limits.check_limit(int(np.count_nonzero(texts)), limits.MAX_PEOPLE, "people", str(reading.path))
-    tidy = [unicodedata.normalize("NFC", text).strip() or None for text in texts]
+    limits.check_limit(sum(map(bool, labels.texts)), limits.MAX_PEOPLE, "people", str(reading.path))
+    tidy = [unicodedata.normalize("NFC", text).strip() or None for text in labels.texts]
+    if tidy == labels.texts:
+        return People(labels.texts, labels.codes)
     codes, ids = pd.factorize(np.array(tidy, dtype=object))
-    return People(ids.tolist(), codes[written])
+    return People(ids.tolist(), codes[labels.codes])
 
 
 def id_candidates(table: Table, id_column: str | None) -> list[int]:
@@ -92,9 +93,9 @@ def check_one_person(table: Table, rows: Bools, time_s: Floats, x_m: Floats, y_m
     xy_m = (x_m + 1j * y_m)[order]
     steps_m = abs(np.diff(xy_m))
     columns = _unknown_labels(table)
-    cells = table.read(dict.fromkeys(columns, "text")).columns if columns else {}
+    cells = table.read(dict.fromkeys(columns, "label")).columns if columns else {}
     for column, labels in cells.items():
-        person = pd.factorize(labels)[0][rows][order]
+        person = labels.codes[rows][order]
         grouped = np.argsort(person, kind="stable")
         own = np.diff(person[grouped]) == 0
         # Taken as one person, several people make a zigzag that their own paths do not have.

@@ -16,7 +16,7 @@ from uavsim.formats.positions import Positions, known_xy_m
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.sniff import sniff
 from uavsim.formats.source import input_files
-from uavsim.formats.table import Kind, Table
+from uavsim.formats.table import Table
 from uavsim.formats.time_columns import TimeColumns
 from uavsim.formats.types import Points
 from uavsim.geometry.projection import MapFrame
@@ -63,15 +63,15 @@ def table_points(table: Table, options: TableOptions, frame: MapFrame) -> Points
     reading = table.reading
     where, when = PlaceColumns.of(table), TimeColumns.of(table)
     labels = [at for at in id_candidates(table, options.id_column) if at not in where.kinds()][:1]
-    texts: dict[int, Kind] = dict.fromkeys(labels + ([when.time.index] if when else []), "text")
-    cells = table.read(texts | where.kinds())
+    others = labels + ([when.time.index] if when else [])
+    cells = table.read({**dict.fromkeys(others, "label"), **where.kinds()})
     positions = where.positions(cells, options.unit)
     names = np.full(len(cells.filled), "", dtype=object)
     if labels:
         people = people_of(cells.columns[labels[0]], reading)
         names = np.array([*people.ids, ""], dtype=object)[people.person]
     known = positions.known()
-    if when and len(set(cells.columns[when.time.index][known])) > 1:
+    if when and len(set(cells.columns[when.time.index].codes[known])) > 1:
         if len(set(names[known])) < known.sum():
             raise reading.error(_HOLDS_TRACKS)
         reading.note(f"The times in the column {quoted(when.time.name)} were not used.")

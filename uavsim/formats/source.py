@@ -15,7 +15,9 @@ from uavsim.errors import InputError
 from uavsim.formats.notes import Reading
 
 HEAD_BYTES = 256 * 1024
-_SMALL_BYTES = 32 * 1024**2  # a larger file is measured before it is held in memory
+# A larger file is measured before it is held in memory.
+_SMALL_BYTES = 512 * 1024**2
+_SMALL_GZIP_BYTES = 32 * 1024**2  # after decompression
 _GZIP_MARK = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -76,10 +78,12 @@ def read_head(path: Path) -> str:
 
 def read_bytes(path: Path) -> bytes:
     with open_bytes(path) as stream:
-        data = stream.read(_SMALL_BYTES)
-        if len(data) < _SMALL_BYTES:
-            _check_bytes(len(data), path)
-            return data
+        is_gzip = isinstance(stream, gzip.GzipFile)
+        if is_gzip or path.stat().st_size < _SMALL_BYTES:
+            data = stream.read(_SMALL_GZIP_BYTES if is_gzip else -1)
+            if not stream.read(1):
+                _check_bytes(len(data), path)
+                return data
     size = measure(path, max_lines=limits.MAX_FIXES)
     with open_bytes(path) as stream:
         return stream.read(size)

@@ -1,31 +1,35 @@
 """A table in a text file or a workbook, whose columns are parsed on demand by pandas."""
 
-import csv
-import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats import numbers
-from uavsim.formats.layout import SPACES, Layout, split
+from uavsim.formats.body import Body
+from uavsim.formats.layout import SPACES, Layout
 from uavsim.formats.notes import Reading, quoted
-from uavsim.units import Bools
+from uavsim.units import Bools, Floats, Ints
 
-# What a column is read as: floats, floats that are degrees, or an array of str.
-Kind = Literal["number", "degrees", "text"]
+# What a column is read as: floats, floats that are degrees, an array of str, or `Labels`.
+Kind = Literal["number", "degrees", "text", "label"]
 
-_DTYPES = {"number": "float64", "degrees": "float64", "text": "object"}
+_DTYPES = {"number": "float64", "degrees": "float64", "text": "object", "label": "object"}
 _BLANKS = ["", "-", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A"]
-_TOTALS = re.compile(rb'(?i)[\s",;|]*(grand total|totals?|sum|summe|gesamt|mean|average):?[\s",;|]')
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of few distinct texts. Row i holds `texts[codes[i]]`."""
+
+    texts: list[str]
+    codes: Ints
 
 
 @dataclass(frozen=True)
@@ -44,36 +48,28 @@ class Table:
         self.layout = layout
         self.format = format
         self._decimal = decimal
-        self._body = self._without_totals(self._without_comments(_from_line(data, layout)))
-        self._lines = int(np.count_nonzero(np.frombuffer(self._body, np.uint8) == ord("\n")))
-        limits.check_limit(self._lines, limits.MAX_FIXES, "rows", str(reading.path))
+        self._body = Body.below_header(data, layout, reading)
 
     def read(self, kinds: Mapping[int, Kind]) -> Cells:
         """Parse some columns. Row i of each is the same line, blank lines included."""
-        numeric = [column for column, kind in kinds.items() if kind != "text"]
+        numeric = [column for column, kind in kinds.items() if kind in ("number", "degrees")]
         sampled = (cell for column in numeric for cell in self.layout.cells(column))
         decimal = self._decimal or numbers.decimal_mark(sampled)
-        frame = self._parse_plain(kinds, decimal)
-        if frame is None:
-            frame = self._parse({**kinds, **dict.fromkeys(numeric, "text")}, ".")
-            filled = _filled(frame, kinds)
-            for column in numeric:
-                frame[column] = self._convert(frame[column], column, kinds[column], decimal)
-        else:
-            filled = _filled(frame, kinds)
-        return Cells({column: frame[column].to_numpy() for column in kinds}, filled)
+        dtypes = {column: _DTYPES[kind] for column, kind in kinds.items()}
+        columns = self._parse_plain(dtypes, kinds, decimal)
+        if columns is None:
+            columns = self._parse(dict.fromkeys(dtypes, "object"), ".")
+        filled = _filled(list(columns.values()))
+        for column, kind in kinds.items():
+            if kind == "label":
+                columns[column] = _labels(columns[column])
+            elif column in numeric and columns[column].dtype == object:
+                columns[column] = self._convert(columns[column], column, kind, decimal)
+        return Cells(columns, filled)
 
     def line_of(self, row: int) -> int:
         """The line of the file that a row starts on."""
-        if b'"' in self._body and self.layout.separator != SPACES:  # a cell may span lines
-            text = io.TextIOWrapper(io.BytesIO(self._body), encoding="utf-8", newline="\n")
-            rows = csv.reader(text, delimiter=self.layout.separator, skipinitialspace=True)
-            try:
-                sum(1 for _ in islice(rows, row))
-            except csv.Error:
-                return self.layout.skipped_lines + row + 1
-            row = rows.line_num
-        return self.layout.skipped_lines + row + 1
+        return self.layout.skipped_lines + self._body.lines_before(row) + 1
 
     @contextmanager
     def blaming(self, column: int) -> Iterator[None]:
@@ -84,37 +80,47 @@ class Table:
             message = f"in column {quoted(self.layout.names[column])}, {error}"
             raise self.reading.error(message, self.line_of(error.row)) from None
 
-    def _parse_plain(self, kinds: Mapping[int, Kind], decimal: str | None) -> pd.DataFrame | None:
+    def _parse_plain(
+        self, dtypes: dict[int, str], kinds: Mapping[int, Kind], decimal: str | None
+    ) -> dict[int, Any] | None:
         """The fast way, which serves when every number is written plainly."""
-        if decimal is None and self.layout.separator == ";" and b"." in self._body:
+        if decimal is None and self.layout.separator == ";" and self._body.holds(b"."):
             return None  # every point may be a thousands mark
+        # Short ids fit in a machine word, which is far cheaper than a Python string.
+        short = {
+            column: "S8"
+            for column, kind in kinds.items()
+            if kind == "label" and all(len(cell) < 8 for cell in self.layout.cells(column))
+        }
+        mark = "," if decimal == "comma" else "."
         try:
-            return self._parse(kinds, "," if decimal == "comma" else ".")
+            columns = self._parse(dtypes | short, mark)
         except InputError:
             raise
         except (ValueError, TypeError):
             return None
+        if any(columns[column].view(np.uint8)[7::8].any() for column in short):
+            return self._parse(dtypes, mark)  # a later id is longer
+        return columns
 
-    def _convert(self, cells: "pd.Series[Any]", column: int, kind: Kind, mark: str | None) -> Any:
-        texts = cells.to_numpy(dtype=object)
+    def _convert(self, texts: numbers.Texts, column: int, kind: Kind, mark: str | None) -> Floats:
         with self.blaming(column):
             if kind == "degrees":
                 return numbers.parse_degrees(texts)
             own = self._decimal or numbers.decimal_mark(self.layout.cells(column))
             return numbers.parse_numbers(texts, own or mark, self.layout.separator)
 
-    def _parse(self, kinds: Mapping[int, Kind], decimal: str) -> pd.DataFrame:
-        # Every column is parsed, and spare ones too: with `usecols`, pandas would hide a row
-        # whose cells have slipped to the right.
+    def _parse(self, wanted: dict[int, str], decimal: str) -> dict[int, Any]:
+        # The first byte of every other column is parsed, and of spare ones too: with `usecols`,
+        # pandas would hide a row whose cells have slipped to the right.
         width = len(self.layout.names)
         spare = max([1, *(len(row) - width for row in self.layout.sample)])
-        dtypes: dict[Any, Any] = dict.fromkeys(range(width + spare), "S1")
-        dtypes.update({column: _DTYPES[kind] for column, kind in kinds.items()})
+        dtypes: dict[Any, Any] = dict.fromkeys(range(width + spare), "S1") | wanted
         separator = self.layout.separator
         try:
             with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
                 frame: pd.DataFrame = pd.read_csv(
-                    io.BytesIO(self._body),
+                    self._body.stream(),
                     sep=r"\s+" if separator == SPACES else separator,
                     names=list(dtypes),
                     index_col=False,
@@ -127,19 +133,20 @@ class Table:
                 )
         except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
             raise self._malformed(str(error)) from None
-        self._check_widths(frame)
-        return frame
+        columns = [np.ascontiguousarray(frame[at].to_numpy(), dtypes[at]) for at in dtypes]
+        self._check_widths(columns)
+        return {column: columns[column] for column in wanted}
 
-    def _check_widths(self, frame: pd.DataFrame) -> None:
+    def _check_widths(self, columns: list[Any]) -> None:
         width = len(self.layout.names)
-        for column in frame.columns[width:]:
-            if (overflows := _holds_text(frame[column])).any():
+        for column in columns[width:]:
+            if (overflows := _holds_text(column)).any():
                 raise self._too_wide(int(overflows.argmax()))
-        self.reading.count(
-            max(self._lines - len(frame), 0), "line break", "Found {} inside quoted cells."
-        )
-        if self.layout.separator == SPACES and frame.dtypes[width - 1] != "float64":
-            short = _holds_text(frame[0]) & ~_holds_text(frame[width - 1])
+        swallowed = max(self._body.lines - len(columns[0]), 0)
+        self.reading.count(swallowed, "line break", "Found {} inside quoted cells.")
+        # A number that is missing from the last column only leaves the row without it.
+        if self.layout.separator == SPACES and columns[width - 1].dtype != float:
+            short = _holds_text(columns[0]) & ~_holds_text(columns[width - 1])
             short[-1:] = False  # the last line of a log is often cut off
             if short.any():
                 raise self.reading.error(
@@ -162,43 +169,26 @@ class Table:
             self.line_of(row),
         )
 
-    def _without_comments(self, body: bytes) -> bytes:
-        def blank(match: re.Match[bytes]) -> bytes:
-            line = match[0].decode()
-            # "#12" may be an id, and "#N/A" a cell.
-            whole = len(split(line, self.layout.separator)) == len(self.layout.names)
-            is_row = whole and self.layout.separator != SPACES and re.match(r"#\w", line)
-            return match[0] if is_row else b""
 
-        if b"#" not in body and b"`" not in body:
-            return body
-        return re.sub(rb"(?m)^ *(?:#|```).*", blank, body)
-
-    def _without_totals(self, body: bytes) -> bytes:
-        tail = body[-4096:].rstrip(b"\n\t ,;")
-        last = tail.rpartition(b"\n")[2]
-        if not (match := _TOTALS.match(last)) or body.count(match[1]) > 1:
-            return body
-        self.reading.note(f"Skipped the last row, which is marked {quoted(match[1].decode())}.")
-        return body[: body.rindex(last)]
+def _holds_text(column: Any) -> Bools:
+    if column.dtype == float:
+        return np.asarray(~np.isnan(column))
+    if column.dtype == object:
+        return np.asarray(column != "")
+    return np.asarray(column.view(f"u{column.itemsize}") != 0)
 
 
-def _from_line(data: bytes, layout: Layout) -> bytes:
-    stream = io.BytesIO(data)
-    for _ in range(layout.skipped_lines):
-        stream.readline()
-    return stream.read()
-
-
-def _holds_text(column: "pd.Series[Any]") -> Bools:
-    if column.dtype == "float64":
-        return ~np.isnan(column.to_numpy())
-    return column.to_numpy().astype(bool)
-
-
-def _filled(frame: pd.DataFrame, columns: Iterable[int]) -> Bools:
-    filled = np.zeros(len(frame), dtype=bool)
+def _filled(columns: list[Any]) -> Bools:
+    filled = np.zeros(len(columns[0]), dtype=bool)
     for column in columns:
         if not filled.all():
-            filled |= _holds_text(frame[column])
+            filled |= _holds_text(column)
     return filled
+
+
+def _labels(column: Any) -> Labels:
+    if column.dtype == object:
+        codes, texts = pd.factorize(column)
+        return Labels(texts.tolist(), codes)
+    codes, words = pd.factorize(column.view(np.uint64))
+    return Labels([text.decode() for text in words.view("S8").tolist()], codes)

@@ -27,7 +27,7 @@ def table_fixes(table: Table, options: TrackOptions, frame: MapFrame) -> Fixes:
     candidates = id_columns.id_candidates(table, options.id_column)
     if kinds.keys() & candidates:
         raise reading.error("id_column names a column that holds positions or times")
-    labels: dict[int, Kind] = dict.fromkeys(candidates, "text")
+    labels: dict[int, Kind] = dict.fromkeys(candidates, "label")
     cells = table.read(kinds | labels)
 
     given = options.id_column is not None
