@@ -17,7 +17,7 @@ def sniff(path: Path) -> str:
     head = read_head(path)
     if head.startswith(ZIP_MARK):
         return "table"
-    if head.startswith("ÐÏ\x11à"):
+    if head.startswith("ÐÏ\x11"):
         raise InputError(f"{path}: this is an .xls or a locked workbook; save it as .xlsx or CSV")
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", head[:2000])) > len(head[:2000]) / 50 + 2:
         raise InputError(f"{path}: this is not text, gzipped text or an .xlsx workbook")

@@ -60,6 +60,7 @@ class Table:
         if columns is None:
             columns = self._parse(dict.fromkeys(dtypes, "object"), ".")
         filled = _filled(list(columns.values()))
+        columns = {column: columns[column] for column in kinds}
         for column, kind in kinds.items():
             if kind == "label":
                 columns[column] = _labels(columns[column])
@@ -135,7 +136,7 @@ class Table:
             raise self._malformed(str(error)) from None
         columns = [np.ascontiguousarray(frame[at].to_numpy(), dtypes[at]) for at in dtypes]
         self._check_widths(columns)
-        return {column: columns[column] for column in wanted}
+        return dict(enumerate(columns[:width]))
 
     def _check_widths(self, columns: list[Any]) -> None:
         width = len(self.layout.names)
