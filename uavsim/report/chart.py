@@ -1,0 +1,99 @@
+"""A chart against time, described once and drawn twice: as a PNG, and by the page's script."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from uavsim.units import Floats
+
+_COLUMNS = 1_500  # more than any chart is wide, in pixels
+
+
+@dataclass(frozen=True)
+class Series:
+    """NaN is a gap. Areas are filled from zero, each over the one before.
+
+    `drawn` is where a stacked area's top lies, when that is not its own value.
+    """
+
+    label: str
+    colour: str
+    time_s: Floats
+    values: Floats
+    kind: Literal["line", "dashed", "step", "area"] = "line"
+    drawn: Floats | None = None
+
+    def points(self) -> tuple[Floats, Floats]:
+        """The corners to join, few enough to draw, with every peak and dip still there."""
+        time_s, values = _extremes(self.time_s, self.values if self.drawn is None else self.drawn)
+        if self.kind == "step":
+            return np.repeat(time_s, 2)[1:], np.repeat(values, 2)[:-1]
+        return time_s, values
+
+    def at(self, time_s: Floats) -> Floats:
+        """The latest value at each time."""
+        return np.append(np.nan, self.values)[np.searchsorted(self.time_s, time_s, "right")]
+
+
+@dataclass(frozen=True)
+class Ticks:
+    """Instants, marked in a row under the curves."""
+
+    label: str
+    colour: str
+    time_s: Floats
+
+    @staticmethod
+    def of(label: str, colour: str, time_s: ArrayLike, end_s: float) -> "Ticks":
+        """Keeps one of any that would fall on the same pixel."""
+        time_s = np.asarray(time_s, float)
+        _, first = np.unique(np.floor(time_s / end_s * _COLUMNS), return_index=True)
+        return Ticks(label, colour, time_s[first])
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Shares by colour, as (rows, columns) with row 0 at the bottom. NaN is left blank."""
+
+    label: str
+    shares: Floats
+    end_s: float
+    bottom: float
+    top: float
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    y_label: str
+    series: tuple[Series, ...] = ()
+    ticks: tuple[Ticks, ...] = ()
+    picture: Picture | None = None
+    decimals: int = 0
+    least_top: float = 1.0
+    note: str = ""
+
+    def y_range(self) -> tuple[float, float]:
+        if self.picture is not None:
+            return self.picture.bottom, self.picture.top
+        tops = [np.nanmax(series.points()[1], initial=0) for series in self.series]
+        return 0.0, 1.04 * float(max([self.least_top, *tops]))
+
+
+def level(label: str, colour: str, value: float, end_s: float) -> Series:
+    return Series(label, colour, np.array([0.0, end_s]), np.full(2, value), "dashed")
+
+
+def _extremes(time_s: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The lowest and highest sample of each column's worth, and the two ends."""
+    if len(values) <= 2 * _COLUMNS:
+        return time_s, values
+    size = -(-len(values) // _COLUMNS)
+    blocks = np.append(values, np.full(-len(values) % size, np.nan)).reshape(-1, size)
+    starts = np.arange(len(blocks)) * size
+    lowest = starts + np.nan_to_num(blocks, nan=np.inf).argmin(axis=1)
+    highest = starts + np.nan_to_num(blocks, nan=-np.inf).argmax(axis=1)
+    kept = np.unique(np.concatenate([[0, len(values) - 1], lowest, highest]))
+    return time_s[kept], values[kept]

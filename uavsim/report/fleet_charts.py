@@ -1,0 +1,87 @@
+"""The charts of what the UAVs were doing, and of their batteries."""
+
+import math
+
+import numpy as np
+
+from uavsim.report import style
+from uavsim.report.chart import Chart, Picture, Series, level
+from uavsim.report.timeline import Timeline
+from uavsim.results.run import Result
+
+_AIRBORNE = {
+    "hovering": style.BLUE,
+    "moving": style.SKY,
+    "outbound": style.GREEN,
+    "returning": style.ORANGE,
+}
+_MOST_ROWS, _MOST_COLUMNS = 200, 720
+
+
+def fleet_charts(result: Result, timeline: Timeline) -> list[Chart]:
+    """Nothing if no UAV flew, and no batteries if they have no limit."""
+    if result.uavs.empty:
+        return []
+    charts = [_states(result)]
+    if math.isfinite(result.scenario.fleet.battery_wh):
+        charts += [_each_battery(result), _battery_range(result, timeline.end_s)]
+    return [*charts, _energy(result)]
+
+
+def _states(result: Result) -> Chart:
+    samples, uavs = result.timeseries, result.uavs
+    time_s = samples.time_s.to_numpy()
+    sample = np.searchsorted(time_s, uavs.time_s)
+    layers = [
+        (state.capitalize(), colour, np.bincount(sample, uavs.state == state, len(time_s)))
+        for state, colour in _AIRBORNE.items()
+    ]
+    swapping, lost = samples.uavs_swapping.to_numpy(float), samples.uavs_lost.to_numpy(float)
+    ready = result.scenario.fleet.size - sum(layer[2] for layer in layers) - swapping - lost
+    layers += [("At the swap pads", style.PURPLE, swapping), ("Ready", style.GRID, ready)]
+    layers += [("Lost", style.INK, lost)]
+    tops = np.cumsum([layer[2] for layer in layers], axis=0)
+    series = [
+        Series(label, colour, time_s, counts.astype(float), "area", top)
+        for (label, colour, counts), top in zip(layers, tops, strict=True)
+        if counts.any()
+    ]
+    note = "Where none is ready, a UAV that has to go home has no relief."
+    limited = math.isfinite(result.scenario.fleet.battery_wh)
+    return Chart("UAV states", "UAVs (count)", tuple(series[::-1]), note=note if limited else "")
+
+
+def _each_battery(result: Result) -> Chart:
+    uavs, scenario = result.uavs, result.scenario
+    samples, flown = len(result.timeseries), int(uavs.uav.max()) + 1
+    per_row, per_column = math.ceil(flown / _MOST_ROWS), math.ceil(samples / _MOST_COLUMNS)
+    shares = np.full((math.ceil(flown / per_row), math.ceil(samples / per_column)), np.nan)
+    column = np.searchsorted(result.timeseries.time_s, uavs.time_s) // per_column
+    charge = uavs.battery_wh.to_numpy() / scenario.fleet.battery_wh
+    np.fmin.at(shares, (uavs.uav.to_numpy() // per_row, column), charge)
+    end_s = shares.shape[1] * per_column * scenario.sample_interval_s
+    picture = Picture("Charge (%)", shares, end_s, -0.5, len(shares) * per_row - 0.5)
+    note = "Blank while on the ground."
+    note += f" A row is the lowest of {per_row} UAVs." if per_row > 1 else ""
+    return Chart("Battery of each UAV", "UAV (number)", picture=picture, note=note)
+
+
+def _battery_range(result: Result, end_s: float) -> Chart:
+    fleet, time_s = result.scenario.fleet, result.timeseries.time_s.to_numpy()
+    levels_wh = result.uavs.groupby("time_s").battery_wh.agg(["median", "min"]).reindex(time_s)
+    series = (
+        Series("Median", style.BLUE, time_s, levels_wh["median"].to_numpy()),
+        Series("Lowest", style.VERMILION, time_s, levels_wh["min"].to_numpy()),
+        level("Reserve", style.INK, fleet.reserve_share * fleet.battery_wh, end_s),
+    )
+    return Chart(
+        "Batteries in the air", "Charge (Wh)", series, decimals=1, least_top=fleet.battery_wh
+    )
+
+
+def _energy(result: Result) -> Chart:
+    samples = result.timeseries
+    unit, unit_wh = ("kWh", 1000) if samples.energy_wh.max() >= 2000 else ("Wh", 1)
+    used = samples.energy_wh.to_numpy() / unit_wh
+    series = Series("Used so far", style.BLUE, samples.time_s.to_numpy(), used)
+    return Chart("Energy", f"Energy ({unit})", (series,), decimals=1)

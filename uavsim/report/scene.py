@@ -1,0 +1,112 @@
+"""What a map shows at one instant, taken from a run or from a single placement."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from uavsim.results.plan import SavedPlan
+from uavsim.results.run import Result
+from uavsim.scenario.model import Scenario
+from uavsim.units import Bools, Floats, Ints
+
+XY = ["x_m", "y_m"]
+_MOST_EMPTY_FRAMES = 360
+_LEAST_SIDE_M = 10.0
+
+
+class Box(NamedTuple):
+    """A rectangle of the map, by its centre."""
+
+    x_m: float
+    y_m: float
+    width_m: float
+    height_m: float
+
+    def shaped(self, aspect: float) -> "Box":
+        """Grown until its height is `aspect` times its width."""
+        width_m = max(self.width_m, self.height_m / aspect)
+        return self._replace(width_m=width_m, height_m=width_m * aspect)
+
+    def aspect(self, least: float, most: float) -> float:
+        return min(max(self.height_m / self.width_m, least), most)
+
+
+@dataclass(frozen=True)
+class Scene:
+    users: pd.DataFrame  # x_m, y_m, serving, satisfied
+    uavs: pd.DataFrame  # uav, x_m, y_m, altitude_m, radius_m, serves
+    grounds_m: Floats
+    grounds_down: Bools
+    course_m: Floats
+
+
+def grounds_m(scenario: Scenario) -> Floats:
+    places = [(station.x_m, station.y_m) for station in scenario.ground_stations]
+    return np.array(places, float).reshape(-1, 2)
+
+
+def course_m(result: Result) -> Floats:
+    return np.empty((0, 2)) if result.course is None else result.course[XY].to_numpy()
+
+
+def frame_samples(result: Result) -> Ints:
+    """The rows of the time series that can be mapped: replay.csv's, and some with nobody there."""
+    samples = result.timeseries
+    stride = max(1, -(-(len(samples) - 1) // _MOST_EMPTY_FRAMES))
+    empty = (np.arange(len(samples)) % stride == 0) & (samples.users == 0)
+    return np.flatnonzero(empty | samples.time_s.isin(result.replay.time_s.unique()))
+
+
+def run_scene(result: Result, time_s: float) -> Scene:
+    uavs = result.uavs[result.uavs.time_s == time_s]
+    down = np.zeros(len(result.scenario.ground_stations), bool)
+    for failure in result.scenario.failures:
+        if failure.ground_station is not None:
+            down[failure.ground_station] |= 0 <= time_s - failure.time_s < failure.duration_s
+    return Scene(
+        result.replay[result.replay.time_s == time_s],
+        uavs.assign(serves=uavs.backhaul != ""),
+        grounds_m(result.scenario),
+        down,
+        course_m(result),
+    )
+
+
+def plan_scene(plan: SavedPlan) -> Scene:
+    cells = pd.DataFrame(
+        plan.summary["cells"], columns=[*XY, "altitude_m", "radius_m"], dtype=float
+    )
+    places_m = grounds_m(plan.scenario)
+    return Scene(
+        plan.users.astype({"x_m": float, "y_m": float, "satisfied": bool}),
+        cells.assign(uav=np.arange(len(cells)), serves=True),
+        places_m,
+        np.zeros(len(places_m), bool),
+        np.empty((0, 2)),
+    )
+
+
+def run_box(result: Result) -> Box:
+    """One view for the whole run. Circles may spill over it, or a single wide one would set it."""
+    uavs = result.uavs
+    usual_m = float(uavs.radius_m.median()) if len(uavs) else 0.0
+    circles = uavs.assign(radius_m=uavs.radius_m.clip(upper=usual_m))
+    places_m = np.concatenate([result.replay[XY].to_numpy(), course_m(result)])
+    return box_round(places_m, circles, grounds_m(result.scenario))
+
+
+def box_round(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Box:
+    """Holds the places, the circles, and the ground stations that are not far from them."""
+    centres_m, radius_m = circles[XY].to_numpy(), circles[["radius_m"]].to_numpy()
+    points_m = np.concatenate([places_m, centres_m - radius_m, centres_m + radius_m])
+    if not len(points_m):
+        points_m = stations_m if len(stations_m) else np.zeros((1, 2))
+    low_m, high_m = points_m.min(axis=0), points_m.max(axis=0)
+    near_m = max((high_m - low_m).max() / 2, 200.0)
+    near = ((stations_m > low_m - near_m) & (stations_m < high_m + near_m)).all(axis=1)
+    points_m = np.vstack([low_m, high_m, stations_m[near]])
+    low_m, high_m = points_m.min(axis=0), points_m.max(axis=0)
+    sides_m = np.maximum(high_m - low_m + 0.06 * (high_m - low_m).max(), _LEAST_SIDE_M)
+    return Box(*((low_m + high_m) / 2).tolist(), *sides_m.tolist())
