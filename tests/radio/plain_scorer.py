@@ -118,7 +118,7 @@ def station_rates(sinr, on_ground, radio):
     own_mhz = np.zeros(len(sinr))
     if radio.scheduler == "guarantee":
         for i in np.argsort(-efficiency, kind="stable"):
-            if radio.min_rate_mbps / efficiency[i] <= left_mhz:
+            if radio.min_rate_mbps / efficiency[i] <= left_mhz + 1e-9:
                 own_mhz[i] = radio.min_rate_mbps / efficiency[i]
                 left_mhz -= own_mhz[i]
     return (own_mhz + left_mhz / len(sinr)) * efficiency

@@ -9,6 +9,8 @@ from uavsim.radio.budget import Budget
 from uavsim.radio.cells import NOBODY
 from uavsim.units import Floats, Ints
 
+_ROUNDING = 1e-9  # capped rates often fill a band exactly
+
 
 @compiled
 def whole_band_mbps(sinr: float, on_ground: bool, budget: Budget) -> float:
@@ -44,6 +46,6 @@ def share_with_guarantee(serving: Ints, whole_mbps: Floats, min_rate_mbps: float
     queue, spent = serving[order], np.cumsum(need[order])
     first = np.searchsorted(queue, queue)
     granted = np.empty(len(serving), dtype=bool)
-    granted[order] = spent - spent[first] + need[order][first] <= 1
+    granted[order] = spent - spent[first] + need[order][first] <= 1 + _ROUNDING
     left = np.maximum(1 - np.bincount(serving + 1, weights=need * granted), 0)
     return granted * min_rate_mbps + share_equally(serving, whole_mbps * left[serving + 1])

@@ -32,7 +32,6 @@ def read_table(path: Path, text_columns: Iterable[str] = ()) -> pd.DataFrame:
             dtype=dict.fromkeys(text_columns, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
         for name in text_columns:
             table[name] = table[name].fillna("").str.removeprefix("'")

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from uavsim.fleet.airframe import Airframe, Pose, propulsion_w
+from uavsim.fleet.rota import takeover_times_s
+from uavsim.fleet.settings import FleetSettings, PropulsionSettings
+
+AIRFRAME = Airframe(FleetSettings(), np.zeros((1, 2)))
+
+
+def test_the_figures_of_zeng_xu_and_zhang():
+    speed_m_s = np.arange(0.01, 30, 0.01)
+    power_w = propulsion_w(speed_m_s, PropulsionSettings())
+    assert propulsion_w(0, PropulsionSettings()) == pytest.approx(168.48, abs=0.01)
+    assert power_w.min() == pytest.approx(126.0, abs=0.05)
+    assert speed_m_s[power_w.argmin()] == pytest.approx(10.21, abs=0.02)
+    assert (power_w / speed_m_s).min() == pytest.approx(8.83, abs=0.005)
+    assert speed_m_s[(power_w / speed_m_s).argmin()] == pytest.approx(18.30, abs=0.02)
+
+
+def test_a_battery_hovers_for_under_29_minutes():
+    assert AIRFRAME.endurance_s == pytest.approx(85 * 3600 / 178.48, rel=1e-4)
+
+
+def test_the_slower_of_crossing_and_climbing_sets_the_time():
+    assert AIRFRAME.leg(Pose(0, 0), Pose(180, 240, 50), 0).duration_s == 20
+    leg = AIRFRAME.leg(Pose(0, 0), Pose(30, 40, 100, 80), depart_s=5)
+    assert leg.duration_s == 20
+    assert leg.pose(10) == (7.5, 10, 25, 20)
+
+
+def test_climbing_costs_weight_times_rate_and_descending_gives_nothing_back():
+    assert AIRFRAME.leg(Pose(0, 0), Pose(0, 0, 100), 0).power_w == pytest.approx(278.48, abs=0.01)
+    assert AIRFRAME.leg(Pose(0, 0, 100), Pose(0, 0), 0).power_w == pytest.approx(178.48, abs=0.01)
+
+
+def test_equal_deadlines_are_staggered_and_none_is_missed():
+    times_s = takeover_times_s(np.array([1000.0, 1000, 1000, 2000]), gap_s=50)
+    assert times_s.tolist() == [880, 930, 980, 1980]
