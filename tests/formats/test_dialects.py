@@ -60,6 +60,8 @@ FORMS = {
     "order": each_line(lambda line: ",".join(reversed(line.split(",")))),
     "capitals": HEADER.upper() + "\n" + ROWS,
     "spellings": "User ID,Elapsed time (s),Easting [m],pos_y\n" + ROWS,
+    "prefixes": "vehicle_id,timestep_time,vehicle_x,vehicle_y\n" + ROWS,
+    "near misses": f"start_time,location_id,{HEADER}\n" + each_line("7,8,{}".format, ROWS),
     "camel case": "deviceId,timeStamp,posX,posY\n" + ROWS,
     "rows in another order": HEADER + "\n" + "\n".join(reversed(ROWS.splitlines())),
     "xlsx": workbook(Data=CELLS),
@@ -105,6 +107,7 @@ def test_units_come_from_names_or_from_a_row_below_them(tracks):
     rows = "1,0,100,200\n1,1500,150,200\n"
     expected = {"1": [(0, 1, 2), (1.5, 1.5, 2)]}
     assert rows_of(tracks("id,time_ms,x_cm,y_cm\n" + rows)) == expected
+    assert rows_of(tracks("id,Time since start (ms),x in cm,y in cm\n" + rows)) == expected
     assert rows_of(tracks("id,time,x,y\n,ms,cm,cm\n" + rows)) == expected
     assert rows_of(tracks("id,time,x,y\n" + rows, unit="cm", time_unit="ms")) == expected
 
@@ -137,6 +140,8 @@ def test_other_columns_prove_the_decimal_mark(tracks):
         (CLEAN.replace("300", "3e9"), "line 4"),
         ("id,x,y\n1,200,300\n", "need a time column"),
         (HEADER, "no rows"),
+        ("title\n" * 190 + HEADER, "no row with"),
+        (CLEAN.replace("x,y", "x (in),y (in)"), "found no columns x and y"),
         ("\n\n", "empty"),
         (bytes(range(256)) * 4, "not text"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "save it as .xlsx"),

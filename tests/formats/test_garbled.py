@@ -21,7 +21,7 @@ from uavsim.geometry.projection import MapFrame
 
 NAMES = ("CLEAN", "GPX", "SUMO", "NS2", "BONNMOTION", "JUELICH", "SPLITS", "GEOJSON")
 FILES = {name: getattr(samples, name).encode() for name in NAMES} | {
-    "DATES": b"user;date;time;lat;lon\na;15.03.2024;23:59:00;45,1;7,2\na;16.03.2024;0:01;45,2;7,2\n",
+    "DATES": b"id;date;time;lat;lon\na;15.03.2024;23:59:00;45,1;7,2\na;16.03.2024;0:01;45,2;7,2\n",
     "ISO": b"# time lat lon\n2024-03-15T10:00:00Z 45.1 7.2\n2024-03-15T11:00:09+01:00 45.2 7.2\n",
     "POINTS": b"name\tx_m\ty_m\na\t1,200.5\t3\nb\t4\t5\n",
     "GZIP": gzip.compress(samples.CLEAN.encode(), mtime=0),

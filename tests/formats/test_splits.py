@@ -25,10 +25,10 @@ FORMS = {
     "mm:ss": HEADER + "25:00,50:00,1:45:00,3:40:00\n30:00,DNF,130:00,4:30:00\n",
     "mm:ss through a spreadsheet": HEADER + "25:00:00,50:00:00,1:45,3:40\n30:00:00,,2:10,4:30\n",
     "minutes": HEADER + "25.0,50.0,105.0,220.0\n30.0,-,130.0,270.0\n",
-    "named minutes": "5k (min);10k (min);half (min);finish (h)\n25;50;105;3,6666667\n30;0;130;4,5\n",
+    "named minutes": "5k_min;10k_min;half (min);finish (h)\n25;50;105;3,6666667\n30;0;130;4,5\n",
     "minutes to three places": HEADER + "25.000,50.000,105.000,220.000\n30.000,,130.000,270.000\n",
     "thousands points": "5k;10k;half;finish\n1.500;3.000;6.300;13.200\n1.800;;7.800;16.200\n",
-    "thousands commas": "5k\t10k\thalf\tfinish\n1,500\t3,000\t6,300\t13,200\n1,800\t\t7,800\t16,200\n",
+    "thousands commas": "5k|10k|half|finish\n1,500|3,000|6,300|13,200\n1,800||7,800|16,200\n",
     "title": "Spring 10k and half results\n\n" + SPLITS,
     "utf-16": SPLITS.replace(",", "\t").encode("utf-16"),
     "other columns": "Name,Finish,Gun Time,Half,10K,10K Pace,5K,5K Rank\n"

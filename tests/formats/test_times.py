@@ -56,6 +56,11 @@ def test_separate_date_and_time_columns(tracks, times):
     assert tracks(table(*times, header="Date;Time")).time_s.tolist() == [0, 86_490]
 
 
+def test_a_date_says_that_early_and_late_are_one_day(tracks):
+    text = table("2024-03-15;00:30:00", "2024-03-15;23:30:00", header="date;time")
+    assert tracks(text).time_s.tolist() == [0, 23 * 3600]
+
+
 def test_a_date_and_a_time_under_one_name_between_spaces(tracks):
     text = "id time x y\na 2024-03-15 10:00:00 0 500\na 2024-03-16 10:00:00 9 500\n"
     assert rows_of(tracks(text)) == {"a": [(0, 0, 500), (86_400, 9, 500)]}
@@ -104,6 +109,18 @@ def test_someone_may_arrive_after_midnight(tracks):
 def test_clock_times_of_a_long_event(tracks, hours, elapsed_h):
     result = tracks(table(*(f"{hour}:00:00" for hour in hours)))
     assert (result.time_s / 3600).tolist() == elapsed_h
+
+
+def test_a_loggers_clock_digits(tracks):
+    steps_s = list(range(0, 300, 5))
+    clocks = [f"{235_800 + s // 60 * 100 + s % 60}" for s in steps_s[:24]]
+    clocks += [f"{s // 60 * 100 + s % 60:06}" for s in steps_s[:36]]
+    assert tracks(table(*clocks)).time_s.tolist() == steps_s
+    assert tracks(table(*(101_500 + s for s in steps_s))).time_s.tolist() == steps_s
+
+
+def test_a_short_year_in_front_is_not_taken_for_the_day(refusal):
+    assert "start with its year" in refusal(table("24-03-15 23:59", "24-03-16 00:01"))
 
 
 def test_frames_need_a_rate(tracks, refusal):

@@ -29,10 +29,7 @@ def recognises(lines: list[str], name: str) -> bool:
     for dimensions in (2, 3):
         step = dimensions + 1
         if max(widths) > step and all(_fits(node, dimensions) for node in nodes):
-            # Rows of one width are a table, unless all start at time 0 and end at one time.
-            spans = {(node[0], node[-step]) for node in nodes}
-            if len(widths) > 1 or max(widths) > 20 or spans == {(0, nodes[0][-step])}:
-                return True
+            return len(widths) > 1 or max(widths) > 20 or _unlike_a_table(np.array(nodes), step)
     return False
 
 
@@ -51,6 +48,14 @@ def bonnmotion_fixes(reading: Reading, options: TrackOptions, frame: MapFrame) -
         reading.note("The waypoints are 3D; their heights were not used.")
     waypoints = {str(at): node.reshape(-1, step)[:, :3] for at, node in enumerate(nodes.values())}
     return node_fixes(waypoints, options.unit, frame, reading, "bonnmotion")
+
+
+def _unlike_a_table(rows: Floats, step: int) -> bool:
+    """Nodes all start at time 0. So do the first rows of a table, but its second column rises."""
+    rising = len(rows) > 2 and (rows[1:, 1] >= rows[:-1, 1]).all()
+    return bool(
+        (rows[:, 0] == 0).all() and (not rising or (rows[:, -step] == rows[0, -step]).all())
+    )
 
 
 def _fits(node: Floats, dimensions: int) -> bool:

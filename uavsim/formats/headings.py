@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 METRES_PER = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
@@ -41,18 +41,19 @@ _SPELLINGS = {
     "north_south": "ns",
     "east_west": "ew",
     "time": "datetime timestamp zeitstempel horodatage fechahora dateheure dateandtime datumzeit "
+    "datumuhrzeit zeitpunkt "
     "unixtime unixtimestamp epochtime time t ts zeit uhrzeit heure hora ora tijd temps tiempo "
     "tempo clock clocktime timeofday recordedat createdat elapsedtime timeelapsed simtime",
     "date": "date datum fecha day",
-    "frame": "frame fr frameid frameno framenumber frameindex",
-    "id": f"id uid pid uuid identifier imei mmsi bib {_PEOPLE}",
+    "frame": "frame fr timestep frameid frameno framenumber frameindex",
+    "id": f"id idno idnr idnumber uid pid uuid identifier imei mmsi bib {_PEOPLE}",
     "name": "name username nickname label nom nombre",
 }
 # Words that may stand beside a spelling without changing what it means.
 _FILLERS = (
     "gps gnss location loc position pos coord coords coordinate coordinates koordinate point utm "
-    "wgs wgs84 decimal utc gmt local iso iso8601 8601 unix epoch posix elapsed since start "
-    "since1970 1970 logging fix in of"
+    "wgs wgs84 decimal utc gmt local iso iso8601 8601 unix epoch posix elapsed logging fix geo "
+    "in of"
 )
 _CLOCK_WORDS = {"utc", "gmt", "unix", "epoch", "elapsed"}
 # As in "date (dd/mm/yyyy)" and "time hh:mm:ss".
@@ -105,11 +106,12 @@ def words_of(name: str) -> list[str]:
 
 
 def _heading(index: int, name: str) -> Heading | None:
-    words = words_of(name)
-    for spelling, unit in _readings(words):
+    words = words_of(re.sub(r"(?i)(?<=utc|gmt) ?[-+][\d:]+|(?<=[ _])since[ _][a-z\d]+", "", name))
+    for doubt, (spelling, unit) in enumerate(_readings(words)):
         for role, spellings in _SPELLINGS.items():
-            # Alone, "ns" is a hemisphere. After another word it is nanoseconds.
-            if spelling in spellings.split() and _suits(unit, role):
+            # "location id" is no person's id, though "location time" is a time.
+            literal_enough = doubt == 0 or role not in ("id", "name")
+            if spelling in spellings.split() and _suits(unit, role) and literal_enough:
                 return Heading(index, name, role, unit, spellings.split().index(spelling))
     if re.fullmatch(f"({_PEOPLE.replace(' ', '|')})(id|no|nr|num|number|uuid)", "".join(words)):
         return Heading(index, name, "id", rank=1)
@@ -117,6 +119,9 @@ def _heading(index: int, name: str) -> Heading | None:
         return Heading(index, name, "id", rank=1)
     if len(words) > 1 and words[-1] in ("id", "name", "identifier"):
         return Heading(index, name, "name", rank=99)
+    if len(words) > 1 and words[0] in (*_PEOPLE.split(), "timestep"):  # "vehicle_x", "deviceTime"
+        rest = _heading(index, " ".join(words[1:]))
+        return rest and replace(rest, name=name, rank=rest.rank + 50)
     return _bare_time(index, name, words)
 
 
@@ -127,6 +132,8 @@ def _readings(words: list[str]) -> list[tuple[str, str | None]]:
     if words[1:] in (["n", "s"], ["e", "w"], ["n"], ["e"], ["deg", "n"], ["deg", "e"]):
         words = words[:1]
     core = [word for word in words if word not in _FILLERS.split()]
+    if words[-1:] == ["in"]:  # inches, unlike "x in m"
+        return []
     readings: list[tuple[str, str | None]] = [("".join(words), None), ("".join(core), None)]
     if len(core) > 1 and (unit := unit_named(core[-1])):
         readings.append(("".join(core[:-1]), unit))

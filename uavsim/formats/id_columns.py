@@ -70,11 +70,11 @@ def choose_people(table: Table, cells: Cells, candidates: list[int], given: bool
         )
     if others or not surely_ids:
         reading.note(f"The column {quoted(names[first])} was taken as the id.")
-    folded = {name.casefold().rstrip(".") for name in people.ids}
+    folded = set(map(_folded, people.ids))
     reading.count(
         len(people.ids) - len(folded),
         "id",
-        "Kept apart {} that only letter case or a full stop tells from another.",
+        "Kept {} apart from another that differs only as Ann does from ann, or 7 from 007.",
     )
     return people
 
@@ -118,6 +118,10 @@ def check_one_person(table: Table, rows: Bools, time_s: Floats, x_m: Floats, y_m
     table.reading.note(f"No column is named as an id, so all rows are one person{hint}.")
 
 
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".").lstrip("0")
+
+
 def _names_people(people: People, filled: Bools) -> bool:
     named = np.count_nonzero(people.person >= 0)
     return bool(named > filled.sum() / 2 and len(people.ids) < named)
@@ -136,6 +140,7 @@ def _unknown_labels(table: Table) -> list[int]:
         column
         for column in range(len(table.layout.names))
         if column not in known
+        and table.layout.names[column] != "-"
         and (cells := table.layout.cells(column))
         and all(cell.isdigit() or not is_number(cell) for cell in cells)
     ]

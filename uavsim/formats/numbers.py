@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -96,6 +97,10 @@ def _customary_mark(texts: list[str], separator: str) -> str | None:
 
 
 def _number(text: str, decimal: str | None) -> float:
+    # One odd cell brings its whole column here, and the rest are plain.
+    with suppress(ValueError):
+        if decimal == "point" or "." not in text:
+            return float(text.replace(",", ".") if decimal == "comma" else text)
     if is_blank(text):
         return np.nan
     values = {}

@@ -139,10 +139,10 @@ def _check_pace(columns: dict[Mat, Floats], table: Table) -> None:
     if len(mats) < 2:
         return
     first, last = mats[0], mats[-1]
-    # At an even pace, time grows as distance does. Nobody speeds up enough to halve that growth.
-    growth = columns[last] / columns[first] - 1
+    # At an even pace, time grows as distance does. A whole field is never this far from that.
+    growth = (columns[last] / columns[first] - 1) / (last.distance_m / first.distance_m - 1)
     growth = growth[~np.isnan(growth)]
-    if growth.size > 2 and (growth < (last.distance_m / first.distance_m - 1) / 3).mean() > 0.9:
+    if growth.size > 2 and ((growth < 1 / 3) | (growth > 5)).mean() > 0.9:
         names = quoted(table.layout.names[first.column], table.layout.names[last.column])
         raise table.reading.error(
             f"the times in {names} do not grow with the distance; splits should count from each "

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats import numbers
 from uavsim.formats.body import Body
@@ -21,6 +22,7 @@ from uavsim.units import Bools, Floats, Ints
 Kind = Literal["number", "degrees", "text", "label"]
 
 _DTYPES = {"number": "float64", "degrees": "float64", "text": "object", "label": "object"}
+_CHUNK_ROWS = 2**16
 _BLANKS = ["", "-", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A"]
 
 
@@ -117,26 +119,41 @@ class Table:
         width = len(self.layout.names)
         spare = max([1, *(len(row) - width for row in self.layout.sample)])
         dtypes: dict[Any, Any] = dict.fromkeys(range(width + spare), "S1") | wanted
-        separator = self.layout.separator
         try:
             with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-                frame: pd.DataFrame = pd.read_csv(
-                    self._body.stream(),
-                    sep=r"\s+" if separator == SPACES else separator,
-                    names=list(dtypes),
-                    index_col=False,
-                    dtype=dtypes,
-                    decimal=decimal,
-                    keep_default_na=False,
-                    na_values={at: _BLANKS for at, dtype in dtypes.items() if dtype == "float64"},
-                    skip_blank_lines=False,
-                    skipinitialspace=True,
-                )
+                columns = self._columns(dtypes, decimal)
         except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
             raise self._malformed(str(error)) from None
-        columns = [np.ascontiguousarray(frame[at].to_numpy(), dtypes[at]) for at in dtypes]
         self._check_widths(columns)
         return dict(enumerate(columns[:width]))
+
+    def _columns(self, dtypes: dict[Any, Any], decimal: str) -> list[Any]:
+        most_rows, separator = self._body.lines + 1, self.layout.separator
+        cells = most_rows * len(dtypes)
+        limits.check_limit(cells, limits.MAX_FILE_BYTES, "cells", str(self.reading.path))
+        # Files that were joined end to end repeat their header.
+        floats = (at for at, dtype in dtypes.items() if dtype == "float64")
+        blanks = {at: [*_BLANKS, self.layout.names[at]] for at in floats}
+        # Filling these chunk by chunk takes half the memory that joining the chunks would.
+        columns, rows = [np.empty(most_rows, dtype) for dtype in dtypes.values()], 0
+        with pd.read_csv(
+            self._body.stream(),
+            sep=r"\s+" if separator == SPACES else separator,
+            names=list(dtypes),
+            index_col=False,
+            dtype=dtypes,
+            decimal=decimal,
+            keep_default_na=False,
+            na_values=blanks,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            chunksize=_CHUNK_ROWS,
+        ) as chunks:
+            for chunk in chunks:
+                for at, column in enumerate(columns):
+                    column[rows : rows + len(chunk)] = chunk[at].to_numpy()
+                rows += len(chunk)
+        return [column[:rows] for column in columns]
 
     def _check_widths(self, columns: list[Any]) -> None:
         width = len(self.layout.names)

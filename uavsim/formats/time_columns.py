@@ -10,7 +10,7 @@ from uavsim.formats.headings import Heading, understand, with_role
 from uavsim.formats.notes import quoted
 from uavsim.formats.numbers import is_blank, is_number
 from uavsim.formats.settings import TrackOptions
-from uavsim.formats.stamps import parse_stamps
+from uavsim.formats.stamps import Stamps, parse_stamps
 from uavsim.formats.table import Cells, Kind, Table
 from uavsim.units import Floats, Ints
 
@@ -66,7 +66,7 @@ class TimeColumns:
         reading, column = self.table.reading, self.time.index
         with self.table.blaming(column):
             stamps = parse_stamps(cells.columns[column])
-        if self.date and not stamps.date.any() and self._spans_dates(cells):
+        if self.date and not stamps.date.any() and self._dates_count(cells, stamps):
             column = self.date.index
             with self.table.blaming(column):
                 dates = parse_stamps(cells.columns[column])
@@ -78,6 +78,12 @@ class TimeColumns:
             if stamps.date.any():
                 return times.from_dates(stamps, texts, options.day_first, reading)
             return times.from_clocks(stamps, texts, person, options.time_unit, reading)
+
+    def _dates_count(self, cells: Cells, clocks: Stamps) -> bool:
+        """One date counts only if it is on every row, and is a date rather than "Saturday"."""
+        assert self.date is not None
+        dates = set(cells.columns[self.date.index][~np.isnan(clocks.clock_s)])
+        return len(dates - {""}) > 1 or all(len(date) > 5 and not is_blank(date) for date in dates)
 
     def _spans_dates(self, cells: Cells) -> bool:
         assert self.date is not None

@@ -12,6 +12,7 @@ from uavsim.units import SECONDS_PER_HOUR, Bools, Floats, Ints
 
 DAY_S = SECONDS_PER["days"]
 _HALF_DAY_S = DAY_S / 2
+_NIGHT_LULL_S = 16 * SECONDS_PER_HOUR  # with no fix for this long, the rest lie round midnight
 # A Unix time of this size is in this unit: in the next larger, it would be after the year 5000.
 _UNIX_UNITS = ((1e17, "ns", "nano"), (1e14, "us", "micro"), (1e11, "ms", "milli"))
 
@@ -27,6 +28,10 @@ def from_numbers(values: Floats, named: str | None, given: str | None, reading: 
             if typical >= least:
                 reading.note(f"Times were read as Unix {prefix}seconds.")
                 return values * SECONDS_PER[unix_unit]
+        if named is None and _like_clock_digits(sample):
+            reading.note('Times such as 101500 were read as hhmmss; if not, set time_unit = "s".')
+            clock_s = values // 10_000 * SECONDS_PER_HOUR + values // 100 % 100 * 60 + values % 100
+            return clock_s + DAY_S * _after_midnight(clock_s)
         if named is None and _like_spreadsheet_days(sample):
             raise reading.error(
                 f"times such as {typical:.5f} may be a spreadsheet's days or seconds; "
@@ -82,6 +87,19 @@ def from_clocks(
     return clock_s
 
 
+def _like_clock_digits(sample: Floats) -> bool:
+    """Seconds would now and then end in 60 to 99. A logger's hhmmss never does."""
+    whole = np.unique(np.floor(sample))
+    in_range = whole[0] >= 0 and 10_000 < whole[-1] < 240_000 and whole[-1] - whole[0] > 100
+    varied = len(whole) >= 25 and len(np.unique(whole % 100)) >= 4
+    return bool(in_range and varied and max((whole % 100).max(), (whole // 100 % 100).max()) < 60)
+
+
+def _after_midnight(clock_s: Floats) -> Bools:
+    lull_start_s, lull_s = _widest_lull(clock_s[np.isfinite(clock_s)])
+    return (clock_s <= lull_start_s) & (lull_s > _NIGHT_LULL_S)
+
+
 def _like_spreadsheet_days(sample: Floats) -> bool:
     """Between 1982 and 2064 as days, and as seconds over almost before they began."""
     steps = np.diff(np.unique(sample))
@@ -97,11 +115,16 @@ def _is_day_first(stamps: Stamps, cells: Texts, given: bool | None, reading: Rea
     if given is not None:
         return given
     date = stamps.date[stamps.open_order]
+    row = int(stamps.open_order.argmax())
+    if np.ptp(date) > 0 and np.ptp(date % 10_000) == 0:  # only the last number ever changes
+        raise CellError(
+            row,
+            f"{quoted(cells[row])} may start with its year; write years in full, or set day_first",
+        )
     if (date % 100 > 12).any():
         return True
     if (date // 100 % 100 > 12).any():
         return False
-    row = int(stamps.open_order.argmax())
     if np.ptp(stamps.date[stamps.date > 0]) == 0 and stamps.open_order[stamps.date > 0].all():
         reading.note("All fixes are on one date, so the order of day and month does not matter.")
         return True
@@ -144,7 +167,7 @@ def _are_minutes_and_seconds(
     short_s = stamps.clock_s[stamps.two_parts]
     past_a_day = short_s.max() >= DAY_S + SECONDS_PER_HOUR
     # Counting from 00:00 is what a stopwatch does, unless the evening before is there too.
-    if not past_a_day and short_s.min() == 0 and not _is_one_night(short_s):
+    if not past_a_day and short_s.min() == 0 and not _after_midnight(short_s).any():
         row = int(stamps.two_parts.argmax())
         raise CellError(
             row,
@@ -163,10 +186,6 @@ def _widest_lull(clock_s: Floats) -> tuple[float, float]:
     return float(ordered_s[gaps_s.argmax()]), float(gaps_s.max())
 
 
-def _is_one_night(clock_s: Floats) -> bool:
-    return _widest_lull(clock_s)[1] > 16 * SECONDS_PER_HOUR
-
-
 def _days_of_clocks(clock_s: Floats, person: Ints, reading: Reading) -> Ints:
     """How many midnights lie before each clock time."""
     same_day = np.zeros(len(clock_s), np.int64)
@@ -178,7 +197,7 @@ def _days_of_clocks(clock_s: Floats, person: Ints, reading: Reading) -> Ints:
     own = np.diff(person[order]) == 0
     steps_s = np.diff(clock_s[order])[own]
     if not (steps_s < -_HALF_DAY_S).any():
-        return after_midnight if _is_one_night(clock_s) else same_day
+        return after_midnight if lull_s > _NIGHT_LULL_S else same_day
     if lull_s > _HALF_DAY_S:
         return after_midnight
     # The event is longer than half a day, so only the order of the rows can tell its days apart.
