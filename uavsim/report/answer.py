@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.report.words import clock, counted, duration, percent, rate
+from uavsim.report.fleet_charts import no_spare
+from uavsim.report.words import clock, counted, duration, percent, rate, shortened
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
 
@@ -23,6 +24,12 @@ def baseline_caveat(scenario: Scenario) -> str:
         "The no-UAV baseline is very weak: with default settings, the paper's ground station "
         "reaches only about 124 m."
     )
+
+
+def figure_title(result: Result, most: int = 40) -> str:
+    """A figure travels without the page, so it has to say for itself that a run is incomplete."""
+    name = shortened(result.scenario.name, most)
+    return name if result.summary["complete"] else f"{name} (incomplete)"
 
 
 def incomplete_warning(result: Result) -> str:
@@ -101,7 +108,7 @@ def _against_target(result: Result) -> str:
     if summary["placements"] == 1:
         plans = f"Its one placement {'missed' if missed else 'met'} it when it was planned."
     elif missed:
-        plans = f"{missed:,} of {summary['placements']:,} placements missed it even as planned."
+        plans = f"Of {summary['placements']:,} placements, {missed:,} missed it even as planned."
     else:
         plans = f"All {summary['placements']:,} placements met it as planned."
     planned = result.placements.planned_satisfied_share.mean()
@@ -129,7 +136,9 @@ def _shortfall(result: Result) -> str:
     sentences = []
     if short.sum() > 0.02 * samples.uavs_planned.sum():
         share = percent(short.sum() / samples.uavs_planned.sum())
-        sentences.append(f"Planned cells had no UAV serving for {share} of their time.")
+        sentences.append(f"A planned hover point stood unserved {share} of the time.")
+    if (stretched := no_spare(result).mean()) > 0.02:
+        sentences.append(f"No spare UAV was ready for {percent(stretched)} of the run.")
     if dropped:
         sentences.append(f"No UAV could take {counted(dropped, 'cell')} that the placer asked for.")
     return " ".join(sentences)

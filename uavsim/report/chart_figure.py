@@ -35,8 +35,9 @@ def charts_figure(title: str, charts: Sequence[Chart], timeline: Timeline) -> Fi
         rows = _label_marks(axes, timeline) if axes is column[0] else 0
         axes.set_title(chart.title, loc="left", fontsize=10.5, pad=5 + rows * _ROW_PT, y=1)
     column[-1].set_xlabel(timeline.label)
+    figure.align_ylabels()
     add_title(figure, title)
-    if notes := [f"{chart.title}: {chart.note}" for chart in charts if chart.note]:
+    if notes := [chart.note for chart in charts if chart.note]:
         lines = "\n".join(textwrap.fill(note, 150) for note in notes)
         figure.supxlabel(lines, x=0.01, ha="left", fontsize=8.5, color=style.GREY)
     return figure

@@ -15,6 +15,7 @@ from PIL import Image
 from uavsim.report.style import GREY, GRID, INK
 
 DPI = 150
+_GAP_PX = 24
 _FONT = "DejaVu Sans"  # comes with Matplotlib
 _EAST_ASIAN_FONTS = (
     "Noto Sans CJK JP",
@@ -47,12 +48,12 @@ def rendered(figure: Figure) -> Image.Image:
 def pasted(rows: Sequence[Sequence[Image.Image]]) -> Image.Image:
     """Rows of pictures as one picture."""
     width = max(sum(image.width for image in row) for row in rows)
-    heights = [max(image.height for image in row) for row in rows]
+    heights = [max(image.height for image in row) + _GAP_PX for row in rows]
     sheet = Image.new("RGB", (width, sum(heights)), "white")
     for index, row in enumerate(rows):
         left = (width - sum(image.width for image in row)) // 2
         for image in row:
-            sheet.paste(image, (left, sum(heights[:index])))
+            sheet.paste(image, (left, sum(heights[:index]) + _GAP_PX // 2))
             left += image.width
     return sheet
 

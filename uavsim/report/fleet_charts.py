@@ -8,6 +8,7 @@ from uavsim.report import style
 from uavsim.report.chart import Chart, Picture, Series, level
 from uavsim.report.timeline import Timeline
 from uavsim.results.run import Result
+from uavsim.units import Bools, Floats
 
 _AIRBORNE = {
     "hovering": style.BLUE,
@@ -28,6 +29,20 @@ def fleet_charts(result: Result, timeline: Timeline) -> list[Chart]:
     return [*charts, _energy(result)]
 
 
+def no_spare(result: Result) -> Bools:
+    """The samples at which batteries mattered and no UAV stood ready as a relief."""
+    if result.uavs.empty or math.isinf(result.scenario.fleet.battery_wh):
+        return np.zeros(len(result.timeseries), bool)
+    return _ready(result) == 0
+
+
+def _ready(result: Result) -> Floats:
+    samples = result.timeseries
+    airborne = result.uavs.time_s.value_counts().reindex(samples.time_s, fill_value=0).to_numpy()
+    away = samples.uavs_swapping + samples.uavs_lost + airborne
+    return (result.scenario.fleet.size - away).to_numpy(float)
+
+
 def _states(result: Result) -> Chart:
     samples, uavs = result.timeseries, result.uavs
     time_s = samples.time_s.to_numpy()
@@ -36,10 +51,11 @@ def _states(result: Result) -> Chart:
         (state.capitalize(), colour, np.bincount(sample, uavs.state == state, len(time_s)))
         for state, colour in _AIRBORNE.items()
     ]
-    swapping, lost = samples.uavs_swapping.to_numpy(float), samples.uavs_lost.to_numpy(float)
-    ready = result.scenario.fleet.size - sum(layer[2] for layer in layers) - swapping - lost
-    layers += [("At the swap pads", style.PURPLE, swapping), ("Ready", style.GRID, ready)]
-    layers += [("Lost", style.INK, lost)]
+    layers += [
+        ("At the swap pads", style.PURPLE, samples.uavs_swapping.to_numpy()),
+        ("Ready", style.GRID, _ready(result)),
+        ("Lost", style.INK, samples.uavs_lost.to_numpy()),
+    ]
     tops = np.cumsum([layer[2] for layer in layers], axis=0)
     series = [
         Series(label, colour, time_s, counts.astype(float), "area", top)
@@ -47,8 +63,12 @@ def _states(result: Result) -> Chart:
         if counts.any()
     ]
     note = "Where none is ready, a UAV that has to go home has no relief."
-    limited = math.isfinite(result.scenario.fleet.battery_wh)
-    return Chart("UAV states", "UAVs (count)", tuple(series[::-1]), note=note if limited else "")
+    return Chart(
+        "UAV states",
+        "UAVs (count)",
+        tuple(series[::-1]),
+        note=note if no_spare(result).any() else "",
+    )
 
 
 def _each_battery(result: Result) -> Chart:
@@ -61,7 +81,7 @@ def _each_battery(result: Result) -> Chart:
     np.fmin.at(shares, (uavs.uav.to_numpy() // per_row, column), charge)
     end_s = shares.shape[1] * per_column * scenario.sample_interval_s
     picture = Picture("Charge (%)", shares, end_s, -0.5, len(shares) * per_row - 0.5)
-    note = "Blank while on the ground."
+    note = "A UAV's row is blank while it is on the ground."
     note += f" A row is the lowest of {per_row} UAVs." if per_row > 1 else ""
     return Chart("Battery of each UAV", "UAV (number)", picture=picture, note=note)
 

@@ -58,7 +58,7 @@ def _map(scene: Scene, box: Box) -> Figure:
 
 
 def _view3d(scene: Scene, box: Box) -> Figure:
-    figure, box = new_figure(8.5, 7.2), box.shaped(box.aspect(0.5, 2))
+    figure, box = new_figure(8, 7), box.shaped(box.aspect(0.5, 2))
     axes = figure.add_subplot(projection="3d", computed_zorder=False)
     for places_m, symbol in layers(scene, by_station=True):
         if symbol is not SYMBOLS["UAV"]:
@@ -78,8 +78,8 @@ def _view3d(scene: Scene, box: Box) -> Figure:
     )
     axes.zaxis.set_major_locator(round_ticks(5))
     axes.tick_params(labelsize=8.5)
-    axes.set_box_aspect((1, box.height_m / box.width_m, 0.45), zoom=0.98)
-    axes.view_init(elev=26, azim=-62)
+    axes.set_box_aspect((1, box.height_m / box.width_m, 0.5), zoom=1.04)
+    axes.view_init(elev=32, azim=-62)
     return figure
 
 

@@ -2,23 +2,23 @@
 
 from pathlib import Path
 
-from uavsim.report.answer import answer, headlines, incomplete_warning
+from uavsim.report.answer import answer, figure_title, headlines, incomplete_warning
+from uavsim.report.chart_data import charts_data
 from uavsim.report.chart_figure import charts_figure
 from uavsim.report.figures import rendered
 from uavsim.report.fleet_charts import fleet_charts
 from uavsim.report.page import write_page
+from uavsim.report.replay import SYMBOL_COLOURS, replay_of
 from uavsim.report.service_charts import course_charts, service_charts
 from uavsim.report.snapshots import snapshot_legend, snapshot_sheet, snapshots
 from uavsim.report.timeline import timeline_of
-from uavsim.report.words import shortened
 from uavsim.results.run import Result
 
 
 def draw_run(result: Result, folder: Path) -> None:
     """Write report.html, and those of the PNG files that have something to show."""
     timeline = timeline_of(result)
-    title = shortened(result.scenario.name, 40)
-    title += "" if result.summary["complete"] else " (incomplete run)"
+    title = figure_title(result)
     groups = {
         "timeseries": service_charts(result, timeline),
         "course": course_charts(result),
@@ -33,6 +33,7 @@ def draw_run(result: Result, folder: Path) -> None:
         image.save(folder / f"{name}.png")
     if maps := snapshots(result, timeline):
         snapshot_sheet(title, maps).save(folder / "maps.png")
+    replay = replay_of(result, timeline)
     write_page(
         folder / "report.html",
         "run.html",
@@ -42,7 +43,11 @@ def draw_run(result: Result, folder: Path) -> None:
         headlines=headlines(result),
         scenario=result.scenario,
         notes=result.summary["notes"],
-        stills=stills,
+        still=stills["timeseries"],
+        groups=groups,
+        symbols=SYMBOL_COLOURS,
+        replay=replay,
+        data={"replay": replay.data, **charts_data(groups, timeline, replay.times_s)},
         maps=maps,
         map_legend=snapshot_legend(maps) if maps else None,
     )

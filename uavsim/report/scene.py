@@ -47,6 +47,14 @@ def grounds_m(scenario: Scenario) -> Floats:
     return np.array(places, float).reshape(-1, 2)
 
 
+def grounds_down(scenario: Scenario, time_s: float) -> Bools:
+    down = np.zeros(len(scenario.ground_stations), bool)
+    for failure in scenario.failures:
+        if failure.ground_station is not None:
+            down[failure.ground_station] |= 0 <= time_s - failure.time_s < failure.duration_s
+    return down
+
+
 def course_m(result: Result) -> Floats:
     return np.empty((0, 2)) if result.course is None else result.course[XY].to_numpy()
 
@@ -61,15 +69,11 @@ def frame_samples(result: Result) -> Ints:
 
 def run_scene(result: Result, time_s: float) -> Scene:
     uavs = result.uavs[result.uavs.time_s == time_s]
-    down = np.zeros(len(result.scenario.ground_stations), bool)
-    for failure in result.scenario.failures:
-        if failure.ground_station is not None:
-            down[failure.ground_station] |= 0 <= time_s - failure.time_s < failure.duration_s
     return Scene(
         result.replay[result.replay.time_s == time_s],
         uavs.assign(serves=uavs.backhaul != ""),
         grounds_m(result.scenario),
-        down,
+        grounds_down(result.scenario, time_s),
         course_m(result),
     )
 

@@ -6,8 +6,11 @@ import pandas as pd
 from uavsim.report import style
 from uavsim.report.answer import baseline_caveat
 from uavsim.report.chart import Chart, Picture, Series, Ticks, level
+from uavsim.report.fleet_charts import no_spare
 from uavsim.report.timeline import Timeline
 from uavsim.results.run import Result
+
+_STRETCHES = 120  # in course_service.csv
 
 
 def service_charts(result: Result, timeline: Timeline) -> list[Chart]:
@@ -25,26 +28,26 @@ def course_charts(result: Result) -> list[Chart]:
     if table is None or course is None or table.empty:
         return []
     length_m = float(np.hypot(course.x_m.diff(), course.y_m.diff()).sum())
-    # The table lists only occupied places, so the size of a place is found from their spacing.
-    column, span_s = _grid_index(table.time_s, result.scenario.sample_interval_s)
-    row, stretch_m = _grid_index(table.distance_m - table.distance_m.min(), length_m / 120)
-    row += round(table.distance_m.min() / stretch_m - 0.5)
-    shares = np.full((max(round(length_m / stretch_m), row.max() + 1), column.max() + 1), np.nan)
+    # The table lists only occupied places, so the length of a span is found from their spacing.
+    sample = np.searchsorted(result.timeseries.time_s, table.time_s)
+    stride = int(np.gcd.reduce(sample)) or 1
+    column, span_s = sample // stride, stride * result.scenario.sample_interval_s
+    row = (table.distance_m / length_m * _STRETCHES).astype(int)
+    shares = np.full((_STRETCHES, column.max() + 1), np.nan)
     shares[row, column] = table.satisfied / table.users
     unit, unit_m = ("km", 1000) if length_m > 2000 else ("m", 1)
     picture = Picture("Satisfied (%)", shares, shares.shape[1] * span_s, 0, length_m / unit_m)
-    note = "Blank where nobody is. A dark streak is a stretch of the course with poor service."
+    note = "Blank where nobody is. A patch may stand for one person or for hundreds."
     return [Chart("Service along the course", f"Distance ({unit})", picture=picture, note=note)]
-
-
-def _grid_index(values: pd.Series, finest: float) -> tuple[np.ndarray, float]:
-    steps = np.rint(values.to_numpy() / finest).astype(int)
-    stride = int(np.gcd.reduce(steps)) or 1
-    return steps // stride, stride * finest
 
 
 def _line(label: str, colour: str, samples: pd.DataFrame, values: pd.Series) -> Series:
     return Series(label, colour, samples.time_s.to_numpy(), values.to_numpy(float))
+
+
+def _baseline(result: Result, values: pd.Series) -> Series:
+    label = "No UAVs*" if baseline_caveat(result.scenario) else "No UAVs"
+    return _line(label, style.GREY, result.timeseries, values)
 
 
 def _satisfied(result: Result, end_s: float) -> Chart:
@@ -55,7 +58,7 @@ def _satisfied(result: Result, end_s: float) -> Chart:
         _line("Satisfied", style.BLUE, samples, 100 * samples.satisfied_share),
         Series("Planned", style.ORANGE, until_s, np.append(planned, planned[-1:]), "step"),
         level("Target", style.INK, 100 * result.scenario.controller.target_share, end_s),
-        _line("No UAVs", style.GREY, samples, 100 * samples.ground_only_satisfied / samples.users),
+        _baseline(result, 100 * samples.ground_only_satisfied / samples.users),
     )
     return Chart("Satisfied share", "Users (%)", series, decimals=1, least_top=100)
 
@@ -65,10 +68,12 @@ def _sumrate(result: Result) -> Chart:
     unit, unit_mbps = ("Gbit/s", 1000) if samples.sumrate_mbps.max() >= 2000 else ("Mbit/s", 1)
     series = (
         _line("With UAVs", style.BLUE, samples, samples.sumrate_mbps / unit_mbps),
-        _line("No UAVs", style.GREY, samples, samples.ground_only_sumrate_mbps / unit_mbps),
+        _baseline(result, samples.ground_only_sumrate_mbps / unit_mbps),
     )
     decimals, note = 2 if unit_mbps > 1 else 0, baseline_caveat(result.scenario)
-    return Chart("Sumrate", f"Sumrate ({unit})", series, decimals=decimals, note=note)
+    return Chart(
+        "Sumrate", f"Sumrate ({unit})", series, decimals=decimals, note=note and f"* {note}"
+    )
 
 
 def _users(samples: pd.DataFrame) -> Chart:
@@ -87,8 +92,12 @@ def _uavs(result: Result, end_s: float) -> Chart:
         Series("Planned but not serving", style.VERMILION, time_s, short, "area", serving + short),
         Series("Serving", style.SKY, time_s, serving, "area"),
     )
-    ticks = [Ticks.of("Placement", style.GREY, plans.time_s, end_s)]
+    ticks = [Ticks.of(f"Placements ({len(plans):,})", style.GREY, plans.time_s, end_s)]
     if not plans.target_met.all():
         missed_s = plans.time_s[~plans.target_met]
-        ticks.append(Ticks.of("Missed the target", style.DARK_RED, missed_s, end_s))
+        ticks.append(
+            Ticks.of(f"Missed the target ({len(missed_s):,})", style.DARK_RED, missed_s, end_s)
+        )
+    if (stretched := no_spare(result)).any():
+        ticks.append(Ticks.of("No spare ready", style.PURPLE, time_s[stretched], end_s))
     return Chart("UAVs", "UAVs (count)", series, tuple(ticks))

@@ -12,7 +12,7 @@ from uavsim.report.figures import add_title, legend_below, new_figure, pasted, r
 from uavsim.report.map_figure import draw_scene, frame_map, map_legend
 from uavsim.report.scene import XY, Box, Scene, frame_samples, run_box, run_scene
 from uavsim.report.timeline import Timeline
-from uavsim.report.words import clock, counted, service
+from uavsim.report.words import clock, sample_words
 from uavsim.results.run import Result
 
 _MOST = 6
@@ -32,11 +32,8 @@ def snapshots(result: Result, timeline: Timeline) -> list[Snapshot]:
     for sample in result.timeseries.iloc[_moments(result, timeline)].to_dict("records"):
         time_s = sample["time_s"]
         scene = run_scene(result, time_s)
-        users = counted(sample["users"], "user")
-        users += f" ({len(scene.users):,} shown)" if len(scene.users) < sample["users"] else ""
-        when = "  ".join(filter(None, [clock(time_s), timeline.act_at(time_s)]))
-        outcome = service(sample["satisfied_share"], sample["sumrate_mbps"], sample["uavs_serving"])
-        caption = f"{when}\n{users}\n{outcome}"
+        when = f"{clock(time_s)}  {timeline.act_at(time_s)}".strip()
+        caption = "\n".join([when, *sample_words(sample, len(scene.users))])
         taken.append(Snapshot(time_s, caption, scene, _panel(scene, box, caption)))
     return taken
 
@@ -88,7 +85,7 @@ def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
     """A map so large that circles would be dots gets a close-up beneath it."""
     large = max(box.width_m, box.height_m) > 4 * _CLOSE_UP_M
     aspects = [box.aspect(0.35, 0.7), 0.8] if large else [box.aspect(0.4, 1.3)]
-    height_in = sum(3.3 * aspect + 0.5 for aspect in aspects) + 0.65
+    height_in = sum(3.3 * aspect + 0.55 for aspect in aspects) + 0.6
     figure = new_figure(_PANEL_IN, height_in, _PANEL_DPI)
     column = figure.subplots(len(aspects), squeeze=False, height_ratios=aspects)[:, 0]
     frame_map(column[0], box.shaped(aspects[0]), scene.course_m)
@@ -99,6 +96,7 @@ def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
         column[0].add_patch(Rectangle(corner_m, *close[2:], fill=False, ec=style.INK, zorder=5))
         frame_map(column[1], close, scene.course_m)
         draw_scene(column[1], scene)
+        column[1].set_title("Close-up of the box", fontsize=9)
     elif large:
         column[1].set_axis_off()
     add_title(figure, caption, 9.5)

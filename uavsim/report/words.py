@@ -1,6 +1,8 @@
 """Numbers as a reader would say them."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 _NOTHING = "–"
 
@@ -38,6 +40,12 @@ def duration(time_s: float) -> str:
 def service(share: float | None, sumrate_mbps: float, uavs: int) -> str:
     """Sumrate rises with every UAV added, so it is never quoted without the other two."""
     return f"{percent(share)} satisfied, {rate(sumrate_mbps)}, {counted(uavs, 'UAV')}"
+
+
+def sample_words(sample: Mapping[Any, Any], shown: float = math.inf) -> tuple[str, str]:
+    """Who was there and what they got, for a row of the time series whose map has `shown` users."""
+    users = counted(sample["users"], "user") + (f" ({shown:,} shown)" * (shown < sample["users"]))
+    return users, service(sample["satisfied_share"], sample["sumrate_mbps"], sample["uavs_serving"])
 
 
 def shortened(text: str, most: int) -> str:

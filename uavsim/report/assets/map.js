@@ -1,0 +1,272 @@
+// The replay's map. Places are in metres from the centre of `replay.box`.
+
+const MAP = { font: "12px system-ui, sans-serif", bottom: 36, trailFrames: 4, reachPx: 18 };
+
+class ReplayMap {
+  constructor(canvas, tooltip, replay) {
+    Object.assign(this, { canvas, tooltip, ...replay, pen: canvas.getContext("2d") });
+    this.groundCount = replay.grounds_m.length / 2;
+    this.view = { x_m: 0, y_m: 0, zoom: 1 };
+    this.layers = {};
+    this.frame = 0;
+    this.picked = null; // a UAV's number
+  }
+
+  // Where things are.
+
+  measure() {
+    const { canvas, box, view } = this;
+    [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
+    const left = Math.abs(box.y_m) > 1e5 ? 92 : 62;
+    this.plot = { left, top: 6, width: this.width - left - 1, height: this.height - 6 - MAP.bottom };
+    const fit = Math.min(this.plot.width / box.width_m, this.plot.height / box.height_m);
+    this.scale = fit * view.zoom; // pixels a metre
+    this.mostZoom = Math.max(4, 20 / fit);
+  }
+
+  x(x_m) {
+    return this.plot.left + this.plot.width / 2 + (x_m - this.view.x_m) * this.scale;
+  }
+
+  y(y_m) {
+    return this.plot.top + this.plot.height / 2 - (y_m - this.view.y_m) * this.scale;
+  }
+
+  at(table, row) {
+    return [this.x(table.x_m[row]), this.y(table.y_m[row])];
+  }
+
+  pair(places_m, index) {
+    return [this.x(places_m[2 * index]), this.y(places_m[2 * index + 1])];
+  }
+
+  inside([x, y]) {
+    const { left, top, width, height } = this.plot;
+    return x >= left && x <= left + width && y >= top && y <= top + height;
+  }
+
+  // Each airborne UAV's row, by its number.
+  uavRows(frame = this.frame) {
+    const { starts, uav } = this.uavs;
+    const rows = new Map();
+    for (let row = starts[frame]; row < starts[frame + 1]; row++) rows.set(uav[row], row);
+    return rows;
+  }
+
+  // Moving the view.
+
+  pan(dx, dy) {
+    const { view, box } = this;
+    const slack = view.zoom > 1 ? 0.5 : 0;
+    view.x_m = clamp(view.x_m - dx / this.scale, -slack * box.width_m, slack * box.width_m);
+    view.y_m = clamp(view.y_m + dy / this.scale, -slack * box.height_m, slack * box.height_m);
+    this.canvas.classList.toggle("zoomed", view.zoom > 1);
+    this.draw();
+  }
+
+  // The point (x, y) stays where it is. Without one, the view closes in on the crowd.
+  zoomBy(factor, point) {
+    const zoom = clamp(this.view.zoom * factor, 1, this.mostZoom);
+    const grown = zoom / this.view.zoom;
+    const centre = [this.x(this.view.x_m), this.y(this.view.y_m)];
+    const anchor = point ?? ((grown > 1 && this.nearestPerson(centre)) || centre);
+    const [dx, dy] = [0, 1].map((axis) => (centre[axis] - anchor[axis]) * (point ? grown - 1 : grown));
+    this.view.zoom = zoom;
+    this.measure();
+    this.pan(dx, dy);
+  }
+
+  nearest(table, [x, y], reach) {
+    let best = null;
+    for (let row = table.starts[this.frame]; row < table.starts[this.frame + 1]; row++) {
+      const [ownX, ownY] = this.at(table, row);
+      const distance = Math.hypot(ownX - x, ownY - y);
+      if (distance < reach && this.inside([ownX, ownY])) [best, reach] = [row, distance];
+    }
+    return best;
+  }
+
+  nearestPerson(point) {
+    const row = this.nearest(this.people, point, Infinity);
+    return row === null ? null : this.at(this.people, row);
+  }
+
+  pickAt(point) {
+    const row = this.nearest(this.uavs, point, MAP.reachPx);
+    this.pick(row === null ? null : this.uavs.uav[row]);
+  }
+
+  pickNext() {
+    const shown = [...this.uavRows()].filter(([, row]) => this.inside(this.at(this.uavs, row)));
+    this.pick(shown.find(([uav]) => uav > (this.picked ?? -1))?.[0] ?? null);
+  }
+
+  pick(uav) {
+    if (uav === this.picked) return;
+    this.picked = uav;
+    this.draw();
+  }
+
+  // Drawing.
+
+  draw() {
+    const { canvas, pen, layers } = this;
+    this.measure();
+    if (this.plot.width <= 0) return;
+    const ratio = window.devicePixelRatio;
+    [canvas.width, canvas.height] = [this.width * ratio, this.height * ratio];
+    pen.scale(ratio, ratio);
+    pen.font = MAP.font;
+    drawMapAxes(this);
+    const { left, top, width, height } = this.plot;
+    pen.beginPath();
+    pen.rect(left, top, width, height);
+    pen.clip();
+    const rows = this.uavRows();
+    this.drawCourse();
+    if (layers.backhaul) this.drawBackhaul(rows);
+    this.drawPeople();
+    if (layers.trails) this.drawTrails(rows);
+    this.drawGrounds();
+    this.drawUavs(rows);
+    if (layers.altitudes) this.drawAltitudes(rows);
+    this.describe(rows.get(this.picked));
+  }
+
+  stroke(path, colour, width, dashes = []) {
+    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
+    this.pen.setLineDash(dashes);
+    this.pen.stroke(path);
+  }
+
+  fill(path, colour) {
+    this.pen.fillStyle = colour;
+    this.pen.fill(path);
+  }
+
+  drawCourse() {
+    const path = new Path2D();
+    for (let i = 0; i < this.course_m.length / 2; i++) path.lineTo(...this.pair(this.course_m, i));
+    this.stroke(path, this.colours.course, 3);
+  }
+
+  drawPeople() {
+    const { people, colours, frame } = this;
+    const [unserved, slow, satisfied] = [new Path2D(), new Path2D(), new Path2D()];
+    const size = clamp((this.plot.width / 260) * this.view.zoom ** 0.3, 1.5, this.view.zoom > 1 ? 3 : 2);
+    for (let row = people.starts[frame]; row < people.starts[frame + 1]; row++) {
+      const [x, y] = this.at(people, row);
+      if (people.service[row] === 1) slow.rect(x - size, y - size, 2 * size, 2 * size);
+      else addCircle(people.service[row] ? satisfied : unserved, [x, y], size);
+    }
+    this.fill(satisfied, colours.satisfied);
+    this.fill(slow, colours.slow);
+    this.stroke(unserved, colours.unserved, 1);
+  }
+
+  drawBackhaul(rows) {
+    const path = new Path2D();
+    for (const row of rows.values()) {
+      const feeder = this.uavs.feeder[row];
+      if (feeder < 0) continue;
+      path.moveTo(...this.at(this.uavs, row));
+      if (feeder < this.groundCount) path.lineTo(...this.pair(this.grounds_m, feeder));
+      else path.lineTo(...this.at(this.uavs, rows.get(feeder - this.groundCount)));
+    }
+    this.stroke(path, this.colours.backhaul, 0.8, [1.5, 2.5]);
+  }
+
+  drawTrails(rows) {
+    const path = new Path2D();
+    const earlier = [];
+    for (let back = 1; back <= Math.min(MAP.trailFrames, this.frame); back++) {
+      earlier.push(this.uavRows(this.frame - back));
+    }
+    for (const [uav, row] of rows) {
+      path.moveTo(...this.at(this.uavs, row));
+      for (const then of earlier) {
+        if (!then.has(uav)) break;
+        path.lineTo(...this.at(this.uavs, then.get(uav)));
+      }
+    }
+    this.stroke(path, this.colours.trail, 1.4);
+  }
+
+  drawGrounds() {
+    for (let i = 0; i < this.groundCount; i++) {
+      const [x, y] = this.pair(this.grounds_m, i);
+      const down = this.frames[this.frame].down.includes(i);
+      const path = new Path2D(`M${x} ${y}${down ? "m0 8l7-13h-14z" : "m0-8l7 13h-14z"}`);
+      this.stroke(path, "white", 2.5);
+      this.fill(path, down ? this.colours.unserved : this.colours.ground);
+      if (down) this.label("down", x + 9, y + 4, this.colours.unserved);
+    }
+  }
+
+  drawUavs(rows) {
+    const { uavs, colours } = this;
+    const [circles, crosses, pluses] = [new Path2D(), new Path2D(), new Path2D()];
+    for (const [uav, row] of rows) {
+      const [x, y] = this.at(uavs, row);
+      if (uavs.feeder[row] < 0) {
+        pluses.addPath(new Path2D(`M${x} ${y}m-4.5 0h9m-4.5-4.5v9`));
+        continue;
+      }
+      crosses.addPath(new Path2D(`M${x} ${y}m-3.5-3.5l7 7m0-7l-7 7`));
+      const circle = addCircle(new Path2D(), [x, y], uavs.radius_m[row] * this.scale);
+      if (uav === this.picked) this.stroke(circle, colours.uav, 2);
+      else circles.addPath(circle);
+    }
+    this.stroke(circles, colours.quiet, 0.9, [4, 3]);
+    this.stroke(pluses, colours.quiet, 1.8);
+    this.stroke(crosses, colours.uav, 1.8);
+  }
+
+  // Only where the label would cover no UAV, station or other label; zooming in makes room.
+  drawAltitudes(rows) {
+    const around = ([x, y], half) => [x - half, y - half, x + half, y + half];
+    const taken = [...rows.values()].map((row) => around(this.at(this.uavs, row), 4));
+    for (let i = 0; i < this.groundCount; i++) taken.push(around(this.pair(this.grounds_m, i), 8));
+    this.pen.font = MAP.font.replace("12", "11");
+    for (const row of rows.values()) {
+      const [x, y] = this.at(this.uavs, row);
+      const text = `${fixed(this.uavs.altitude_m[row], 0)} m`;
+      const own = [x + 5, y - 15, x + 7 + this.pen.measureText(text).width, y - 3];
+      const hits = (other) => own[0] < other[2] && other[0] < own[2] && own[1] < other[3] && other[1] < own[3];
+      if (!this.inside(own) || !this.inside(own.slice(2)) || taken.some(hits)) continue;
+      taken.push(own);
+      this.label(text, x + 6, y - 5, this.colours.uav);
+    }
+  }
+
+  label(text, x, y, colour) {
+    Object.assign(this.pen, { textAlign: "left", strokeStyle: "white", lineWidth: 2.5, fillStyle: colour });
+    this.pen.setLineDash([]);
+    this.pen.strokeText(text, x, y);
+    this.pen.fillText(text, x, y);
+  }
+
+  describe(row) {
+    const { tooltip, uavs, groundCount } = this;
+    tooltip.hidden = row === undefined || !this.inside(this.at(uavs, row));
+    if (tooltip.hidden) return;
+    const [feeder, battery_wh] = [uavs.feeder[row], uavs.battery_wh[row]];
+    const source = feeder < groundCount ? `ground-${feeder}` : `uav-${feeder - groundCount}`;
+    tooltip.textContent = [
+      `uav-${uavs.uav[row]}, ${uavs.states[uavs.state[row]]}`,
+      `Altitude ${fixed(uavs.altitude_m[row], 0)} m`,
+      feeder < 0 ? "Not serving" : `Radius ${fixed(uavs.radius_m[row], 0)} m\nFed by ${source}`,
+      Number.isFinite(battery_wh) ? `Battery ${fixed(battery_wh, 0)} Wh` : "No battery limit",
+    ].join("\n");
+    const [x, y] = this.at(uavs, row);
+    const [width, height] = [tooltip.offsetWidth, tooltip.offsetHeight];
+    tooltip.style.left = `${clamp(x - width / 2, 0, this.width - width)}px`;
+    tooltip.style.top = `${y > height + 14 ? y - height - 14 : y + 14}px`;
+  }
+}
+
+function addCircle(path, [x, y], radius) {
+  path.moveTo(x + radius, y);
+  path.arc(x, y, radius, 0, 2 * Math.PI);
+  return path;
+}
