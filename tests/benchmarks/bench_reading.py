@@ -3,7 +3,7 @@
     python tests/benchmarks/bench_reading.py [FIXES] [TABLE]...
 
 Each reading has a process of its own, so that its peak memory can be told. Times are processor
-times, the best of three.
+times, the best of five.
 """
 
 import resource
@@ -54,7 +54,7 @@ def measure(read, path, small_path):
     read(small_path)  # imports and caches are not the cost of the rows
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     times_s, peaks = [], []
-    for _ in range(3):
+    for _ in range(5):
         start_s = time.process_time()
         read(path)
         times_s.append(time.process_time() - start_s)
@@ -70,18 +70,20 @@ def in_new_process(function, *arguments):
 def main():
     fixes = int(sys.argv[1]) if len(sys.argv) > 1 else 5_000_000
     print(f"{fixes:,} fixes. Aims: 3 x pandas; for ten times the rows, 12 x the time and memory.")
-    print("table        pandas_s  uavsim_s  x pandas  x time  x memory")
+    print("table        pandas_s  uavsim_s  x pandas  x time  x memory  pandas x time")
     for table in sys.argv[2:] or TABLES:
         with tempfile.TemporaryDirectory() as folder:
             small, tenth, whole = (Path(folder, name) for name in ("small", "tenth", "whole"))
             for path, size in ((small, FIXES_EACH), (tenth, fixes // 10), (whole, fixes)):
                 in_new_process(write_table, path, table, size)
             pandas_s, _ = in_new_process(measure, pd.read_csv, whole, small)
+            pandas_tenth_s, _ = in_new_process(measure, pd.read_csv, tenth, small)
             tenth_s, tenth_memory = in_new_process(measure, read_with_uavsim, tenth, small)
             whole_s, whole_memory = in_new_process(measure, read_with_uavsim, whole, small)
         print(
             f"{table:12} {pandas_s:8.2f} {whole_s:9.2f} {whole_s / pandas_s:9.1f} "
-            f"{whole_s / tenth_s:7.1f} {whole_memory / tenth_memory:9.1f}",
+            f"{whole_s / tenth_s:7.1f} {whole_memory / tenth_memory:9.1f} "
+            f"{pandas_s / pandas_tenth_s:14.1f}",
             flush=True,
         )
 

@@ -140,7 +140,7 @@ def test_other_columns_prove_the_decimal_mark(tracks):
         (CLEAN.replace("300", "3e9"), "line 4"),
         ("id,x,y\n1,200,300\n", "need a time column"),
         (HEADER, "no rows"),
-        ("title\n" * 190 + HEADER, "no row with"),
+        ("title\n" * 190 + HEADER, "no rows"),
         (CLEAN.replace("x,y", "x (in),y (in)"), "found no columns x and y"),
         ("\n\n", "empty"),
         (bytes(range(256)) * 4, "not text"),

@@ -59,6 +59,11 @@ def test_a_gzip_bomb_is_refused_before_it_is_held(refusal, monkeypatch, start):
     assert peak < 50 * 2**20
 
 
+def test_a_gzip_file_is_refused_by_the_size_that_it_states(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 40 * 2**20)
+    assert "50,000,000 bytes" in refusal(gzip.compress(CLEAN.ljust(50_000_000).encode(), 1))
+
+
 def rezipped(change):
     """A workbook whose sheet has been tampered with."""
     book, stream = workbook(Data=[["time", "x", "y"], [0, 1, 500], [9, 2, 500]]), io.BytesIO()

@@ -16,7 +16,10 @@ from uavsim.units import Ints
 
 def clean(fixes: Fixes, options: TrackOptions, reading: Reading) -> Tracks:
     check_size(len(fixes.time_s), len(fixes.ids), reading)
-    fixes = _sorted(_by_first_appearance(_from_time_zero(fixes, reading)), reading)
+    # Step by step, so that each step frees the arrays that it replaces.
+    fixes = _from_time_zero(fixes, reading)
+    fixes = _by_first_appearance(fixes)
+    fixes = _sorted(fixes, reading)
     if not fixes.always_present:  # for a simulator's node, two rows at one time are a jump
         fixes = _merge_repeats(fixes, reading)
     if options.max_speed_m_s is not None:
@@ -55,7 +58,8 @@ def _from_time_zero(fixes: Fixes, reading: Reading) -> Fixes:
     if fixes.own_clock:
         reading.note(f"The file's clock starts at {first_s:g} s, which became time 0.")
     # Below a microsecond, Unix times differ by how they were written.
-    return replace(fixes, time_s=np.round(fixes.time_s - zero_s, 6))
+    time_s = fixes.time_s - zero_s
+    return replace(fixes, time_s=time_s.round(6, out=time_s))
 
 
 def _by_first_appearance(fixes: Fixes) -> Fixes:
@@ -71,28 +75,31 @@ def _by_first_appearance(fixes: Fixes) -> Fixes:
 def _grouping_order(person: Ints) -> Ints:
     """A stable argsort. Sorting values with the row in their low bits is several times faster."""
     keys = person << 32
-    keys |= np.arange(len(person))
+    keys |= np.arange(len(person), dtype=np.uint32)
     keys.sort()
     keys &= 0xFFFF_FFFF
     return keys
 
 
 def _sorted(fixes: Fixes, reading: Reading) -> Fixes:
-    """By person, then by time."""
+    """By person, then by time. Any ids that have no rows come last."""
     order = _grouping_order(fixes.person)
     counts = np.bincount(fixes.person)
-    person, time_s = np.repeat(np.arange(len(counts)), counts), fixes.time_s[order]
-    backward = (time_s[1:] < time_s[:-1]) & (person[1:] == person[:-1])
+    ends, time_s = np.cumsum(counts), fixes.time_s[order]
+    backward = np.append(time_s[1:] < time_s[:-1], False)
+    backward[ends - 1] = False  # from one person to the next
     reading.count(
         np.count_nonzero(backward), "backward step", "Sorted the fixes to undo {} in time."
     )
-    ends = np.cumsum(counts)
     # Many small sorts stay in the processor's cache, where one large one would not.
-    for muddled in np.flatnonzero(np.bincount(person[1:][backward])).tolist():
+    for muddled in np.flatnonzero(np.logical_or.reduceat(backward, ends - counts)).tolist():
         rows = slice(ends[muddled] - counts[muddled], ends[muddled])
         by_time = time_s[rows].argsort()  # a node's waypoints, where ties matter, come sorted
         order[rows], time_s[rows] = order[rows][by_time], time_s[rows][by_time]
-    return replace(fixes, person=person, time_s=time_s, x_m=fixes.x_m[order], y_m=fixes.y_m[order])
+    x_m, y_m = fixes.x_m[order], fixes.y_m[order]
+    del order  # this is the peak of memory
+    person = np.repeat(np.arange(len(counts)), counts)
+    return replace(fixes, person=person, time_s=time_s, x_m=x_m, y_m=y_m)
 
 
 def _merge_repeats(fixes: Fixes, reading: Reading) -> Fixes:

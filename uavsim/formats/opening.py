@@ -37,7 +37,7 @@ def open_table(
     if (found := locate(head)) is None:
         lines = [line for line in head.split("\n") if line.strip(" \t,;")]
         raise reading.error(explain(lines) if lines else "the file is empty")
-    if not found.sample and len(head) < 1000:
+    if not found.sample and head.count("\n") < found.skipped_lines + 100 and len(head) < 50_000:
         raise reading.error("the table has a header but no rows")
     if text is None:
         return Table(reading, read_utf8(reading), found, "table", options.decimal)

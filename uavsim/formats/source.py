@@ -4,6 +4,7 @@ import codecs
 import glob
 import gzip
 import io
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -89,16 +90,20 @@ def read_bytes(path: Path) -> bytes:
         return stream.read(size)
 
 
-def measure(path: Path, max_lines: float = float("inf")) -> int:
+def measure(path: Path, max_lines: int | None = None) -> int:
     """The size after decompression. It keeps nothing, and stops as soon as a limit is passed."""
     size = feeds = returns = 0
     with open_bytes(path) as stream:
         while chunk := stream.read(1024**2):
             size += len(chunk)
             _check_bytes(size, path)
-            feeds += chunk.count(b"\n")
-            returns += 0 if feeds else chunk.count(b"\r")
-            limits.check_limit(max(feeds, returns), max_lines, "lines", str(path))
+            if size == _SMALL_GZIP_BYTES and isinstance(stream, gzip.GzipFile):
+                _check_stated_size(path, size, stream)
+            if max_lines is not None:
+                # Searching is far quicker than counting.
+                feeds += chunk.count(b"\n") if b"\n" in chunk else 0
+                returns += chunk.count(b"\r") if not feeds and b"\r" in chunk else 0
+                limits.check_limit(max(feeds, returns), max_lines, "lines", str(path))
     return size
 
 
@@ -151,6 +156,15 @@ def _mend_utf8(data: bytes, reading: Reading) -> bytes:
 
 def _check_bytes(size: int, path: Path) -> None:
     limits.check_limit(size, limits.MAX_FILE_BYTES, "bytes after decompression", str(path))
+
+
+def _check_stated_size(path: Path, size_so_far: int, stream: gzip.GzipFile) -> None:
+    """Gzip ends with its size. A cut file ends with anything, so the rate so far must agree."""
+    with path.open("rb") as packed:
+        end = packed.seek(-4, io.SEEK_END)
+        stated = int.from_bytes(packed.read(), "little")
+    if stated < 2 * size_so_far * end / os.lseek(stream.fileno(), 0, io.SEEK_CUR):
+        _check_bytes(stated, path)
 
 
 def _is_gpx_file(path: Path) -> bool:
