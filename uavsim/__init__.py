@@ -10,24 +10,28 @@ from typing import TYPE_CHECKING, Any
 from uavsim.version import __version__
 
 if TYPE_CHECKING:
-    from uavsim.errors import InputError, Interrupted, OutputError, UavsimError
+    from uavsim.errors import InputError, Interrupted, OutputError, SweepError, UavsimError
     from uavsim.placement.problem import Plan, Problem
     from uavsim.radio.cells import Cells, Links
+    from uavsim.report.redraw import write_report
     from uavsim.results.run import Result, load_result
     from uavsim.scenario.files import load_scenario
     from uavsim.scenario.model import Scenario
     from uavsim.sim.instant import evaluate, place, users_at
     from uavsim.sim.simulation import simulate
+    from uavsim.study.sweep import sweep
 
 _HOMES = {
-    "errors": ("InputError", "Interrupted", "OutputError", "UavsimError"),
+    "errors": ("InputError", "Interrupted", "OutputError", "SweepError", "UavsimError"),
     "placement.problem": ("Plan", "Problem"),
     "radio.cells": ("Cells", "Links"),
+    "report.redraw": ("write_report",),
     "results.run": ("Result", "load_result"),
     "scenario.files": ("load_scenario",),
     "scenario.model": ("Scenario",),
     "sim.instant": ("evaluate", "place", "users_at"),
     "sim.simulation": ("simulate",),
+    "study.sweep": ("sweep",),
 }
 
 __all__ = [
@@ -40,6 +44,7 @@ __all__ = [
     "Problem",
     "Result",
     "Scenario",
+    "SweepError",
     "UavsimError",
     "__version__",
     "evaluate",
@@ -47,7 +52,9 @@ __all__ = [
     "load_scenario",
     "place",
     "simulate",
+    "sweep",
     "users_at",
+    "write_report",
 ]
 
 

@@ -17,6 +17,14 @@ class OutputError(UavsimError):
     """Results cannot be written where they were asked for."""
 
 
+class SweepError(UavsimError):
+    """Some of a sweep's runs failed. `table` has a row for each of those that did not."""
+
+    def __init__(self, message: str, table: Any = None) -> None:
+        super().__init__(message)
+        self.table = table
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a run. `result` holds what had been recorded, with `complete` false."""
 

@@ -7,7 +7,7 @@ from uavsim.errors import InputError
 from uavsim.formats.settings import TableOptions
 from uavsim.scenario.files import load_scenario, name_from, validated
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.overrides import parse_value, split_assignment
+from uavsim.scenario.overrides import parse_value, parse_values, split_assignment
 
 
 def overrides(assignments: list[str] | None, flags: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -15,6 +15,16 @@ def overrides(assignments: list[str] | None, flags: dict[str, Any] | None = None
     pairs = (split_assignment(assignment, "--set") for assignment in assignments or ())
     given = {key: value for key, value in (flags or {}).items() if value is not None}
     return {key: parse_value(text) for key, text in pairs} | given
+
+
+def variations(assignments: list[str]) -> dict[str, list[Any]]:
+    varied: dict[str, list[Any]] = {}
+    for assignment in assignments:
+        key, text = split_assignment(assignment, "--vary")
+        if key in varied:
+            raise InputError(f"--vary names {key} twice; give all its values at once")
+        varied[key] = parse_values(text)
+    return varied
 
 
 def placing_scenario(

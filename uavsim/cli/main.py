@@ -99,6 +99,36 @@ def place(
 
 
 @app.command()
+def sweep(
+    scenario: _Scenario,
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="KEY=V1,V2,...", help="Values to try. Several give the full grid."),
+    ],
+    seeds: Annotated[int, typer.Option(metavar="N", help="Crowds to try each setting on.")] = 5,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes. [default: one a core]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+    ] = None,
+    tolerance_share: Annotated[
+        float, typer.Option(metavar="SHARE", help="What the recommended interval may lose.")
+    ] = 0.01,
+    settings: _Set = None,
+    out: _Out = None,
+) -> None:
+    """Run a grid of settings over several seeds, and compare them."""
+    from uavsim.cli.arguments import overrides, variations
+    from uavsim.scenario.files import load_scenario
+
+    loaded, varied = load_scenario(scenario, overrides(settings)), variations(vary)
+    from uavsim.cli.sweep import sweep_scenario
+
+    sweep_scenario(loaded, varied, seeds, jobs, scheduler, out, tolerance_share)
+
+
+@app.command()
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Tracks, points or a course.")],
     settings: _Set = None,

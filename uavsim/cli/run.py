@@ -5,15 +5,13 @@ from pathlib import Path
 
 import typer
 
-from uavsim.cli.terminal import mbps, percent, print_json, print_table, progress_bar
+from uavsim.cli.terminal import INTERRUPTED, mbps, percent, print_json, print_table, progress_bar
 from uavsim.errors import InputError, Interrupted
 from uavsim.report.files import RUN_REPORT_FILES
 from uavsim.results.folder import default_folder, read_summary, staged
 from uavsim.results.run import Result, run_files, write_run
 from uavsim.scenario.model import Scenario
 from uavsim.sim.simulation import simulate
-
-_INTERRUPTED = 130
 
 
 def run_scenario(scenario: Scenario, out: Path | None, *, report: bool, as_json: bool) -> None:
@@ -44,7 +42,7 @@ def run_scenario(scenario: Scenario, out: Path | None, *, report: bool, as_json:
         logging.getLogger("uavsim").info(
             f"stopped at {reached_s:,.0f} s; `uavsim report {out}` draws what was saved"
         )
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
 
 
 def _drew(result: Result, stage: Path) -> bool:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+INTERRUPTED = 130  # the exit status that shells give Ctrl-C
+
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:

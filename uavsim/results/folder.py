@@ -92,6 +92,12 @@ def staged(
                     made.rmdir()
 
 
+def check_folder(folder: Path, names: Iterable[str]) -> None:
+    """Raise now what writing these files would raise later."""
+    with staged(folder, "", names):
+        pass
+
+
 def _manifest(folder: Path) -> dict[str, Any]:
     try:
         manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))

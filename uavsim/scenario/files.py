@@ -5,17 +5,20 @@ import tomllib
 from collections.abc import Callable, Mapping
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from uavsim.errors import InputError, suggestion
 from uavsim.formats.source import read_text
-from uavsim.placement.registry import check_placer
+from uavsim.placement.registry import check_placer, name_of
 from uavsim.scenario.messages import explain
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain, set_key
+
+if TYPE_CHECKING:
+    from uavsim.placement.problem import Placer
 
 PRESETS = ("concert", "marathon", "paper")
 ScenarioSource = Scenario | str | os.PathLike[str]
@@ -42,6 +45,14 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
 
 def as_scenario(source: ScenarioSource) -> Scenario:
     return source if isinstance(source, Scenario) else load_scenario(source)
+
+
+def with_placer(scenario: Scenario, placer: "Placer | str | None") -> Scenario:
+    """The scenario as it should be recorded when `placer` is used."""
+    if placer is None:
+        return scenario
+    controller = scenario.controller.model_copy(update={"placer": name_of(placer)})
+    return scenario.model_copy(update={"controller": controller})
 
 
 def validated(model: type[_Model], settings: Mapping[str, Any]) -> _Model:

@@ -22,6 +22,14 @@ def parse_value(text: str) -> Any:
     return text if bare and ("#" in text or not isinstance(value, int | float)) else value
 
 
+def parse_values(text: str) -> list[Any]:
+    """Read values between commas. A list, a table or quoted text may hold commas of its own."""
+    values = parse_value(f"[{text}]")
+    if isinstance(values, list) and any(isinstance(value, str | list | dict) for value in values):
+        return values
+    return [parse_value(part.strip()) for part in text.split(",") if part.strip()]
+
+
 def split_assignment(assignment: str, flag: str) -> tuple[str, str]:
     key, equals, text = assignment.partition("=")
     if not equals or not key.strip():

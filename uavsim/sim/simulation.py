@@ -13,12 +13,12 @@ from uavsim.errors import Interrupted
 from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
 from uavsim.placement.problem import Placer, Problem, checked_cells
-from uavsim.placement.registry import find_placer, name_of
+from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
-from uavsim.scenario.files import ScenarioSource, as_scenario
+from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.world import build_world, places_m
 from uavsim.sim.clock import Clock, Process, Turn
@@ -26,7 +26,8 @@ from uavsim.sim.controller import Controller
 from uavsim.sim.dispatcher import Dispatcher
 from uavsim.sim.monitor import Monitor
 from uavsim.sim.sky import Sky
-from uavsim.sim.summary import figures, versions
+from uavsim.sim.summary import figures
+from uavsim.version import versions
 
 
 class Simulation:
@@ -45,8 +46,6 @@ class Simulation:
         self._controller = Controller(self.clock, self.world, self._dispatcher)
         self.monitor = Monitor(self.clock, self.world, self._dispatcher, self._controller, scratch)
         self._end = self.clock.at(self.world.duration_s, Turn.END)
-        for note in self._notes():
-            logging.getLogger("uavsim").info(note)
 
     @property
     def finished(self) -> bool:
@@ -64,6 +63,10 @@ class Simulation:
         assert self._controller.problem is not None
         self._controller.answer(checked_cells(cells, self._controller.problem))
 
+    def run(self, place: Placer, keep_going: Callable[[], bool] = lambda: True) -> None:
+        while (problem := self.advance(keep_going)) is not None:
+            self.answer(place(problem))
+
     def sky(self) -> Sky:
         return Sky(self._dispatcher.uavs, self.clock.now_s, self.scenario.fleet.serve_in_flight)
 
@@ -79,7 +82,7 @@ class Simulation:
             **figures(tables["timeseries"], placements, tables["uavs"], self.sky()),
             "battery_swaps": sum(uav.swaps for uav in self._dispatcher.uavs),
             "cells_dropped": self._controller.cells_dropped,
-            "notes": self._notes(),
+            "notes": self.notes(),
             "versions": versions(),
             "wall_time_s": round(time.perf_counter() - self._started_s, 3),
         }
@@ -89,7 +92,7 @@ class Simulation:
         yield self.clock.at(time_s, Turn.CROWD)
         self._dispatcher.lose(self._dispatcher.uavs[uav])
 
-    def _notes(self) -> list[str]:
+    def notes(self) -> list[str]:
         fleet, wanted = self.scenario.fleet, self.scenario.controller.uavs or 0
         if wanted <= (most := plannable(fleet.size, fleet)):
             return list(self.world.notes)
@@ -113,6 +116,8 @@ def simulate(
     scenario = with_placer(as_scenario(scenario), placer)
     place = find_placer(scenario.controller.placer if placer is None else placer)
     simulation = Simulation(scenario, None if scratch is None else Path(scratch))
+    for note in simulation.notes():
+        logging.getLogger("uavsim").info(note)
     told_tick = -1.0
 
     def keep_going() -> bool:
@@ -124,22 +129,13 @@ def simulate(
 
     with _ctrl_c_between_events() as asked_to_stop:
         try:
-            while (problem := simulation.advance(keep_going)) is not None:
-                simulation.answer(place(problem))
+            simulation.run(place, keep_going)
         except KeyboardInterrupt:
             asked_to_stop.set()
         result = simulation.result()
     if asked_to_stop.is_set():
         raise Interrupted(result)
     return result
-
-
-def with_placer(scenario: Scenario, placer: Placer | str | None) -> Scenario:
-    """The scenario as it should be recorded when `placer` is used."""
-    if placer is None:
-        return scenario
-    controller = scenario.controller.model_copy(update={"placer": name_of(placer)})
-    return scenario.model_copy(update={"controller": controller})
 
 
 @contextmanager

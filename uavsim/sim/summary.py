@@ -1,15 +1,10 @@
 """A run's summary.json."""
 
-import platform
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
 
 from uavsim.sim.sky import Sky
-from uavsim.version import __version__
-
-_LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "simpy")
 
 
 def figures(
@@ -35,8 +30,3 @@ def figures(
         "peak_users": int(timeseries.users.to_numpy().max(initial=0)),
         "peak_uavs": int(uavs.time_s.value_counts().to_numpy().max(initial=0)),
     }
-
-
-def versions() -> dict[str, str]:
-    own = {"uavsim": __version__, "python": platform.python_version()}
-    return own | {library: version(library) for library in _LIBRARIES}

@@ -1,0 +1,82 @@
+"""`uavsim sweep`."""
+
+import logging
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from uavsim.cli.terminal import INTERRUPTED, print_table, progress_bar
+from uavsim.errors import SweepError
+from uavsim.report.files import SWEEP_REPORT_FILES
+from uavsim.results.folder import check_folder, default_folder, staged
+from uavsim.results.sweep import SavedSweep, write_sweep
+from uavsim.scenario.model import Scenario
+from uavsim.study.sweep import raise_failures, run_sweep
+
+_COLUMNS = {
+    "satisfied_share": ("Satisfied %", 100, ".1f"),
+    "mean_sumrate_mbps": ("Mbit/s", 1, ",.0f"),
+    "mean_uavs": ("UAVs", 1, ".1f"),
+    "distance_m": ("km", 1e-3, ",.1f"),
+    "energy_wh": ("Wh", 1, ",.0f"),
+}
+_MOST_ROWS = 60
+
+
+def sweep_scenario(
+    scenario: Scenario,
+    vary: dict[str, list[Any]],
+    seeds: int,
+    jobs: int | None,
+    scheduler: str | None,
+    out: Path | None,
+    tolerance_share: float,
+) -> None:
+    out = out or default_folder(scenario.name, "sweep")
+    check_folder(out, SWEEP_REPORT_FILES)
+    try:
+        with progress_bar("Sweeping") as progress:
+            done = run_sweep(
+                scenario, vary, seeds, None, jobs, scheduler, out, tolerance_share, progress
+            )
+    except KeyboardInterrupt:
+        logging.getLogger("uavsim").info("stopped; the same command carries on with the runs left")
+        raise typer.Exit(INTERRUPTED) from None
+    from uavsim.report.sweep import draw_sweep
+
+    with staged(out, "sweep") as stage:
+        write_sweep(done, stage)
+        draw_sweep(done, stage)
+    _print_summary(done)
+    print_table([("Report", str(out / "report.html"))])
+    try:
+        raise_failures(done)
+    except SweepError as error:
+        print(f"uavsim: error: {error}", file=sys.stderr)
+        raise typer.Exit(1) from None
+
+
+def _print_summary(done: SavedSweep) -> None:
+    keys, seeds = done.summary["keys"], len(done.summary["seeds"])
+    rows = [(*keys, *(title for title, _, _ in _COLUMNS.values()))]
+    for setting in done.settings.head(_MOST_ROWS).to_dict("records"):
+        values = (str(setting[key]).removesuffix(".0") for key in keys)
+        rows.append((*values, *(_spelt(setting, name) for name in _COLUMNS)))
+    print_table(rows)
+    if len(done.settings) > _MOST_ROWS:
+        print(f"The other {len(done.settings) - _MOST_ROWS:,} settings are in summary.csv.")
+    one_seed = "With one seed there is no confidence interval."
+    print(f"Means of {seeds} seeds, +/- their 95% intervals." if seeds > 1 else one_seed)
+    for advice in done.summary["recommendations"]:
+        print_table([(f"{advice['where']}: {advice['text']}".removeprefix(": "),)])
+
+
+def _spelt(setting: dict[Any, Any], name: str) -> str:
+    _, scale, style = _COLUMNS[name]
+    mean, half = setting[name] * scale, (setting[f"{name}_high"] - setting[name]) * scale
+    if math.isnan(mean):
+        return "-"
+    return f"{mean:{style}}" if math.isnan(half) else f"{mean:{style}} +/- {half:{style}}"

@@ -1,0 +1,1 @@
+"""Sweeps: expand a grid of settings, run it, and compute the statistics."""

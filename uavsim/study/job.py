@@ -1,0 +1,111 @@
+"""One run of a sweep: all that a worker needs, and the small record that it sends back."""
+
+import hashlib
+import inspect
+import json
+import tempfile
+import uuid
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from uavsim.errors import UavsimError
+from uavsim.placement.registry import BUILT_IN, find_placer
+from uavsim.scenario.files import replace_paths, validated
+from uavsim.scenario.model import Scenario
+from uavsim.study.inputs import Parcel
+from uavsim.version import __version__, versions
+
+if TYPE_CHECKING:
+    from uavsim.placement.problem import Placer
+
+Record = dict[str, Any]
+_CURVE_POINTS = 240
+_AGE_BINS_PER_DOUBLING = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    settings: dict[str, Any]  # with digests in place of paths
+    seed: int
+    placer: "Placer | None"
+    release: str
+
+    def fingerprint(self) -> str:
+        """Equal only for runs that must give the same result. Not for a callable placer."""
+        placer = _placer_digest(self.settings["controller"]["placer"])
+        facts = [self.settings | {"seed": self.seed}, self.release, versions(), placer]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def release() -> str:
+    """The version, and a digest of the source for changes between versions."""
+    return f"{__version__}+{_source_digest(Path(__file__).parents[1])}"
+
+
+@cache
+def _source_digest(source: Path) -> str:
+    paths = sorted(source.rglob("*.py"), key=Path.as_posix) if source.is_dir() else [source]
+    text = "".join(path.read_text(encoding="utf-8", errors="replace") for path in paths)
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _placer_digest(name: str) -> str:
+    if name in BUILT_IN:
+        return ""
+    source = getattr(inspect.getmodule(find_placer(name)), "__file__", None)
+    return _source_digest(Path(source)) if source else uuid.uuid4().hex
+
+
+def run_job(job: Job, *parcels: Parcel) -> Record:
+    """A run that fails gives a record with only an `error`, so that the others go on."""
+    from uavsim.sim.simulation import Simulation
+
+    try:
+        if job.release != (own := release()):
+            raise UavsimError(f"the worker has uavsim {own}, and the sweep {job.release}")
+        settings = deepcopy(job.settings) | {"seed": job.seed}
+        with tempfile.TemporaryDirectory(prefix="uavsim-") as folder, threadpool_limits(1):
+            paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in parcels}
+            replace_paths(settings, paths.__getitem__)
+            simulation = Simulation(validated(Scenario, settings))
+            simulation.run(job.placer or find_placer(simulation.scenario.controller.placer))
+            result = simulation.result()
+    except Exception as error:
+        return {"error": f"{type(error).__name__}: {error}"}
+    return {
+        "figures": _figures(result.summary),
+        "curve": _curve(result.timeseries),
+        "ages": _ages(result.timeseries),
+    }
+
+
+def _figures(summary: dict[str, Any]) -> dict[str, Any]:
+    labels = ("format_version", "complete", "name", "seed", "notes", "versions", "wall_time_s")
+    return {key: value for key, value in summary.items() if key not in labels}
+
+
+def _curve(timeseries: pd.DataFrame) -> dict[str, list[float]]:
+    span = np.arange(len(timeseries)) // -(-len(timeseries) // _CURVE_POINTS)
+    columns = ["time_s", "users", "satisfied", "sumrate_mbps", "uavs_serving"]
+    return _lists(timeseries[columns].groupby(span).mean())
+
+
+def _ages(timeseries: pd.DataFrame) -> dict[str, list[float]]:
+    """User-samples by the age of the placement, in bins that are the same for every run."""
+    placed = timeseries[timeseries.placement_age_s.notna() & (timeseries.users > 0)]
+    sums = placed[["users", "satisfied"]].assign(
+        age_bin=np.floor(_AGE_BINS_PER_DOUBLING * np.log2(placed.placement_age_s + 1)),
+        user_age_s=placed.placement_age_s * placed.users,
+    )
+    return _lists(sums.groupby("age_bin").sum().reset_index())
+
+
+def _lists(table: pd.DataFrame) -> dict[str, list[float]]:
+    return {name: table[name].tolist() for name in table.columns}

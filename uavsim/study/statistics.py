@@ -1,0 +1,55 @@
+"""Means with 95% t intervals, and paired differences. A seed is the same crowd everywhere."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+PAIRED = ("satisfied_share", "mean_sumrate_mbps", "distance_m", "energy_wh", "handovers")
+
+
+class Estimate(NamedTuple):
+    """NaN where there are too few values."""
+
+    mean: float
+    low: float
+    high: float
+
+
+def estimate(values: ArrayLike) -> Estimate:
+    """Missing values are left out, so a difference uses only the seeds that both sides have."""
+    known = np.asarray(values, dtype=float)
+    known = known[~np.isnan(known)]
+    mean = float(known.mean()) if len(known) else math.nan
+    if len(known) < 2:
+        return Estimate(mean, math.nan, math.nan)
+    half = float(stdtrit(len(known) - 1, 0.975) * known.std(ddof=1) / math.sqrt(len(known)))
+    return Estimate(mean, mean - half, mean + half)
+
+
+def best_setting(shares: pd.DataFrame) -> int | None:
+    """The row with the highest mean, the first on a tie. Rows are settings, columns seeds."""
+    means = shares.mean(axis=1).dropna()
+    return int(means.index[means.argmax()]) if len(means) else None
+
+
+def summarise(figures: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """A row a setting, from a table of settings by seeds for each figure."""
+    best = best_setting(figures["satisfied_share"])
+    parts = [_estimates(name, table) for name, table in figures.items()]
+    for name in PAIRED:
+        table = figures[name]
+        differences = table * math.nan if best is None else table - table.iloc[best]
+        parts.append(_estimates(f"{name}_diff", differences))
+    summary = pd.concat(parts, axis=1)
+    summary.insert(0, "seeds", figures["distance_m"].count(axis=1))
+    summary.insert(1, "best", summary.index == best)
+    return summary
+
+
+def _estimates(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    rows = [estimate(row) for row in table.to_numpy()]
+    return pd.DataFrame(rows, index=table.index, columns=[name, f"{name}_low", f"{name}_high"])
