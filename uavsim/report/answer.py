@@ -49,7 +49,7 @@ def answer(result: Result) -> list[str]:
         return ["Nobody was present at any sample, so there was nobody to serve."]
     paragraphs = [
         [_outcome(result)],
-        [_against_target(result), _placed_once(result), _shortfall(result)],
+        [_against_target(result), _shortfall(result)],
         [_baseline(result), baseline_caveat(result.scenario)],
     ]
     return [" ".join(filter(None, sentences)) for sentences in paragraphs]
@@ -83,11 +83,12 @@ def headlines(result: Result) -> list[Headline]:
 
 def _outcome(result: Result) -> str:
     summary, samples = result.summary, result.timeseries
-    uavs = f"{summary['mean_uavs']:,.1f} UAVs serving" if summary["peak_uavs"] else "no UAV flying"
+    uavs = f"{summary['mean_uavs']:,.1f} UAVs serving on average"
+    span = f"Over {duration(summary['duration_s'])}" if len(samples) > 1 else "In a single sample"
     sentence = (
-        f"Over {duration(summary['duration_s'])}, users were satisfied "
-        f"{percent(summary['satisfied_share'])} of the time, with on average {uavs} and a sumrate "
-        f"of {rate(summary['mean_sumrate_mbps'])}."
+        f"{span}, users were satisfied {percent(summary['satisfied_share'])} of the time, with "
+        f"{uavs if summary['peak_uavs'] else 'no UAV flying'} and a mean sumrate of "
+        f"{rate(summary['mean_sumrate_mbps'])}."
     )
     busy = samples[samples.users > 0]
     if len(busy) > 0.8 * len(samples):
@@ -105,8 +106,10 @@ def _against_target(result: Result) -> str:
     verdict = f"The run as a whole {'met' if met else 'missed'} the target of {percent(target)}."
     if not summary["placements"]:
         return f"{verdict} No placement was made."
-    if summary["placements"] == 1:
-        plans = f"Its one placement {'missed' if missed else 'met'} it when it was planned."
+    if once := _placed_once(result):
+        plans = f"{once} That plan {'missed' if missed else 'met'} the target."
+    elif summary["placements"] == 1:
+        plans = f"Its one placement {'missed' if missed else 'met'} it as planned."
     elif missed:
         plans = f"Of {summary['placements']:,} placements, {missed:,} missed it even as planned."
     else:
@@ -136,7 +139,7 @@ def _shortfall(result: Result) -> str:
     sentences = []
     if short.sum() > 0.02 * samples.uavs_planned.sum():
         share = percent(short.sum() / samples.uavs_planned.sum())
-        sentences.append(f"A planned hover point stood unserved {share} of the time.")
+        sentences.append(f"On average, {share} of the planned hover points had no UAV serving.")
     if (stretched := no_spare(result).mean()) > 0.02:
         sentences.append(f"No spare UAV was ready for {percent(stretched)} of the run.")
     if dropped:

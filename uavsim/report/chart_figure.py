@@ -48,10 +48,12 @@ def draw_chart(axes: Axes, chart: Chart, timeline: Timeline) -> list[Artist]:
     tidy_axes(axes, "", chart.y_label)
     bottom, top = chart.y_range()
     handles = [_draw_series(axes, series, timeline.unit_s) for series in chart.series]
+    for index, line in enumerate(axes.lines):  # the first matters most, so it goes on top
+        line.set_zorder(2.4 - index / 100)
     for row, ticks in enumerate(chart.ticks, 1):
         times, low = ticks.time_s / timeline.unit_s, -row * _TICK_ROW_SHARE * top
-        width = 1.2 if len(times) < 100 else 0.6
-        axes.vlines(times, low, low + 0.7 * _TICK_ROW_SHARE * top, ticks.colour, lw=width, zorder=3)
+        high, width = low + 0.7 * _TICK_ROW_SHARE * top, 1.6 if len(times) < 100 else 0.6
+        axes.vlines(times, low, high, ticks.colour, lw=width, zorder=3, clip_on=False)
         handles.append(Line2D([], [], color=ticks.colour, marker="|", ls="", label=ticks.label))
     if chart.picture is not None:
         _draw_picture(axes, chart.picture, timeline.unit_s)
@@ -76,10 +78,7 @@ def _draw_series(axes: Axes, series: Series, unit_s: float) -> Artist:
     if series.kind == "area":
         return axes.fill_between(times, values, color=colour, lw=0, label=series.label)
     dashes, width = ("--", 0.9) if series.kind == "dashed" else ("-", 1.1)
-    zorder = 1.9 if series.kind == "step" else 2
-    return axes.plot(times, values, dashes, c=colour, lw=width, label=series.label, zorder=zorder)[
-        0
-    ]
+    return axes.plot(times, values, dashes, color=colour, lw=width, label=series.label)[0]
 
 
 def _draw_picture(axes: Axes, picture: Picture, unit_s: float) -> None:

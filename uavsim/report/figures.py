@@ -36,8 +36,8 @@ def new_figure(width_in: float, height_in: float, dpi: float = DPI) -> Figure:
 
 def pixels(figure: Figure) -> Image.Image:
     """What is on the figure's canvas now."""
-    assert isinstance(figure.canvas, FigureCanvasAgg)
-    return Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
+    canvas: Any = figure.canvas
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
 def rendered(figure: Figure) -> Image.Image:

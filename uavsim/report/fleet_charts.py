@@ -33,7 +33,7 @@ def no_spare(result: Result) -> Bools:
     """The samples at which batteries mattered and no UAV stood ready as a relief."""
     if result.uavs.empty or math.isinf(result.scenario.fleet.battery_wh):
         return np.zeros(len(result.timeseries), bool)
-    return _ready(result) == 0
+    return np.equal(_ready(result), 0)
 
 
 def _ready(result: Result) -> Floats:

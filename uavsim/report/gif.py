@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
@@ -40,8 +40,7 @@ def write_gif(result: Result, path: Path) -> None:
     scenes = [run_scene(result, time_s) for time_s in frames.time_s]
     figure, map_axes, charts = _backdrop(result, timeline)
     legend_below(figure, map_legend(scenes, by_station=False), 5)
-    canvas = figure.canvas
-    assert isinstance(canvas, FigureCanvasAgg)
+    canvas: Any = figure.canvas  # Agg's, whose methods have no types
     canvas.draw()
     backdrop, palette, images = canvas.copy_from_bbox(figure.bbox), _palette(), []
     title, size = figure_title(result, 24), 0.9 if result.course is None else 0.7

@@ -120,13 +120,12 @@ def map_legend(scenes: Sequence[Scene], *, by_station: bool = True) -> list[Arti
     """Entries for only what these scenes show."""
     shown = {name for scene in scenes for name, at in symbol_places_m(scene).items() if len(at)}
     renamed = {"Satisfied user": "Satisfied, coloured by station"} if by_station else {}
-    handles: list[Artist] = [
-        Line2D(
-            [], [], ls="", label=renamed.get(name, name), **symbol | {"ms": max(symbol["ms"], 5)}
-        )
-        for name, symbol in SYMBOLS.items()
-        if name in shown
-    ]
+    handles: list[Artist] = []
+    for name, symbol in SYMBOLS.items():
+        if name in shown:
+            entry = Line2D([], [], ls="", label=renamed.get(name, name), **symbol)
+            entry.set_markersize(max(symbol["ms"], 5))
+            handles.append(entry)
     if "UAV" in shown:
         handles.append(Line2D([], [], ls="--", lw=0.9, color=style.GREY, label="UAV's circle"))
     if any(len(scene.course_m) for scene in scenes):

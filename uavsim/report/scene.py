@@ -108,7 +108,7 @@ def box_round(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Bo
     if not len(points_m):
         points_m = stations_m if len(stations_m) else np.zeros((1, 2))
     low_m, high_m = points_m.min(axis=0), points_m.max(axis=0)
-    near_m = max((high_m - low_m).max() / 2, 200.0)
+    near_m = max((high_m - low_m).max() / 2, 500.0)
     near = ((stations_m > low_m - near_m) & (stations_m < high_m + near_m)).all(axis=1)
     points_m = np.vstack([low_m, high_m, stations_m[near]])
     low_m, high_m = points_m.min(axis=0), points_m.max(axis=0)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.patches import Rectangle
 from PIL import Image
@@ -66,10 +67,8 @@ def _moments(result: Result, timeline: Timeline) -> list[int]:
     if frames.empty:
         return []
     busy = frames[frames.users >= 0.1 * frames.users.max()]
-    if result.replay.groupby("row")[XY].nunique().to_numpy().max(initial=1) == 1 and (
-        busy.users.nunique() == 1
-    ):
-        return [int(busy.index[len(busy) // 2])]  # nothing but the UAVs ever changes
+    if busy.users.nunique() == 1 and _nobody_moves(result.replay):
+        return [int(busy.index[len(busy) // 2])]
     starts_s = np.array([mark.time_s for mark in timeline.marks if not mark.failure])
     if len(starts_s) >= 3 and result.course is None:
         ends_s = np.append(starts_s[1:], max(busy.time_s.max(), starts_s[-1]))
@@ -81,6 +80,10 @@ def _moments(result: Result, timeline: Timeline) -> list[int]:
     return sorted(set(busy.index[chosen]))
 
 
+def _nobody_moves(replay: pd.DataFrame) -> bool:
+    return bool((replay.groupby("row")[XY].nunique() == 1).to_numpy().all())
+
+
 def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
     """A map so large that circles would be dots gets a close-up beneath it."""
     large = max(box.width_m, box.height_m) > 4 * _CLOSE_UP_M
@@ -89,7 +92,7 @@ def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
     figure = new_figure(_PANEL_IN, height_in, _PANEL_DPI)
     column = figure.subplots(len(aspects), squeeze=False, height_ratios=aspects)[:, 0]
     frame_map(column[0], box.shaped(aspects[0]), scene.course_m)
-    draw_scene(column[0], scene, size=0.55 if large else 0.85)
+    draw_scene(column[0], scene, size=0.55 if large else 0.85 if len(scene.users) > 100 else 1.3)
     if large and len(scene.users):
         close = _busiest(scene).shaped(aspects[1])
         corner_m = (close.x_m - close.width_m / 2, close.y_m - close.height_m / 2)
@@ -107,4 +110,5 @@ def _busiest(scene: Scene) -> Box:
     users_m = scene.users[XY].to_numpy()
     near = (np.abs(users_m[:, None] - users_m) < 0.4 * _CLOSE_UP_M).all(axis=2)
     crowd_m = users_m[near[near.sum(axis=1).argmax()]]
-    return Box(*(crowd_m.min(axis=0) + crowd_m.max(axis=0)) / 2, _CLOSE_UP_M, _CLOSE_UP_M)
+    x_m, y_m = (crowd_m.min(axis=0) + crowd_m.max(axis=0)) / 2
+    return Box(x_m, y_m, _CLOSE_UP_M, _CLOSE_UP_M)

@@ -39,7 +39,8 @@ def duration(time_s: float) -> str:
 
 def service(share: float | None, sumrate_mbps: float, uavs: int) -> str:
     """Sumrate rises with every UAV added, so it is never quoted without the other two."""
-    return f"{percent(share)} satisfied, {rate(sumrate_mbps)}, {counted(uavs, 'UAV')}"
+    satisfied = "" if percent(share) == _NOTHING else f"{percent(share)} satisfied, "
+    return f"{satisfied}{rate(sumrate_mbps)}, {counted(uavs, 'UAV')}"
 
 
 def sample_words(sample: Mapping[Any, Any], shown: float = math.inf) -> tuple[str, str]:

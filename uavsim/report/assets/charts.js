@@ -1,11 +1,11 @@
 // Charts against time, as SVG drawn at the width that the screen has, so text keeps its size.
 
-const CHART = { left: 56, right: 14, bottom: 36, labelRow: 14, labelRows: 5, tickRow: 9 };
+const CHART = { right: 14, bottom: 36, labelRow: 14, labelRows: 5, tickRow: 9 };
 
 class TimeChart {
   // `named` charts carry the names of the events; the others only their lines.
-  constructor(parent, chart, timeline, { named, height, onSeek }) {
-    Object.assign(this, { chart, timeline, named, height, time_s: 0 });
+  constructor(parent, chart, timeline, { named, left, height, onSeek }) {
+    Object.assign(this, { chart, timeline, named, left, height, time_s: 0 });
     const figure = add(parent, "figure", { class: "chart" });
     add(figure, "h3", {}, chart.title);
     this.addLegend(add(figure, "ul", { class: "legend" }));
@@ -35,13 +35,16 @@ class TimeChart {
     for (const row of ticks) entry("tick", row);
     if (picture) {
       const item = add(legend, "li", {}, `${picture.label}: 0`);
-      add(item, "i", { class: "scale", style: `background: linear-gradient(90deg, ${picture.scale})` });
+      add(item, "i", {
+        class: "scale",
+        style: `background: linear-gradient(90deg, ${picture.scale})`,
+      });
       item.append("100");
     }
   }
 
   x(time_s) {
-    return CHART.left + (time_s / this.timeline.end_s) * (this.right - CHART.left);
+    return this.left + (time_s / this.timeline.end_s) * (this.right - this.left);
   }
 
   y(value) {
@@ -50,8 +53,8 @@ class TimeChart {
   }
 
   timeAt(clientX) {
-    const along = clientX - this.svg.getBoundingClientRect().left - CHART.left;
-    return (along / (this.right - CHART.left)) * this.timeline.end_s;
+    const along = clientX - this.svg.getBoundingClientRect().left - this.left;
+    return (along / (this.right - this.left)) * this.timeline.end_s;
   }
 
   line(x1, y1, x2, y2, kind) {
@@ -101,7 +104,12 @@ class TimeChart {
   drawMarks(labels) {
     for (const { time_s, name, failure } of this.timeline.marks) {
       const x = this.x(time_s);
-      add(this.line(x, this.top, x, this.floor, failure ? "mark failure" : "mark"), "title", {}, name);
+      add(
+        this.line(x, this.top, x, this.floor, failure ? "mark failure" : "mark"),
+        "title",
+        {},
+        name,
+      );
     }
     for (const { text, row, x } of labels) {
       const y = this.top - 7 - row * CHART.labelRow;
@@ -113,30 +121,47 @@ class TimeChart {
   drawAxes() {
     const { svg, chart, timeline } = this;
     const [low, high] = chart.y_range;
-    const step = Math.max(((high - low) * 20) / this.height, high >= 0.5 && !chart.decimals ? 1 : 0);
+    const step = Math.max(
+      ((high - low) * 20) / this.height,
+      high >= 0.5 && !chart.decimals ? 1 : 0,
+    );
     for (const value of roundTicks(Math.max(low, 0), high, step)) {
       const y = this.y(value);
-      this.line(CHART.left, y, this.right, y, "grid");
-      add(svg, "text", { x: CHART.left - 4, y: y + 4, "text-anchor": "end" }, inFull(value));
+      this.line(this.left, y, this.right, y, "grid");
+      add(svg, "text", { x: this.left - 4, y: y + 4, "text-anchor": "end" }, inFull(value));
     }
     const end = timeline.end_s / timeline.unit_s;
-    for (const value of roundTicks(0, end, (end * 42) / (this.right - CHART.left))) {
+    for (const value of roundTicks(0, end, (end * 42) / (this.right - this.left))) {
       const x = this.x(value * timeline.unit_s);
       this.line(x, this.floor, x, this.floor + 4, "axis");
       add(svg, "text", { x, y: this.floor + 16, "text-anchor": "middle" }, inFull(value));
     }
-    this.line(CHART.left, this.floor, this.right, this.floor, "axis");
+    this.line(this.left, this.floor, this.right, this.floor, "axis");
     const centred = { "text-anchor": "middle" };
     const transform = `translate(12 ${this.top + this.height / 2}) rotate(-90)`;
     add(svg, "text", { transform, ...centred }, chart.y_label);
-    add(svg, "text", { x: (CHART.left + this.right) / 2, y: this.floor + 31, ...centred }, timeline.label);
+    add(
+      svg,
+      "text",
+      { x: (this.left + this.right) / 2, y: this.floor + 31, ...centred },
+      timeline.label,
+    );
   }
 
   drawPicture({ image, end_s }) {
     // The last column may run past the end of the run; an inner SVG clips it.
-    const place = { x: CHART.left, y: this.top, width: this.right - CHART.left, height: this.height };
-    const size = { width: this.x(end_s) - CHART.left, height: this.height };
-    add(add(this.svg, "svg", place), "image", { href: image, preserveAspectRatio: "none", ...size });
+    const place = {
+      x: this.left,
+      y: this.top,
+      width: this.right - this.left,
+      height: this.height,
+    };
+    const size = { width: this.x(end_s) - this.left, height: this.height };
+    add(add(this.svg, "svg", place), "image", {
+      href: image,
+      preserveAspectRatio: "none",
+      ...size,
+    });
   }
 
   drawSeries({ time_s, values, kind, colour }) {

@@ -1,6 +1,12 @@
 // Small pieces that the charts and the map share.
 
-const ARRAYS = { u1: Uint8Array, i2: Int16Array, u4: Uint32Array, f4: Float32Array, f8: Float64Array };
+const ARRAYS = {
+  u1: Uint8Array,
+  i2: Int16Array,
+  u4: Uint32Array,
+  f4: Float32Array,
+  f8: Float64Array,
+};
 
 // A reviver for JSON.parse, which undoes `packed` in packing.py.
 function unpack(_key, value) {

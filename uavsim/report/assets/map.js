@@ -17,8 +17,13 @@ class ReplayMap {
   measure() {
     const { canvas, box, view } = this;
     [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
-    const left = Math.abs(box.y_m) > 1e5 ? 92 : 62;
-    this.plot = { left, top: 6, width: this.width - left - 1, height: this.height - 6 - MAP.bottom };
+    const left = Math.abs(box.y_m) > 1e5 ? 100 : box.width_m > 5000 ? 72 : 62;
+    this.plot = {
+      left,
+      top: 6,
+      width: this.width - left - 1,
+      height: this.height - 6 - MAP.bottom,
+    };
     const fit = Math.min(this.plot.width / box.width_m, this.plot.height / box.height_m);
     this.scale = fit * view.zoom; // pixels a metre
     this.mostZoom = Math.max(4, 20 / fit);
@@ -70,7 +75,9 @@ class ReplayMap {
     const grown = zoom / this.view.zoom;
     const centre = [this.x(this.view.x_m), this.y(this.view.y_m)];
     const anchor = point ?? ((grown > 1 && this.nearestPerson(centre)) || centre);
-    const [dx, dy] = [0, 1].map((axis) => (centre[axis] - anchor[axis]) * (point ? grown - 1 : grown));
+    const [dx, dy] = [0, 1].map(
+      (axis) => (centre[axis] - anchor[axis]) * (point ? grown - 1 : grown),
+    );
     this.view.zoom = zoom;
     this.measure();
     this.pan(dx, dy);
@@ -125,8 +132,8 @@ class ReplayMap {
     const rows = this.uavRows();
     this.drawCourse();
     if (layers.backhaul) this.drawBackhaul(rows);
-    this.drawPeople();
     if (layers.trails) this.drawTrails(rows);
+    this.drawPeople();
     this.drawGrounds();
     this.drawUavs(rows);
     if (layers.altitudes) this.drawAltitudes(rows);
@@ -153,7 +160,11 @@ class ReplayMap {
   drawPeople() {
     const { people, colours, frame } = this;
     const [unserved, slow, satisfied] = [new Path2D(), new Path2D(), new Path2D()];
-    const size = clamp((this.plot.width / 260) * this.view.zoom ** 0.3, 1.5, this.view.zoom > 1 ? 3 : 2);
+    const size = clamp(
+      (this.plot.width / 260) * this.view.zoom ** 0.3,
+      1.5,
+      this.view.zoom > 1 ? 3 : 2,
+    );
     for (let row = people.starts[frame]; row < people.starts[frame + 1]; row++) {
       const [x, y] = this.at(people, row);
       if (people.service[row] === 1) slow.rect(x - size, y - size, 2 * size, 2 * size);
@@ -206,20 +217,26 @@ class ReplayMap {
   drawUavs(rows) {
     const { uavs, colours } = this;
     const [circles, crosses, pluses] = [new Path2D(), new Path2D(), new Path2D()];
+    // Smaller from far off, where a row of UAVs would hide the people beneath it.
+    const arm = this.scale < 0.02 ? 2 : 3.5;
     for (const [uav, row] of rows) {
       const [x, y] = this.at(uavs, row);
       if (uavs.feeder[row] < 0) {
-        pluses.addPath(new Path2D(`M${x} ${y}m-4.5 0h9m-4.5-4.5v9`));
+        pluses.addPath(new Path2D(`M${x - arm} ${y}H${x + arm}M${x} ${y - arm}V${y + arm}`));
         continue;
       }
-      crosses.addPath(new Path2D(`M${x} ${y}m-3.5-3.5l7 7m0-7l-7 7`));
+      crosses.addPath(
+        new Path2D(
+          `M${x - arm} ${y - arm}L${x + arm} ${y + arm}m0 ${-2 * arm}L${x - arm} ${y + arm}`,
+        ),
+      );
       const circle = addCircle(new Path2D(), [x, y], uavs.radius_m[row] * this.scale);
       if (uav === this.picked) this.stroke(circle, colours.uav, 2);
       else circles.addPath(circle);
     }
     this.stroke(circles, colours.quiet, 0.9, [4, 3]);
-    this.stroke(pluses, colours.quiet, 1.8);
-    this.stroke(crosses, colours.uav, 1.8);
+    this.stroke(pluses, colours.quiet, arm / 2);
+    this.stroke(crosses, colours.uav, arm / 2);
   }
 
   // Only where the label would cover no UAV, station or other label; zooming in makes room.
@@ -232,7 +249,8 @@ class ReplayMap {
       const [x, y] = this.at(this.uavs, row);
       const text = `${fixed(this.uavs.altitude_m[row], 0)} m`;
       const own = [x + 5, y - 15, x + 7 + this.pen.measureText(text).width, y - 3];
-      const hits = (other) => own[0] < other[2] && other[0] < own[2] && own[1] < other[3] && other[1] < own[3];
+      const hits = (other) =>
+        own[0] < other[2] && other[0] < own[2] && own[1] < other[3] && other[1] < own[3];
       if (!this.inside(own) || !this.inside(own.slice(2)) || taken.some(hits)) continue;
       taken.push(own);
       this.label(text, x + 6, y - 5, this.colours.uav);
@@ -240,7 +258,12 @@ class ReplayMap {
   }
 
   label(text, x, y, colour) {
-    Object.assign(this.pen, { textAlign: "left", strokeStyle: "white", lineWidth: 2.5, fillStyle: colour });
+    Object.assign(this.pen, {
+      textAlign: "left",
+      strokeStyle: "white",
+      lineWidth: 2.5,
+      fillStyle: colour,
+    });
     this.pen.setLineDash([]);
     this.pen.strokeText(text, x, y);
     this.pen.fillText(text, x, y);

@@ -22,7 +22,8 @@ class Player {
     const apart_s = this.last ? this.frames[this.last].time_s / this.last : 1;
     const usual = roundStep(apart_s * PLAY_FRAMES_PER_S);
     for (const speed of [0.1, 0.25, 0.5, 1, 2, 5].map((factor) => factor * usual)) {
-      add(byId("speed"), "option", { value: speed }, `${inFull(speed)}×`).selected = speed === usual;
+      add(byId("speed"), "option", { value: speed }, `${inFull(speed)}×`).selected =
+        speed === usual;
     }
   }
 
@@ -89,10 +90,17 @@ function start() {
   const map = new ReplayMap(byId("map"), byId("tooltip"), replay);
   steer(map);
   const onSeek = (time_s) => player.seekTime(time_s);
+  // One margin for all, wide enough for the longest number, keeps the time axes in line.
+  const highest = Math.max(
+    ...Object.values(groups)
+      .flat()
+      .map(({ y_range }) => y_range[1]),
+  );
+  const left = 22 + 7.5 * Math.max(4, fixed(highest, 0).length);
   const charts = [...document.querySelectorAll("[data-group]")].flatMap((parent) =>
     groups[parent.dataset.group].map((chart, index) => {
       const height = parent.dataset.group === "course" ? 300 : chart.picture ? 150 : 115;
-      return new TimeChart(parent, chart, timeline, { named: index === 0, height, onSeek });
+      return new TimeChart(parent, chart, timeline, { named: index === 0, left, height, onSeek });
     }),
   );
   const player = new Player(replay.frames, (frame, time_s) => {
