@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
 
 # Each is a module of this package with a function `place`, imported only when it is used.
-BUILT_IN = ("ddp", "none")
+BUILT_IN = ("ddp", "search", "kmeans", "spiral", "grid", "none")
 _GROUP = "uavsim.placers"
 
 

@@ -5,7 +5,16 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from uavsim.limits import MAX_UAVS
-from uavsim.settings import Count, Metres, PositiveOrInf, Seconds, Settings, Share
+from uavsim.settings import (
+    Count,
+    Metres,
+    NonNegative,
+    Positive,
+    PositiveOrInf,
+    Seconds,
+    Settings,
+    Share,
+)
 
 
 class ControllerSettings(Settings):
@@ -15,6 +24,9 @@ class ControllerSettings(Settings):
     target_share: Share = 0.9
     uavs: Annotated[Count, Field(le=MAX_UAVS)] | None = None
     warm_start: bool = True
+    radius_m: Annotated[Metres, Field(gt=0)] | None = None
+    search_effort: Annotated[Positive, Field(le=10_000)] = 1.0
+    search_share_per_km: NonNegative = 0.02
     trigger: Literal["periodic", "degradation"] = "periodic"
     interval_s: PositiveOrInf = 60.0
     first_placement_s: Seconds = 0.0

@@ -6,7 +6,6 @@ import numpy as np
 
 from uavsim.placement.problem import Problem, network_of
 from uavsim.radio.backhaul import capacity_mbps
-from uavsim.radio.power import fill_ground_mw
 from uavsim.radio.propagation import path_loss_db
 from uavsim.radio.scheduler import whole_band_mbps
 from uavsim.units import Bools, from_db
@@ -15,17 +14,12 @@ from uavsim.units import Bools, from_db
 def left_to_uavs(problem: Problem) -> Bools:
     """Everyone but each ground station's best users, by SNR without interference."""
     budget = network_of(problem).budget
-    x_m, y_m = problem.users_xy_m.T.copy()
-    power_mw, best_mw, station = np.empty(len(x_m)), np.zeros(len(x_m)), np.zeros(len(x_m), int)
-    for index, (station_x_m, station_y_m) in enumerate(problem.ground_xy_m):
-        fill_ground_mw(power_mw, x_m, y_m, (station_x_m, station_y_m), budget)
-        station[power_mw > best_mw] = index
-        np.maximum(best_mw, power_mw, out=best_mw)
+    station, best_mw, _ = network_of(problem).ground_powers_mw(problem.users_xy_m)
     heard = np.flatnonzero(best_mw / budget.noise_mw > budget.threshold)
     heard = heard[np.lexsort((-best_mw[heard], station[heard]))]
     rank = np.arange(len(heard)) - np.searchsorted(station[heard], station[heard])
     room = math.floor(budget.band_mhz * math.log2(1 + budget.threshold) / budget.min_rate_mbps)
-    left = np.ones(len(x_m), dtype=bool)
+    left = np.ones(len(station), dtype=bool)
     left[heard[rank < room]] = False
     return left
 

@@ -12,7 +12,7 @@ _BLOCK = 256  # users scored together, so that their sums stay in the processor'
 
 
 @compiled
-def _hear(power_mw: Floats, station: int, best_mw: Floats, rest_mw: Floats, best: Ints) -> None:
+def hear(power_mw: Floats, station: int, best_mw: Floats, rest_mw: Floats, best: Ints) -> None:
     """Add a station. The strongest is kept apart: taking it from a total would lose the rest."""
     for i in range(len(power_mw)):
         power, strongest = power_mw[i], best_mw[i]
@@ -47,7 +47,7 @@ def _associate_block(
     for g in range(grounds):
         if ground_up[g]:
             fill_ground_mw(power_mw, x_m, y_m, (ground_xy_m[g, 0], ground_xy_m[g, 1]), budget)
-            _hear(power_mw, g, ground_best_mw, ground_rest_mw, ground_best)
+            hear(power_mw, g, ground_best_mw, ground_rest_mw, ground_best)
             for i in range(len(previous)):
                 held_mw[i] = power_mw[i] if previous[i] == g else held_mw[i]
     for i in range(users):
@@ -57,7 +57,7 @@ def _associate_block(
         j = order[place]
         cell = (cells[j, 0], cells[j, 1], cells[j, 2], cells[j, 3])
         fill_air_mw(power_mw, x_m, y_m, cell, budget, table)
-        _hear(power_mw, grounds + j, best_mw, rest_mw, best)
+        hear(power_mw, grounds + j, best_mw, rest_mw, best)
         for i in range(len(previous)):
             held_mw[i] = power_mw[i] if previous[i] == grounds + j else held_mw[i]
         if place + 1 < len(order) and cells[order[place + 1], 4] == cells[j, 4]:

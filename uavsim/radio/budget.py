@@ -22,6 +22,7 @@ class Budget(NamedTuple):
     channels: int
     ground_model: int
     lte_rates: bool
+    guarantee: bool
     carrier_hz: float
     band_mhz: float
     noise_mw: float
@@ -40,6 +41,7 @@ class Budget(NamedTuple):
             channels=radio.channels,
             ground_model={"power_law": POWER_LAW, "uma": UMA, "umi": UMI}[radio.ground_model],
             lte_rates=radio.rate_model == "lte",
+            guarantee=radio.scheduler == "guarantee",
             carrier_hz=radio.carrier_hz,
             band_mhz=radio.bandwidth_hz / 1e6,
             noise_mw=from_db(radio.noise_dbm_hz) * radio.bandwidth_hz,

@@ -3,10 +3,11 @@
 import numpy as np
 
 from uavsim.errors import InputError
-from uavsim.radio.association import associate
+from uavsim.radio.association import associate, hear
 from uavsim.radio.backhaul import route, station_scales
 from uavsim.radio.budget import BackhaulBudget, Budget, air_table
 from uavsim.radio.cells import NOBODY, Cells, Links
+from uavsim.radio.power import fill_ground_mw
 from uavsim.radio.scheduler import alone_mbps, share_equally, share_with_guarantee
 from uavsim.radio.settings import BackhaulSettings, RadioSettings
 from uavsim.units import Bools, Floats, Ints
@@ -42,7 +43,7 @@ class Network:
             previous = None
         serving, sinr = self._associate(users_xy_m, rows, hops, previous, self.budget)
         whole_mbps = alone_mbps(serving, sinr, self.grounds, self.budget)
-        if self.radio.scheduler == "guarantee":
+        if self.budget.guarantee:
             rate_mbps = share_with_guarantee(serving, whole_mbps, self.radio.min_rate_mbps)
         else:
             rate_mbps = share_equally(serving, whole_mbps)
@@ -61,6 +62,18 @@ class Network:
         """Each user's `own` station while it is above the threshold, and otherwise the best."""
         rows, loyal = cells.to_array(), self.budget._replace(handover_margin=np.inf)
         return self._associate(users_xy_m, rows, self._route(rows)[1], own, loyal)[0]
+
+    def ground_powers_mw(self, users_xy_m: Floats) -> tuple[Ints, Floats, Floats]:
+        """Each user's strongest ground station, its power, and the power of all the others."""
+        x_m, y_m = users_xy_m.T.copy()
+        station, (power_mw, best_mw, rest_mw) = (
+            np.zeros(len(x_m), np.int64),
+            np.zeros((3, len(x_m))),
+        )
+        for index in np.flatnonzero(self.ground_up).tolist():
+            fill_ground_mw(power_mw, x_m, y_m, tuple(self.ground_xy_m[index]), self.budget)
+            hear(power_mw, index, best_mw, rest_mw, station)
+        return station, best_mw, rest_mw
 
     def _route(self, rows: Floats) -> tuple[Ints, Ints, Floats]:
         return route(rows, self.ground_xy_m, self.ground_up, self.backhaul_budget)

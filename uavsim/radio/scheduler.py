@@ -9,7 +9,7 @@ from uavsim.radio.budget import Budget
 from uavsim.radio.cells import NOBODY
 from uavsim.units import Floats, Ints
 
-_ROUNDING = 1e-9  # capped rates often fill a band exactly
+BAND_ROUNDING = 1e-9  # capped rates often fill a band exactly
 
 
 @compiled
@@ -46,6 +46,6 @@ def share_with_guarantee(serving: Ints, whole_mbps: Floats, min_rate_mbps: float
     queue, spent = serving[order], np.cumsum(need[order])
     first = np.searchsorted(queue, queue)
     granted = np.empty(len(serving), dtype=bool)
-    granted[order] = spent - spent[first] + need[order][first] <= 1 + _ROUNDING
+    granted[order] = spent - spent[first] + need[order][first] <= 1 + BAND_ROUNDING
     left = np.maximum(1 - np.bincount(serving + 1, weights=need * granted), 0)
     return granted * min_rate_mbps + share_equally(serving, whole_mbps * left[serving + 1])
