@@ -1,6 +1,7 @@
 """Matplotlib helpers that need no display and change no global setting."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from PIL import Image
 
@@ -102,13 +104,22 @@ def literal(text: str) -> tuple[str, dict[str, Any]]:
     return drawable, {"parse_math": False, "usetex": False, "fontfamily": families, "color": INK}
 
 
+def width_pt(text: str, size: float) -> float:
+    """Of the longest line of users' words, as `literal` draws them."""
+    text, options = literal(text)
+    font = font_manager.FontProperties(family=options["fontfamily"], size=size)
+    measure = text_to_path.get_text_width_height_descent
+    return max(measure(line, font, False)[0] for line in text.split("\n"))
+
+
 def add_title(figure: Figure, text: str, size: float = 12) -> None:
     text, options = literal(text)
     figure.suptitle(text, fontsize=size, **options)
 
 
-def _characters(family: str) -> set[str]:
+@cache
+def _characters(family: str) -> frozenset[str]:
     font = font_manager.get_font(
         font_manager.findfont(font_manager.FontProperties(family=[family]))
     )
-    return set(map(chr, font.get_charmap()))
+    return frozenset(map(chr, font.get_charmap()))

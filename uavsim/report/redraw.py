@@ -1,29 +1,45 @@
 """Draw a saved result again, from its folder alone."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, NoReturn
 
 from uavsim.errors import InputError
-from uavsim.report.files import GIF_FILE, PLAN_REPORT_FILES
+from uavsim.report.files import GIF_FILE, PLAN_REPORT_FILES, SWEEP_REPORT_FILES
 from uavsim.report.gif import write_gif
 from uavsim.report.plan import draw_plan
 from uavsim.report.run import draw_run
+from uavsim.report.sweep import draw_sweep
 from uavsim.results.folder import kind_of, read_summary, staged
 from uavsim.results.plan import load_plan
 from uavsim.results.run import load_result
+from uavsim.results.sweep import load_sweep
 
 
 def write_report(folder: str | os.PathLike[str], *, gif: bool = False) -> Path:
-    """Add a run's page and figures, or a placement's maps, to its folder.
+    """Add the page and figures of a run or a sweep, or a placement's maps, to its folder.
 
     Gives the path of the page or the map. `gif` also writes a run's replay.gif.
     """
     folder = Path(folder)
-    summary = read_summary(folder)
-    kind = kind_of(folder) or ("plan" if "cells" in summary else "run")
+    summary = _strict(read_summary(folder), folder / "summary.json")
+    guess = "plan" if "cells" in summary else "sweep" if "keys" in summary else "run"
+    kind, page = kind_of(folder) or guess, folder / "report.html"
+    if gif and kind != "run":
+        holds = "a single placement" if kind == "plan" else "a sweep"
+        raise InputError(f"--gif replays a run, but {folder} holds {holds}")
     if kind == "plan":
-        return _redraw_plan(folder, gif)
-    result, page = load_result(folder), folder / "report.html"
+        plan = replace(load_plan(folder), summary=summary)
+        with staged(folder, kind, PLAN_REPORT_FILES, add=True) as stage:
+            draw_plan(plan, stage)
+        return folder / "map.png"
+    if kind == "sweep":
+        sweep = replace(load_sweep(folder), summary=summary)
+        with staged(folder, kind, SWEEP_REPORT_FILES, add=True) as stage:
+            draw_sweep(sweep, stage)
+        return page
+    result = replace(load_result(folder), summary=summary)
     with staged(folder, "run", [page.name], add=True) as stage:
         if gif:
             write_gif(result, stage / GIF_FILE)
@@ -31,10 +47,18 @@ def write_report(folder: str | os.PathLike[str], *, gif: bool = False) -> Path:
     return page
 
 
-def _redraw_plan(folder: Path, gif: bool) -> Path:
-    if gif:
-        raise InputError(f"--gif replays a run, but {folder} holds a single placement")
-    plan = load_plan(folder)
-    with staged(folder, "plan", PLAN_REPORT_FILES, add=True) as stage:
-        draw_plan(plan, stage)
-    return folder / "map.png"
+class _Fields(dict[str, Any]):
+    """An object from a JSON file, which blames the file for a key that it lacks."""
+
+    def __init__(self, fields: dict[str, Any], path: Path) -> None:
+        super().__init__(fields)
+        self._path = path
+
+    def __missing__(self, key: str) -> NoReturn:
+        raise InputError(f"{self._path} is damaged: it has no {key}")
+
+
+def _strict(content: Any, path: Path) -> Any:
+    if isinstance(content, dict):
+        return _Fields({key: _strict(value, path) for key, value in content.items()}, path)
+    return [_strict(item, path) for item in content] if isinstance(content, list) else content

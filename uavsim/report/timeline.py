@@ -35,13 +35,18 @@ class Timeline:
 def timeline_of(result: Result) -> Timeline:
     scenario = result.scenario
     end_s = result.summary["duration_s"] or scenario.sample_interval_s
-    unit, unit_s = ("h", 3600) if end_s > 7200 else ("min", 60) if end_s > 300 else ("s", 1)
+    unit, unit_s = time_unit(end_s)
     marks = sorted(
         mark._replace(name=shortened(mark.name, 24))
         for mark in {*_programme(scenario), *_failures(scenario)}
         if mark.time_s < end_s
     )
     return Timeline(end_s, unit_s, f"Time ({unit})", marks[:_MOST_MARKS])
+
+
+def time_unit(end_s: float) -> tuple[str, int]:
+    """The unit for an axis that runs to `end_s`, and its length in seconds."""
+    return ("h", 3600) if end_s > 7200 else ("min", 60) if end_s > 300 else ("s", 1)
 
 
 def _programme(scenario: Scenario) -> Iterator[Mark]:

@@ -6,12 +6,16 @@ from typing import Any
 
 import pandas as pd
 
+from uavsim.errors import InputError
 from uavsim.results.folder import read_summary, write_json
 from uavsim.results.run import saved_scenario
 from uavsim.results.tables import read_table, write_table
 from uavsim.scenario.files import to_toml
 from uavsim.scenario.model import Scenario
 
+INTERVAL_KEY = "controller.interval_s"
+# The figures whose differences from the best setting are given.
+PAIRED = ("satisfied_share", "mean_sumrate_mbps", "distance_m", "energy_wh", "handovers")
 _TABLES = {
     "runs": "runs.csv",
     "settings": "summary.csv",
@@ -45,10 +49,27 @@ def write_sweep(sweep: SavedSweep, stage: Path) -> None:
 
 def load_sweep(folder: Path) -> SavedSweep:
     summary = read_summary(folder)
-    tables = {
-        name: read_table(
-            folder / file, summary["text_keys"] if name in ("runs", "settings") else ()
-        )
-        for name, file in _TABLES.items()
+    for name in ("keys", "text_keys"):
+        if not isinstance(summary.get(name), list):
+            raise InputError(f"{folder / 'summary.json'} is damaged: it has no list of {name}")
+    keys, text_keys = summary["keys"], summary["text_keys"]
+    figures = [*PAIRED, "mean_uavs", *(f"{name}_diff" for name in PAIRED)]
+    estimates = [f"{name}{end}" for name in figures for end in ("", "_low", "_high")]
+    columns = {
+        "runs": [*keys, "seed"],
+        "settings": [*keys, "seeds", "best", "recommended", *estimates],
+        "curves": ["setting", "time_s", "satisfied_share", "sumrate_mbps", "uavs_serving"],
+        "ages": ["setting", "placement_age_s", "satisfied_share"],
     }
+    tables = {name: _read(folder / _TABLES[name], columns[name], text_keys) for name in _TABLES}
     return SavedSweep(saved_scenario(folder), summary, **tables)
+
+
+def _read(path: Path, columns: list[str], text_keys: list[str]) -> pd.DataFrame:
+    table = read_table(path, [key for key in text_keys if key in columns])
+    for name in columns:
+        if name not in table:
+            raise InputError(f"{path} is damaged: it has no column {name}")
+        if len(table) and name not in text_keys and table[name].dtype.kind not in "biuf":
+            raise InputError(f"{path} is damaged: {name} holds text")
+    return table

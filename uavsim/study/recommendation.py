@@ -23,7 +23,7 @@ def recommend(
         best is None
         or (shares.notna() & shares.loc[best].notna()).sum(axis=1).nlargest(2).min() < 2
     ):
-        text = "The data cannot tell: a 95% interval needs two or more seeds with users."
+        text = "The data cannot tell: a 95% interval needs two or more finished seeds with users."
         return {"setting": None, "interval_s": None, "text": text}
     losses = {row: estimate(shares.loc[best] - shares.loc[row]) for row in shares.index}
     limit = tolerance_share + _ROUNDING
@@ -36,7 +36,10 @@ def recommend(
         f"within {within} of the best, {_spelt(intervals_s[best])}. More seeds may settle it."
     )
     if chosen == best and undecided:
-        return {"setting": None, "interval_s": None, "text": f"The data {doubt}"}
+        text = f"The data {doubt}"
+        if undecided[-1] != longer[-1]:
+            text += f" Every interval tried above {intervals_s[undecided[-1]]:g} s loses more."
+        return {"setting": None, "interval_s": None, "text": text}
 
     interval_s, loss = intervals_s[chosen], losses[chosen]
     advice = "Place once." if math.isinf(interval_s) else f"Re-place {_spelt(interval_s)}."
@@ -61,6 +64,8 @@ def recommend(
             f"{'less' if saved_m >= 0 else 'more'} and uses {abs(saved_wh):,.0f} Wh "
             f"{'less' if saved_wh >= 0 else 'more'}."
         )
+    if not longer and math.isfinite(interval_s):
+        sentences.append("No longer interval was tried.")
     return {
         "setting": int(chosen),
         "interval_s": interval_s if math.isfinite(interval_s) else "inf",

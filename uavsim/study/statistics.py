@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-PAIRED = ("satisfied_share", "mean_sumrate_mbps", "distance_m", "energy_wh", "handovers")
+from uavsim.results.sweep import PAIRED
 
 
 class Estimate(NamedTuple):
@@ -31,9 +31,14 @@ def estimate(values: ArrayLike) -> Estimate:
 
 
 def best_setting(shares: pd.DataFrame) -> int | None:
-    """The row with the highest mean, the first on a tie. Rows are settings, columns seeds."""
-    means = shares.mean(axis=1).dropna()
-    return int(means.index[means.argmax()]) if len(means) else None
+    """The row with the highest mean, the first on a tie. Rows are settings, columns seeds.
+
+    Only the seeds that all rows have count, if any, or a row could win by failing on hard crowds.
+    """
+    known = shares.dropna(how="all")
+    shared = known.dropna(axis="columns")
+    means = (known if shared.empty else shared).mean(axis=1)
+    return int(means.index[int(means.argmax())]) if len(means) else None
 
 
 def summarise(figures: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -7,16 +7,15 @@ from typing import Any
 import pandas as pd
 
 from uavsim.results.folder import FORMAT_VERSION
-from uavsim.results.sweep import SavedSweep
+from uavsim.results.sweep import INTERVAL_KEY, PAIRED, SavedSweep
 from uavsim.scenario.model import Scenario
 from uavsim.study.grid import Grid, described
 from uavsim.study.job import Record
 from uavsim.study.recommendation import recommend
-from uavsim.study.statistics import PAIRED, summarise
+from uavsim.study.statistics import summarise
 from uavsim.version import versions
 
 Records = dict[tuple[int, int], Record]  # by setting and seed
-_INTERVAL = "controller.interval_s"
 
 
 def tabulate(base: Scenario, grid: Grid, records: Records, tolerance_share: float) -> SavedSweep:
@@ -75,8 +74,8 @@ def _recommendations(
     """One for each combination of the other keys, if the interval is varied."""
     groups = defaultdict[str, dict[int, float]](dict)
     for row, (values, scenario) in enumerate(grid.settings):
-        if _INTERVAL in values and scenario.controller.trigger == "periodic":
-            others = {key: value for key, value in values.items() if key != _INTERVAL}
+        if INTERVAL_KEY in values and scenario.controller.trigger == "periodic":
+            others = {key: value for key, value in values.items() if key != INTERVAL_KEY}
             groups[described(others)][row] = scenario.controller.interval_s
     return [
         {"where": where, **recommend(intervals_s, figures, tolerance_share)}
