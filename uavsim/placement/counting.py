@@ -1,0 +1,66 @@
+"""How many UAVs a baseline flies, given its plan for any one count."""
+
+from collections.abc import Callable, Iterable
+
+from uavsim.placement.problem import Plan, Problem, meets, merit
+from uavsim.placement.sizing import first_count, left_to_uavs
+from uavsim.radio.cells import Cells
+from uavsim.units import Floats
+
+_WARM_STEPS = (1, 2, 4, 8, 16, 32)
+_STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
+
+Planner = Callable[[int], Plan]  # the plan for a count; it may fly fewer, having no use for more
+
+
+def fewest_uavs(problem: Problem, planner_for: Callable[[Problem, Floats], Planner]) -> Cells:
+    """The fixed count, or else the fewest that meet the target, or else the best plan tried.
+
+    `planner_for` gets the (users, 2) positions that the ground stations leave, as under `ddp`.
+    """
+    last_count = problem.memory.pop("count", 0)
+    grounded = problem.evaluate(Cells())
+    if grounded.target_met or problem.max_uavs == 0 or problem.uavs == 0:
+        return grounded.cells
+    xy_m = problem.users_xy_m[left_to_uavs(problem)]
+    if not len(xy_m):
+        return grounded.cells
+    planner = planner_for(problem, xy_m)
+    if problem.uavs is not None:
+        return planner(problem.uavs).cells
+    most = min(problem.max_uavs, len(xy_m))
+    if last_count and problem.controller.warm_start:
+        plan = _from_warm(planner, min(last_count, most), most, problem.controller.target_share)
+    else:
+        # The share does not rise steadily with the count, so every count is tried in turn.
+        counts = range(min(first_count(problem, len(xy_m)), most), most + 1)
+        plan = _first_to_meet(planner, counts)
+    problem.memory["count"] = len(plan.cells)
+    return max(grounded, plan, key=merit).cells
+
+
+def _first_to_meet(planner: Planner, counts: Iterable[int], best: Plan | None = None) -> Plan:
+    """The first plan that meets the target, or else the best, `best` included."""
+    for count in counts:
+        plan = planner(count)
+        if plan.target_met:
+            return plan
+        best = plan if best is None else max(best, plan, key=merit)
+    assert best is not None
+    return best
+
+
+def _from_warm(planner: Planner, count: int, most: int, target_share: float) -> Plan:
+    kept = planner(count)
+    more = sorted({min(count + step, most) for step in _WARM_STEPS} - {count})
+    fewer = sorted({max(count - step, 1) for step in _WARM_STEPS} - {count}, reverse=True)
+    if not kept.target_met:
+        # Overlaps can be the cause of a miss, so the count must be free to drift down too.
+        return _first_to_meet(planner, more + fewer[:2], kept)
+    ample_share = min(target_share + _STEP_DOWN_MARGIN, 1)
+    if meets(kept.links, ample_share):
+        for plan in map(planner, fewer):
+            if not meets(plan.links, ample_share):
+                break
+            kept = plan
+    return kept
