@@ -11,31 +11,34 @@ from uavsim.version import __version__
 
 if TYPE_CHECKING:
     from uavsim.errors import InputError, Interrupted, OutputError, SweepError, UavsimError
+    from uavsim.placement.constraints import Constraint
     from uavsim.placement.problem import Plan, Problem
     from uavsim.radio.cells import Cells, Links
     from uavsim.report.redraw import write_report
     from uavsim.results.run import Result, load_result
     from uavsim.scenario.files import load_scenario
     from uavsim.scenario.model import Scenario
-    from uavsim.sim.instant import evaluate, place, users_at
+    from uavsim.sim.instant import check_plan, evaluate, place, users_at
     from uavsim.sim.simulation import simulate
     from uavsim.study.sweep import sweep
 
 _HOMES = {
     "errors": ("InputError", "Interrupted", "OutputError", "SweepError", "UavsimError"),
+    "placement.constraints": ("Constraint",),
     "placement.problem": ("Plan", "Problem"),
     "radio.cells": ("Cells", "Links"),
     "report.redraw": ("write_report",),
     "results.run": ("Result", "load_result"),
     "scenario.files": ("load_scenario",),
     "scenario.model": ("Scenario",),
-    "sim.instant": ("evaluate", "place", "users_at"),
+    "sim.instant": ("check_plan", "evaluate", "place", "users_at"),
     "sim.simulation": ("simulate",),
     "study.sweep": ("sweep",),
 }
 
 __all__ = [
     "Cells",
+    "Constraint",
     "InputError",
     "Interrupted",
     "Links",
@@ -47,6 +50,7 @@ __all__ = [
     "SweepError",
     "UavsimError",
     "__version__",
+    "check_plan",
     "evaluate",
     "load_result",
     "load_scenario",

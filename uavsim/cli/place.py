@@ -1,6 +1,7 @@
 """`uavsim place`."""
 
 import logging
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from uavsim.results.folder import FORMAT_VERSION, default_folder, staged
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
 from uavsim.scenario.model import Origin, Scenario
 from uavsim.scenario.world import build_world, map_frame
-from uavsim.sim.instant import place
+from uavsim.sim.instant import check_plan, place
 
 
 def place_users(
@@ -36,6 +37,8 @@ def place_users(
         print_json(saved.summary)
     else:
         print_table([*_summary_rows(saved), ("Map", str(out / "map.png"))])
+        print()
+        print_table(_constraint_rows(saved))
 
 
 def _read(path: Path, reading: TableOptions, scenario: Scenario) -> tuple[Points, Scenario]:
@@ -74,6 +77,7 @@ def _saved(users: Points, plan: Plan, scenario: Scenario) -> SavedPlan:
         "satisfied_share": plan.satisfied_share,
         "sumrate_mbps": plan.sumrate_mbps,
         "target_met": plan.target_met,
+        "constraints": [asdict(row) for row in check_plan(users.xy_m, plan.cells, scenario)],
     }
     association = {
         "user": list(users.ids),
@@ -96,3 +100,12 @@ def _summary_rows(plan: SavedPlan) -> list[tuple[str, str]]:
         ("Target", f"{target}, {'met' if summary['target_met'] else 'missed'}"),
         ("Sumrate", mbps(summary["sumrate_mbps"])),
     ]
+
+
+def _constraint_rows(plan: SavedPlan) -> list[tuple[str, str, str]]:
+    rows = [("Constraint of P1", "Result", "Worst case")]
+    for row in plan.summary["constraints"]:
+        name = row["name"] if row["source"] == "P1" else f"{row['name']} (not in P1)"
+        result = "holds" if row["holds"] else f"broken by {row['violations']:,}"
+        rows.append((name, result, row["detail"]))
+    return rows

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uavsim.errors import InputError
+from uavsim.placement.constraints import Constraint, check_constraints
 from uavsim.placement.problem import Placer, Plan, Problem, checked_cells
 from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells, Links, as_positions
@@ -34,8 +35,7 @@ def evaluate(
     `time_s`, ground stations that the scenario has failing then are down.
     """
     users_xy_m = as_positions(users_xy_m)
-    if not isinstance(cells, Cells):
-        raise InputError(f"cells must be uavsim.Cells, not {type(cells).__name__}")
+    _require_cells(cells)
     serving = None
     if previous is not None:
         serving = np.asarray(previous.serving if isinstance(previous, Links) else previous, int)
@@ -58,6 +58,16 @@ def place(
     return problem.evaluate(cells)
 
 
+def check_plan(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> list[Constraint]:
+    """Check any cells against each constraint of the paper's problem P1, and the separation.
+
+    They are scored as `evaluate` scores them, and capacities are compared with the rates as they
+    were before being scaled down to fit.
+    """
+    _require_cells(cells)
+    return check_constraints(still_problem(as_positions(users_xy_m), as_scenario(scenario)), cells)
+
+
 def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
     return Problem(
         users_xy_m=users_xy_m.copy(),
@@ -68,6 +78,11 @@ def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
         rng=stream(scenario.seed, Stream.PLACER),
         _network=_network(scenario, users_xy_m, None),
     )
+
+
+def _require_cells(cells: object) -> None:
+    if not isinstance(cells, Cells):
+        raise InputError(f"cells must be uavsim.Cells, not {type(cells).__name__}")
 
 
 def _network(scenario: Scenario, users_xy_m: Floats, time_s: float | None) -> Network:

@@ -1,0 +1,133 @@
+"""A plan against the constraints of problem P1 of Lai, Wang and Han (2019), and one of our own."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from uavsim.placement.problem import Problem, network_of
+from uavsim.radio.cells import NOBODY, Cells, Links
+from uavsim.radio.propagation import max_radius_m
+from uavsim.radio.settings import RadioSettings
+from uavsim.units import Bools, Floats
+
+_SLACK = 1e-6  # in metres or Mbit/s: a plan that sits on a limit is within it
+_Source = Literal["P1", "uavsim"]
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """How a plan stands against one constraint."""
+
+    name: str
+    source: _Source  # "uavsim" for a constraint that the paper does not have
+    holds: bool
+    violations: int  # how many users, UAVs or ground stations break it
+    detail: str  # the worst case, in words
+
+
+def check_constraints(problem: Problem, cells: Cells) -> list[Constraint]:
+    """P1's constraints in the paper's order, its bound on the number of UAVs, and separation."""
+    network, radio, fleet = network_of(problem), problem.radio, problem.fleet
+    links = network.score(problem.users_xy_m, cells)
+    return [
+        _radius(cells, radio),
+        _altitude(cells.altitude_m, fleet.min_altitude_m, fleet.max_altitude_m),
+        _min_rate(links, radio.min_rate_mbps),
+        _ground_capacity(links.offered_mbps[: network.grounds], radio.ground_capacity_mbps),
+        _backhaul(links, network.grounds),
+        _association(links, radio.sinr_threshold_db),
+        _fleet_size(len(cells), problem.max_uavs),
+        _separation(cells, fleet.min_separation_m),
+    ]
+
+
+def _row(name: str, broken: Bools, detail: str, source: _Source = "P1") -> Constraint:
+    violations = int(np.count_nonzero(broken))
+    return Constraint(name, source, violations == 0, violations, detail)
+
+
+def _limit(name: str, excess: Floats, details: list[str]) -> Constraint:
+    """A limit on each UAV, told by the one that is furthest over it, or nearest to it."""
+    return _row(name, excess > _SLACK, details[excess.argmax()] if details else "no UAVs")
+
+
+def _radius(cells: Cells, radio: RadioSettings) -> Constraint:
+    limit_m = max_radius_m(cells.altitude_m, radio)
+    details = [
+        f"uav-{j} covers {radius_m:,.1f} m; its altitude allows {limit_m[j]:,.1f}"
+        for j, radius_m in enumerate(cells.radius_m)
+    ]
+    return _limit("radius", cells.radius_m - limit_m, details)
+
+
+def _altitude(altitude_m: Floats, lowest_m: float, highest_m: float) -> Constraint:
+    limits = f"the limits are {lowest_m:,g} and {highest_m:,g}"
+    details = [f"uav-{j} is at {at_m:,.1f} m; {limits}" for j, at_m in enumerate(altitude_m)]
+    return _limit("altitude", np.maximum(lowest_m - altitude_m, altitude_m - highest_m), details)
+
+
+def _min_rate(links: Links, min_rate_mbps: float) -> Constraint:
+    """On the rates that users get, so that it holds just when all are satisfied."""
+    detail = "no users"
+    if len(links.rate_mbps):
+        lowest_mbps = links.rate_mbps.min()
+        detail = f"the lowest rate is {lowest_mbps:,.2f} Mbit/s; the minimum is {min_rate_mbps:,g}"
+    return _row("min_rate", ~links.satisfied, detail)
+
+
+def _ground_capacity(offered_mbps: Floats, capacity_mbps: float) -> Constraint:
+    detail = "no ground stations"
+    if len(offered_mbps):
+        g = offered_mbps.argmax()
+        limit = f"its cap is {capacity_mbps:,g}" if np.isfinite(capacity_mbps) else "it has no cap"
+        detail = f"ground-{g} needs {offered_mbps[g]:,.1f} Mbit/s; {limit}"
+    return _row("ground_capacity", offered_mbps > capacity_mbps + _SLACK, detail)
+
+
+def _backhaul(links: Links, grounds: int) -> Constraint:
+    load_mbps, silent = _loads_mbps(links, grounds), links.feeder == NOBODY
+    details = [
+        f"uav-{j} has no backhaul, and is silent"
+        if silent[j]
+        else f"uav-{j} needs {load_mbps[j]:,.1f} Mbit/s; its link carries {link_mbps:,.1f}"
+        for j, link_mbps in enumerate(links.backhaul_mbps)
+    ]
+    return _limit("backhaul", np.where(silent, np.inf, load_mbps - links.backhaul_mbps), details)
+
+
+def _loads_mbps(links: Links, grounds: int) -> Floats:
+    """What each UAV's link is asked to carry: its own users, and all who relay through it."""
+    load_mbps = np.zeros(len(links.feeder))
+    for cell, offered_mbps in enumerate(links.offered_mbps[grounds:]):
+        hop = cell
+        while hop >= 0:
+            load_mbps[hop] += offered_mbps
+            hop = links.feeder[hop] - grounds
+    return load_mbps
+
+
+def _association(links: Links, threshold_db: float) -> Constraint:
+    """The scorer gives nobody two stations, so only a user with none can break this."""
+    detail = "no users"
+    if np.isneginf(links.sinr_db).any():
+        detail = "a user hears no station at all"
+    elif len(links.sinr_db):
+        lowest_db = links.sinr_db.min()
+        detail = f"the lowest SINR is {lowest_db:.1f} dB; service needs over {threshold_db:g}"
+    return _row("association", links.serving == NOBODY, detail)
+
+
+def _fleet_size(flown: int, most: int) -> Constraint:
+    return _row("fleet_size", np.arange(flown) >= most, f"{flown:,} flown; the fleet has {most:,}")
+
+
+def _separation(cells: Cells, least_m: float) -> Constraint:
+    points_m = cells.to_array()[:, :3]
+    apart_m = np.linalg.norm(points_m[:, None] - points_m, axis=2)
+    np.fill_diagonal(apart_m, np.inf)
+    detail = "fewer than two UAVs"
+    if len(cells) > 1:
+        i, j = divmod(int(apart_m.argmin()), len(cells))
+        detail = f"uav-{i} is {apart_m[i, j]:,.1f} m from uav-{j}; the minimum is {least_m:,g}"
+    return _row("separation", (apart_m < least_m - _SLACK).any(axis=1), detail, "uavsim")
