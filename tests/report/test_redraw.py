@@ -94,3 +94,11 @@ def test_drawing_loads_neither_the_simulator_nor_pyplot():
     code = "import sys, uavsim.report.redraw; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "simpy", "uavsim.sim", "matplotlib.pyplot"} & set(loaded)
+
+
+def test_a_summary_without_its_figures_is_blamed(venue, tmp_path):
+    save_plan(tmp_path / "plan", 1)
+    for folder in (tmp_path / "plan", venue.save(tmp_path / "run")):
+        (folder / "summary.json").write_text('{"format_version": 1}')
+        with pytest.raises(uavsim.InputError, match=r"summary\.json is damaged: it has no \w+"):
+            write_report(folder)

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from uavsim.results.sweep import PAIRED
 from uavsim.study.recommendation import recommend
-from uavsim.study.statistics import PAIRED, estimate, summarise
+from uavsim.study.statistics import estimate, summarise
 
 # Student's sleep data, whose paired interval is 0.70 to 2.46.
 FIRST = [0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0]
@@ -77,3 +78,14 @@ def test_it_says_when_the_data_cannot_tell(losses):
     found = advice(losses)
     assert found["interval_s"] is None
     assert found["text"].startswith("The data cannot tell")
+
+
+def test_a_setting_does_not_become_the_best_by_failing_on_a_hard_crowd():
+    shares = pd.DataFrame([[0.5, 0.9, 0.9], [math.nan, 0.8, 0.8], [math.nan] * 3])
+    assert summarise(dict.fromkeys(PAIRED, shares)).best.tolist() == [True, False, False]
+
+
+def test_it_says_what_lies_beyond_the_advice():
+    unsure = advice([[0, 0, 0], [-0.02, 0.005, 0.03], [0.2, 0.21, 0.22]])
+    assert unsure["text"].endswith("Every interval tried above 60 s loses more.")
+    assert advice([[0, 0, 0], [0.001] * 3])["text"].endswith("No longer interval was tried.")

@@ -14,6 +14,7 @@ from uavsim.report.files import SWEEP_REPORT_FILES
 from uavsim.results.folder import check_folder, default_folder, staged
 from uavsim.results.sweep import SavedSweep, write_sweep
 from uavsim.scenario.model import Scenario
+from uavsim.study.grid import as_typed
 from uavsim.study.sweep import raise_failures, run_sweep
 
 _COLUMNS = {
@@ -63,15 +64,20 @@ def _print_summary(done: SavedSweep) -> None:
     keys, seeds = done.summary["keys"], len(done.summary["seeds"])
     rows = [(*keys, *(title for title, _, _ in _COLUMNS.values()))]
     for setting in done.settings.head(_MOST_ROWS).to_dict("records"):
-        values = (str(setting[key]).removesuffix(".0") for key in keys)
+        values = (_value(setting[key]) for key in keys)
         rows.append((*values, *(_spelt(setting, name) for name in _COLUMNS)))
     print_table(rows)
     if len(done.settings) > _MOST_ROWS:
         print(f"The other {len(done.settings) - _MOST_ROWS:,} settings are in summary.csv.")
     one_seed = "With one seed there is no confidence interval."
-    print(f"Means of {seeds} seeds, +/- their 95% intervals." if seeds > 1 else one_seed)
+    some = "" if done.summary["complete"] else "up to "
+    print(f"Means of {some}{seeds} seeds, +/- their 95% intervals." if seeds > 1 else one_seed)
     for advice in done.summary["recommendations"]:
         print_table([(f"{advice['where']}: {advice['text']}".removeprefix(": "),)])
+
+
+def _value(value: Any) -> str:
+    return as_typed(value).removesuffix(".0" if isinstance(value, float) else "")
 
 
 def _spelt(setting: dict[Any, Any], name: str) -> str:

@@ -47,13 +47,11 @@ def outcome(sweep: SavedSweep) -> str:
     )
     if len(settings) == 1:
         return f"In the one setting tried, {service}"
-    sentence = f"The best setting is {setting_words(sweep, row)}: {service}"
-    highs = settings.satisfied_share_diff_high[~settings.best].dropna()
-    if highs.empty:
+    sentence = f"The best setting by satisfied share is {setting_words(sweep, row)}: {service}"
+    if len(sweep.summary["seeds"]) == 1:
         return sentence
-    close = int((highs >= 0).sum())
-    if not close:
-        return f"{sentence} Every setting compared with it satisfies fewer, at 95% confidence."
+    if not (close := len(settings) - 1 - int((settings.satisfied_share_diff_high < 0).sum())):
+        return f"{sentence} Every other setting satisfies fewer, at 95% confidence."
     return f"{sentence} The data cannot tell it from {counted(close, 'other setting')}."
 
 

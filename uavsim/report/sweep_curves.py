@@ -52,7 +52,9 @@ def _overlaid(
     )
     figure, panels = framed(layout, count, 1.4 + 1.6 * count, method, [shades_legend(layout)])
     for axes, line in zip(panels, layout.lines, strict=True):
-        tidy_axes(axes, x_label if axes is panels[-1] else "", measure.label)
+        tidy_axes(axes, x_label if axes is panels[-1] else "", measure.label, ticks=6)
+        if not curves.setting.isin(line.rows.index).any():
+            axes.text(0.5, 0.5, "No data", ha="center", fontsize=9, transform=axes.transAxes)
         for place, colour in layout.shades.items():
             curve = curves[curves.setting == line.rows.index[place]]
             values = measure.scale * curve[measure.column].to_numpy(float)

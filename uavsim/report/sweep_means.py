@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from uavsim.report import style
-from uavsim.report.figures import tidy_axes
+from uavsim.report.figures import in_full, tidy_axes
 from uavsim.report.sweep_axis import draw_key_axis, labels_height_in
 from uavsim.report.sweep_frame import Legend, framed, limit_to_shares, shades_legend, start_at_zero
 from uavsim.report.sweep_layout import Layout, Line
@@ -18,6 +18,7 @@ from uavsim.results.sweep import SavedSweep
 from uavsim.units import Floats
 
 _MOST_MARKERS = 30
+_LINEAR_POINTS = 2
 
 
 class Measure(NamedTuple):
@@ -43,8 +44,11 @@ HANDOVERS = Measure("handovers", "Handovers")
 
 def means_figure(sweep: SavedSweep, layout: Layout, measures: Sequence[Measure]) -> Figure:
     """A panel a measure, against the varied key."""
-    advised = any(line.rows.recommended.any() for line in layout.lines)
-    marks = [Line2D([], [], label="recommended", **_ring())] * advised
+    shown = pd.concat([line.rows for line in layout.lines])
+    marks = [Line2D([], [], label="recommended", **_ring())] * bool(shown.recommended.any())
+    # Unmarked, the one run that a setting has left would pass for a very certain mean.
+    lone = shown[(shown.seeds == 1) & (len(sweep.summary["seeds"]) > 1)]
+    marks += [Line2D([], [], label="one seed only", **_cross())] * bool(len(lone))
     # With several lines, each is advised against its own best, not against the best of all.
     one_advice = sweep.summary["recommendations"] and len(layout.axis.values) == len(sweep.settings)
     if tolerant := DIFFERENCE in measures and one_advice:
@@ -53,14 +57,15 @@ def means_figure(sweep: SavedSweep, layout: Layout, measures: Sequence[Measure])
     legends = [_lines_legend(layout), Legend("", marks)]
     figure, panels = framed(layout, len(measures), height_in, _method(sweep), legends)
     for axes, measure in zip(panels, measures, strict=True):
-        tidy_axes(axes, "", measure.label)
+        tidy_axes(axes, "", measure.label, ticks=7 - len(measures))
         for index, line in enumerate(layout.lines):
             _draw_line(axes, layout, line, measure, index - (len(layout.lines) - 1) / 2)
+        axes.plot(layout.axis.positions[lone.place], measure.of(lone)[0], **_cross())
         draw_key_axis(axes, layout.axis, labelled=axes is panels[-1])
         if measure is SATISFIED:
             limit_to_shares(axes)
         elif measure is DIFFERENCE:
-            axes.axhline(0, color=style.GREY, lw=0.7, zorder=1)
+            _scale_differences(axes)
         else:
             start_at_zero(axes)
     if tolerant:
@@ -74,7 +79,7 @@ def tradeoff_figure(sweep: SavedSweep, layout: Layout) -> Figure:
     axis = layout.axis
     legends = [shades_legend(layout), _lines_legend(layout, style.GREY)]
     figure, (axes,) = framed(layout, 1, 3, _method(sweep), legends)
-    tidy_axes(axes, DISTANCE.label, SATISFIED.label)
+    tidy_axes(axes, DISTANCE.label, SATISFIED.label, ticks=6)
     for line in layout.lines:
         x, y = DISTANCE.of(line.rows), SATISFIED.of(line.rows)
         named = line.rows.place.isin(layout.shades).to_numpy()
@@ -115,6 +120,20 @@ def _draw_line(axes: Axes, layout: Layout, line: Line, measure: Measure, shift: 
     axes.plot(x[advised], values[0, advised], clip_on=False, in_layout=False, **_ring())
 
 
+def _scale_differences(axes: Axes) -> None:
+    """A point decides the advice, and must stay visible beside a loss of fifty."""
+    axes.axhline(0, color=style.GREY, lw=0.7, zorder=1)
+    if axes.dataLim.y0 > -5 * _LINEAR_POINTS:
+        return
+    low, high = axes.dataLim.intervaly
+    axes.set_yscale("symlog", linthresh=_LINEAR_POINTS, linscale=0.6)
+    ticks = np.outer([-1, 1], [1, 2, 5, 10, 20, 50, 100]).ravel()
+    axes.set_yticks([0, *ticks], [in_full(tick) for tick in (0, *ticks)])
+    axes.minorticks_off()
+    axes.set_ylim(1.2 * low, 1.2 * high + 0.3)
+    axes.set_ylabel(f"{DIFFERENCE.label},\nlog scale beyond ±{_LINEAR_POINTS}")
+
+
 def _lines_legend(layout: Layout, colour: str | None = None) -> Legend:
     handles = [
         Line2D([], [], color=colour or line.colour, marker=line.marker, ms=4, label=line.label)
@@ -126,6 +145,10 @@ def _lines_legend(layout: Layout, colour: str | None = None) -> Legend:
 
 def _ring() -> dict[str, Any]:
     return {"marker": "o", "ms": 10, "mfc": "none", "mec": style.INK, "ls": ""}
+
+
+def _cross() -> dict[str, Any]:
+    return {"marker": "x", "ms": 8, "color": style.DARK_RED, "ls": ""}
 
 
 def _dashes() -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Run jobs here, on local processes, or on a Dask cluster. Each yields records as they finish."""
 
+import logging
 import os
 import signal
 import threading
@@ -82,6 +83,8 @@ def run_on_dask(work: Work, address: str) -> Finished:
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
+        if not client.nthreads():
+            logging.getLogger("uavsim").info(f"{address} has no workers yet; waiting for one")
         # A parcel is a task, not scattered data, so the scheduler can replace a lost copy.
         parcels = {parcel.digest: parcel for needed in work.values() for parcel in needed}
         sent = {key: client.submit(_same, parcel, pure=False) for key, parcel in parcels.items()}

@@ -1,6 +1,7 @@
 """A sweep's settings and seeds, all checked before the first run."""
 
 import itertools
+import json
 import logging
 import math
 from collections.abc import Iterable, Mapping
@@ -42,7 +43,20 @@ def expand(base: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int | Itera
 
 
 def described(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key}={value}" for key, value in values.items())
+    return ", ".join(f"{key}={as_typed(value)}" for key, value in values.items())
+
+
+def as_typed(value: Any) -> str:
+    """A value as `--set` takes it, so that a run can be repeated from its description."""
+    if isinstance(value, list):
+        return f"[{','.join(map(_inner, value))}]"
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{key}={_inner(inner)}" for key, inner in value.items()) + "}"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _inner(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else as_typed(value)
 
 
 def _axis(key: str, values: Iterable[Any]) -> list[Any]:

@@ -25,6 +25,8 @@ from uavsim.study.tables import Records, tabulate
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
 
+_MOST_TOLD = 20
+
 
 def sweep(
     scenario: ScenarioSource,
@@ -60,7 +62,9 @@ def sweep(
 
 def raise_failures(done: SavedSweep) -> None:
     if failures := done.summary["failures"]:
-        lines = [f"  {failure['run']}: {failure['error']}" for failure in failures[:20]]
+        lines = [f"  {failure['run']}: {failure['error']}" for failure in failures[:_MOST_TOLD]]
+        if untold := len(failures) - len(lines):
+            lines.append(f"  and {untold:,} more")
         total = len(failures) + done.summary["runs"]
         raise SweepError("\n".join([f"{len(failures)} of {total} runs failed:", *lines]), done.runs)
 
