@@ -22,7 +22,7 @@ def timed(seeds, jobs):
 
 
 def main():
-    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 8
+    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 18
     # Fill Numba's cache first, or one job alone would pay for compiling.
     uavsim.simulate(uavsim.load_scenario("concert", {"duration_s": 1800}))
     one_s, one = timed(seeds, 1)

@@ -105,6 +105,14 @@ def test_a_run_is_reused_only_if_settings_inputs_and_release_are_the_same(tmp_pa
     assert new_runs(scenario) == 2
 
 
+@pytest.mark.parametrize("address", ["nonsense://127.0.0.1:1", "127.0.0.1", "127.0.0.1:port"])
+def test_a_malformed_scheduler_address_is_refused(address, tmp_path):
+    pytest.importorskip("distributed")
+    with pytest.raises(uavsim.InputError, match="cannot reach a Dask scheduler"):
+        uavsim.sweep(small_concert(), INTERVALS, 1, scheduler=address, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
 def test_a_worker_with_another_release_refuses(monkeypatch):
     monkeypatch.setattr(sweeping, "release", lambda: "0.0")
     with pytest.raises(uavsim.SweepError, match=r"and the sweep 0\.0"):

@@ -74,13 +74,15 @@ def _follow(parent: int) -> None:
 def run_on_dask(work: Work, address: str) -> Finished:
     try:
         from distributed import Client, as_completed
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
             'a scheduler needs the extra "dask": run pip install ".[dask]" in uavsim\'s folder'
         ) from None
     try:
+        get_address_host_port(address)  # a client given nonsense takes 20 s to close
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+    except (OSError, ValueError, TypeError, NotImplementedError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         if not client.nthreads():

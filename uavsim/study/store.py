@@ -11,8 +11,6 @@ from uavsim.study.job import Record
 class RunStore:
     def __init__(self, sweep_folder: Path) -> None:
         self._folder = sweep_folder / "runs"
-        with writing_to(self._folder):
-            self._folder.mkdir(parents=True, exist_ok=True)
 
     def get(self, fingerprint: str) -> Record | None:
         """None if the run is missing or its file is damaged."""
@@ -25,6 +23,7 @@ class RunStore:
     def put(self, fingerprint: str, record: Record) -> None:
         partial = self._folder / f".{fingerprint}.{os.getpid()}"
         with writing_to(self._folder):
+            self._folder.mkdir(parents=True, exist_ok=True)
             try:
                 partial.write_text(json.dumps(record), encoding="utf-8")
                 partial.replace(self._folder / f"{fingerprint}.json")
