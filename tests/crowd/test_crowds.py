@@ -26,9 +26,9 @@ def test_the_concert_tells_its_story():
     assert share_near(590, 150, 80) + share_near(590, 1050, 80) == 1
     assert share_near(3800, 400, 930) > 0.5 > share_near(5000, 400, 930)
     assert share_near(6800, 950, 750) > 0.5
-    assert share_near(9000, 400, 930) > 0.8
-    assert len(population.at(9000).person) == 1100
-    assert len(population.at(10_800).person) < 110
+    assert share_near(8800, 400, 930) > 0.8
+    assert len(population.at(8800).person) == 1100
+    assert len(population.at(10_800).person) == 0
 
 
 def test_people_in_a_venue_walk_and_leave_by_the_gate():

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from uavsim.formats.headings import unit_named
 from uavsim.formats.notes import quoted
 from uavsim.units import Floats
 
@@ -19,6 +20,10 @@ _FORMS = {
     "point": re.compile(rf"[-+]?(?:(?:{_GROUPED % ','}|\d+)(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"),
     "comma": re.compile(rf"[-+]?(?:(?:{_GROUPED % '.'}|\d+)(?:,\d*)?|,\d+)(?:[eE][-+]?\d+)?"),
 }
+_NO_VALUE = frozenset(
+    {"", "na", "nan", "nat", "nd", "nil", "none", "null", "n", "missing", "unknown", "undefined"}
+    | {"empty", "blank", "nodata", "nofix", "nosignal", "nogps", "invalid", "notavailable"}
+)
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([-+NSEW]?) ?{_PART} ?(?:[°o] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:\"|''|′′|”)?)?)?)?"
@@ -35,8 +40,12 @@ class CellError(Exception):
 
 
 def is_blank(cell: str) -> bool:
-    """Whether a cell holds no value. Words such as "n/a", "DNF" and "#DIV/0!" are none."""
-    return cell == "#DIV/0!" or not any(map(str.isdigit, cell))
+    """Whether a cell says that it has no value. Any other word is a fault, not a gap."""
+    letters = "".join(filter(str.isalnum, cell)).casefold()
+    if letters in _NO_VALUE or cell.startswith("#"):  # a spreadsheet's errors, in any language
+        return True
+    # The row under a header may give units and patterns.
+    return bool(unit_named(cell) or re.fullmatch("[ymdhst]{4,}|utc", letters))
 
 
 def is_number(cell: str) -> bool:

@@ -67,6 +67,8 @@ def _no_mats(lines: list[str]) -> str:
 
 def _seconds(table: Table, mat: Mat, cells: numbers.Texts, earlier: dict[Mat, Floats]) -> Floats:
     """A column in seconds. Numbers, 25:30 and 0:25:30 may stand side by side in it."""
+    # Any word, such as DNF, is a missed mat.
+    cells = np.where([any(map(str.isdigit, cell)) for cell in cells], cells, "")
     is_clock = np.array([":" in cell for cell in cells], bool)
     with table.blaming(mat.column):
         stamps = parse_stamps(np.where(is_clock, cells, ""))

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterable
 
 from uavsim.placement.problem import Plan, Problem, meets, merit
-from uavsim.placement.sizing import first_count, left_to_uavs
+from uavsim.placement.sizing import (
+    STEP_DOWN_MARGIN,
+    counts_above,
+    counts_below,
+    first_count,
+    left_to_uavs,
+)
 from uavsim.radio.cells import Cells
 from uavsim.units import Floats
-
-_WARM_STEPS = (1, 2, 4, 8, 16, 32)
-_STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
 
 Planner = Callable[[int], Plan]  # the plan for a count; it may fly fewer, having no use for more
 
@@ -52,12 +55,11 @@ def _first_to_meet(planner: Planner, counts: Iterable[int], best: Plan | None = 
 
 def _from_warm(planner: Planner, count: int, most: int, target_share: float) -> Plan:
     kept = planner(count)
-    more = sorted({min(count + step, most) for step in _WARM_STEPS} - {count})
-    fewer = sorted({max(count - step, 1) for step in _WARM_STEPS} - {count}, reverse=True)
+    more, fewer = counts_above(count, most), counts_below(count)
     if not kept.target_met:
         # Overlaps can be the cause of a miss, so the count must be free to drift down too.
         return _first_to_meet(planner, more + fewer[:2], kept)
-    ample_share = min(target_share + _STEP_DOWN_MARGIN, 1)
+    ample_share = min(target_share + STEP_DOWN_MARGIN, 1)
     if meets(kept.links, ample_share):
         for plan in map(planner, fewer):
             if not meets(plan.links, ample_share):

@@ -14,13 +14,17 @@ from uavsim.placement.clustering import (
     thin_centres,
 )
 from uavsim.placement.problem import Plan, Problem, meets, merit, network_of
-from uavsim.placement.sizing import first_count, left_to_uavs
+from uavsim.placement.sizing import (
+    STEP_DOWN_MARGIN,
+    counts_above,
+    counts_below,
+    first_count,
+    left_to_uavs,
+)
 from uavsim.radio.cells import NOBODY, Cells
 from uavsim.units import Floats, Ints
 
 _MAX_ROUNDS = 20
-_WARM_STEPS = (1, 2, 4, 8, 16, 32)
-_STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
 
 
 class _Attempt(NamedTuple):
@@ -78,18 +82,18 @@ class _Solver:
 
     def step_up(self, start: _Attempt) -> _Attempt:
         count, tried = len(start.centroids_m), [start]
-        for more in sorted({min(count + step, self.most) for step in _WARM_STEPS} - {count}):
+        for more in counts_above(count, self.most):
             tried.append(self.resized(start, more))
             if tried[-1].plan.target_met:
                 break
         return _best(tried)
 
     def step_down(self, start: _Attempt) -> _Attempt:
-        ample_share = self.problem.controller.target_share + _STEP_DOWN_MARGIN
+        ample_share = self.problem.controller.target_share + STEP_DOWN_MARGIN
         if not meets(start.plan.links, ample_share):
             return start
         count, kept = len(start.centroids_m), start
-        for fewer in sorted({max(count - step, 1) for step in _WARM_STEPS} - {count}, reverse=True):
+        for fewer in counts_below(count):
             attempt = self.resized(start, fewer)
             if not meets(attempt.plan.links, ample_share):
                 break

@@ -1,4 +1,4 @@
-"""The paper's first two steps: whom the ground stations keep, and how many UAVs to start from."""
+"""Whom the ground stations keep, and which numbers of UAVs to try."""
 
 import math
 
@@ -9,6 +9,9 @@ from uavsim.radio.backhaul import capacity_mbps
 from uavsim.radio.propagation import path_loss_db
 from uavsim.radio.scheduler import whole_band_mbps
 from uavsim.units import Bools, from_db
+
+STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
+_WARM_STEPS = (1, 2, 4, 8, 16, 32)
 
 
 def left_to_uavs(problem: Problem) -> Bools:
@@ -35,3 +38,12 @@ def first_count(problem: Problem, left: int) -> int:
     users = len(problem.users_xy_m)
     demand_mbps = (problem.controller.target_share * users - (users - left)) * radio.min_rate_mbps
     return max(1, math.ceil(demand_mbps / max(best_mbps, 1e-9)))
+
+
+def counts_above(count: int, most: int) -> list[int]:
+    """What a warm start tries when `count` UAVs are too few, nearest first."""
+    return sorted({min(count + step, most) for step in _WARM_STEPS} - {count})
+
+
+def counts_below(count: int) -> list[int]:
+    return sorted({max(count - step, 1) for step in _WARM_STEPS} - {count}, reverse=True)

@@ -125,7 +125,7 @@ class Links:
     @property
     def satisfied_share(self) -> float | None:
         """None when there are no users."""
-        return np.count_nonzero(self.satisfied) / len(self.serving) if len(self.serving) else None
+        return float(self.satisfied.mean()) if len(self.satisfied) else None
 
     @property
     def sumrate_mbps(self) -> float:

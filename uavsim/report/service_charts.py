@@ -9,8 +9,7 @@ from uavsim.report.chart import Chart, Picture, Series, Ticks, level
 from uavsim.report.fleet_charts import no_spare
 from uavsim.report.timeline import Timeline
 from uavsim.results.run import Result
-
-_STRETCHES = 120  # in course_service.csv
+from uavsim.results.schema import COURSE_STRETCHES
 
 
 def service_charts(result: Result, timeline: Timeline) -> list[Chart]:
@@ -32,8 +31,8 @@ def course_charts(result: Result) -> list[Chart]:
     sample = np.searchsorted(result.timeseries.time_s, table.time_s)
     stride = int(np.gcd.reduce(sample)) or 1
     column, span_s = sample // stride, stride * result.scenario.sample_interval_s
-    row = (table.distance_m / length_m * _STRETCHES).astype(int)
-    shares = np.full((_STRETCHES, column.max() + 1), np.nan)
+    row = (table.distance_m / length_m * COURSE_STRETCHES).astype(int)
+    shares = np.full((COURSE_STRETCHES, column.max() + 1), np.nan)
     shares[row, column] = table.satisfied / table.users
     unit, unit_m = ("km", 1000) if length_m > 2000 else ("m", 1)
     picture = Picture("Satisfied (%)", shares, shares.shape[1] * span_s, 0, length_m / unit_m)

@@ -23,7 +23,9 @@ def default_folder(name: str, kind: str) -> Path:
     """outputs/NAME, unless that would replace a result of another kind."""
     safe = re.sub(r"[^\w.-]+", "_", name).strip("._-")[:60] or "scenario"
     folder = Path("outputs") / safe
-    return folder if kind_of(folder) in (None, kind) else folder.with_name(f"{safe}-{kind}")
+    # A sweep that was stopped has only its finished runs to show what the folder is.
+    held = kind_of(folder) or ("sweep" if (folder / "runs").is_dir() else kind)
+    return folder if held == kind else folder.with_name(f"{safe}-{kind}")
 
 
 def kind_of(folder: Path) -> str | None:

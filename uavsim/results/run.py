@@ -64,7 +64,7 @@ class Result:
         return Path(folder)
 
     def __repr__(self) -> str:
-        share = self.summary["satisfied_share"]
+        share = self.summary.get("satisfied_share")
         return f"<Result of {self.scenario.name!r}: satisfied_share={share}>"
 
 

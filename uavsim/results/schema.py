@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+COURSE_STRETCHES = 120  # the equal parts of a course in course_service.csv
+
 
 def _columns(spec: str) -> dict[str, type]:
     """Read "name name:int name:str ...", where a bare name is a float."""

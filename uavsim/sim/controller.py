@@ -143,6 +143,10 @@ class Controller:
             earlier = self._seen_at(earlier_s)
             _, now, then = np.intersect1d(seen.person, earlier.person, True, return_indices=True)
             velocity_m_s[now] = (seen.xy_m[now] - earlier.xy_m[then]) / (seen_s - earlier_s)
+            # Position error alone looks like movement, so keep only the part beyond it.
+            noise_m2_s2 = 2 * (self._settings.position_error_m / (seen_s - earlier_s)) ** 2
+            if noise_m2_s2 and len(now):
+                velocity_m_s *= max(1 - noise_m2_s2 / np.square(velocity_m_s[now]).mean(), 0)
         return seen.xy_m, velocity_m_s
 
     def _seen_at(self, time_s: float) -> Present:

@@ -11,7 +11,7 @@ from uavsim.geometry.course import Course
 from uavsim.radio.cells import CELL_FIELDS, NOBODY, Links
 from uavsim.results.folder import writing_to
 from uavsim.results.run import LinksFile
-from uavsim.results.schema import TABLES
+from uavsim.results.schema import COURSE_STRETCHES, TABLES
 from uavsim.results.tables import as_text
 from uavsim.scenario.world import World
 from uavsim.sim.sky import Sky
@@ -21,7 +21,6 @@ from uavsim.units import Bools, Floats, Ints
 
 _FRAMES = 361
 _REPLAY_PEOPLE = 1_200
-_COURSE_BINS = 120
 
 
 class Sample(NamedTuple):
@@ -137,20 +136,20 @@ class CourseRecord:
     """User-samples by stretch of the course and span of time."""
 
     def __init__(self, course: Course, samples: int) -> None:
-        self._bin_m, self._stride = course.length_m / _COURSE_BINS, _frame_stride(samples)
+        self._bin_m, self._stride = course.length_m / COURSE_STRETCHES, _frame_stride(samples)
         self._times_s = np.zeros(math.ceil(samples / self._stride))
-        self._counts = np.zeros((2, len(self._times_s), _COURSE_BINS))
+        self._counts = np.zeros((2, len(self._times_s), COURSE_STRETCHES))
 
     def add(self, sample: Sample) -> None:
         frame, within = divmod(sample.number, self._stride)
         if not within:
             self._times_s[frame] = sample.time_s
         on_course = ~np.isnan(sample.present.along_m)
-        bins = (sample.present.along_m[on_course] / self._bin_m).clip(0, _COURSE_BINS - 1)
+        bins = (sample.present.along_m[on_course] / self._bin_m).clip(0, COURSE_STRETCHES - 1)
         for counts, weights in zip(
             self._counts, (None, sample.links.satisfied[on_course]), strict=True
         ):
-            counts[frame] += np.bincount(bins.astype(int), weights, _COURSE_BINS)
+            counts[frame] += np.bincount(bins.astype(int), weights, COURSE_STRETCHES)
 
     def columns(self) -> dict[str, Any]:
         frame, stretch = np.nonzero(self._counts[0])

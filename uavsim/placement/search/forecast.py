@@ -1,0 +1,53 @@
+"""Where people may be in the coming interval, from what the controller has seen of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.placement.problem import Problem
+from uavsim.units import Floats
+
+_FURTHEST_AHEAD_S = 120.0  # beyond this, a straight line says little about where a person goes
+_WALKING_M_S = 0.1
+_RESTLESS_SHARE = 0.05  # with this many on the move, anyone else may be next
+_STOPS = 3
+_DOUBT_SHARE = 0.15  # of the distance walked
+_FIDGET_M_S = 0.12
+_HEADROOM_PER_S = 0.2 / 60
+_MOST_POINTS = 5_000
+_POINTS_PER_UAV = 40
+
+
+class Forecast(NamedTuple):
+    xy_m: Floats
+    weight: Floats  # how many users each point stands for
+    # A cell that fills up fails all its users at once, so plan for this times the minimum rate.
+    headroom: float
+    still: bool
+
+
+def forecast(problem: Problem) -> Forecast:
+    """Spread each walker along their heading, and scatter everyone a little.
+
+    The scatter keeps a circle's edge from being fitted to spots that people are about to leave.
+    """
+    rng, users, controller = problem.rng, len(problem.users_xy_m), problem.controller
+    walking = np.hypot(*problem.velocity_m_s.T) > _WALKING_M_S
+    # At the start of a run nobody has been seen to move, but that is for want of looking.
+    unknown = problem.time_s <= controller.latency_s and 0 < problem.horizon_s < np.inf
+    if not (walking.any() or unknown):
+        return Forecast(problem.users_xy_m, np.ones(users), headroom=1.0, still=True)
+    ahead_s = min(problem.horizon_s, _FURTHEST_AHEAD_S)
+    restless_s = ahead_s * min(float(walking.mean()) / _RESTLESS_SHARE + unknown, 1.0)
+    # A few people get more points each, as one point says too little about where to draw an edge.
+    stops = np.where(walking | unknown, _STOPS, 1) * max(1, _MOST_POINTS // 20 // users)
+    user = np.repeat(np.arange(users), stops)
+    stop = np.arange(len(user)) - np.repeat(np.cumsum(stops) - stops, stops)
+    time_s = controller.latency_s + ahead_s * (stop + rng.random(len(user))) / stops[user]
+    walk_m = problem.velocity_m_s[user] * time_s[:, None]
+    doubt_m = _DOUBT_SHARE * np.hypot(*walk_m.T) + _FIDGET_M_S * restless_s
+    xy_m, weight = rng.normal(problem.users_xy_m[user] + walk_m, doubt_m[:, None]), 1 / stops[user]
+    most = max(_MOST_POINTS, _POINTS_PER_UAV * (problem.uavs or len(problem.flying)))
+    kept = rng.permutation(len(user))[:most]
+    weight = weight[kept] * users / weight[kept].sum()
+    return Forecast(xy_m[kept], weight, 1 + _HEADROOM_PER_S * restless_s, still=False)
