@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from uavsim.errors import InputError, Interrupted, OutputError, SweepError, UavsimError
     from uavsim.placement.constraints import Constraint
     from uavsim.placement.problem import Plan, Problem
+    from uavsim.placement.registry import find_placer
     from uavsim.radio.cells import Cells, Links
     from uavsim.report.redraw import write_report
     from uavsim.results.run import Result, load_result
@@ -26,6 +27,7 @@ _HOMES = {
     "errors": ("InputError", "Interrupted", "OutputError", "SweepError", "UavsimError"),
     "placement.constraints": ("Constraint",),
     "placement.problem": ("Plan", "Problem"),
+    "placement.registry": ("find_placer",),
     "radio.cells": ("Cells", "Links"),
     "report.redraw": ("write_report",),
     "results.run": ("Result", "load_result"),
@@ -52,6 +54,7 @@ __all__ = [
     "__version__",
     "check_plan",
     "evaluate",
+    "find_placer",
     "load_result",
     "load_scenario",
     "place",

@@ -25,6 +25,7 @@ def check_placer(name: str) -> None:
 
 
 def find_placer(placer: "str | Placer") -> "Placer":
+    """The callable behind a placer's name, to call or wrap in a placer of your own."""
     if callable(placer):
         return placer
     check_placer(placer)

@@ -8,7 +8,7 @@ from uavsim.radio.cells import NOBODY
 from uavsim.radio.power import CONE_MARGIN_M, fill_air_mw, fill_ground_mw
 from uavsim.units import Bools, Floats, Ints
 
-_BLOCK = 256  # users scored together, so that their sums stay in the processor's cache
+_BLOCK = 2048  # users scored together, so that their sums stay in the processor's cache
 
 
 @compiled
@@ -89,16 +89,22 @@ def associate(
     ground_xy_m: Floats,
     ground_up: Bools,
     cells: Floats,
-    order: Ints,
+    hops: Ints,
     previous: Ints,
     budget: Budget,
     table: Floats,
 ) -> tuple[Ints, Floats]:
     """Return each user's station and linear SINR.
 
-    `cells` is (cells, 5), and `order` lists those that radiate, grouped by channel. `previous`
-    is each user's last station, or empty when no handover margin applies.
+    `cells` is (cells, 5), and those with 0 `hops` are silent. `previous` is each user's last
+    station, or empty when no handover margin applies.
     """
+    order, count = np.empty(len(cells), np.int64), 0
+    for channel in range(budget.channels):
+        for j in range(len(cells)):
+            if hops[j] and cells[j, 4] == channel:
+                order[count], count = j, count + 1
+    order = order[:count]
     serving, sinr = np.empty(len(xy_m), np.int64), np.empty(len(xy_m))
     for start in range(0, len(xy_m), _BLOCK):
         end = start + _BLOCK

@@ -9,6 +9,8 @@ from uavsim.radio.budget import BackhaulBudget
 from uavsim.radio.cells import NOBODY
 from uavsim.units import Bools, Floats, Ints
 
+Routes = tuple[Ints, Ints, Floats]  # each cell's feeder, hops and link capacity
+
 
 @compiled
 def capacity_mbps(length_m: float, budget: BackhaulBudget) -> float:
@@ -48,10 +50,8 @@ def _feed_directly(
 
 
 @compiled
-def route(
-    cells: Floats, ground_xy_m: Floats, ground_up: Bools, budget: BackhaulBudget
-) -> tuple[Ints, Ints, Floats]:
-    """Return each of the (cells, 5) cells' feeder, hops and link capacity; -1, 0, 0 if silent.
+def route(cells: Floats, ground_xy_m: Floats, ground_up: Bools, budget: BackhaulBudget) -> Routes:
+    """Route each of the (cells, 5) cells. A silent one has feeder -1, no hops and no capacity.
 
     The search is breadth first, so routes have the fewest hops. Among those it takes the one
     whose longest hop is shortest, and then the shortest last hop.
@@ -84,10 +84,9 @@ def route(
 
 
 @compiled
-def station_scales(
-    offered_mbps: Floats, feeder: Ints, hops: Ints, link_mbps: Floats, ground_capacity_mbps: float
-) -> Floats:
+def station_scales(offered_mbps: Floats, routes: Routes, ground_capacity_mbps: float) -> Floats:
     """The factor by which capacities scale the rates of each station's users."""
+    feeder, hops, link_mbps = routes
     grounds = len(offered_mbps) - len(feeder)
     scale, carried_mbps = np.ones(len(offered_mbps)), offered_mbps.copy()
     for g in range(grounds):

@@ -4,11 +4,11 @@ import numpy as np
 
 from uavsim.errors import InputError
 from uavsim.radio.association import associate, hear
-from uavsim.radio.backhaul import route, station_scales
+from uavsim.radio.backhaul import Routes, route
 from uavsim.radio.budget import BackhaulBudget, Budget, air_table
 from uavsim.radio.cells import NOBODY, Cells, Links
 from uavsim.radio.power import fill_ground_mw
-from uavsim.radio.scheduler import alone_mbps, share_equally, share_with_guarantee
+from uavsim.radio.scheduler import schedule
 from uavsim.radio.settings import BackhaulSettings, RadioSettings
 from uavsim.units import Bools, Floats, Ints
 
@@ -37,31 +37,19 @@ class Network:
 
     def score(self, users_xy_m: Floats, cells: Cells, previous: Ints | None = None) -> Links:
         """Score (users, 2) positions. `previous` is each user's last station, for the margin."""
-        rows = cells.to_array()
-        feeder, hops, link_mbps = self._route(rows)
         if self.radio.handover_margin_db == 0:
             previous = None
-        serving, sinr = self._associate(users_xy_m, rows, hops, previous, self.budget)
-        whole_mbps = alone_mbps(serving, sinr, self.grounds, self.budget)
-        if self.budget.guarantee:
-            rate_mbps = share_with_guarantee(serving, whole_mbps, self.radio.min_rate_mbps)
-        else:
-            rate_mbps = share_equally(serving, whole_mbps)
-        bins = self.grounds + len(rows) + 1
-        offered_mbps = np.bincount(serving + 1, rate_mbps, bins)[1:].astype(np.float64)
-        scale = station_scales(
-            offered_mbps, feeder, hops, link_mbps, self.radio.ground_capacity_mbps
-        )
-        rate_mbps *= scale[serving]
+        serving, sinr, routes = self._associate(users_xy_m, cells, previous, self.budget)
+        rate_mbps, offered_mbps = schedule(serving, sinr, routes, self.grounds, self.budget)
         with np.errstate(divide="ignore"):
             sinr_db = 10 * np.log10(sinr)
-        satisfied = rate_mbps >= self.radio.min_rate_mbps
-        return Links(serving, sinr_db, rate_mbps, satisfied, feeder, link_mbps, offered_mbps)
+        satisfied = rate_mbps >= self.budget.min_rate_mbps
+        return Links(serving, sinr_db, rate_mbps, satisfied, routes[0], routes[2], offered_mbps)
 
     def stay_or_move(self, users_xy_m: Floats, cells: Cells, own: Ints) -> Ints:
         """Each user's `own` station while it is above the threshold, and otherwise the best."""
-        rows, loyal = cells.to_array(), self.budget._replace(handover_margin=np.inf)
-        return self._associate(users_xy_m, rows, self._route(rows)[1], own, loyal)[0]
+        loyal = self.budget._replace(handover_margin=np.inf)
+        return self._associate(users_xy_m, cells, own, loyal)[0]
 
     def ground_powers_mw(self, users_xy_m: Floats) -> tuple[Ints, Floats, Floats]:
         """Each user's strongest ground station, its power, and the power of all the others."""
@@ -75,24 +63,20 @@ class Network:
             hear(power_mw, index, best_mw, rest_mw, station)
         return station, best_mw, rest_mw
 
-    def _route(self, rows: Floats) -> tuple[Ints, Ints, Floats]:
-        return route(rows, self.ground_xy_m, self.ground_up, self.backhaul_budget)
-
     def _associate(
-        self, users_xy_m: Floats, rows: Floats, hops: Ints, previous: Ints | None, budget: Budget
-    ) -> tuple[Ints, Floats]:
-        if len(rows) and (highest := rows[:, 4].max()) >= self.radio.channels:
+        self, users_xy_m: Floats, cells: Cells, previous: Ints | None, budget: Budget
+    ) -> tuple[Ints, Floats, Routes]:
+        if (highest := max(cells.channel.tolist(), default=0)) >= budget.channels:
             raise InputError(
-                f"a cell is on channel {highest:.0f}, but radio.channels is "
-                f"{self.radio.channels} and channels count from 0"
+                f"a cell is on channel {highest}, but radio.channels is {budget.channels} "
+                "and channels count from 0"
             )
-        order = np.flatnonzero(hops)
-        if self.radio.channels > 1:
-            order = order[np.argsort(rows[order, 4], kind="stable")]
+        rows, ground = cells.to_array(), (self.ground_xy_m, self.ground_up)
+        routes = route(rows, *ground, self.backhaul_budget)
         if previous is None:
             previous = np.empty(0, dtype=np.int64)
         else:
             exists = (previous >= 0) & (previous < self.grounds + len(rows))
             previous = np.where(exists, previous, NOBODY)
-        ground = (self.ground_xy_m, self.ground_up)
-        return associate(users_xy_m, *ground, rows, order, previous, budget, self.air_table)
+        found = associate(users_xy_m, *ground, rows, routes[1], previous, budget, self.air_table)
+        return *found, routes

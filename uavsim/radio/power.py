@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from uavsim.compiled import compiled
 from uavsim.radio.budget import BEAM, CONE, POWER_LAW, TABLE_STEPS, UMA, Budget
 from uavsim.units import LIGHT_M_S, Floats
@@ -11,6 +14,7 @@ CONE_MARGIN_M = 1e-6
 _MIN_HALF_BEAM_DEG = 5.0
 _BEAM_FLOOR = 0.1
 _USER_HEIGHT_M = 1.5
+_Disc = tuple[float, float, float, float]  # x, y, altitude, radius
 
 
 @compiled
@@ -23,31 +27,47 @@ def _look_up(table: Floats, row: int, steepness: float) -> float:
 
 
 @compiled
+def _fill_cone_mw(
+    out_mw: Floats, x_m: Floats, y_m: Floats, cell: _Disc, sent_mw: float, table: Floats
+) -> None:
+    """Few users are inside any one circle, so they are found 64 at a time, as bits of a word."""
+    cell_x_m, cell_y_m, altitude_m, radius_m = cell
+    edge_m2 = (radius_m + CONE_MARGIN_M) ** 2
+    for i in range(len(x_m)):
+        out_mw[i] = 0.0
+    for start in range(0, len(x_m), 64):
+        inside = np.uint64(0)
+        for bit in range(min(64, len(x_m) - start)):
+            user = np.uint64(start + bit)  # unsigned, so there is no test for a negative index
+            away_m2 = (x_m[user] - cell_x_m) ** 2 + (y_m[user] - cell_y_m) ** 2
+            inside |= np.uint64(away_m2 <= edge_m2) << np.uint64(bit)
+        while inside:
+            user = np.uint64(start) + trailing_zeros(inside)
+            inside &= inside - np.uint64(1)
+            away_m = math.sqrt((x_m[user] - cell_x_m) ** 2 + (y_m[user] - cell_y_m) ** 2)
+            inverse = 1 / (altitude_m + away_m)
+            out_mw[user] = sent_mw * inverse**2 * _look_up(table, 0, altitude_m * inverse)
+
+
+@compiled
 def fill_air_mw(
     out_mw: Floats,
     x_m: Floats,
     y_m: Floats,
-    cell: tuple[float, float, float, float],
+    cell: _Disc,
     budget: Budget,
     table: Floats,
 ) -> None:
-    """Write each user's power from the cell (x, y, altitude, radius) into `out_mw`."""
+    """Write each user's power from the cell into `out_mw`."""
     cell_x_m, cell_y_m, altitude_m, radius_m = cell
     sent_mw = budget.uav_at_one_metre_mw
-    for i in range(len(x_m)):
-        out_mw[i] = (x_m[i] - cell_x_m) ** 2 + (y_m[i] - cell_y_m) ** 2
     if budget.antenna == CONE:
-        edge_m2 = (radius_m + CONE_MARGIN_M) ** 2
-        for i in range(len(x_m)):
-            if out_mw[i] > edge_m2:
-                out_mw[i] = 0.0
-            else:
-                inverse = 1 / (altitude_m + math.sqrt(out_mw[i]))
-                out_mw[i] = sent_mw * inverse**2 * _look_up(table, 0, altitude_m * inverse)
+        _fill_cone_mw(out_mw, x_m, y_m, cell, sent_mw, table)
         return
     # Roots and divisions get a loop of their own, which the compiler can vectorise.
     for i in range(len(x_m)):
-        out_mw[i] = 1 / (altitude_m + math.sqrt(out_mw[i]))
+        away_m = math.sqrt((x_m[i] - cell_x_m) ** 2 + (y_m[i] - cell_y_m) ** 2)
+        out_mw[i] = 1 / (altitude_m + away_m)
     if budget.antenna != BEAM:
         for i in range(len(x_m)):
             out_mw[i] = sent_mw * out_mw[i] ** 2 * _look_up(table, 0, altitude_m * out_mw[i])

@@ -125,11 +125,11 @@ def anneal(
     budget, table, backhaul, ground_xy_m, ground_up = radio
     grounds, weight, priority = len(ground_xy_m), points.weight, points.weight.copy()
     touched, new, old = np.empty(len(weight) + 1, np.int64), np.empty(5), np.empty(5)
-    granted_mbps = np.zeros(len(weight))
+    rate_mbps = np.zeros(len(weight))
     satisfied, on_trial = np.zeros(len(weight), np.bool_), np.zeros(len(weight), np.bool_)
     _switch_on(field, change, touched, points, cells, radio)
     routes = route(cells, ground_xy_m, ground_up, backhaul)
-    score = tally(field, weight, priority, routes, grounds, budget, granted_mbps, satisfied)
+    score = tally(field, weight, priority, routes, grounds, budget, rate_mbps, satisfied)
     flight_m = served = 0.0
     for cell in range(len(cells)):
         flight_m += _flight_m(cells[cell], homes_m[cell], aim)
@@ -142,7 +142,7 @@ def anneal(
             break
         if step % _NAG_EVERY_STEPS == 0:
             served = _nag(field, priority, weight, satisfied, aim.nagging)
-            score = tally(field, weight, priority, routes, grounds, budget, granted_mbps, satisfied)
+            score = tally(field, weight, priority, routes, grounds, budget, rate_mbps, satisfied)
         cell = propose(cells, homes_m, new, points.x_m, points.y_m, satisfied, bounds, rng)
         if cell < 0:
             continue
@@ -166,7 +166,7 @@ def anneal(
         rerouted = route(cells, ground_xy_m, ground_up, backhaul)
         rate_change(change, count, grounds, budget)
         swap_service(field, change, touched[:count])
-        trial = tally(field, weight, priority, rerouted, grounds, budget, granted_mbps, on_trial)
+        trial = tally(field, weight, priority, rerouted, grounds, budget, rate_mbps, on_trial)
         worth = _worth(
             trial.prized - trial.behind_idle_relay, trial.sumrate_mbps, new_flight_m, aim
         )

@@ -6,11 +6,11 @@ import numpy as np
 
 from uavsim.compiled import compiled
 from uavsim.placement.search.points import STRIP, Points
-from uavsim.radio.backhaul import station_scales
+from uavsim.radio.backhaul import Routes
 from uavsim.radio.budget import CONE, Budget
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.power import fill_air_mw
-from uavsim.radio.scheduler import BAND_ROUNDING, whole_band_mbps
+from uavsim.radio.scheduler import fill_whole_band_mbps, share_bands
 from uavsim.units import Bools, Floats, Ints
 
 
@@ -125,11 +125,7 @@ def preview(
 @compiled
 def rate_change(change: Field, count: int, grounds: int, budget: Budget) -> None:
     """Fill in the previewed points' rates. Most moves are turned down before this is needed."""
-    serving, sinr, whole_mbps = change.serving, change.sinr, change.whole_mbps
-    for n in range(count):
-        whole_mbps[n] = 0.0
-        if serving[n] != NOBODY:
-            whole_mbps[n] = whole_band_mbps(sinr[n], serving[n] < grounds, budget)
+    fill_whole_band_mbps(change.whole_mbps, change.serving[:count], change.sinr, grounds, budget)
 
 
 @compiled
@@ -159,66 +155,28 @@ def keep_powers(
 
 
 @compiled
-def _grant_minimum(
-    field: Field, weight: Floats, min_rate_mbps: float, granted_mbps: Floats, left: Floats
-) -> None:
-    """The `guarantee` scheduler: write each point's sure rate, and each station's band left."""
-    serving, whole_mbps = field.serving, field.whole_mbps
-    for i in range(len(weight)):
-        granted_mbps[i] = 0.0
-        if serving[i] != NOBODY:
-            granted_mbps[i] = min_rate_mbps
-            left[serving[i] + 1] -= weight[i] * min_rate_mbps / whole_mbps[i]
-    for station in range(len(left) - 1):
-        if left[station + 1] < -BAND_ROUNDING:
-            own = np.flatnonzero(serving == station)
-            for i in own[np.argsort(whole_mbps[own])]:
-                if left[station + 1] < -BAND_ROUNDING:
-                    granted_mbps[i] = 0.0
-                    left[station + 1] += weight[i] * min_rate_mbps / whole_mbps[i]
-        left[station + 1] = max(left[station + 1], 0.0)
-
-
-@compiled
 def tally(
     field: Field,
     weight: Floats,
     priority: Floats,
-    routes: tuple[Ints, Ints, Floats],
+    routes: Routes,
     grounds: int,
     budget: Budget,
-    granted_mbps: Floats,
+    rate_mbps: Floats,
     satisfied: Bools,
 ) -> Tally:
-    """Share out each station's band. Also marks the points that are `satisfied`."""
-    serving, whole_mbps = field.serving, field.whole_mbps
-    feeder, hops, link_mbps = routes
-    sums = np.zeros((4, grounds + len(feeder) + 1))  # column 0 is nobody
-    load, offered_mbps, left, scale = sums[0], sums[1], sums[2], sums[3]
-    for i in range(len(weight)):
-        load[serving[i] + 1] += weight[i]
-        offered_mbps[serving[i] + 1] += weight[i] * whole_mbps[i]
-    left[:] = 1.0
-    if budget.guarantee:
-        _grant_minimum(field, weight, budget.min_rate_mbps, granted_mbps, left)
-    for column in range(len(load)):
-        offered_mbps[column] *= left[column] / load[column] if load[column] else 0.0
-    if budget.guarantee:
-        for i in range(len(weight)):
-            offered_mbps[serving[i] + 1] += weight[i] * granted_mbps[i]
-    scales = station_scales(offered_mbps[1:], feeder, hops, link_mbps, budget.ground_capacity_mbps)
-    sumrate_mbps = behind_idle_relay = 0.0
-    for station in range(len(scales)):
-        scale[station + 1] = scales[station]
-        sumrate_mbps += offered_mbps[station + 1] * scales[station]
+    """Share out each station's band. Writes each point's rate, and whether it is `satisfied`."""
+    load, _ = share_bands(
+        field.serving, field.whole_mbps, weight, routes, grounds, budget, rate_mbps
+    )
+    feeder, hops, _ = routes
+    people = prized = sumrate_mbps = behind_idle_relay = 0.0
     for j in range(len(feeder)):
-        if hops[j] > 1 and load[feeder[j] + 1] == 0:
-            behind_idle_relay += load[grounds + j + 1]
-    people = prized = 0.0
+        if hops[j] > 1 and load[feeder[j]] == 0:
+            behind_idle_relay += load[grounds + j]
     for i in range(len(weight)):
-        column = serving[i] + 1
-        rate_mbps = (granted_mbps[i] + whole_mbps[i] * left[column] / load[column]) * scale[column]
-        satisfied[i] = rate_mbps >= budget.min_rate_mbps
+        satisfied[i] = rate_mbps[i] >= budget.min_rate_mbps
         people += weight[i] * satisfied[i]
         prized += priority[i] * satisfied[i]
+        sumrate_mbps += weight[i] * rate_mbps[i]
     return Tally(people, prized, sumrate_mbps, behind_idle_relay)
