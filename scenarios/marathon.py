@@ -18,7 +18,7 @@ def main() -> None:
     result = uavsim.simulate(scenario)
     summary = result.summary
     print(
-        f"{summary['satisfied_share']:.1%} satisfied and {summary['mean_sumrate_mbps']:,.0f} Mbit/s,"
+        f"{summary['satisfied_share']:.1%} satisfied, {summary['mean_sumrate_mbps']:,.0f} Mbit/s,"
         f" with up to {summary['peak_uavs']} UAVs in the air and {summary['battery_swaps']} swaps"
     )
     print(uavsim.write_report(result.save("outputs/marathon")))

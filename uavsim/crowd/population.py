@@ -41,11 +41,15 @@ class Population:
     def last_waypoint_s(self) -> float:
         return max((float(crowd.time_s.max(initial=0)) for crowd in self.crowds), default=0.0)
 
-    def median_xy_m(self) -> Floats:
-        """The median of everyone's waypoints, whether they want data or not; (0, 0) for nobody."""
+    def waypoints_xy_m(self) -> Floats:
+        """(waypoints, 2): everyone's, whether they want data or not."""
         places_m = [
-            crowd.course.at(crowd.x_m) if crowd.course else np.column_stack([crowd.x_m, crowd.y_m])
+            crowd.course.at(crowd.x_m, crowd.y_m) if crowd.course else np.c_[crowd.x_m, crowd.y_m]
             for crowd in self.crowds
-            if len(crowd.x_m)
         ]
-        return np.median(np.vstack(places_m), axis=0) if places_m else np.zeros(2)
+        return np.vstack([np.empty((0, 2)), *places_m])
+
+    def median_xy_m(self) -> Floats:
+        """(0, 0) if there is nobody."""
+        places_m = self.waypoints_xy_m()
+        return np.median(places_m, axis=0) if len(places_m) else np.zeros(2)

@@ -1,10 +1,9 @@
 """Turn pydantic's findings into one message that names the key."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
 
 from uavsim.errors import suggestion
 
@@ -62,7 +61,7 @@ def _unknown_key(location: _Location, value: Any, model: type[BaseModel]) -> str
     return f"unknown key {key}{hint or '; the keys there are ' + ', '.join(siblings)}"
 
 
-def _cause(found: ErrorDetails) -> str:
+def _cause(found: Mapping[str, Any]) -> str:
     context = found.get("ctx", {})
     match found["type"]:
         case "value_error":

@@ -51,7 +51,7 @@ def plain(value: Any) -> Any:
 
 
 def set_key(settings: dict[str, Any], key: str, value: Any) -> None:
-    """Set a dotted key in place. The number after a list's last item adds one."""
+    """Set a dotted key in place, or remove it for None. One past a list's last item adds one."""
     steps = key.split(".")
     holder: Any = settings
     for depth, step in enumerate(steps):
@@ -70,6 +70,9 @@ def set_key(settings: dict[str, Any], key: str, value: Any) -> None:
             holder.setdefault(step, empty)
         else:
             raise InputError(f"{key}: {above} is a single value, with no keys inside it")
-        if last:
+        if not last:
+            holder = holder[place]
+        elif value is None:
+            del holder[place]
+        else:
             holder[place] = plain(value)
-        holder = holder[place]

@@ -1,0 +1,156 @@
+"""A Gymnasium environment in which the agent is the placer. It needs the extra `gym`."""
+
+from typing import Any
+
+import numpy as np
+
+from uavsim.errors import InputError, UavsimError
+from uavsim.placement.problem import Placer, Problem, checked_cells
+from uavsim.placement.registry import find_placer
+from uavsim.radio.cells import Cells
+from uavsim.radio.propagation import max_radius_m
+from uavsim.results.run import Result
+from uavsim.results.schema import typed
+from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
+from uavsim.scenario.world import build_world, places_m
+from uavsim.sim.simulation import Simulation
+from uavsim.sim.uav import State
+from uavsim.units import Floats
+
+try:
+    import gymnasium
+    from gymnasium import spaces
+except ImportError as missing:
+    raise ImportError('uavsim.gym needs Gymnasium: pip install ".[gym]" in a clone') from missing
+
+__all__ = ["PlacementEnv"]
+
+_Observation = dict[str, np.ndarray]
+_MARGIN_M = 50.0
+
+
+class PlacementEnv(gymnasium.Env[Any, Floats]):
+    """One step runs the simulation from one decision to the next. See docs/gym.md."""
+
+    def __init__(
+        self,
+        scenario: ScenarioSource = "concert",
+        *,
+        grid_size: int = 32,
+        reward_per_mbps: float = 0.0,
+        penalty_per_wh: float = 0.0,
+    ) -> None:
+        if grid_size < 1:
+            raise InputError(f"grid_size should be at least 1, not {grid_size}")
+        self._scenario = with_placer(as_scenario(scenario), "custom:gym")
+        self._reward_per_mbps, self._penalty_per_wh = reward_per_mbps, penalty_per_wh
+        self._simulation: Simulation | None = None
+        self._problem: Problem | None = None
+
+        world, fleet = build_world(self._scenario), self._scenario.fleet
+        sites_m = places_m([*world.scenario.ground_stations, *world.scenario.fleet.depots])
+        seen_m = np.vstack([world.population.waypoints_xy_m(), sites_m])
+        low_m, high_m = seen_m.min(axis=0) - _MARGIN_M, seen_m.max(axis=0) + _MARGIN_M
+        self.extent_m: Floats = np.column_stack([low_m, high_m])  # what the density grid covers
+        altitudes_m = np.linspace(fleet.min_altitude_m, fleet.max_altitude_m, 200)
+        widest_m = float(max_radius_m(altitudes_m, self._scenario.radio).max()) + 1
+        # A wide cell may be best centred outside the crowd.
+        beyond_m = (high_m - low_m).max() / 2
+        low = low_m - beyond_m
+        high = [*(high_m + beyond_m), fleet.max_altitude_m, widest_m, self._scenario.radio.channels]
+
+        def per_uav(low: list[float], high: list[float]) -> Any:
+            rows = (fleet.size, 1)
+            return spaces.Box(np.tile(low, rows), np.tile(high, rows), dtype=np.float64)
+
+        self.action_space = per_uav([*low, fleet.min_altitude_m, 0, 0, 0], [*high, 1])
+        self._fleet_space = per_uav([*low, 0, 0, 0, 0, 0, 0], [*high, 1, 1, max(State)])
+        people = max(len(world.population), 1)
+        self._density_space = spaces.Box(0, people, (grid_size, grid_size), np.float64)
+        self.observation_space = spaces.Dict(
+            density=self._density_space,
+            fleet=self._fleet_space,
+            available=spaces.Box(0, max(fleet.size, 1), (1,), np.float64),
+            elapsed_share=spaces.Box(0, 1, (1,), np.float64),
+        )
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[_Observation, dict[str, Any]]:
+        """`seed` is the scenario's. The first episode defaults to its own; later ones draw one."""
+        if seed is None and self._simulation is None:
+            seed = self._scenario.seed
+        super().reset(seed=seed)
+        if seed is None:
+            seed = int(self.np_random.integers(2**31))
+        self._simulation = Simulation(self._scenario.model_copy(update={"seed": seed}))
+        self._problem = self._simulation.advance()
+        if self._problem is None:
+            raise InputError("the scenario has no decision to make, as nobody is ever seen")
+        return self._observation(self._simulation), {"seed": seed, "time_s": self._problem.time_s}
+
+    def step(self, action: Floats) -> tuple[_Observation, float, bool, bool, dict[str, Any]]:
+        simulation, _ = self._awaiting()
+        first_row, drawn_wh = len(simulation.monitor.rows), simulation.sky().energy_wh
+        simulation.answer(self._cells(action))
+        self._problem = simulation.advance()
+        samples = typed("timeseries", simulation.monitor.rows[first_row:])
+        users, satisfied = int(samples.users.sum()), int(samples.satisfied.sum())
+        info = {
+            "time_s": simulation.clock.now_s,
+            "user_samples": users,
+            "satisfied_share": satisfied / max(users, 1),
+            "mean_sumrate_mbps": float(samples.sumrate_mbps.sum()) / max(len(samples), 1),
+            "energy_wh": simulation.sky().energy_wh - drawn_wh,
+        }
+        reward = info["satisfied_share"] + self._reward_per_mbps * info["mean_sumrate_mbps"]
+        reward -= self._penalty_per_wh * info["energy_wh"]
+        return self._observation(simulation), reward, simulation.finished, False, info
+
+    def action_of(self, placer: Placer | str) -> Floats:
+        """What a placer would do now. Ask once a step, as it may draw numbers and keep state."""
+        _, problem = self._awaiting()
+        cells = problem.evaluate(checked_cells(find_placer(placer)(problem), problem)).cells
+        action = np.zeros((problem.fleet.size, 6))
+        action[:, :3] = [*self.extent_m.mean(axis=1), problem.fleet.min_altitude_m]
+        action[: len(cells), :5], action[: len(cells), 5] = cells.to_array(), 1
+        return action
+
+    def result(self) -> Result:
+        """The episode so far, as `simulate` would return it."""
+        if self._simulation is None:
+            raise UavsimError("call reset() first")
+        return self._simulation.result()
+
+    def _awaiting(self) -> tuple[Simulation, Problem]:
+        if self._simulation is None or self._problem is None:
+            raise UavsimError("no episode is under way; call reset()")
+        return self._simulation, self._problem
+
+    def _cells(self, action: Floats) -> Cells:
+        fleet, radio = self._scenario.fleet, self._scenario.radio
+        action = np.asarray(action, dtype=np.float64)
+        if action.shape != (fleet.size, 6) or not np.isfinite(action).all():
+            raise InputError(f"an action is finite numbers of shape ({fleet.size}, 6)")
+        x_m, y_m, altitude_m, radius_m, channel, _ = action[action[:, 5] > 0.5].T
+        altitude_m = altitude_m.clip(fleet.min_altitude_m, fleet.max_altitude_m)
+        radius_m = radius_m.clip(0, max_radius_m(altitude_m, radio))
+        return Cells(x_m, y_m, altitude_m, radius_m, np.floor(channel).clip(0, radio.channels - 1))
+
+    def _observation(self, simulation: Simulation) -> _Observation:
+        problem, sky, now_s = self._problem, simulation.sky(), simulation.clock.now_s
+        xy_m = problem.users_xy_m if problem else simulation.world.population.at(now_s).xy_m
+        x_m, y_m = xy_m.clip(*self.extent_m.T).T
+        density, _, _ = np.histogram2d(y_m, x_m, self._density_space.shape, self.extent_m[::-1])
+        capacity_wh = self._scenario.fleet.battery_wh
+        charge = sky.battery_wh / capacity_wh if capacity_wh < np.inf else np.ones(len(sky.state))
+        fleet = np.column_stack([sky.rows, sky.radio_on, charge, sky.state])
+        return {
+            "density": density,
+            "fleet": fleet.clip(self._fleet_space.low, self._fleet_space.high),
+            "available": np.array([problem.max_uavs if problem else 0], dtype=np.float64),
+            "elapsed_share": np.array([min(now_s / (simulation.world.duration_s or 1), 1.0)]),
+        }
+
+
+gymnasium.register("uavsim/Placement-v0", entry_point="uavsim.gym:PlacementEnv")
