@@ -50,3 +50,18 @@ def test_degradation_triggers_when_the_share_falls(tmp_path, changes, times_s):
     slow = uavsim.load_scenario(scenario, {"fleet.speed_m_s": 0.001, "fleet.battery_wh": np.inf})
     slow = uavsim.load_scenario(slow, {"fleet.size": 1})
     assert uavsim.simulate(slow, lagging).placements.time_s.tolist() == times_s
+
+
+@pytest.mark.parametrize(
+    "setback",
+    [
+        {"failures": [{"time_s": 100, "ground_station": 0, "duration_s": 100}]},
+        {"fleet__size": 1, "fleet__battery_wh": 20},
+    ],
+)
+def test_degradation_places_again_when_a_station_or_the_only_uav_is_back(tmp_path, setback):
+    places = [(300, 600), (320, 600)]
+    scenario = standing(tmp_path, places, 550, controller__trigger="degradation", **setback)
+    result = uavsim.simulate(scenario)
+    assert result.placements.uavs.tolist() == [1, 0, 1]
+    assert result.timeseries.satisfied_share.iloc[-1] == 1

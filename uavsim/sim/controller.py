@@ -33,6 +33,7 @@ class Controller:
         self._memory: dict[str, Any] = {}
         self._arrival = self._answer = clock.event()
         self._planned_share = 0.0
+        self._target_missed = self._had_uavs = False
         self.problem: Problem | None = None
         self.decisions: list[tuple[Any, ...]] = []  # the rows of placements.csv
         self.decided_s = math.nan
@@ -92,6 +93,7 @@ class Controller:
             self.cells_dropped += len(plan.cells) - len(taken)
             plan = problem.evaluate(plan.cells[taken])
         self._planned_share = plan.satisfied_share or 0.0
+        self._target_missed, self._had_uavs = not plan.target_met, problem.max_uavs > 0
         outcome = (self._planned_share, plan.sumrate_mbps, plan.target_met)
         self.decisions.append((self.decided_s, trigger, len(users_xy_m), len(taken), *outcome))
 
@@ -113,8 +115,18 @@ class Controller:
                     return "degradation"
             else:
                 yield self._clock.at(check_s, Turn.CONTROLLER)
-                reports.append((check_s + settings.latency_s, self._is_degraded()))
+                outdated = self._has_means_back() or self._is_degraded()
+                reports.append((check_s + settings.latency_s, outdated))
                 check_s = self._next_multiple_s(settings.check_interval_s, check_s)
+
+    def _has_means_back(self) -> bool:
+        """A plan made with a station down, or with no UAV, may be too poor ever to degrade."""
+        if not self._target_missed:
+            return False
+        was_up = network_at(self._scenario, self.decided_s).ground_up
+        is_up = network_at(self._scenario, self._clock.now_s).ground_up
+        uavs_back = not self._had_uavs and self._dispatcher.available() > 0
+        return uavs_back or bool((is_up & ~was_up).any())
 
     def _is_degraded(self) -> bool:
         now_s = self._clock.now_s
