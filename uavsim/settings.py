@@ -1,5 +1,6 @@
 """The base of every settings class, and the value types that they share."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -15,7 +16,8 @@ def _not_a_flag(value: Any) -> Any:
 
 
 def _absolute(path: Path) -> Path:
-    return path.expanduser().resolve()
+    # Path's own methods raise for an unknown ~user or a loop of links; the reader explains those.
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
 
 
 Number = Annotated[float, BeforeValidator(_not_a_flag)]

@@ -131,3 +131,16 @@ def test_help_and_scenario_errors_load_no_heavy_library(arguments):
     imported = {line.split("|")[-1].strip().split(".")[0] for line in log.splitlines()}
     assert "typer" in imported
     assert not imported & {"numba", "sklearn", "ot", "matplotlib", "pandas", "scipy"}
+
+
+@pytest.mark.parametrize("path", ["~no-such-user/a.csv", "loop"])
+def test_a_path_that_leads_nowhere_is_bad_input(cli, path):
+    Path("loop").symlink_to("loop")
+    for command in (("run", "marathon", "--set", f"course={path}"), ("place", path)):
+        status, _, err = cli(*command)
+        assert (status, err.count("\n")) == (2, 1)
+
+
+@pytest.mark.parametrize("key", ["unit", "align_starts", "people"])
+def test_a_crowd_key_given_alone_is_pointed_to_its_place(cli, key):
+    assert f"did you mean crowds.0.{key}?" in cli("run", "paper", "--set", f"{key}=1").err

@@ -118,4 +118,4 @@ def _settings_of(source: ScenarioSource) -> dict[str, Any]:
 
 def name_from(path: Path) -> str:
     """A file's name without its endings."""
-    return Path(path.resolve().name.removesuffix(".gz")).stem
+    return Path(Path(os.path.realpath(path)).name.removesuffix(".gz")).stem
