@@ -187,3 +187,9 @@ def test_more_uavs_than_the_fleet_has_is_noted():
     result = uavsim.simulate(small_concert(duration_s=60, controller__uavs=12, fleet__size=10))
     assert result.placements.uavs.tolist() == [8]
     assert "at most 8" in result.summary["notes"][0]
+
+
+def test_a_first_placement_after_the_end_is_noted():
+    result = uavsim.simulate(small_concert(duration_s=60, controller__first_placement_s=61))
+    assert result.placements.empty
+    assert "no UAV flies" in result.summary["notes"][0]

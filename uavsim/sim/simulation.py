@@ -93,12 +93,21 @@ class Simulation:
         self._dispatcher.lose(self._dispatcher.uavs[uav])
 
     def notes(self) -> list[str]:
-        fleet, wanted = self.scenario.fleet, self.scenario.controller.uavs or 0
-        if wanted <= (most := plannable(fleet.size, fleet)):
-            return list(self.world.notes)
+        return [*self.world.notes, *_unmet_wishes(self.scenario, self.world.duration_s)]
+
+
+def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:
+    """Settings that are valid, but that this run cannot act on."""
+    fleet, wanted = scenario.fleet, scenario.controller.uavs or 0
+    if wanted > (most := plannable(fleet.size, fleet)):
         spares = f" with {fleet.size - most} held back as spares" if most < fleet.size else ""
         short = f"controller.uavs is {wanted}, but fleet.size is {fleet.size}{spares}"
-        return [*self.world.notes, f"{short}, so at most {most} are placed"]
+        yield f"{short}, so at most {most} are placed"
+    if (first_s := scenario.controller.first_placement_s) > duration_s:
+        yield (
+            f"controller.first_placement_s is {first_s:g}, but the run ends at {duration_s:g} s, "
+            "so no UAV flies"
+        )
 
 
 def simulate(
