@@ -78,3 +78,23 @@ def test_tracks_are_interpolated_except_across_a_long_gap(tmp_path):
 def test_aligned_festival_tracks_all_start_together(shared):
     crowd = {"kind": "trace", "path": shared("data/tracks/beepath-2016.csv"), "align_starts": True}
     assert len(uavsim.users_at(bare(crowds=[crowd]), 0)) == 103
+
+
+def test_people_may_start_to_leave_at_once():
+    scenario = small_concert(crowds__0__leave_s=0)
+    assert len(uavsim.users_at(scenario, 0)) > 0
+    assert len(uavsim.users_at(scenario, 900)) == 0
+
+
+def test_a_slow_exit_counts_towards_the_limit_on_waypoints():
+    with pytest.raises(uavsim.InputError, match="waypoints"):
+        uavsim.users_at(small_concert(crowds__0__leave_spread_s=1e9, crowds__0__stay_s=1))
+
+
+def test_people_in_metres_among_degrees_get_a_note_unless_the_origin_is_set(tmp_path):
+    place = {"lat": 42.3, "lon": -71.1}
+    walker = {"a": [(0, 0, 0), (9, 500, 500)]}
+    for scenario in (small_concert(), tracked(tmp_path, walker)):
+        mixed = uavsim.load_scenario(scenario, {"ground_stations": [place]})
+        assert "lat 42.3, lon -71.1; set origin" in build_world(mixed).notes[0]
+        assert not build_world(uavsim.load_scenario(mixed, {"origin": place})).notes

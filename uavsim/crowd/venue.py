@@ -24,7 +24,8 @@ def venue_paths(crowd: VenueCrowd, rng: np.random.Generator, duration_s: float |
     if crowd.leave_s is None:
         leave_s[:] = math.inf
     end_s = math.inf if crowd.leave_s is not None else duration_s or 0.0
-    stays = min(end_s, crowd.leave_s or end_s) / crowd.stay_s + len(crowd.programme)
+    last_walk_s = end_s if crowd.leave_s is None else crowd.leave_s + crowd.leave_spread_s
+    stays = last_walk_s / crowd.stay_s + len(crowd.programme)
     check_limit(2 * stays * crowd.people, MAX_FIXES, "waypoints", "a venue's people and stay_s")
 
     free_s = venue.entry_times_s(arrive_s, gate)

@@ -47,6 +47,9 @@ def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
     population = CrowdBuilder(
         scenario.crowds, scenario.seed, scenario.duration_s, frame, course, notes
     ).population()
+    people_in_metres = any(crowd.kind in ("hotspots", "venue") for crowd in scenario.crowds) or (
+        frame.origin is None and (len(population) > 0 or middle_xy_m is not None)
+    )
     grounds_m = [_stations_m(entry, course, frame, notes) for entry in scenario.ground_stations]
     if not grounds_m:
         grounds_m = [population.median_xy_m() if middle_xy_m is None else middle_xy_m]
@@ -59,7 +62,16 @@ def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
     settings.setdefault("duration_s", population.last_waypoint_s() or _STILL_DURATION_S)
     if frame.origin is not None:
         settings["origin"] = {"lat": frame.origin[0], "lon": frame.origin[1]}
+        if people_in_metres and scenario.origin is None:
+            notes.append(_origin_note(*frame.origin))
     return World(validated(Scenario, settings), population, course, tuple(notes))
+
+
+def _origin_note(lat: float, lon: float) -> str:
+    return (
+        f"people are placed in metres and other things in degrees, so x = 0, y = 0 is taken to be "
+        f"lat {lat}, lon {lon}; set origin.lat and origin.lon to line them up"
+    )
 
 
 def build_network(scenario: Scenario) -> Network:
