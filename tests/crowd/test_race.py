@@ -101,3 +101,9 @@ def test_the_preset_is_a_marathon():
 def test_a_course_of_one_place_is_refused():
     with pytest.raises(uavsim.InputError, match="fewer than two distinct points"):
         uavsim.simulate(race(0))
+
+
+def test_a_course_of_degrees_written_as_metres_is_refused():
+    scenario = uavsim.load_scenario("marathon", {"course": [[42.23, -71.52], [42.35, -71.08]]})
+    with pytest.raises(uavsim.InputError, match=r"only 0\.46 m long"):
+        uavsim.users_at(scenario)

@@ -23,6 +23,7 @@ from uavsim.settings import Place
 from uavsim.units import Floats
 
 _STILL_DURATION_S = 60.0
+_SHORTEST_COURSE_M = 1.0  # a marathon whose degrees are taken for metres is shorter
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,11 +115,18 @@ def _course(scenario: Scenario, frame: MapFrame, notes: list[str]) -> Course | N
     if isinstance(scenario.course, Path):
         route = read_course(scenario.course, frame)
         notes += [f"{scenario.course.name}: {note}" for note in route.notes]
-        return Course(route.xy_m)
-    xy_m = places_m(scenario.course, frame)
+        xy_m = route.xy_m
+    else:
+        xy_m = places_m(scenario.course, frame)
     if len(np.unique(xy_m, axis=0)) < 2:
         raise InputError("course: it has fewer than two distinct points")
-    return Course(xy_m)
+    course = Course(xy_m)
+    if course.length_m < _SHORTEST_COURSE_M:
+        raise InputError(
+            f"course: it is only {course.length_m:.2g} m long; x and y are in metres, "
+            "and degrees are given as lat and lon"
+        )
+    return course
 
 
 def _stations_m(
