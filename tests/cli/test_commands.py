@@ -144,3 +144,20 @@ def test_a_path_that_leads_nowhere_is_bad_input(cli, path):
 @pytest.mark.parametrize("key", ["unit", "align_starts", "people"])
 def test_a_crowd_key_given_alone_is_pointed_to_its_place(cli, key):
     assert f"did you mean crowds.0.{key}?" in cli("run", "paper", "--set", f"{key}=1").err
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_full_standard_output_gives_one_message(unbuffered):
+    command = [sys.executable, "-m", "uavsim", "init", "paper"]
+    env = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, env=env, check=False)
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+
+
+def test_a_letter_that_standard_output_lacks_is_escaped(tmp_path):
+    (tmp_path / "a.csv").write_text("id,x_m,y_m\nzoé,100,200\n", encoding="utf-8")
+    command = [sys.executable, "-m", "uavsim", "inspect", tmp_path / "a.csv", "--at", "0"]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert rb"zo\xe9,100" in out

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from uavsim.cli.terminal import notes_on_stderr
+from uavsim.cli.terminal import notes_on_stderr, results_on_stdout
 from uavsim.errors import UavsimError
 from uavsim.version import __version__
 
@@ -167,7 +167,7 @@ def report(
 
 def main(arguments: list[str] | None = None) -> None:
     try:
-        with notes_on_stderr():
+        with notes_on_stderr(), results_on_stdout():
             app(arguments, prog_name="uavsim")
     except UavsimError as error:
         print(f"uavsim: error: {error}", file=sys.stderr)

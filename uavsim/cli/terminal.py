@@ -1,11 +1,14 @@
 """Results go to standard output; progress and notes go to standard error."""
 
+import io
 import json
 import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
+
+from uavsim.errors import OutputError
 
 INTERRUPTED = 130  # the exit status that shells give Ctrl-C
 
@@ -27,6 +30,32 @@ def notes_on_stderr() -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
+
+
+@contextmanager
+def results_on_stdout() -> Iterator[None]:
+    """Escape what its encoding lacks, and turn the system's refusals into our own error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            yield
+        finally:
+            print(end="", flush=True)
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        _abandon_stdout()
+        sys.exit(1)
+    except OSError as error:
+        if error.filename is not None:
+            raise OutputError(f"{error.filename}: {error.strerror}") from None
+        _abandon_stdout()
+        raise OutputError(f"cannot write the results: {error.strerror or error}") from None
+
+
+def _abandon_stdout() -> None:
+    """Python would otherwise try again, as it exits, to write what is left."""
+    with suppress(OSError):
+        sys.stdout.close()
 
 
 @contextmanager
