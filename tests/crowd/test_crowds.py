@@ -98,3 +98,8 @@ def test_people_in_metres_among_degrees_get_a_note_unless_the_origin_is_set(tmp_
         mixed = uavsim.load_scenario(scenario, {"ground_stations": [place]})
         assert "lat 42.3, lon -71.1; set origin" in build_world(mixed).notes[0]
         assert not build_world(uavsim.load_scenario(mixed, {"origin": place})).notes
+
+
+def test_a_venue_that_nobody_leaves_needs_a_duration():
+    with pytest.raises(uavsim.InputError, match="leave_s, or duration_s"):
+        small_concert(crowds__0__leave_s=None, duration_s=None)

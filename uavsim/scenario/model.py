@@ -102,6 +102,9 @@ class Scenario(Settings):
                 raise ValueError(f"crowds.{index} is of kind {kind!r}, which needs the key course")
             if kind == "spectators" and "race" not in kinds:
                 raise ValueError(f"crowds.{index}: spectators need a crowd of kind 'race' to watch")
+        for index, crowd in enumerate(self.crowds):
+            if crowd.kind == "venue" and crowd.leave_s is None and self.duration_s is None:
+                raise ValueError(f"crowds.{index} never leaves: set its leave_s, or duration_s")
         for index, station in enumerate(self.ground_stations):
             if station.spacing_m is not None and self.course is None:
                 raise ValueError(f"ground_stations.{index}.spacing_m needs the key course")
