@@ -103,3 +103,9 @@ def test_people_in_metres_among_degrees_get_a_note_unless_the_origin_is_set(tmp_
 def test_a_venue_that_nobody_leaves_needs_a_duration():
     with pytest.raises(uavsim.InputError, match="leave_s, or duration_s"):
         small_concert(crowds__0__leave_s=None, duration_s=None)
+
+
+def test_stations_far_from_everyone_get_a_note(tmp_path):
+    in_utm = tracked(tmp_path, {"a": [(0, 600, 4_000_600), (9, 610, 4_000_600)]})
+    assert "about 4,000 km from the people" in build_world(in_utm).notes[0]
+    assert not build_world(uavsim.load_scenario("marathon", {"crowds.0.people": 50})).notes

@@ -41,13 +41,14 @@ class Population:
     def last_waypoint_s(self) -> float:
         return max((float(crowd.time_s.max(initial=0)) for crowd in self.crowds), default=0.0)
 
-    def waypoints_xy_m(self) -> Floats:
-        """(waypoints, 2): everyone's, whether they want data or not."""
-        places_m = [
-            crowd.course.at(crowd.x_m, crowd.y_m) if crowd.course else np.c_[crowd.x_m, crowd.y_m]
-            for crowd in self.crowds
-        ]
-        return np.vstack([np.empty((0, 2)), *places_m])
+    def waypoints_xy_m(self, about: int | None = None) -> Floats:
+        """(waypoints, 2): everyone's, whether they want data or not, or `about` so many a crowd."""
+        places_m = [np.empty((0, 2))]
+        for crowd in self.crowds:
+            step = len(crowd.x_m) // about + 1 if about else 1
+            x_m, y_m = crowd.x_m[::step], crowd.y_m[::step]
+            places_m.append(crowd.course.at(x_m, y_m) if crowd.course else np.c_[x_m, y_m])
+        return np.vstack(places_m)
 
     def median_xy_m(self) -> Floats:
         """(0, 0) if there is nobody."""

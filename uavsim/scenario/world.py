@@ -23,6 +23,7 @@ from uavsim.settings import Place
 from uavsim.units import Floats
 
 _STILL_DURATION_S = 60.0
+_SUSPECT_DISTANCE_M = 50_000.0
 _SHORTEST_COURSE_M = 1.0  # a marathon whose degrees are taken for metres is shorter
 
 
@@ -56,6 +57,9 @@ def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
         grounds_m = [population.median_xy_m() if middle_xy_m is None else middle_xy_m]
     ground_xy_m = np.vstack(grounds_m)
     _check_stations(scenario, len(ground_xy_m))
+    if scenario.ground_stations:
+        people_m = population.waypoints_xy_m(about=200) if middle_xy_m is None else middle_xy_m
+        notes += _distance_notes(ground_xy_m, people_m.reshape(-1, 2))
 
     settings = plain(scenario)
     settings["ground_stations"] = ground_xy_m.tolist()
@@ -66,6 +70,17 @@ def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
         if people_in_metres and scenario.origin is None:
             notes.append(_origin_note(*frame.origin))
     return World(validated(Scenario, settings), population, course, tuple(notes))
+
+
+def _distance_notes(ground_xy_m: Floats, people_m: Floats) -> list[str]:
+    """Swapped degrees, or metres from another origin, would only show as a run with no service."""
+    apart_m = min((np.hypot(*(ground_xy_m - xy_m).T).min() for xy_m in people_m), default=0.0)
+    if apart_m < _SUSPECT_DISTANCE_M:
+        return []
+    return [
+        f"the nearest ground station is about {apart_m / 1000:,.0f} km from the people; "
+        "check the order of lat and lon, and that all metres have one origin"
+    ]
 
 
 def _origin_note(lat: float, lon: float) -> str:
