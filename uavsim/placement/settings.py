@@ -26,7 +26,7 @@ class ControllerSettings(Settings):
     warm_start: bool = True
     radius_m: Annotated[Metres, Field(gt=0)] | None = None
     search_effort: Annotated[Positive, Field(le=10_000)] = 1.0
-    search_share_per_km: NonNegative = 0.016
+    search_share_per_km: NonNegative = 0.014
     trigger: Literal["periodic", "degradation"] = "periodic"
     interval_s: PositiveOrInf = 60.0
     first_placement_s: Seconds = 0.0

@@ -14,6 +14,8 @@ _STOPS = 3
 _DOUBT_SHARE = 0.15  # of the distance walked
 _FIDGET_M_S = 0.12
 _HEADROOM_PER_S = 0.2 / 60
+_STRAY_SHARE = 0.3
+_STRAY_SPREAD_M = 40.0
 _MOST_POINTS = 5_000
 _POINTS_PER_UAV = 40
 
@@ -47,7 +49,21 @@ def forecast(problem: Problem) -> Forecast:
     walk_m = problem.velocity_m_s[user] * time_s[:, None]
     doubt_m = _DOUBT_SHARE * np.hypot(*walk_m.T) + _FIDGET_M_S * restless_s
     xy_m, weight = rng.normal(problem.users_xy_m[user] + walk_m, doubt_m[:, None]), 1 / stops[user]
+    if unknown:
+        xy_m, weight = _with_strays(xy_m, weight, problem)
     most = max(_MOST_POINTS, _POINTS_PER_UAV * (problem.uavs or len(problem.flying)))
-    kept = rng.permutation(len(user))[:most]
+    kept = rng.permutation(len(weight))[:most]
     weight = weight[kept] * users / weight[kept].sum()
     return Forecast(xy_m[kept], weight, 1 + _HEADROOM_PER_S * restless_s, still=False)
+
+
+def _with_strays(xy_m: Floats, weight: Floats, problem: Problem) -> tuple[Floats, Floats]:
+    """Add people on their way to where others stand.
+
+    A first layout that also covers the ground between groups needs less flying ever after.
+    """
+    rng, count = problem.rng, len(weight) // 3
+    start_m, goal_m = rng.choice(problem.users_xy_m, (2, count))
+    strays_m = rng.normal(start_m + rng.random((count, 1)) * (goal_m - start_m), _STRAY_SPREAD_M)
+    stray_weight = np.full(count, _STRAY_SHARE * weight.sum() / count)
+    return np.vstack([xy_m, strays_m]), np.append(weight * (1 - _STRAY_SHARE), stray_weight)
