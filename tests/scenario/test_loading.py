@@ -129,3 +129,8 @@ def test_stations_are_spaced_along_a_course_without_doubling_on_a_loop():
     loop = [[0, 0], [1000, 0], [1000, 1000], [0, 1000], [0, 0]]
     scenario = uavsim.Scenario(course=loop, ground_stations=[{"spacing_m": 1100}])
     assert [[s.x_m, s.y_m] for s in build_world(scenario).scenario.ground_stations] == loop[:4]
+
+
+def test_a_dict_is_not_a_scenario():
+    with pytest.raises(uavsim.InputError, match="not dict"):
+        uavsim.simulate({"seed": 1})

@@ -103,6 +103,10 @@ def _is_toml(path: Path) -> bool:
 def _settings_of(source: ScenarioSource) -> dict[str, Any]:
     if isinstance(source, Scenario):
         return dict(plain(source))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"a scenario is a Scenario, a preset's name or a path, not {type(source).__name__}"
+        )
     if isinstance(source, str) and source in PRESETS:
         return tomllib.loads(preset_text(source))
     path = Path(source)

@@ -82,7 +82,7 @@ def run_on_dask(work: Work, address: str) -> Finished:
     try:
         get_address_host_port(address)  # a client given nonsense takes 20 s to close
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError, NotImplementedError) as error:
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         if not client.nthreads():

@@ -99,6 +99,8 @@ def _curve(timeseries: pd.DataFrame) -> dict[str, list[float]]:
 
 def _ages(timeseries: pd.DataFrame) -> dict[str, list[float]]:
     """User-samples by the age of the placement, in bins that are the same for every run."""
+    # No decision is made on the last instant, so that sample alone would fill an older bin.
+    timeseries = timeseries.iloc[:-1]
     placed = timeseries[timeseries.placement_age_s.notna() & (timeseries.users > 0)]
     sums = placed[["users", "satisfied"]].assign(
         age_bin=np.floor(_AGE_BINS_PER_DOUBLING * np.log2(placed.placement_age_s + 1)),
