@@ -28,7 +28,7 @@ class _FirstCompileNotice(event.Listener):  # type: ignore[misc]
         if not self.told and started.data["dispatcher"].py_func.__module__.startswith("uavsim."):
             self.told = True
             logging.getLogger("uavsim").warning(
-                "Compiling the inner loops. This takes some seconds, and is cached for next time."
+                "Compiling the inner loops. This takes up to a minute, and is cached if it can be."
             )
 
     def on_end(self, ended: Any) -> None:
