@@ -1,4 +1,4 @@
-"""The random streams that a seed gives. Each user has its own, so none disturbs another."""
+"""The random streams that a seed gives. Each purpose has its own, so none disturbs another."""
 
 from enum import IntEnum
 

@@ -1,5 +1,5 @@
 """Algorithm 1 of Lai, Wang and Han, "Data-Driven 3D Placement of UAV Base Stations for
-Arbitrarily Distributed Crowds" (2019). The steps are numbered as in docs/model.md."""
+Arbitrarily Distributed Crowds" (2019). The steps are numbered as in docs/placers.md."""
 
 from typing import NamedTuple
 

@@ -1,6 +1,5 @@
 """What a placer is given (`Problem`), and what comes of its answer (`Plan`)."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +13,7 @@ from uavsim.placement.channels import with_channels
 from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.cells import Cells, Links
 from uavsim.radio.network import Network
-from uavsim.radio.propagation import best_elevation_deg, max_radius_m
+from uavsim.radio.propagation import best_slope, max_radius_m
 from uavsim.radio.settings import RadioSettings
 from uavsim.units import Floats
 
@@ -52,7 +51,7 @@ class Problem:
     def cells_over(self, centres_xy_m: ArrayLike, radius_m: ArrayLike) -> Cells:
         """Cells for circles: at the best elevation, within the altitude and path loss limits."""
         x_m, y_m = np.reshape(centres_xy_m, (-1, 2)).T
-        slope = math.tan(math.radians(best_elevation_deg(self.radio.environment)))
+        slope = best_slope(self.radio.environment)
         altitude_m = np.clip(
             np.multiply(radius_m, slope), self.fleet.min_altitude_m, self.fleet.max_altitude_m
         )

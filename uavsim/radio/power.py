@@ -119,7 +119,7 @@ def fill_ground_mw(
         macro = budget.ground_model == UMA
         for i in range(len(x_m)):
             out_mw[i] = budget.ground_mw * _urban_gain(out_mw[i], budget.carrier_hz, macro)
-    elif budget.ground_exponent == 6.5:  # the default, ten times faster without pow
+    elif budget.ground_exponent == 6.5:  # the default, which needs no call to pow
         for i in range(len(x_m)):
             distance_m = max(out_mw[i], 1.0)
             out_mw[i] = budget.ground_mw / (distance_m**6 * math.sqrt(distance_m))

@@ -54,6 +54,11 @@ def best_elevation_deg(environment: str) -> float:
     return float(elevation_deg[np.argmax(reach_db - excess_loss_db(elevation_deg, environment))])
 
 
+def best_slope(environment: str) -> float:
+    """Metres of altitude for each metre of radius, at the best elevation."""
+    return math.tan(math.radians(best_elevation_deg(environment)))
+
+
 def max_radius_m(altitude_m: ArrayLike, radio: RadioSettings) -> Floats:
     """The widest circle whose edge is within the path loss limit; 0 if there is none."""
     budget_db = radio.max_path_loss_db - loss_at_one_metre_db(radio.carrier_hz)

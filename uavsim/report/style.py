@@ -11,7 +11,6 @@ GREEN = "#009e73"
 ORANGE = "#e69f00"
 VERMILION = "#d55e00"
 PURPLE = "#cc79a7"
-PALE_BLUE = "#cfe7f7"
 DARK_RED = "#8c1d04"
 
 # For things that differ only by name. Reds are left out, as they mean that something went wrong.

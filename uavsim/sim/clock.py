@@ -27,11 +27,6 @@ def ticks(time_s: float) -> int:
     return round(time_s * _TICKS_PER_S)
 
 
-def on_tick(time_s: float) -> float:
-    """The time that the clock shows for `time_s`."""
-    return ticks(time_s) / _TICKS_PER_S
-
-
 def sample_count(duration_s: float, interval_s: float) -> int:
     """How many whole multiples of the interval lie from 0 up to and including the end."""
     last = math.floor(duration_s / interval_s) + 1

@@ -14,7 +14,6 @@ from uavsim.radio.cells import Cells
 from uavsim.scenario.world import World, network_at
 from uavsim.sim.clock import Clock, Process, Turn, ticks
 from uavsim.sim.dispatcher import Dispatcher
-from uavsim.sim.sky import Sky
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 
@@ -130,7 +129,7 @@ class Controller:
 
     def _is_degraded(self) -> bool:
         now_s = self._clock.now_s
-        sky = Sky(self._dispatcher.uavs, now_s, self._scenario.fleet.serve_in_flight)
+        sky = self._dispatcher.sky()
         users_xy_m = self._world.population.at(now_s).xy_m
         share = network_at(self._scenario, now_s).score(users_xy_m, sky.cells).satisfied_share
         return share is None or share <= self._planned_share - self._settings.degradation_share

@@ -12,6 +12,7 @@ from uavsim.fleet.rota import Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
 from uavsim.radio.cells import Cells
 from uavsim.sim.clock import Clock, Process, Turn
+from uavsim.sim.sky import Sky
 from uavsim.sim.uav import State, Uav
 from uavsim.units import Bools, Floats, Ints
 
@@ -48,10 +49,12 @@ class Dispatcher:
     def posts(self) -> int:
         return len(self._posts)
 
+    def sky(self) -> Sky:
+        return Sky(self.uavs, self._clock.now_s, self._fleet.serve_in_flight)
+
     def available(self) -> int:
         """How many UAVs a plan may count on now."""
-        alive = sum(uav.state is not State.LOST for uav in self.uavs)
-        return min(plannable(alive, self._fleet), len(self._post_of) + len(self._free()))
+        return min(plannable(self._alive(), self._fleet), len(self._post_of) + len(self._free()))
 
     def flying(self) -> Cells:
         """Where the UAVs at work are. One that is still on its way out counts as at its goal."""
@@ -113,6 +116,9 @@ class Dispatcher:
         for row, column in zip(rows, columns, strict=True):
             uavs[row].put_on_station(in_range[column].pose)
 
+    def _alive(self) -> int:
+        return sum(uav.state is not State.LOST for uav in self.uavs)
+
     def _free(self) -> list[Uav]:
         spent_wh = self._airframe.usable_wh * (1 - _WORTH_RECALLING_SHARE)
         least_wh = self._fleet.battery_wh - spent_wh if math.isfinite(spent_wh) else 0.0
@@ -170,7 +176,7 @@ class Dispatcher:
         waiting = sorted((post for post in self._posts if post.relief is None), key=_deadline_s)
         if not free or not waiting:
             return math.inf
-        spares = sum(uav.state is not State.LOST for uav in self.uavs) - len(self._posts)
+        spares = self._alive() - len(self._posts)
         gap_s = relief_gap_s(self._airframe, _places_m(self._posts), spares)
         deadline_s = np.array([max(_deadline_s(post), now_s) for post in waiting])
         offer = self._offers(free, waiting)

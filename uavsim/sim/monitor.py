@@ -23,7 +23,6 @@ from uavsim.sim.records import (
     UavRecord,
     UserRecord,
 )
-from uavsim.sim.sky import Sky
 from uavsim.sim.uav import State
 from uavsim.units import Floats
 
@@ -76,7 +75,7 @@ class Monitor:
 
     def _sample(self, index: int, time_s: float) -> None:
         present = self._world.population.at(time_s)
-        sky = Sky(self._dispatcher.uavs, time_s, self._scenario.fleet.serve_in_flight)
+        sky = self._dispatcher.sky()
         network = network_at(self._scenario, time_s)
         stations = np.concatenate([np.arange(self._grounds), sky.uav_of_cell + self._grounds, [-1]])
         before = self._last_station[present.person]

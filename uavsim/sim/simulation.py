@@ -68,7 +68,7 @@ class Simulation:
             self.answer(place(problem))
 
     def sky(self) -> Sky:
-        return Sky(self._dispatcher.uavs, self.clock.now_s, self.scenario.fleet.serve_in_flight)
+        return self._dispatcher.sky()
 
     def result(self) -> Result:
         tables = self.monitor.tables()
