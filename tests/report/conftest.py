@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 from tests.report import runs
-from uavsim.report.run import draw_run
+from uavsim.report.run.draw import draw_run
 
 
 @pytest.fixture(scope="session")

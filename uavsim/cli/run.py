@@ -48,7 +48,7 @@ def run_scenario(scenario: Scenario, out: Path | None, *, report: bool, as_json:
 def _drew(result: Result, stage: Path) -> bool:
     """Ctrl-C costs the report, but not the run."""
     try:
-        from uavsim.report.run import draw_run
+        from uavsim.report.run.draw import draw_run
 
         draw_run(result, stage)
     except KeyboardInterrupt:

@@ -46,7 +46,7 @@ def sweep_scenario(
     except KeyboardInterrupt:
         logging.getLogger("uavsim").info("stopped; the same command carries on with the runs left")
         raise typer.Exit(INTERRUPTED) from None
-    from uavsim.report.sweep import draw_sweep
+    from uavsim.report.sweep.draw import draw_sweep
 
     with staged(out, "sweep") as stage:
         write_sweep(done, stage)

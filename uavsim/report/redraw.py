@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 from uavsim.errors import InputError
 from uavsim.report.files import GIF_FILE, PLAN_REPORT_FILES, SWEEP_REPORT_FILES
-from uavsim.report.gif import write_gif
-from uavsim.report.plan import draw_plan
-from uavsim.report.run import draw_run
-from uavsim.report.sweep import draw_sweep
+from uavsim.report.maps.plan import draw_plan
+from uavsim.report.run.draw import draw_run
+from uavsim.report.run.gif import write_gif
+from uavsim.report.sweep.draw import draw_sweep
 from uavsim.results.folder import kind_of, read_summary, staged
 from uavsim.results.plan import load_plan
 from uavsim.results.run import load_result

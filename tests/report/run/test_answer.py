@@ -1,0 +1,63 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+from tests.report import runs
+from uavsim.report.drawing import words
+from uavsim.report.run.answer import answer, figure_title, incomplete_warning
+
+
+def changed(result, **summary):
+    return replace(result, summary=result.summary | summary)
+
+
+def test_the_first_sentence_has_share_uavs_and_sumrate_together(venue):
+    result = changed(venue, satisfied_share=0.8764, mean_uavs=2.34, mean_sumrate_mbps=1234.0)
+    assert answer(result)[0] == (
+        "Over 10 min, users were satisfied 87.6% of the time, with 2.3 UAVs serving on average "
+        "and a mean sumrate of 1.23 Gbit/s."
+    )
+
+
+@pytest.mark.parametrize(
+    ("share", "missed", "told"),
+    [
+        (0.95, 0, "met the target of 90.0%. All 10 placements met it"),
+        (0.85, 3, "missed the target of 90.0%. Of 10 placements, 3 missed it"),
+    ],
+)
+def test_missed_targets_are_told_plainly(venue, share, missed, told):
+    assert told in answer(changed(venue, satisfied_share=share, targets_missed=missed))[1]
+
+
+def test_only_the_papers_ground_station_is_called_weak(venue):
+    assert "124 m" in answer(venue)[-1]
+    assert "124 m" not in " ".join(answer(runs.still(radio={"ground_model": "uma"})))
+
+
+def test_a_single_decision_says_when_and_for_how_many():
+    result = runs.venue(controller={"interval_s": math.inf, "first_placement_s": 15})
+    users = result.timeseries.users[3]
+    told = f"only once, at 0:00:15, for the {users} users present then, though the crowd peaked"
+    assert told in answer(result)[1]
+
+
+def test_an_incomplete_run_says_so_on_the_page_and_on_figures(venue):
+    cut_short = changed(venue, complete=False, duration_s=75)
+    assert "stopped at 0:01:15 of 0:10:00" in incomplete_warning(cut_short)
+    assert figure_title(cut_short).endswith("(incomplete)")
+    assert incomplete_warning(venue) == ""
+
+
+@pytest.mark.parametrize(
+    ("time_s", "clock", "duration"),
+    [
+        (0.25, "0:00:00.25", "0.25 s"),
+        (90, "0:01:30", "90 s"),
+        (3599.9999, "1:00:00", "1 h"),
+        (122_340, "33:59:00", "33 h 59 min"),
+    ],
+)
+def test_times_in_words(time_s, clock, duration):
+    assert (words.clock(time_s), words.duration(time_s)) == (clock, duration)

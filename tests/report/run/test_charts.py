@@ -1,0 +1,95 @@
+"""The charts hold what the tables hold."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.report import runs
+from uavsim.report.run.charts.chart import Series, Ticks
+from uavsim.report.run.charts.fleet import fleet_charts
+from uavsim.report.run.charts.service import course_charts, service_charts
+from uavsim.report.run.timeline import timeline_of
+
+
+def series_by_label(chart):
+    return {series.label: series for series in chart.series}
+
+
+def test_thinning_keeps_a_single_dip_a_single_peak_and_a_long_gap():
+    values = np.full(100_001, 50.0)
+    values[[12_345, 67_891]], values[80_000:90_000] = (1, 99), np.nan
+    time_s, kept = Series("", "", np.arange(100_001.0), values).points()
+    assert len(kept) < 3_100
+    assert time_s[(kept == 1) | (kept == 99)].tolist() == [12_345, 67_891]
+    assert np.isnan(kept[(time_s >= 80_000) & (time_s < 90_000)]).all()
+    assert (time_s[0], time_s[-1]) == (0, 100_000)
+
+
+def test_a_step_holds_until_the_next_and_has_no_value_before_the_first():
+    step = Series("", "", np.array([10.0, 20.0]), np.array([1.0, 2.0]), "step")
+    assert np.array(step.points()).tolist() == [[10, 20, 20], [1, 1, 2]]
+    np.testing.assert_array_equal(step.at(np.array([9, 10, 19, 25])), [np.nan, 1, 1, 2])
+
+
+def test_ticks_are_merged_only_when_they_could_not_be_told_apart():
+    assert len(Ticks.of("", "", np.arange(1_000), 1_000).time_s) == 1_000
+    assert len(Ticks.of("", "", np.arange(10**6), 10**6).time_s) == 1_500
+
+
+def test_the_programme_and_the_failures_are_marked(venue):
+    timeline = timeline_of(venue)
+    assert [mark[:2] for mark in timeline.marks] == [
+        (0, "Queue"),
+        (60, runs.ACT),
+        (400, "ground-0 down"),
+        (420, "ground-0 back"),
+        (580, "Leaving"),
+    ]
+    assert timeline.act_at(410) == runs.ACT
+    assert (timeline.label, timeline.unit_s) == ("Time (min)", 60)
+
+
+def test_cells_without_backhaul_show_as_a_gap(venue):
+    uavs = series_by_label(service_charts(venue, timeline_of(venue))[3])
+    planned = venue.placements.set_index("time_s").uavs[360]
+    assert planned > 0
+    assert uavs["Planned but not serving"].at(np.array([410])) == planned
+    assert uavs["Serving"].at(np.array([410])) == 0
+
+
+def test_a_fleet_of_one_has_no_spare_while_it_is_away():
+    result = runs.still(fleet={"size": 1}, controller={"first_placement_s": 30})
+    spare = service_charts(result, timeline_of(result))[3].ticks[-1]
+    assert spare.label == "No spare ready"
+    assert spare.time_s.tolist() == [30, 35, 40, 45, 50, 55, 60]
+
+
+def test_states_stack_up_to_the_fleet_and_batteries_are_each_uavs_own(venue):
+    states, batteries, levels, _ = fleet_charts(venue, timeline_of(venue))
+    assert (sum(series.values for series in states.series) == 6).all()
+    assert all(series.values.min() >= 0 for series in states.series)
+    hovering = series_by_label(states)["Hovering"].values.sum()
+    assert hovering == (venue.uavs.state == "hovering").sum()
+    last = venue.uavs.iloc[-1]
+    assert batteries.picture.shares[last.uav, 120] == last.battery_wh / 20
+    assert np.isfinite(batteries.picture.shares).sum() == len(venue.uavs)
+    assert series_by_label(levels)["Reserve"].values[0] == pytest.approx(3)
+
+
+def test_the_race_picture_puts_each_stretch_in_its_place(race):
+    # 7,200 m make stretches of 60 m, and these spans are two samples of 20 s.
+    table = pd.DataFrame(
+        {"time_s": [40.0, 120.0], "distance_m": [90, 7170], "users": [4, 2], "satisfied": [1, 2]}
+    )
+    picture = course_charts(replace(race, course_service=table))[0].picture
+    assert np.argwhere(np.isfinite(picture.shares)).tolist() == [[1, 1], [119, 3]]
+    assert (picture.shares[1, 1], picture.shares[119, 3]) == (0.25, 1)
+    assert (picture.end_s, picture.top) == (160, 7.2)
+
+
+def test_the_race_picture_has_the_stretches_that_the_run_recorded(race):
+    shares = course_charts(race)[0].picture.shares
+    assert np.isfinite(shares).sum() == len(race.course_service)
+    assert np.isfinite(shares).any(axis=1).all()

@@ -1,0 +1,37 @@
+"""The shell of every page: one file, with its styles, scripts and pictures inside it."""
+
+import base64
+import io
+from pathlib import Path
+from typing import Any
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from PIL import Image
+
+from uavsim.version import __version__
+
+
+def write_page(path: Path, kind: str, **values: Any) -> None:
+    """Fill `kind`/assets/`kind`.html. It extends page.html, which needs `title`."""
+    assets = ChoiceLoader(
+        [PackageLoader(f"uavsim.report.{part}", "assets") for part in (kind, "drawing")]
+    )
+    pages = Environment(
+        loader=assets,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    pages.filters["data_uri"] = data_uri
+    # A script or a style sheet as it is, since an include would read it as a template.
+    pages.globals["asset"] = lambda name: assets.get_source(pages, name)[0]
+    page = pages.get_template(f"{kind}.html").render(version=__version__, **values)
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def data_uri(image: Image.Image) -> str:
+    png = io.BytesIO()
+    image.save(png, "PNG")
+    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"

@@ -1,0 +1,1 @@
+"""Maps of users, UAVs and ground stations at one instant."""

@@ -1,0 +1,133 @@
+"""Maps in the manner of Lai, Wang and Han (2019)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+from uavsim.report.drawing import style
+from uavsim.report.drawing.figures import in_full, round_ticks, tidy_axes
+from uavsim.report.maps.scene import XY, Box, Scene
+from uavsim.units import Floats
+
+_HOLLOW = {"mfc": "none", "mew": 0.8}
+SYMBOLS: dict[str, dict[str, Any]] = {
+    "Satisfied user": {"marker": "o", "color": style.SKY, "mew": 0, "ms": 3},
+    "Below the minimum rate": {"marker": "s", "color": style.GREY, "ms": 3, **_HOLLOW},
+    "Unserved user": {"marker": "o", "color": style.DARK_RED, "ms": 3.4, **_HOLLOW},
+    "UAV not serving": {"marker": "+", "color": style.GREY, "ms": 6, "mew": 1.2},
+    "UAV": {"marker": "x", "color": "black", "ms": 5, "mew": 1.3},
+    "Ground station": {"marker": "^", "color": style.BLUE, "mec": "white", "ms": 10},
+    "Ground station, down": {"marker": "v", "color": style.DARK_RED, "mec": "white", "ms": 10},
+}
+
+
+def symbol_places_m(scene: Scene) -> dict[str, Floats]:
+    """Where each of `SYMBOLS` goes."""
+    users_m, uavs_m = scene.users[XY].to_numpy(), scene.uavs[XY].to_numpy()
+    satisfied, served = scene.users.satisfied.to_numpy(), (scene.users.serving != "").to_numpy()
+    serves = scene.uavs.serves.to_numpy(bool)
+    places_m = (
+        users_m[satisfied],
+        users_m[served & ~satisfied],
+        users_m[~served],
+        uavs_m[~serves],
+        uavs_m[serves],
+        scene.grounds_m[~scene.grounds_down],
+        scene.grounds_m[scene.grounds_down],
+    )
+    return dict(zip(SYMBOLS, places_m, strict=True))
+
+
+def length_unit(box: Box) -> tuple[str, FuncFormatter]:
+    """The unit in which to label a map whose data are in metres, and its tick labels."""
+    unit, unit_m = ("km", 1000) if max(box.width_m, box.height_m) > 5000 else ("m", 1)
+    return unit, FuncFormatter(lambda value_m, _: in_full(value_m / unit_m))
+
+
+def frame_map(axes: Axes, box: Box, course_m: Floats) -> None:
+    """The part of a map that does not change with time."""
+    unit, labels = length_unit(box)
+    tidy_axes(axes, f"x ({unit})", f"y ({unit})")
+    axes.grid(False)
+    axes.spines[:].set_visible(True)
+    axes.xaxis.set_major_locator(round_ticks(3 if abs(box.x_m) > 1e5 else 6))
+    axes.yaxis.set_major_locator(round_ticks(max(2, round(6 * box.aspect(0, 1)))))
+    axes.xaxis.set_major_formatter(labels)
+    axes.yaxis.set_major_formatter(labels)
+    axes.plot(*course_m.T, color=style.PALE, lw=2, zorder=0.5)
+    axes.set_xlim(box.x_m - box.width_m / 2, box.x_m + box.width_m / 2)
+    axes.set_ylim(box.y_m - box.height_m / 2, box.y_m + box.height_m / 2)
+    axes.set_aspect("equal")
+
+
+def draw_scene(
+    axes: Axes, scene: Scene, *, by_station: bool = True, size: float = 1.0
+) -> list[Artist]:
+    """Gives what it drew, from the bottom up. `size` scales the symbols."""
+    cells = scene.uavs[scene.uavs.serves]
+    diameters_m = 2 * cells.radius_m.to_numpy()
+    circles = EllipseCollection(
+        diameters_m,
+        diameters_m,
+        0,
+        units="xy",
+        offsets=cells[XY].to_numpy(),
+        offset_transform=axes.transData,
+        facecolors="none",
+        edgecolors=style.GREY,
+        linestyles="--",
+        linewidths=0.7 * size,
+    )
+    drawn: list[Artist] = [axes.add_collection(circles, autolim=False)]
+    for places_m, symbol in layers(scene, by_station=by_station):
+        sized = symbol | {"ms": symbol["ms"] * size, "mew": symbol.get("mew", 1) * size}
+        drawn += axes.plot(*places_m.T, ls="", **sized)
+    return drawn
+
+
+def layers(scene: Scene, *, by_station: bool) -> list[tuple[Floats, dict[str, Any]]]:
+    """Places, and the symbol to draw at them."""
+    found = [(places_m, SYMBOLS[name]) for name, places_m in symbol_places_m(scene).items()]
+    if by_station:
+        (users_m, dot), colours = found[0], station_colours(scene)
+        own = scene.users.serving[scene.users.satisfied].map(colours).to_numpy()
+        found[:1] = [
+            (users_m[own == c], dot | {"color": c}) for c in (style.BLUE, *style.CATEGORIES)
+        ]
+    return [(places_m, symbol) for places_m, symbol in found if len(places_m)]
+
+
+def station_colours(scene: Scene) -> dict[str, str]:
+    """Each UAV in turn takes the colour that is farthest away, so that neighbours differ."""
+    colours = {f"ground-{index}": style.BLUE for index in range(len(scene.grounds_m))}
+    cells = scene.uavs[scene.uavs.serves]
+    places_m = cells[XY].to_numpy()
+    nearest_m = np.full((len(style.CATEGORIES), len(cells)), np.inf)
+    for index, uav in enumerate(cells.uav):
+        choice = int(nearest_m[:, index].argmax())
+        colours[f"uav-{uav}"] = style.CATEGORIES[choice]
+        nearest_m[choice] = np.minimum(nearest_m[choice], np.hypot(*(places_m - places_m[index]).T))
+    return colours
+
+
+def map_legend(scenes: Sequence[Scene], *, by_station: bool = True) -> list[Artist]:
+    """Entries for only what these scenes show."""
+    shown = {name for scene in scenes for name, at in symbol_places_m(scene).items() if len(at)}
+    renamed = {"Satisfied user": "Satisfied, coloured by station"} if by_station else {}
+    handles: list[Artist] = []
+    for name, symbol in SYMBOLS.items():
+        if name in shown:
+            entry = Line2D([], [], ls="", label=renamed.get(name, name), **symbol)
+            entry.set_markersize(max(symbol["ms"], 5))
+            handles.append(entry)
+    if "UAV" in shown:
+        handles.append(Line2D([], [], ls="--", lw=0.9, color=style.GREY, label="UAV's circle"))
+    if any(len(scene.course_m) for scene in scenes):
+        handles.append(Line2D([], [], lw=2, color=style.PALE, label="Course"))
+    return handles

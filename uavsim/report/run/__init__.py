@@ -1,0 +1,1 @@
+"""A run's report. `draw.py` puts it together."""

@@ -1,0 +1,155 @@
+"""A run's outcome in plain sentences and a few figures."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.report.drawing.words import clock, counted, duration, percent, rate, shortened
+from uavsim.report.run.charts.fleet import no_spare
+from uavsim.results.run import Result
+from uavsim.scenario.model import Scenario
+
+
+class Headline(NamedTuple):
+    label: str
+    value: str
+    detail: str
+
+
+def baseline_caveat(scenario: Scenario) -> str:
+    if scenario.radio.ground_model != "power_law":
+        return ""
+    return (
+        "The no-UAV baseline is very weak: with default settings, the paper's ground station "
+        "reaches only about 124 m."
+    )
+
+
+def figure_title(result: Result, most: int = 40) -> str:
+    """A figure travels without the page, so it has to say for itself that a run is incomplete."""
+    name = shortened(result.scenario.name, most)
+    return name if result.summary["complete"] else f"{name} (incomplete)"
+
+
+def incomplete_warning(result: Result) -> str:
+    if result.summary["complete"]:
+        return ""
+    planned_s = result.scenario.duration_s
+    of = f" of {clock(planned_s)}" if planned_s else ""
+    stopped = f"it was stopped at {clock(result.summary['duration_s'])}{of}"
+    return f"This run is incomplete: {stopped}. Everything here covers only that part."
+
+
+def answer(result: Result) -> list[str]:
+    """Short paragraphs, the most important first."""
+    if result.timeseries.empty:
+        return ["The run stopped before its first sample, so there is nothing to show."]
+    if result.summary["satisfied_share"] is None:
+        return ["Nobody was present at any sample, so there was nobody to serve."]
+    paragraphs = [
+        [_outcome(result)],
+        [_against_target(result), _shortfall(result)],
+        [_baseline(result), baseline_caveat(result.scenario)],
+    ]
+    return [" ".join(filter(None, sentences)) for sentences in paragraphs]
+
+
+def headlines(result: Result) -> list[Headline]:
+    summary = result.summary
+    if result.timeseries.empty:
+        return []
+    target = percent(result.scenario.controller.target_share)
+    swaps = counted(summary["battery_swaps"], "battery swap")
+    return [
+        Headline("Satisfied", percent(summary["satisfied_share"]), f"target {target}"),
+        Headline(
+            "Mean sumrate",
+            rate(summary["mean_sumrate_mbps"]),
+            f"{counted(summary['peak_users'], 'user')} at the peak",
+        ),
+        Headline(
+            "Mean UAVs serving",
+            f"{summary['mean_uavs']:,.1f}",
+            f"up to {summary['peak_uavs']:,} of {result.scenario.fleet.size:,} in the air",
+        ),
+        Headline(
+            "Energy",
+            f"{summary['energy_wh']:,.0f} Wh",
+            f"{summary['distance_m'] / 1000:,.1f} km flown, {swaps}",
+        ),
+    ]
+
+
+def _outcome(result: Result) -> str:
+    summary, samples = result.summary, result.timeseries
+    uavs = f"{summary['mean_uavs']:,.1f} UAVs serving on average"
+    span = f"Over {duration(summary['duration_s'])}" if len(samples) > 1 else "In a single sample"
+    sentence = (
+        f"{span}, users were satisfied {percent(summary['satisfied_share'])} of the time, with "
+        f"{uavs if summary['peak_uavs'] else 'no UAV flying'} and a mean sumrate of "
+        f"{rate(summary['mean_sumrate_mbps'])}."
+    )
+    busy = samples[samples.users > 0]
+    if len(busy) > 0.8 * len(samples):
+        return sentence
+    return (
+        f"{sentence} Nobody was there for {percent(1 - len(busy) / len(samples))} of the run; for "
+        f"the rest, the averages were {busy.uavs_serving.mean():,.1f} UAVs and "
+        f"{rate(busy.sumrate_mbps.mean())}."
+    )
+
+
+def _against_target(result: Result) -> str:
+    summary, target = result.summary, result.scenario.controller.target_share
+    met, missed = summary["satisfied_share"] >= target, summary["targets_missed"]
+    verdict = f"The run as a whole {'met' if met else 'missed'} the target of {percent(target)}."
+    if not summary["placements"]:
+        return f"{verdict} No placement was made."
+    if once := _placed_once(result):
+        plans = f"{once} That plan {'missed' if missed else 'met'} the target."
+    elif summary["placements"] == 1:
+        plans = f"Its one placement {'missed' if missed else 'met'} it as planned."
+    elif missed:
+        plans = f"Of {summary['placements']:,} placements, {missed:,} missed it even as planned."
+    else:
+        plans = f"All {summary['placements']:,} placements met it as planned."
+    planned = result.placements.planned_satisfied_share.mean()
+    if not met and summary["peak_uavs"] and planned > summary["satisfied_share"] + 0.005:
+        plans += " Service falls below the plan while UAVs fly and people move."
+    return f"{verdict} {plans}"
+
+
+def _placed_once(result: Result) -> str:
+    controller = result.scenario.controller
+    plans = result.placements[result.placements.users > 0]
+    if controller.trigger != "periodic" or math.isfinite(controller.interval_s) or plans.empty:
+        return ""
+    users, peak = int(plans.users.iloc[0]), result.summary["peak_users"]
+    grew = f", though the crowd peaked at {peak:,}" if peak > users else ""
+    return (
+        f"The fleet was placed only once, at {clock(plans.time_s.iloc[0])}, for the "
+        f"{counted(users, 'user')} present then{grew}."
+    )
+
+
+def _shortfall(result: Result) -> str:
+    samples, dropped = result.timeseries, result.summary["cells_dropped"]
+    short = np.maximum(samples.uavs_planned - samples.uavs_serving, 0)
+    sentences = []
+    if short.sum() > 0.02 * samples.uavs_planned.sum():
+        share = percent(short.sum() / samples.uavs_planned.sum())
+        sentences.append(f"On average, {share} of the planned hover points had no UAV serving.")
+    if (stretched := no_spare(result).mean()) > 0.02:
+        sentences.append(f"No spare UAV was ready for {percent(stretched)} of the run.")
+    if dropped:
+        sentences.append(f"No UAV could take {counted(dropped, 'cell')} that the placer asked for.")
+    return " ".join(sentences)
+
+
+def _baseline(result: Result) -> str:
+    summary = result.summary
+    return (
+        f"With no UAVs they would be satisfied {percent(summary['ground_only_satisfied_share'])} "
+        f"of the time, at {rate(summary['ground_only_mean_sumrate_mbps'])}."
+    )

@@ -1,0 +1,53 @@
+"""A run's report: the page, and the same figures as PNG files."""
+
+from pathlib import Path
+
+from uavsim.report.drawing.figures import rendered
+from uavsim.report.drawing.page import write_page
+from uavsim.report.run.answer import answer, figure_title, headlines, incomplete_warning
+from uavsim.report.run.charts.data import charts_data
+from uavsim.report.run.charts.figure import charts_figure
+from uavsim.report.run.charts.fleet import fleet_charts
+from uavsim.report.run.charts.service import course_charts, service_charts
+from uavsim.report.run.replay import SYMBOL_COLOURS, replay_of
+from uavsim.report.run.snapshots import snapshot_legend, snapshot_sheet, snapshots
+from uavsim.report.run.timeline import timeline_of
+from uavsim.results.run import Result
+
+
+def draw_run(result: Result, folder: Path) -> None:
+    """Write report.html, and those of the PNG files that have something to show."""
+    timeline = timeline_of(result)
+    title = figure_title(result)
+    groups = {
+        "timeseries": service_charts(result, timeline),
+        "course": course_charts(result),
+        "fleet": fleet_charts(result, timeline),
+    }
+    stills = {
+        name: rendered(charts_figure(title, charts, timeline))
+        for name, charts in groups.items()
+        if charts
+    }
+    for name, image in stills.items():
+        image.save(folder / f"{name}.png")
+    if maps := snapshots(result, timeline):
+        snapshot_sheet(title, maps).save(folder / "maps.png")
+    replay = replay_of(result, timeline)
+    write_page(
+        folder / "report.html",
+        "run",
+        title=result.scenario.name,
+        warning=incomplete_warning(result),
+        answer=answer(result),
+        headlines=headlines(result),
+        scenario=result.scenario,
+        notes=result.summary["notes"],
+        still=stills["timeseries"],
+        groups=groups,
+        symbols=SYMBOL_COLOURS,
+        replay=replay,
+        data={"replay": replay.data, **charts_data(groups, timeline, replay.times_s)},
+        maps=maps,
+        map_legend=snapshot_legend(maps) if maps else None,
+    )

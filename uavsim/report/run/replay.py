@@ -1,0 +1,137 @@
+"""The replay's frames, thinned to fit a page and packed for its script."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uavsim.report.drawing import style
+from uavsim.report.drawing.packing import packed
+from uavsim.report.drawing.words import clock, duration, sample_words
+from uavsim.report.maps.scene import (
+    XY,
+    Box,
+    course_m,
+    frame_samples,
+    grounds_down,
+    grounds_m,
+    run_box,
+)
+from uavsim.report.run.timeline import Timeline
+from uavsim.results.run import Result
+from uavsim.units import Floats
+
+SYMBOL_COLOURS = {
+    "satisfied": style.SKY,
+    "slow": style.ORANGE,
+    "unserved": style.DARK_RED,
+    "uav": style.INK,
+    "quiet": style.GREY,
+    "trail": style.PURPLE,
+    "backhaul": style.GREEN,
+    "ground": style.BLUE,
+    "course": style.PALE,
+}
+_BUDGET_BYTES = 5_000_000  # a third more as base64, which leaves 3 MB of 10 for all the rest
+_PERSON_BYTES, _UAV_BYTES = 9, 25
+_MOST_COURSE_POINTS = 4_000
+_WIDE_ASPECT = 0.55
+
+
+@dataclass(frozen=True)
+class Replay:
+    times_s: Floats
+    note: str
+    aspect: float
+    data: dict[str, Any]
+
+    @property
+    def wide(self) -> bool:
+        """Whether the map needs the page's whole width."""
+        return self.aspect < _WIDE_ASPECT
+
+
+def replay_of(result: Result, timeline: Timeline) -> Replay:
+    frames, box = _frames(result), run_box(result)
+    times_s, centre_m = frames.time_s.to_numpy(), np.array(box[:2])
+    people = result.replay[result.replay.time_s.isin(times_s)]
+    course = course_m(result)
+    corners = np.linspace(0, len(course) - 1, min(len(course), _MOST_COURSE_POINTS))
+    data = {
+        "box": box._asdict(),
+        "colours": SYMBOL_COLOURS,
+        "frames": [_frame(sample, result, timeline) for sample in frames.to_dict("records")],
+        "people": _people(people, times_s, box),
+        "uavs": _uavs(result, times_s, box),
+        "grounds_m": packed(grounds_m(result.scenario) - centre_m),
+        "course_m": packed(course[corners.round().astype(int)] - centre_m),
+    }
+    return Replay(times_s, _note(result, frames, len(people)), box.aspect(0.36, 1.1), data)
+
+
+def _frames(result: Result) -> pd.DataFrame:
+    frames = result.timeseries.iloc[frame_samples(result)]
+    people = result.replay.time_s.value_counts().reindex(frames.time_s, fill_value=0)
+    uavs = result.uavs.time_s.value_counts().reindex(frames.time_s, fill_value=0)
+    size_bytes = people.sum() * _PERSON_BYTES + uavs.sum() * _UAV_BYTES
+    return frames.iloc[:: max(1, math.ceil(size_bytes / _BUDGET_BYTES))]
+
+
+def _note(result: Result, frames: pd.DataFrame, people_shown: int) -> str:
+    samples, users = len(result.timeseries), frames.users.sum()
+    shown = []
+    if 1 < len(frames) < samples:
+        apart = duration(frames.time_s.diff().median())
+        shown.append(f"{len(frames):,} of {samples:,} samples, {apart} apart")
+    if people_shown < users:
+        shown.append(f"about {100 * people_shown / users:.2g}% of the users")
+    sentences = []
+    if shown:
+        sentences.append(f"The map shows {', and '.join(shown)}; charts and figures count all.")
+    if (frames.users == 0).any() and users:
+        sentences.append("Play skips the times when nobody is there.")
+    return " ".join(sentences)
+
+
+def _frame(sample: dict[Any, Any], result: Result, timeline: Timeline) -> dict[str, Any]:
+    time_s = sample["time_s"]
+    return {
+        "time_s": time_s,
+        "clock": clock(time_s),
+        "act": timeline.act_at(time_s),
+        "users": sample["users"],
+        "status": ": ".join(sample_words(sample)),
+        "down": np.flatnonzero(grounds_down(result.scenario, time_s)).tolist(),
+    }
+
+
+def _rows(table: pd.DataFrame, times_s: Floats, box: Box) -> dict[str, Any]:
+    """Where each frame's rows start, and their places from the map's centre, which fit float32."""
+    starts = np.append(np.searchsorted(table.time_s, times_s), len(table))
+    x_m, y_m = (table[XY].to_numpy() - box[:2]).T
+    return {"starts": packed(starts, "u4"), "x_m": packed(x_m), "y_m": packed(y_m)}
+
+
+def _people(people: pd.DataFrame, times_s: Floats, box: Box) -> dict[str, Any]:
+    """`service` is 0 for unserved, 1 for below the minimum rate and 2 for satisfied."""
+    grade = (people.serving != "").to_numpy(int) + people.satisfied.to_numpy(int)
+    return _rows(people, times_s, box) | {"service": packed(grade, "u1")}
+
+
+def _uavs(result: Result, times_s: Floats, box: Box) -> dict[str, Any]:
+    """`feeder` counts ground stations and then UAVs, with -1 for none."""
+    uavs, scenario = result.uavs[result.uavs.time_s.isin(times_s)], result.scenario
+    feeders = [f"ground-{index}" for index in range(len(scenario.ground_stations))]
+    feeders += [f"uav-{index}" for index in range(scenario.fleet.size)]
+    state, states = pd.factorize(uavs.state)
+    return _rows(uavs, times_s, box) | {
+        "uav": packed(uavs.uav, "i2"),
+        "altitude_m": packed(uavs.altitude_m),
+        "radius_m": packed(uavs.radius_m),
+        "battery_wh": packed(uavs.battery_wh),
+        "feeder": packed(pd.Index(feeders).get_indexer(pd.Index(uavs.backhaul)), "i2"),
+        "state": packed(state, "u1"),
+        "states": list(states),
+    }

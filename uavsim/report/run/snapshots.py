@@ -1,0 +1,114 @@
+"""Maps of a few telling moments. Each is a picture of its own, so a phone can stack them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.patches import Rectangle
+from PIL import Image
+
+from uavsim.report.drawing import style
+from uavsim.report.drawing.figures import add_title, legend_below, new_figure, pasted, rendered
+from uavsim.report.drawing.words import clock, sample_words
+from uavsim.report.maps.figure import draw_scene, frame_map, map_legend
+from uavsim.report.maps.scene import XY, Box, Scene, frame_samples, run_box, run_scene
+from uavsim.report.run.timeline import Timeline
+from uavsim.results.run import Result
+
+_MOST = 6
+_PANEL_IN, _PANEL_DPI = 4.0, 170
+_CLOSE_UP_M = 1_500.0
+
+
+class Snapshot(NamedTuple):
+    time_s: float
+    caption: str
+    scene: Scene
+    image: Image.Image
+
+
+def snapshots(result: Result, timeline: Timeline) -> list[Snapshot]:
+    box, taken = run_box(result), []
+    for sample in result.timeseries.iloc[_moments(result, timeline)].to_dict("records"):
+        time_s = sample["time_s"]
+        scene = run_scene(result, time_s)
+        when = f"{clock(time_s)}  {timeline.act_at(time_s)}".strip()
+        caption = "\n".join([when, *sample_words(sample, len(scene.users))])
+        taken.append(Snapshot(time_s, caption, scene, _panel(scene, box, caption)))
+    return taken
+
+
+def snapshot_sheet(title: str, taken: list[Snapshot]) -> Image.Image:
+    columns = 2 if len(taken) == 4 else min(len(taken), 3)
+    width_in = columns * _PANEL_IN
+    head = new_figure(width_in, 0.45, _PANEL_DPI)
+    add_title(head, title, 13 if columns > 1 else 8)
+    handles = map_legend([shot.scene for shot in taken])
+    images = [shot.image for shot in taken]
+    rows = [images[start : start + columns] for start in range(0, len(images), columns)]
+    return pasted([[rendered(head)], *rows, [_legend(handles, width_in, 2 * columns - 1)]])
+
+
+def snapshot_legend(taken: list[Snapshot]) -> Image.Image:
+    """As narrow as one map."""
+    return _legend(map_legend([shot.scene for shot in taken]), _PANEL_IN + 0.4, 2)
+
+
+def _legend(handles: list[Artist], width_in: float, columns: int) -> Image.Image:
+    figure = new_figure(width_in, 0.2 + 0.2 * -(-len(handles) // columns), _PANEL_DPI)
+    legend_below(figure, handles, columns)
+    return rendered(figure)
+
+
+def _moments(result: Result, timeline: Timeline) -> list[int]:
+    """Well into each part of a programme, or else spread over the time that people are there."""
+    frames = result.timeseries.iloc[frame_samples(result)]
+    if frames.empty:
+        return []
+    busy = frames[frames.users >= 0.1 * frames.users.max()]
+    if busy.users.nunique() == 1 and _nobody_moves(result.replay):
+        return [int(busy.index[len(busy) // 2])]
+    starts_s = np.array([mark.time_s for mark in timeline.marks if not mark.failure])
+    if len(starts_s) >= 3 and result.course is None:
+        ends_s = np.append(starts_s[1:], max(busy.time_s.max(), starts_s[-1]))
+        longest = np.argsort(starts_s - ends_s, kind="stable")[:_MOST]
+        wanted_s = (0.3 * starts_s + 0.7 * ends_s)[longest]
+        chosen = np.abs(busy.time_s.to_numpy() - wanted_s[:, None]).argmin(axis=1)
+    else:
+        chosen = ((np.arange(_MOST) + 0.5) * len(busy) / _MOST).astype(int)
+    return sorted(set(busy.index[chosen]))
+
+
+def _nobody_moves(replay: pd.DataFrame) -> bool:
+    return bool((replay.groupby("row")[XY].nunique() == 1).to_numpy().all())
+
+
+def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
+    """A map so large that circles would be dots gets a close-up beneath it."""
+    large = max(box.width_m, box.height_m) > 4 * _CLOSE_UP_M
+    aspects = [box.aspect(0.35, 0.7), 0.8] if large else [box.aspect(0.4, 1.3)]
+    height_in = sum(3.3 * aspect + 0.55 for aspect in aspects) + 0.6
+    figure = new_figure(_PANEL_IN, height_in, _PANEL_DPI)
+    column = figure.subplots(len(aspects), squeeze=False, height_ratios=aspects)[:, 0]
+    frame_map(column[0], box.shaped(aspects[0]), scene.course_m)
+    draw_scene(column[0], scene, size=0.55 if large else 0.85 if len(scene.users) > 100 else 1.3)
+    if large and len(scene.users):
+        close = _busiest(scene).shaped(aspects[1])
+        corner_m = (close.x_m - close.width_m / 2, close.y_m - close.height_m / 2)
+        column[0].add_patch(Rectangle(corner_m, *close[2:], fill=False, ec=style.INK, zorder=5))
+        frame_map(column[1], close, scene.course_m)
+        draw_scene(column[1], scene)
+        column[1].set_title("Close-up of the box", fontsize=9)
+    elif large:
+        column[1].set_axis_off()
+    add_title(figure, caption, 9.5)
+    return rendered(figure)
+
+
+def _busiest(scene: Scene) -> Box:
+    users_m = scene.users[XY].to_numpy()
+    near = (np.abs(users_m[:, None] - users_m) < 0.4 * _CLOSE_UP_M).all(axis=2)
+    crowd_m = users_m[near[near.sum(axis=1).argmax()]]
+    x_m, y_m = (crowd_m.min(axis=0) + crowd_m.max(axis=0)) / 2
+    return Box(x_m, y_m, _CLOSE_UP_M, _CLOSE_UP_M)

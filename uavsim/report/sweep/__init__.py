@@ -1,0 +1,1 @@
+"""A sweep's report. `draw.py` puts it together."""

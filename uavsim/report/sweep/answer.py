@@ -1,0 +1,85 @@
+"""A sweep's outcome in plain sentences, and as a table."""
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+
+from uavsim.report.drawing.words import counted, percent, rate
+from uavsim.report.sweep import means
+from uavsim.report.sweep.labels import setting_words, value_in_full
+from uavsim.results.sweep import SavedSweep
+
+_MEASURES = (
+    means.SATISFIED,
+    means.SUMRATE,
+    means.UAVS,
+    means.DISTANCE,
+    means.ENERGY,
+    means.HANDOVERS,
+)
+_MOST_ROWS = 200
+
+
+class Row(NamedTuple):
+    values: list[str]
+    tags: list[str]
+    cells: list[tuple[str, str]]  # a mean, and its difference from the best
+
+
+class Table(NamedTuple):
+    headings: list[str]
+    rows: list[Row]
+
+
+def outcome(sweep: SavedSweep) -> str:
+    settings = sweep.settings
+    if sweep.runs.empty:
+        return "Every run failed, so there is nothing to compare."
+    if not settings.best.any():
+        return "Nobody was present in any run, so there was nobody to serve."
+    row = int(settings.best.argmax())
+    best = settings.iloc[row]
+    service = (
+        f"users were satisfied {percent(best.satisfied_share)} of the time, with "
+        f"{best.mean_uavs:,.1f} UAVs serving on average and a mean sumrate of "
+        f"{rate(best.mean_sumrate_mbps)}."
+    )
+    if len(settings) == 1:
+        return f"In the one setting tried, {service}"
+    sentence = f"The best setting by satisfied share is {setting_words(sweep, row)}: {service}"
+    if len(sweep.summary["seeds"]) == 1:
+        return sentence
+    if not (close := len(settings) - 1 - int((settings.satisfied_share_diff_high < 0).sum())):
+        return f"{sentence} Every other setting satisfies fewer, at 95% confidence."
+    return f"{sentence} The data cannot tell it from {counted(close, 'other setting')}."
+
+
+def table_of(sweep: SavedSweep) -> Table:
+    """The best and the recommended settings are in it, however many rows are left out."""
+    settings = sweep.settings
+    first = settings.sort_values(["best", "recommended"], ascending=False, kind="stable")
+    rows = [_row(sweep, settings.loc[[row]]) for row in sorted(first.index[:_MOST_ROWS])]
+    return Table([measure.label for measure in _MEASURES], rows)
+
+
+def _row(sweep: SavedSweep, setting: pd.DataFrame) -> Row:
+    values = [value_in_full(key, setting[key].item()) for key in sweep.summary["keys"]]
+    tags = [tag for tag in ("best", "recommended") if setting[tag].item()]
+    if (seeds := setting.seeds.item()) < len(sweep.summary["seeds"]):
+        tags.append(f"only {counted(seeds, 'seed')}" if seeds else "failed")
+    cells = []
+    for measure in _MEASURES:
+        paired = measure._replace(column=f"{measure.column}_diff")
+        compared = paired.column in setting and "best" not in tags
+        difference = _spelt(paired, setting, "+") if compared else ""
+        cells.append((_spelt(measure, setting, "") or "–", difference))
+    return Row(values, tags, cells)
+
+
+def _spelt(measure: means.Measure, setting: pd.DataFrame, sign: str) -> str:
+    mean, _, high = measure.of(setting)[:, 0]
+    if math.isnan(mean):
+        return ""
+    text = f"{mean:{sign}z,.{measure.decimals}f}".replace("-", "−")
+    return text if math.isnan(high) else f"{text} ± {high - mean:,.{measure.decimals}f}"

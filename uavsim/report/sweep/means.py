@@ -1,0 +1,155 @@
+"""Figures of each setting's means and their 95% intervals."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from uavsim.report.drawing import style
+from uavsim.report.drawing.figures import in_full, tidy_axes
+from uavsim.report.sweep.axis import draw_key_axis, labels_height_in
+from uavsim.report.sweep.frame import Legend, framed, limit_to_shares, shades_legend, start_at_zero
+from uavsim.report.sweep.layout import Layout, Line
+from uavsim.results.sweep import SavedSweep
+from uavsim.units import Floats
+
+_MOST_MARKERS = 30
+_LINEAR_POINTS = 2
+
+
+class Measure(NamedTuple):
+    column: str
+    label: str
+    scale: float = 1
+    decimals: int = 0
+
+    def of(self, rows: pd.DataFrame) -> Floats:
+        """The means, and their intervals' low and high ends, as three rows."""
+        columns = [f"{self.column}{end}" for end in ("", "_low", "_high")]
+        return np.asarray(self.scale * rows[columns], float).T
+
+
+SATISFIED = Measure("satisfied_share", "Satisfied (%)", 100, 2)
+DIFFERENCE = Measure("satisfied_share_diff", "Satisfied − best (points)", 100)
+SUMRATE = Measure("mean_sumrate_mbps", "Sumrate (Mbit/s)")
+UAVS = Measure("mean_uavs", "UAVs serving", decimals=1)
+DISTANCE = Measure("distance_m", "Distance flown (km)", 1e-3, 1)
+ENERGY = Measure("energy_wh", "Energy (Wh)")
+HANDOVERS = Measure("handovers", "Handovers")
+
+
+def means_figure(sweep: SavedSweep, layout: Layout, measures: Sequence[Measure]) -> Figure:
+    """A panel a measure, against the varied key."""
+    shown = pd.concat([line.rows for line in layout.lines])
+    marks = [Line2D([], [], label="recommended", **_ring())] * bool(shown.recommended.any())
+    # Unmarked, the one run that a setting has left would pass for a very certain mean.
+    lone = shown[(shown.seeds == 1) & (len(sweep.summary["seeds"]) > 1)]
+    marks += [Line2D([], [], label="one seed only", **_cross())] * bool(len(lone))
+    # With several lines, each is advised against its own best, not against the best of all.
+    one_advice = sweep.summary["recommendations"] and len(layout.axis.values) == len(sweep.settings)
+    if tolerant := DIFFERENCE in measures and one_advice:
+        marks.append(Line2D([], [], label="tolerance", **_dashes()))
+    height_in = 2.4 + 0.6 * len(measures) + labels_height_in(layout.axis)
+    legends = [_lines_legend(layout), Legend("", marks)]
+    figure, panels = framed(layout, len(measures), height_in, _method(sweep), legends)
+    for axes, measure in zip(panels, measures, strict=True):
+        tidy_axes(axes, "", measure.label, ticks=7 - len(measures))
+        for index, line in enumerate(layout.lines):
+            _draw_line(axes, layout, line, measure, index - (len(layout.lines) - 1) / 2)
+        axes.plot(layout.axis.positions[lone.place], measure.of(lone)[0], **_cross())
+        draw_key_axis(axes, layout.axis, labelled=axes is panels[-1])
+        if measure is SATISFIED:
+            limit_to_shares(axes)
+        elif measure is DIFFERENCE:
+            _scale_differences(axes)
+        else:
+            start_at_zero(axes)
+    if tolerant:
+        panels[0].axhline(-100 * sweep.summary["tolerance_share"], **_dashes())
+    figure.align_ylabels()
+    return figure
+
+
+def tradeoff_figure(sweep: SavedSweep, layout: Layout) -> Figure:
+    """Service against distance flown. Colour tells the varied key, and shape the line."""
+    axis = layout.axis
+    legends = [shades_legend(layout), _lines_legend(layout, style.GREY)]
+    figure, (axes,) = framed(layout, 1, 3, _method(sweep), legends)
+    tidy_axes(axes, DISTANCE.label, SATISFIED.label, ticks=6)
+    for line in layout.lines:
+        x, y = DISTANCE.of(line.rows), SATISFIED.of(line.rows)
+        named = line.rows.place.isin(layout.shades).to_numpy()
+        axes.plot(x[0], y[0], ".-" if axis.ordered else ".", color=style.PALE, lw=0.9, ms=3)
+        colours = [layout.shades[place] for place in line.rows.place[named]]
+        x, y = x[:, named], y[:, named]
+        axes.hlines(y[0], x[1], x[2], colours, lw=0.8)
+        axes.vlines(x[0], y[1], y[2], colours, lw=0.8)
+        axes.scatter(x[0], y[0], 30, colours, marker=line.marker, ec="white", lw=0.4, zorder=3)
+    right = max(axes.dataLim.x1, 0) or 1
+    axes.set_xlim(-0.03 * right, 1.05 * right)
+    limit_to_shares(axes)
+    return figure
+
+
+def _method(sweep: SavedSweep) -> str:
+    seeds = len(sweep.summary["seeds"])
+    if seeds == 1:
+        return "one seed, so no interval"
+    return f"means of {'up to ' * (not sweep.summary['complete'])}{seeds} seeds, 95% intervals"
+
+
+def _draw_line(axes: Axes, layout: Layout, line: Line, measure: Measure, shift: float) -> None:
+    """A band along the scale, and bars where there is no neighbour to join."""
+    axis, values = layout.axis, measure.of(line.rows)
+    # Side by side where position has no meaning, so that one bar does not hide another.
+    step = 0.018 if axis.on_scale.any() else 0.12
+    x = axis.positions + np.where(axis.on_scale, 0, shift * step)
+    mean, low, high = np.where(axis.on_scale, values, np.nan)
+    axes.plot(x, mean, color=line.colour, lw=1.3)
+    axes.fill_between(x, low, high, color=line.colour, alpha=0.18, lw=0)
+    banded = np.pad(~np.isnan(low), 1)
+    alone = ~(banded[1:-1] & (banded[:-2] | banded[2:]))
+    axes.vlines(x[alone], values[1, alone], values[2, alone], line.colour, lw=1.1)
+    size = 4 if len(x) <= _MOST_MARKERS else 1.5
+    axes.plot(x, values[0], line.marker, color=line.colour, ms=size)
+    advised = line.rows.recommended.to_numpy(bool)
+    axes.plot(x[advised], values[0, advised], clip_on=False, in_layout=False, **_ring())
+
+
+def _scale_differences(axes: Axes) -> None:
+    """A point decides the advice, and must stay visible beside a loss of fifty."""
+    axes.axhline(0, color=style.GREY, lw=0.7, zorder=1)
+    if axes.dataLim.y0 > -5 * _LINEAR_POINTS:
+        return
+    low, high = axes.dataLim.intervaly
+    axes.set_yscale("symlog", linthresh=_LINEAR_POINTS, linscale=0.6)
+    ticks = np.outer([-1, 1], [1, 2, 5, 10, 20, 50, 100]).ravel()
+    axes.set_yticks([0, *ticks], [in_full(tick) for tick in (0, *ticks)])
+    axes.minorticks_off()
+    axes.set_ylim(1.2 * low, 1.2 * high + 0.3)
+    axes.set_ylabel(f"{DIFFERENCE.label},\nlog scale beyond ±{_LINEAR_POINTS}")
+
+
+def _lines_legend(layout: Layout, colour: str | None = None) -> Legend:
+    handles = [
+        Line2D([], [], color=colour or line.colour, marker=line.marker, ms=4, label=line.label)
+        for line in layout.lines
+        if line.label
+    ]
+    return Legend(layout.lines_title, handles)
+
+
+def _ring() -> dict[str, Any]:
+    return {"marker": "o", "ms": 10, "mfc": "none", "mec": style.INK, "ls": ""}
+
+
+def _cross() -> dict[str, Any]:
+    return {"marker": "x", "ms": 8, "color": style.DARK_RED, "ls": ""}
+
+
+def _dashes() -> dict[str, Any]:
+    return {"color": style.VERMILION, "ls": "--", "lw": 0.9}
