@@ -69,7 +69,7 @@ def in_new_process(function, *arguments):
 
 def main():
     fixes = int(sys.argv[1]) if len(sys.argv) > 1 else 5_000_000
-    print(f"{fixes:,} fixes. Aims: 3 x pandas; for ten times the rows, 12 x the time and memory.")
+    print(f"{fixes:,} fixes. Time and memory are also given against a tenth of the rows.")
     print("table        pandas_s  uavsim_s  x pandas  x time  x memory  pandas x time")
     for table in sys.argv[2:] or TABLES:
         with tempfile.TemporaryDirectory() as folder:

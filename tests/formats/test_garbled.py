@@ -10,11 +10,10 @@ from hypothesis import strategies as st
 
 from tests.formats import samples
 from uavsim.errors import InputError
-from uavsim.formats.course import read_course
 from uavsim.formats.detect import read_any
-from uavsim.formats.points import read_points
+from uavsim.formats.places import read_course, read_points
+from uavsim.formats.races import read_splits
 from uavsim.formats.settings import TrackOptions
-from uavsim.formats.splits import read_splits
 from uavsim.formats.tracks import read_tracks
 from uavsim.formats.types import Splits, Tracks
 from uavsim.geometry.projection import MapFrame

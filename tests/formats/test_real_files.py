@@ -5,8 +5,8 @@ import pytest
 
 from uavsim.errors import InputError
 from uavsim.formats.detect import read_any
+from uavsim.formats.races import read_splits
 from uavsim.formats.settings import TrackOptions
-from uavsim.formats.splits import read_splits
 from uavsim.geometry.projection import MapFrame
 
 

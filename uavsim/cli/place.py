@@ -10,7 +10,7 @@ import pandas as pd
 
 from uavsim.cli.terminal import mbps, percent, print_json, print_table
 from uavsim.errors import InputError
-from uavsim.formats.points import read_points
+from uavsim.formats.places import read_points
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.types import Points
 from uavsim.placement.problem import Plan

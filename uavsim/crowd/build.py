@@ -19,7 +19,7 @@ from uavsim.crowd.settings import (
 )
 from uavsim.crowd.spectators import spectator_paths
 from uavsim.crowd.venue import venue_paths
-from uavsim.formats.splits import read_splits
+from uavsim.formats.races import read_splits
 from uavsim.formats.tracks import read_tracks
 from uavsim.formats.types import Tracks
 from uavsim.geometry.course import Course

@@ -7,11 +7,10 @@ import numpy as np
 
 from uavsim import limits
 from uavsim.errors import InputError
-from uavsim.formats.headings import METRES_PER
-from uavsim.formats.notes import Reading
-from uavsim.geometry.projection import MapFrame
+from uavsim.formats.reading import Reading
 from uavsim.units import Bools, Floats
 
+METRES_PER = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
 _TRUE_TO_SCALE_M = 500_000.0  # this far east or west of its origin, the map stretches by 0.3%
 
 LineOf = Callable[[int], int | None]
@@ -34,11 +33,11 @@ class Positions:
     def rows(self, rows: Bools) -> "Positions":
         return self if rows.all() else Positions(self.x[rows], self.y[rows], self.in_degrees)
 
-    def to_metres(self, frame: MapFrame, reading: Reading) -> tuple[Floats, Floats]:
-        if not self.in_degrees:
+    def to_metres(self, reading: Reading) -> tuple[Floats, Floats]:
+        if not self.in_degrees or not self.x.size:
             return self.x, self.y
         try:
-            x_m, y_m = frame.to_metres(self.y, self.x)
+            x_m, y_m = reading.frame.to_metres(self.y, self.x)
         except InputError as error:
             raise reading.error(str(error)) from None
         reading.count(
@@ -50,7 +49,7 @@ class Positions:
 
 
 def check_positions(
-    x: Floats, y: Floats, unit: str | None, reading: Reading, line_of: LineOf
+    x: Floats, y: Floats, unit: str | None, reading: Reading, line_of: LineOf = lambda _: None
 ) -> Positions:
     """Apply the unit and check the range. With no unit, x and y are metres unless in doubt."""
     if unit == "degrees":
@@ -75,14 +74,6 @@ def check_positions(
             line_of(row),
         )
     return Positions(x, y, in_degrees=False)
-
-
-def known_xy_m(positions: Positions, frame: MapFrame, reading: Reading) -> Floats:
-    """The known positions as (points, 2)."""
-    positions = positions.rows(positions.known())
-    if not positions.x.size:
-        return np.empty((0, 2))
-    return np.column_stack(positions.to_metres(frame, reading))
 
 
 def _first_beyond(a: Floats, a_limit: float, b: Floats, b_limit: float) -> int | None:

@@ -9,13 +9,15 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from uavsim import limits
 from uavsim.errors import InputError
-from uavsim.formats.notes import Reading
+from uavsim.formats.reading import Reading
 
-HEAD_BYTES = 256 * 1024
+ZIP_MARK = "PK\x03\x04"
+_HEAD_BYTES = 256 * 1024
 # A larger file is measured before it is held in memory.
 _SMALL_BYTES = 512 * 1024**2
 _SMALL_GZIP_BYTES = 32 * 1024**2  # after decompression
@@ -69,12 +71,12 @@ def read_utf8(reading: Reading) -> bytes:
     return _to_utf8(read_bytes(reading.path), reading)
 
 
-def read_head(path: Path) -> str:
+def read_head(reading: Reading) -> str:
     """The first lines of a file, enough to tell its format by."""
-    with open_bytes(path) as stream:
-        data = stream.read(HEAD_BYTES)
-    text = _to_utf8(data, Reading(path)).decode()
-    return text if len(data) < HEAD_BYTES else text.rpartition("\n")[0] or text
+    with open_bytes(reading.path) as stream:
+        data = stream.read(_HEAD_BYTES)
+    text = _to_utf8(data, replace(reading, notes=[])).decode()
+    return text if len(data) < _HEAD_BYTES else text.rpartition("\n")[0] or text
 
 
 def read_bytes(path: Path) -> bytes:

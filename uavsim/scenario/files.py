@@ -11,7 +11,7 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from uavsim.errors import InputError, suggestion
-from uavsim.formats.source import read_text
+from uavsim.formats.source import read_text, stem
 from uavsim.placement.registry import check_placer, name_of
 from uavsim.scenario.messages import explain
 from uavsim.scenario.model import Scenario
@@ -122,4 +122,4 @@ def _settings_of(source: ScenarioSource) -> dict[str, Any]:
 
 def name_from(path: Path) -> str:
     """A file's name without its endings."""
-    return Path(Path(os.path.realpath(path)).name.removesuffix(".gz")).stem
+    return stem(Path(os.path.realpath(path)))

@@ -10,8 +10,7 @@ import numpy as np
 from uavsim.crowd.build import CrowdBuilder
 from uavsim.crowd.population import Population
 from uavsim.errors import InputError
-from uavsim.formats.course import read_course
-from uavsim.formats.points import read_points
+from uavsim.formats.places import read_course, read_points
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
 from uavsim.limits import MAX_GROUND_STATIONS, check_limit

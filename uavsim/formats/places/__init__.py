@@ -1,0 +1,6 @@
+"""Positions without times: users, sites and courses."""
+
+from uavsim.formats.places.course import read_course
+from uavsim.formats.places.points import read_points
+
+__all__ = ["read_course", "read_points"]

@@ -1,0 +1,46 @@
+"""One reading of a file: how to read it, the notes on its repairs, and the error that stops it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import SupportsInt
+
+from uavsim import limits
+from uavsim.errors import InputError
+from uavsim.formats.settings import TrackOptions
+from uavsim.geometry.projection import MapFrame
+
+
+@dataclass
+class Reading:
+    path: Path
+    options: TrackOptions = field(default_factory=TrackOptions)
+    frame: MapFrame = field(default_factory=MapFrame)  # where positions in degrees go
+    format: str = ""  # once it is known
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def count(self, count: SupportsInt, noun: str, sentence: str) -> None:
+        """Note a repair, unless there was none. `{}` in `sentence` becomes, say, "3 rows"."""
+        if int(count):
+            plural = "" if count == 1 else "es" if noun.endswith("x") else "s"
+            self.note(sentence.replace("{}", f"{int(count):,} {noun}{plural}", 1))
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        where = f"{self.path}, line {line}" if line else self.path
+        return InputError(f"{where}: {message}")
+
+    def check_limit(self, count: float, limit: float, what: str) -> None:
+        limits.check_limit(count, limit, what, str(self.path))
+
+    def check_size(self, fixes: int, people: int = 0) -> None:
+        self.check_limit(fixes, limits.MAX_FIXES, "fixes")
+        self.check_limit(people, limits.MAX_PEOPLE, "people")
+
+
+def quoted(*texts: str) -> str:
+    """Show text from a file in a message: short, on one line, with no control characters."""
+    shown = [repr(text if len(text) <= 40 else text[:40] + "...") for text in texts[:12]]
+    return ", ".join(shown + ["..."] * (len(texts) > 12))

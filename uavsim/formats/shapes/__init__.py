@@ -1,0 +1,6 @@
+"""The map formats, each of which may hold tracks, points or a course."""
+
+from uavsim.formats.shapes.geojson import parse_geojson
+from uavsim.formats.shapes.gpx import parse_gpx
+
+SHAPE_PARSERS = {"gpx": parse_gpx, "geojson": parse_geojson}

@@ -1,0 +1,1 @@
+"""Which columns say who, where and when, and which hold split times."""
