@@ -1,38 +1,84 @@
-"""The one way in which hot loops are compiled: by Numba, with its cache on where it can be."""
+"""How hot loops are compiled: by Numba, with a cache that no change to the source outlives."""
 
+import contextlib
+import hashlib
 import logging
+import re
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_IMPORT = re.compile(r"^(?:from|import) (uavsim[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
 
 def compiled(function: _Function) -> _Function:
     """Compile on first call. Division by zero gives inf, as in NumPy, so loops can vectorise."""
+    # Numba watches only a function's own file. It names cache files after the function, so with
+    # the digest in that name, one made from other source is never even opened.
+    function.__qualname__ += f"_{_digest(function.__module__)}"
+    can_check = bool(_source(function.__module__))
     try:
-        dispatcher = numba.njit(function, cache=True, error_model="numpy")
+        dispatcher = numba.njit(function, cache=can_check, error_model="numpy")
     except RuntimeError:  # neither the install nor the home folder can hold a cache
         dispatcher = numba.njit(function, error_model="numpy")
     return cast(_Function, dispatcher)
 
 
-class _FirstCompileNotice(event.Listener):  # type: ignore[misc]
-    """Explains the pause, once. Numba raises the event only when its cache has missed."""
+def kernel(function: _Function) -> _Function:
+    """Compile into its compiled callers. It may not make or return arrays.
+
+    In return it counts no references to them, so bundles of arrays are cheap to pass.
+    """
+    return cast(_Function, register_jitable(error_model="numpy", _nrt=False)(function))
+
+
+@cache
+def _source(module: str) -> str:
+    path = Path(__file__).parent.joinpath(*module.split(".")[1:])
+    file = path / "__init__.py" if (path / "__init__.py").is_file() else path.with_suffix(".py")
+    return file.read_text(encoding="utf-8") if file.is_file() else ""
+
+
+@cache
+def _digest(module: str) -> str:
+    """Of a module and all that it imports, however indirectly: constants are compiled in too."""
+    reached = [module]
+    for importer in reached:
+        for source, names in _IMPORT.findall(_source(importer)):
+            modules = [source, *(f"{source}.{name}" for name in re.findall(r"\w+", names))]
+            reached += [name for name in modules if name not in reached and _source(name)]
+    return hashlib.sha256("".join(map(_source, reached)).encode()).hexdigest()[:12]
+
+
+class _CacheMiss(event.Listener):  # type: ignore[misc]
+    """Explains the pause, once, and clears away the module's outdated cache files."""
 
     told = False
 
     def on_start(self, started: Any) -> None:
-        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("uavsim."):
+        dispatcher = started.data["dispatcher"]
+        function, folder = dispatcher.py_func, dispatcher.stats.cache_path
+        if not function.__module__.startswith("uavsim."):
+            return
+        if not self.told:
             self.told = True
             logging.getLogger("uavsim").warning(
                 "Compiling the inner loops. This takes up to a minute, and is cached if it can be."
             )
+        stem = Path(function.__code__.co_filename).stem
+        for path in Path(folder).glob(f"{stem}.*.nb[ic]") if folder else ():
+            if _digest(function.__module__) not in path.name:
+                with contextlib.suppress(OSError):
+                    path.unlink()
 
     def on_end(self, ended: Any) -> None:
         """Numba requires this method."""
 
 
-event.register("numba:compile", _FirstCompileNotice())
+event.register("numba:compile", _CacheMiss())
