@@ -49,7 +49,7 @@ def main() -> None:
     for placer in PLACERS:  # so that no row pays for compiling
         uavsim.simulate(uavsim.load_scenario("concert", {"duration_s": 120}), placer)
     cases = [(f"Still, {name}", "paper", changes, placed) for name, changes in STILL.items()]
-    print("| Crowd and aim | Placer | Satisfied | Gbit/s | UAVs | km flown | Time, s |")
+    print("| Crowd and target | Placer | Satisfied | Gbit/s | UAVs | km flown | Time, s |")
     print("| --- " * 7 + "|")
     for name, preset, changes, measure in [*cases, ("Concert, target 0.9", "concert", {}, flown)]:
         scenarios = [uavsim.load_scenario(preset, changes | {"seed": seed}) for seed in seeds]

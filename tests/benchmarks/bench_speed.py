@@ -32,9 +32,9 @@ def seconds(*calls, rounds, burst=1):
     return [statistics.median(own_s[1:]) for own_s in times_s]
 
 
-def show(what, ours_s, theirs_s, aim):
+def show(what, ours_s, theirs_s):
     times = f"{ours_s * 1e3:9.2f} ms against {theirs_s * 1e3:8.2f} ms"
-    print(f"{what:46}{times}{theirs_s / ours_s:7.1f} x   aim: {aim}", flush=True)
+    print(f"{what:46}{times}{theirs_s / ours_s:7.1f} x", flush=True)
 
 
 def crowd(people, seed=1):
@@ -75,10 +75,10 @@ def evaluate_step(users, cells, antenna):
 def scoring():
     for size in ((1100, 40), (10_000, 100)):
         users, cells = layout(*size)
-        for antenna, aim in (("omni", 10), ("cone", 25), ("beam", "none")):
+        for antenna in ("omni", "cone", "beam"):
             steps = evaluate_step(users, cells, antenna), crrm_step(users, cells)
             times_s = seconds(*steps, rounds=7, burst=10)
-            show(f"evaluate {size[0]} x {len(cells)}, {antenna}", *times_s, aim)
+            show(f"evaluate {size[0]} x {len(cells)}, {antenna}", *times_s)
 
 
 def placing():
@@ -105,11 +105,9 @@ def placing():
         ours_m2 = np.mean([((users - centres[labels]) ** 2).sum() for labels, centres in fits])
         rows.append([*times_s, ours_m2, peer.inertia_])
     cold_s, warm_s, peer_s, ours_m2, theirs_m2 = np.mean(rows, axis=0)
-    show("ddp 1100 x 39, cold", cold_s, peer_s, 5)
-    show("ddp 1100 x 39, warm", warm_s, peer_s, 20)
-    print(
-        f"{'squared distance, ours over theirs':46}{ours_m2 / theirs_m2:9.3f}   aim: at most 1.03"
-    )
+    show("ddp 1100 x 39, cold", cold_s, peer_s)
+    show("ddp 1100 x 39, warm", warm_s, peer_s)
+    print(f"{'squared distance, ours over theirs':46}{ours_m2 / theirs_m2:9.3f}")
 
 
 def busy_concert(changes):
@@ -128,12 +126,12 @@ def sampling():
         lambda: [step() for _ in range(100)],
         rounds=5,
     )
-    show("a whole sample, 1100 x 40", (often_s - seldom_s) / 3598, crrm_s / 100, 5)
+    show("a whole sample, 1100 x 40", (often_s - seldom_s) / 3598, crrm_s / 100)
 
 
 def growth(what, small, large, rounds):
     small_s, large_s = seconds(small, large, rounds=rounds)
-    print(f"{what:46}{large_s / small_s:9.1f} times the time   aim: at most 12", flush=True)
+    print(f"{what:46}{large_s / small_s:9.1f} times the time", flush=True)
 
 
 def scaling():

@@ -11,8 +11,9 @@ from PIL import Image
 
 import uavsim
 from tests.report import runs
-from uavsim.report.files import PLAN_REPORT_FILES, RUN_REPORT_FILES
+from uavsim.report.maps.plan import PLAN_REPORT_FILES
 from uavsim.report.redraw import write_report
+from uavsim.report.run.catalogue import RUN_REPORT_FILES
 from uavsim.results.folder import kind_of, staged
 from uavsim.results.plan import SavedPlan, write_plan
 

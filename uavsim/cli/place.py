@@ -15,8 +15,7 @@ from uavsim.formats.settings import TableOptions
 from uavsim.formats.types import Points
 from uavsim.placement.problem import Plan
 from uavsim.radio.cells import CELL_FIELDS, station_names
-from uavsim.report.files import PLAN_REPORT_FILES
-from uavsim.report.maps.plan import draw_plan
+from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
 from uavsim.results.folder import FORMAT_VERSION, default_folder, staged
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
 from uavsim.scenario.model import Origin, Scenario

@@ -7,7 +7,7 @@ import typer
 
 from uavsim.cli.terminal import INTERRUPTED, mbps, percent, print_json, print_table, progress_bar
 from uavsim.errors import InputError, Interrupted
-from uavsim.report.files import RUN_REPORT_FILES
+from uavsim.report.run.catalogue import RUN_REPORT_FILES
 from uavsim.results.folder import default_folder, read_summary, staged
 from uavsim.results.run import Result, run_files, write_run
 from uavsim.scenario.model import Scenario

@@ -10,7 +10,7 @@ import typer
 
 from uavsim.cli.terminal import INTERRUPTED, print_table, progress_bar
 from uavsim.errors import SweepError
-from uavsim.report.files import SWEEP_REPORT_FILES
+from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.results.folder import check_folder, default_folder, staged
 from uavsim.results.sweep import SavedSweep, write_sweep
 from uavsim.scenario.model import Scenario
@@ -46,8 +46,6 @@ def sweep_scenario(
     except KeyboardInterrupt:
         logging.getLogger("uavsim").info("stopped; the same command carries on with the runs left")
         raise typer.Exit(INTERRUPTED) from None
-    from uavsim.report.sweep.draw import draw_sweep
-
     with staged(out, "sweep") as stage:
         write_sweep(done, stage)
         draw_sweep(done, stage)

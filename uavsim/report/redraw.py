@@ -3,14 +3,12 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
 
 from uavsim.errors import InputError
-from uavsim.report.files import GIF_FILE, PLAN_REPORT_FILES, SWEEP_REPORT_FILES
-from uavsim.report.maps.plan import draw_plan
+from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
 from uavsim.report.run.draw import draw_run
 from uavsim.report.run.gif import write_gif
-from uavsim.report.sweep.draw import draw_sweep
+from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.results.folder import kind_of, read_summary, staged
 from uavsim.results.plan import load_plan
 from uavsim.results.run import load_result
@@ -23,7 +21,7 @@ def write_report(folder: str | os.PathLike[str], *, gif: bool = False) -> Path:
     Gives the path of the page or the map. `gif` also writes a run's replay.gif.
     """
     folder = Path(folder)
-    summary = _strict(read_summary(folder), folder / "summary.json")
+    summary = read_summary(folder, strict=True)
     guess = "plan" if "cells" in summary else "sweep" if "keys" in summary else "run"
     kind, page = kind_of(folder) or guess, folder / "report.html"
     if gif and kind != "run":
@@ -42,23 +40,6 @@ def write_report(folder: str | os.PathLike[str], *, gif: bool = False) -> Path:
     result = replace(load_result(folder), summary=summary)
     with staged(folder, "run", [page.name], add=True) as stage:
         if gif:
-            write_gif(result, stage / GIF_FILE)
+            write_gif(result, stage / "replay.gif")
         draw_run(result, stage)
     return page
-
-
-class _Fields(dict[str, Any]):
-    """An object from a JSON file, which blames the file for a key that it lacks."""
-
-    def __init__(self, fields: dict[str, Any], path: Path) -> None:
-        super().__init__(fields)
-        self._path = path
-
-    def __missing__(self, key: str) -> NoReturn:
-        raise InputError(f"{self._path} is damaged: it has no {key}")
-
-
-def _strict(content: Any, path: Path) -> Any:
-    if isinstance(content, dict):
-        return _Fields({key: _strict(value, path) for key, value in content.items()}, path)
-    return [_strict(item, path) for item in content] if isinstance(content, list) else content

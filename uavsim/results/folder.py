@@ -10,8 +10,9 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from uavsim.errors import InputError, OutputError
 
@@ -37,11 +38,23 @@ def write_json(path: Path, content: Any) -> None:
     path.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
-def read_summary(folder: Path) -> dict[str, Any]:
-    """A folder's summary.json, if this release can read the folder."""
+class _Fields(dict[str, Any]):
+    """An object from a JSON file, which blames the file for a key that it lacks."""
+
+    def __init__(self, path: Path, fields: dict[str, Any]) -> None:
+        super().__init__(fields)
+        self._path = path
+
+    def __missing__(self, key: str) -> NoReturn:
+        raise InputError(f"{self._path} is damaged: it has no {key}")
+
+
+def read_summary(folder: Path, *, strict: bool = False) -> dict[str, Any]:
+    """A folder's summary.json, if this release can read it. `strict` gives `_Fields`."""
     path = folder / "summary.json"
+    hook = partial(_Fields, path) if strict else None
     try:
-        summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8-sig"))
+        summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8-sig"), object_hook=hook)
         newer = summary["format_version"] > FORMAT_VERSION
     except OSError as error:
         raise InputError(

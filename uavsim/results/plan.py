@@ -36,5 +36,5 @@ def write_plan(plan: SavedPlan, stage: Path) -> None:
 
 def load_plan(folder: Path) -> SavedPlan:
     summary = read_summary(folder)
-    users = read_table(folder / "users.csv", ["user", "serving"])
+    users = read_table(folder / "users.csv", ["x_m", "y_m", "satisfied"], ["user", "serving"])
     return SavedPlan(saved_scenario(folder), summary, users)

@@ -111,9 +111,7 @@ def saved_scenario(folder: Path) -> Scenario:
 
 
 def _read(path: Path, name: str) -> pd.DataFrame:
-    table = read_table(path, text_columns(name))
-    if missing := [column for column in TABLES[name] if column not in table]:
-        raise InputError(f"{path} is damaged: it has no column {missing[0]}")
+    table = read_table(path, TABLES[name], text_columns(name))
     try:
         return typed(name, table)
     except ValueError as error:

@@ -66,10 +66,8 @@ def load_sweep(folder: Path) -> SavedSweep:
 
 
 def _read(path: Path, columns: list[str], text_keys: list[str]) -> pd.DataFrame:
-    table = read_table(path, [key for key in text_keys if key in columns])
+    table = read_table(path, columns, [key for key in text_keys if key in columns])
     for name in columns:
-        if name not in table:
-            raise InputError(f"{path} is damaged: it has no column {name}")
         if len(table) and name not in text_keys and table[name].dtype.kind not in "biuf":
             raise InputError(f"{path} is damaged: {name} holds text")
     return table

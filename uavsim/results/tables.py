@@ -23,8 +23,8 @@ def write_table(table: pd.DataFrame, path: Path, text_columns: Iterable[str] = (
     safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
 
-def read_table(path: Path, text_columns: Iterable[str] = ()) -> pd.DataFrame:
-    """`text_columns` come back as the text that was saved, even if it looks like a number."""
+def read_table(path: Path, columns: Iterable[str], text_columns: Iterable[str]) -> pd.DataFrame:
+    """It must have `columns`. `text_columns` come back as saved, even if they look like numbers."""
     text_columns = list(text_columns)
     try:
         table = pd.read_csv(
@@ -33,10 +33,12 @@ def read_table(path: Path, text_columns: Iterable[str] = ()) -> pd.DataFrame:
             keep_default_na=False,
             na_values=[""],
         )
-        for name in text_columns:
-            table[name] = table[name].fillna("").str.removeprefix("'")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    except (ValueError, KeyError) as error:
+    except ValueError as error:
         raise InputError(f"{path} is damaged: {str(error).strip()}") from None
+    if missing := [name for name in (*columns, *text_columns) if name not in table]:
+        raise InputError(f"{path} is damaged: it has no column {missing[0]}")
+    for name in text_columns:
+        table[name] = table[name].fillna("").str.removeprefix("'")
     return table

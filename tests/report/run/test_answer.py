@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 from tests.report import runs
-from uavsim.report.drawing import words
 from uavsim.report.run.answer import answer, figure_title, incomplete_warning
 
 
@@ -48,16 +47,3 @@ def test_an_incomplete_run_says_so_on_the_page_and_on_figures(venue):
     assert "stopped at 0:01:15 of 0:10:00" in incomplete_warning(cut_short)
     assert figure_title(cut_short).endswith("(incomplete)")
     assert incomplete_warning(venue) == ""
-
-
-@pytest.mark.parametrize(
-    ("time_s", "clock", "duration"),
-    [
-        (0.25, "0:00:00.25", "0.25 s"),
-        (90, "0:01:30", "90 s"),
-        (3599.9999, "1:00:00", "1 h"),
-        (122_340, "33:59:00", "33 h 59 min"),
-    ],
-)
-def test_times_in_words(time_s, clock, duration):
-    assert (words.clock(time_s), words.duration(time_s)) == (clock, duration)

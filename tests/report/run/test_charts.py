@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from tests.report import runs
+from uavsim.report.run.catalogue import charts_of
+from uavsim.report.run.charts import service
 from uavsim.report.run.charts.chart import Series, Ticks
-from uavsim.report.run.charts.fleet import fleet_charts
-from uavsim.report.run.charts.service import course_charts, service_charts
 from uavsim.report.run.timeline import timeline_of
 
 
@@ -40,7 +40,7 @@ def test_ticks_are_merged_only_when_they_could_not_be_told_apart():
 
 def test_the_programme_and_the_failures_are_marked(venue):
     timeline = timeline_of(venue)
-    assert [mark[:2] for mark in timeline.marks] == [
+    assert [(mark.time_s, mark.name) for mark in timeline.marks] == [
         (0, "Queue"),
         (60, runs.ACT),
         (400, "ground-0 down"),
@@ -52,7 +52,7 @@ def test_the_programme_and_the_failures_are_marked(venue):
 
 
 def test_cells_without_backhaul_show_as_a_gap(venue):
-    uavs = series_by_label(service_charts(venue, timeline_of(venue))[3])
+    uavs = series_by_label(service.uavs(venue))
     planned = venue.placements.set_index("time_s").uavs[360]
     assert planned > 0
     assert uavs["Planned but not serving"].at(np.array([410])) == planned
@@ -61,20 +61,20 @@ def test_cells_without_backhaul_show_as_a_gap(venue):
 
 def test_a_fleet_of_one_has_no_spare_while_it_is_away():
     result = runs.still(fleet={"size": 1}, controller={"first_placement_s": 30})
-    spare = service_charts(result, timeline_of(result))[3].ticks[-1]
+    spare = service.uavs(result).ticks[-1]
     assert spare.label == "No spare ready"
     assert spare.time_s.tolist() == [30, 35, 40, 45, 50, 55, 60]
 
 
 def test_states_stack_up_to_the_fleet_and_batteries_are_each_uavs_own(venue):
-    states, batteries, levels, _ = fleet_charts(venue, timeline_of(venue))
+    states, batteries, levels, _ = charts_of(venue)["fleet"]
     assert (sum(series.values for series in states.series) == 6).all()
     assert all(series.values.min() >= 0 for series in states.series)
     hovering = series_by_label(states)["Hovering"].values.sum()
     assert hovering == (venue.uavs.state == "hovering").sum()
     last = venue.uavs.iloc[-1]
-    assert batteries.picture.shares[last.uav, 120] == last.battery_wh / 20
-    assert np.isfinite(batteries.picture.shares).sum() == len(venue.uavs)
+    assert batteries.heatmap.shares[last.uav, 120] == last.battery_wh / 20
+    assert np.isfinite(batteries.heatmap.shares).sum() == len(venue.uavs)
     assert series_by_label(levels)["Reserve"].values[0] == pytest.approx(3)
 
 
@@ -83,13 +83,13 @@ def test_the_race_picture_puts_each_stretch_in_its_place(race):
     table = pd.DataFrame(
         {"time_s": [40.0, 120.0], "distance_m": [90, 7170], "users": [4, 2], "satisfied": [1, 2]}
     )
-    picture = course_charts(replace(race, course_service=table))[0].picture
-    assert np.argwhere(np.isfinite(picture.shares)).tolist() == [[1, 1], [119, 3]]
-    assert (picture.shares[1, 1], picture.shares[119, 3]) == (0.25, 1)
-    assert (picture.end_s, picture.top) == (160, 7.2)
+    heatmap = service.along_the_course(replace(race, course_service=table)).heatmap
+    assert np.argwhere(np.isfinite(heatmap.shares)).tolist() == [[1, 1], [119, 3]]
+    assert (heatmap.shares[1, 1], heatmap.shares[119, 3]) == (0.25, 1)
+    assert (heatmap.end_s, heatmap.top) == (160, 7.2)
 
 
 def test_the_race_picture_has_the_stretches_that_the_run_recorded(race):
-    shares = course_charts(race)[0].picture.shares
+    shares = service.along_the_course(race).heatmap.shares
     assert np.isfinite(shares).sum() == len(race.course_service)
     assert np.isfinite(shares).any(axis=1).all()

@@ -1,15 +1,11 @@
-"""What the page embeds, and the maps."""
+"""What the page embeds."""
 
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-import pytest
 
 from tests.report.runs import page_data
-from uavsim.report.drawing.figures import literal
-from uavsim.report.maps.figure import station_colours, symbol_places_m
-from uavsim.report.maps.scene import box_round, frame_samples, run_scene
+from uavsim.report.maps.scene import frame_samples
 from uavsim.report.run.replay import replay_of
 from uavsim.report.run.timeline import timeline_of
 from uavsim.results.schema import typed
@@ -28,7 +24,7 @@ def test_a_frame_holds_the_rows_of_its_time(venue, venue_report):
 
 def test_a_sample_whose_people_were_not_saved_is_not_mapped_as_empty(venue):
     sparse = replace(venue, replay=venue.replay[venue.replay.time_s % 200 == 0])
-    assert frame_samples(sparse).tolist() == [0, 40, 80, 120]
+    assert frame_samples(sparse).index.tolist() == [0, 40, 80, 120]
 
 
 def test_300_uavs_over_30_000_people_fit_the_page_and_it_says_what_is_left_out(venue, drawn):
@@ -55,31 +51,3 @@ def test_300_uavs_over_30_000_people_fit_the_page_and_it_says_what_is_left_out(v
 
 def test_nothing_is_said_to_be_left_out_when_nothing_is(venue):
     assert replay_of(venue, timeline_of(venue)).note == ""
-
-
-def test_a_map_marks_as_many_of_each_kind_as_the_time_series_counts(venue):
-    for sample in venue.timeseries.iloc[[0, 60, 82]].itertuples():
-        places_m = symbol_places_m(run_scene(venue, sample.time_s))
-        assert len(places_m["Satisfied user"]) == sample.satisfied
-        assert len(places_m["Unserved user"]) == sample.users - sample.served
-        assert len(places_m["UAV"]) == sample.uavs_serving
-        assert len(places_m["Ground station, down"]) == (sample.time_s == 410)
-
-
-def test_neighbouring_cells_differ_in_colour(venue):
-    row = pd.DataFrame({"uav": range(20), "x_m": np.arange(20) * 7 % 20, "y_m": 0, "serves": True})
-    colours = station_colours(replace(run_scene(venue, 0), uavs=row))
-    along = [colours[f"uav-{uav}"] for uav in row.sort_values("x_m").uav]
-    assert all(np.array(along[1:]) != np.array(along[:-1]))
-
-
-def test_a_far_ground_station_does_not_shrink_the_crowd_to_a_dot():
-    no_circles = pd.DataFrame(columns=["x_m", "y_m", "radius_m"], dtype=float)
-    box = box_round(np.array([[0, 0], [100, 50]]), no_circles, np.array([[200, 0], [9e4, 0]]))
-    assert box == pytest.approx((100, 25, 212, 62))
-
-
-def test_users_words_are_drawn_as_typed():
-    text, options = literal("$5 Ελλάδα\x00\U0010fffd")
-    assert text == "$5 Ελλάδα□□"
-    assert options["parse_math"] is False

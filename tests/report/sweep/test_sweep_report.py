@@ -13,12 +13,11 @@ from PIL import Image
 
 import uavsim
 from tests.report.sweeps import AWKWARD, HOSTILE, INTERVAL, made_up
-from uavsim.report.files import SWEEP_REPORT_FILES
 from uavsim.report.sweep import means
 from uavsim.report.sweep.answer import outcome, table_of
 from uavsim.report.sweep.axis import key_axis
 from uavsim.report.sweep.curves import age_figure
-from uavsim.report.sweep.draw import draw_sweep
+from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.report.sweep.frame import save
 from uavsim.report.sweep.labels import value_labels
 from uavsim.report.sweep.layout import layout_of
@@ -82,7 +81,7 @@ def test_the_table_has_means_intervals_and_paired_differences(sweep):
 
 def test_the_band_is_the_interval_and_once_stands_apart():
     sweep = made_up({INTERVAL: [100, math.inf, 10, 1000]})
-    (axes,) = means.means_figure(sweep, layout_of(sweep), [means.SATISFIED]).axes
+    (axes,) = means.means_figure([means.SATISFIED], sweep, layout_of(sweep)).axes
     assert [label.get_text() for label in axes.get_xticklabels()] == ["10", "100", "1,000", "once"]
     assert axes.lines[0].get_ydata() == pytest.approx([90.5, 91, 90.25, math.nan], nan_ok=True)
     band, bars = axes.collections
@@ -128,7 +127,7 @@ def words_in(figure):
 @pytest.mark.parametrize("case", AWKWARD)
 def test_no_words_overlap_or_leave_the_figure(case):
     layout = layout_of(sweep := AWKWARD[case]())
-    figure = means.means_figure(sweep, layout, [means.SUMRATE, means.UAVS])
+    figure = means.means_figure([means.SUMRATE, means.UAVS], sweep, layout)
     ticks, others = words_in(figure)
     shown = [text for text in ticks if text.get_text()] + others
     for page, texts in [(figure, shown), (ages := age_figure(sweep, layout), words_in(ages)[1])]:

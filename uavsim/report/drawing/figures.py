@@ -15,8 +15,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from PIL import Image
 
 from uavsim.report.drawing.style import GREY, GRID, INK
+from uavsim.units import Bools, Floats
 
-DPI = 150
 _GAP_PX = 24
 _FONT = "DejaVu Sans"  # comes with Matplotlib
 _EAST_ASIAN_FONTS = (
@@ -30,7 +30,7 @@ _EAST_ASIAN_FONTS = (
 )
 
 
-def new_figure(width_in: float, height_in: float, dpi: float = DPI) -> Figure:
+def new_figure(width_in: float, height_in: float, dpi: float = 150) -> Figure:
     figure = Figure((width_in, height_in), dpi=dpi, facecolor="white", layout="constrained")
     FigureCanvasAgg(figure)
     return figure
@@ -47,7 +47,7 @@ def rendered(figure: Figure) -> Image.Image:
     return pixels(figure)
 
 
-def pasted(rows: Sequence[Sequence[Image.Image]]) -> Image.Image:
+def tiled(rows: Sequence[Sequence[Image.Image]]) -> Image.Image:
     """Rows of pictures as one picture."""
     width = max(sum(image.width for image in row) for row in rows)
     heights = [max(image.height for image in row) + _GAP_PX for row in rows]
@@ -73,6 +73,12 @@ def tidy_axes(axes: Axes, x_label: str, y_label: str, *, ticks: int = 5) -> None
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(round_ticks(ticks))
         axis.set_major_formatter(FuncFormatter(in_full))
+
+
+def isolated(values: Floats) -> Bools:
+    """The values with a gap (NaN) on both sides, which a line would not show."""
+    known = np.pad(~np.isnan(values), 1)
+    return np.asarray(known[1:-1] & ~known[:-2] & ~known[2:])
 
 
 def round_ticks(most: int, *, whole: bool = False) -> MaxNLocator:

@@ -5,7 +5,9 @@ import io
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from numpy.typing import ArrayLike
 from PIL import Image
 
 from uavsim.version import __version__
@@ -29,6 +31,12 @@ def write_page(path: Path, kind: str, **values: Any) -> None:
     pages.globals["asset"] = lambda name: assets.get_source(pages, name)[0]
     page = pages.get_template(f"{kind}.html").render(version=__version__, **values)
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def packed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
+    """An array as base64, a third the size of JSON. `unpack` in common.js lists the dtypes."""
+    raw = np.asarray(values).astype(f"<{dtype}").tobytes()
+    return {"dtype": dtype, "base64": base64.b64encode(raw).decode()}
 
 
 def data_uri(image: Image.Image) -> str:

@@ -37,6 +37,21 @@ def duration(time_s: float) -> str:
     return " ".join(f"{n:,} {unit}" for n, unit in ((hours, "h"), (minutes, "min")) if n)
 
 
+def time_unit(end_s: float) -> tuple[str, int]:
+    """The label of an axis that runs to `end_s`, and its unit in seconds."""
+    unit, unit_s = ("h", 3600) if end_s > 7200 else ("min", 60) if end_s > 300 else ("s", 1)
+    return f"Time ({unit})", unit_s
+
+
+def mean_service(figures: Mapping[Any, Any], *, flew: bool = True) -> str:
+    """The means of a run, or of a sweep's setting, as the end of a sentence."""
+    uavs = f"{figures['mean_uavs']:,.1f} UAVs serving on average" if flew else "no UAV flying"
+    return (
+        f"users were satisfied {percent(figures['satisfied_share'])} of the time, with {uavs} "
+        f"and a mean sumrate of {rate(figures['mean_sumrate_mbps'])}."
+    )
+
+
 def service(share: float | None, sumrate_mbps: float, uavs: int) -> str:
     """Sumrate rises with every UAV added, so it is never quoted without the other two."""
     satisfied = "" if percent(share) == _NOTHING else f"{percent(share)} satisfied, "

@@ -7,34 +7,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from uavsim.report.drawing import style
-from uavsim.report.drawing.figures import (
-    add_title,
-    legend_below,
-    new_figure,
-    rendered,
-    round_ticks,
-)
+from uavsim.report.drawing.figures import add_title, legend_below, new_figure, rendered, round_ticks
 from uavsim.report.drawing.words import counted, percent, service, shortened
-from uavsim.report.maps.figure import (
-    SYMBOLS,
-    draw_scene,
-    frame_map,
-    layers,
-    length_unit,
-    map_legend,
-    station_colours,
-)
-from uavsim.report.maps.scene import XY, Box, Scene, box_round, plan_scene
+from uavsim.report.maps import plot
+from uavsim.report.maps.scene import XY, Box, Scene, bounding_box, plan_scene
 from uavsim.results.plan import SavedPlan
+
+PLAN_REPORT_FILES = ("map.png", "view3d.png")
 
 
 def draw_plan(plan: SavedPlan, folder: Path) -> None:
-    """Write map.png and view3d.png."""
     scene, title = plan_scene(plan), _title(plan)
-    box = box_round(scene.users[XY].to_numpy(), scene.uavs, scene.grounds_m)
+    box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.grounds_m)
     for name, figure in (("map.png", _map(scene, box)), ("view3d.png", _view3d(scene, box))):
         add_title(figure, title, 11)
-        legend_below(figure, map_legend([scene]), 3)
+        legend_below(figure, plot.map_legend([scene]), 3)
         rendered(figure).save(folder / name)
 
 
@@ -52,30 +39,26 @@ def _map(scene: Scene, box: Box) -> Figure:
     aspect = box.aspect(0.35, 1.2)
     figure = new_figure(7.5, 6.7 * aspect + 1.7)
     axes = figure.add_subplot()
-    frame_map(axes, box.shaped(aspect), scene.course_m)
-    draw_scene(axes, scene, size=1.25)
+    plot.frame_map(axes, box.with_aspect(aspect), scene.course_m)
+    plot.draw_scene(axes, scene, size=1.25)
     return figure
 
 
 def _view3d(scene: Scene, box: Box) -> Figure:
-    figure, box = new_figure(8, 7), box.shaped(box.aspect(0.5, 2))
+    figure, box = new_figure(8, 7), box.with_aspect(box.aspect(0.5, 2))
     axes = figure.add_subplot(projection="3d", computed_zorder=False)
-    for places_m, symbol in layers(scene, by_station=True):
-        if symbol is not SYMBOLS["UAV"]:
+    for places_m, symbol in plot.layers(scene, by_station=True):
+        if symbol is not plot.SYMBOLS["UAV"]:
             axes.plot(*places_m.T, 0, ls="", **symbol)
     _draw_cells(axes, scene)
-    unit, labels = length_unit(box)
+    unit, labels = plot.length_unit(box)
     for axis, label in ((axes.xaxis, f"x ({unit})"), (axes.yaxis, f"y ({unit})")):
         axis.set_major_locator(round_ticks(4))
         axis.set_major_formatter(labels)
         axis.set_label_text(label)
         axis.labelpad = 14
-    axes.set(
-        xlim=(box.x_m - box.width_m / 2, box.x_m + box.width_m / 2),
-        ylim=(box.y_m - box.height_m / 2, box.y_m + box.height_m / 2),
-        zlim=(0, 1.05 * scene.uavs.altitude_m.to_numpy().max(initial=20)),
-        zlabel="Altitude (m), not to scale",
-    )
+    top_m = 1.05 * scene.uavs.altitude_m.to_numpy().max(initial=20)
+    axes.set(zlim=(0, top_m), zlabel="Altitude (m), not to scale", **box.limits())
     axes.zaxis.set_major_locator(round_ticks(5))
     axes.tick_params(labelsize=8.5)
     axes.set_box_aspect((1, box.height_m / box.width_m, 0.5), zoom=1.04)
@@ -85,7 +68,7 @@ def _view3d(scene: Scene, box: Box) -> Figure:
 
 def _draw_cells(axes: Any, scene: Scene) -> None:
     """Each UAV on a stalk above its circle, in the colour of its users."""
-    turn, colours = np.linspace(0, 2 * np.pi, 49), station_colours(scene)
+    turn, colours = np.linspace(0, 2 * np.pi, 49), plot.station_colours(scene)
     for cell in scene.uavs.to_dict("records"):
         x_m, y_m, radius_m = cell["x_m"], cell["y_m"], cell["radius_m"]
         ring_m = (x_m + radius_m * np.cos(turn), y_m + radius_m * np.sin(turn))
@@ -93,4 +76,4 @@ def _draw_cells(axes: Any, scene: Scene) -> None:
         stalk_m = ([x_m, x_m], [y_m, y_m], [0, cell["altitude_m"]])
         axes.plot(*stalk_m, color=colours[f"uav-{cell['uav']}"], lw=1, zorder=3)
     places_m = scene.uavs[[*XY, "altitude_m"]].to_numpy()
-    axes.plot(*places_m.T, ls="", zorder=4, **SYMBOLS["UAV"] | {"ms": 7})
+    axes.plot(*places_m.T, ls="", zorder=4, **plot.SYMBOLS["UAV"] | {"ms": 7})

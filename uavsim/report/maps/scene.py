@@ -1,6 +1,6 @@
 """What a map shows at one instant, taken from a run or from a single placement."""
 
-from dataclasses import dataclass
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
-from uavsim.units import Bools, Floats, Ints
+from uavsim.units import Bools, Floats
 
 XY = ["x_m", "y_m"]
 _MOST_EMPTY_FRAMES = 360
@@ -24,7 +24,14 @@ class Box(NamedTuple):
     width_m: float
     height_m: float
 
-    def shaped(self, aspect: float) -> "Box":
+    def limits(self) -> dict[str, tuple[float, float]]:
+        """As Matplotlib's `Axes.set` takes them."""
+        return {
+            "xlim": (self.x_m - self.width_m / 2, self.x_m + self.width_m / 2),
+            "ylim": (self.y_m - self.height_m / 2, self.y_m + self.height_m / 2),
+        }
+
+    def with_aspect(self, aspect: float) -> "Box":
         """Grown until its height is `aspect` times its width."""
         width_m = max(self.width_m, self.height_m / aspect)
         return self._replace(width_m=width_m, height_m=width_m * aspect)
@@ -33,8 +40,7 @@ class Box(NamedTuple):
         return min(max(self.height_m / self.width_m, least), most)
 
 
-@dataclass(frozen=True)
-class Scene:
+class Scene(NamedTuple):
     users: pd.DataFrame  # x_m, y_m, serving, satisfied
     uavs: pd.DataFrame  # uav, x_m, y_m, altitude_m, radius_m, serves
     grounds_m: Floats
@@ -59,36 +65,33 @@ def course_m(result: Result) -> Floats:
     return np.empty((0, 2)) if result.course is None else result.course[XY].to_numpy()
 
 
-def frame_samples(result: Result) -> Ints:
+def frame_samples(result: Result) -> pd.DataFrame:
     """The rows of the time series that can be mapped: replay.csv's, and some with nobody there."""
     samples = result.timeseries
-    stride = max(1, -(-(len(samples) - 1) // _MOST_EMPTY_FRAMES))
+    stride = max(1, math.ceil((len(samples) - 1) / _MOST_EMPTY_FRAMES))
     empty = (np.arange(len(samples)) % stride == 0) & (samples.users == 0)
-    return np.flatnonzero(empty | samples.time_s.isin(result.replay.time_s.unique()))
+    return samples.loc[np.asarray(empty | samples.time_s.isin(result.replay.time_s.unique()))]
 
 
 def run_scene(result: Result, time_s: float) -> Scene:
     uavs = result.uavs[result.uavs.time_s == time_s]
     return Scene(
-        result.replay[result.replay.time_s == time_s],
-        uavs.assign(serves=uavs.backhaul != ""),
-        grounds_m(result.scenario),
-        grounds_down(result.scenario, time_s),
-        course_m(result),
+        users=result.replay[result.replay.time_s == time_s],
+        uavs=uavs.assign(serves=uavs.backhaul != ""),
+        grounds_m=grounds_m(result.scenario),
+        grounds_down=grounds_down(result.scenario, time_s),
+        course_m=course_m(result),
     )
 
 
 def plan_scene(plan: SavedPlan) -> Scene:
-    cells = pd.DataFrame(
-        plan.summary["cells"], columns=[*XY, "altitude_m", "radius_m"], dtype=float
-    )
-    places_m = grounds_m(plan.scenario)
+    cells = pd.DataFrame(plan.summary["cells"], columns=[*XY, "altitude_m", "radius_m"])
     return Scene(
-        plan.users.astype({"x_m": float, "y_m": float, "satisfied": bool}),
-        cells.assign(uav=np.arange(len(cells)), serves=True),
-        places_m,
-        np.zeros(len(places_m), bool),
-        np.empty((0, 2)),
+        users=plan.users.astype({"x_m": float, "y_m": float, "satisfied": bool}),
+        uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
+        grounds_m=grounds_m(plan.scenario),
+        grounds_down=np.zeros(len(plan.scenario.ground_stations), bool),
+        course_m=np.empty((0, 2)),
     )
 
 
@@ -98,10 +101,10 @@ def run_box(result: Result) -> Box:
     usual_m = float(uavs.radius_m.median()) if len(uavs) else 0.0
     circles = uavs.assign(radius_m=uavs.radius_m.clip(upper=usual_m))
     places_m = np.concatenate([result.replay[XY].to_numpy(), course_m(result)])
-    return box_round(places_m, circles, grounds_m(result.scenario))
+    return bounding_box(places_m, circles, grounds_m(result.scenario))
 
 
-def box_round(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Box:
+def bounding_box(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Box:
     """Holds the places, the circles, and the ground stations that are not far from them."""
     centres_m, radius_m = circles[XY].to_numpy(), circles[["radius_m"]].to_numpy()
     points_m = np.concatenate([places_m, centres_m - radius_m, centres_m + radius_m])

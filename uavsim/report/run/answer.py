@@ -3,10 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from uavsim.report.drawing.words import clock, counted, duration, percent, rate, shortened
-from uavsim.report.run.charts.fleet import no_spare
+from uavsim.report.drawing import words
+from uavsim.report.drawing.words import clock, counted, percent, rate
+from uavsim.report.run.charts.fleet import no_spare, vacant_cells
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
 
@@ -28,7 +27,7 @@ def baseline_caveat(scenario: Scenario) -> str:
 
 def figure_title(result: Result, most: int = 40) -> str:
     """A figure travels without the page, so it has to say for itself that a run is incomplete."""
-    name = shortened(result.scenario.name, most)
+    name = words.shortened(result.scenario.name, most)
     return name if result.summary["complete"] else f"{name} (incomplete)"
 
 
@@ -83,13 +82,9 @@ def headlines(result: Result) -> list[Headline]:
 
 def _outcome(result: Result) -> str:
     summary, samples = result.summary, result.timeseries
-    uavs = f"{summary['mean_uavs']:,.1f} UAVs serving on average"
-    span = f"Over {duration(summary['duration_s'])}" if len(samples) > 1 else "In a single sample"
-    sentence = (
-        f"{span}, users were satisfied {percent(summary['satisfied_share'])} of the time, with "
-        f"{uavs if summary['peak_uavs'] else 'no UAV flying'} and a mean sumrate of "
-        f"{rate(summary['mean_sumrate_mbps'])}."
-    )
+    span = f"Over {words.duration(summary['duration_s'])}"
+    service = words.mean_service(summary, flew=summary["peak_uavs"] > 0)
+    sentence = f"{span if len(samples) > 1 else 'In a single sample'}, {service}"
     busy = samples[samples.users > 0]
     if len(busy) > 0.8 * len(samples):
         return sentence
@@ -135,13 +130,13 @@ def _placed_once(result: Result) -> str:
 
 def _shortfall(result: Result) -> str:
     samples, dropped = result.timeseries, result.summary["cells_dropped"]
-    short = np.maximum(samples.uavs_planned - samples.uavs_serving, 0)
+    vacant, planned = vacant_cells(result).sum(), samples.uavs_planned.sum()
     sentences = []
-    if short.sum() > 0.02 * samples.uavs_planned.sum():
-        share = percent(short.sum() / samples.uavs_planned.sum())
+    if vacant > 0.02 * planned:
+        share = percent(vacant / planned)
         sentences.append(f"On average, {share} of the planned hover points had no UAV serving.")
-    if (stretched := no_spare(result).mean()) > 0.02:
-        sentences.append(f"No spare UAV was ready for {percent(stretched)} of the run.")
+    if (spareless_share := no_spare(result).mean()) > 0.02:
+        sentences.append(f"No spare UAV was ready for {percent(spareless_share)} of the run.")
     if dropped:
         sentences.append(f"No UAV could take {counted(dropped, 'cell')} that the placer asked for.")
     return " ".join(sentences)

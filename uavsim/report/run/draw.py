@@ -5,11 +5,10 @@ from pathlib import Path
 from uavsim.report.drawing.figures import rendered
 from uavsim.report.drawing.page import write_page
 from uavsim.report.run.answer import answer, figure_title, headlines, incomplete_warning
+from uavsim.report.run.catalogue import HEADINGS, charts_of
 from uavsim.report.run.charts.data import charts_data
 from uavsim.report.run.charts.figure import charts_figure
-from uavsim.report.run.charts.fleet import fleet_charts
-from uavsim.report.run.charts.service import course_charts, service_charts
-from uavsim.report.run.replay import SYMBOL_COLOURS, replay_of
+from uavsim.report.run.replay import replay_of
 from uavsim.report.run.snapshots import snapshot_legend, snapshot_sheet, snapshots
 from uavsim.report.run.timeline import timeline_of
 from uavsim.results.run import Result
@@ -17,20 +16,12 @@ from uavsim.results.run import Result
 
 def draw_run(result: Result, folder: Path) -> None:
     """Write report.html, and those of the PNG files that have something to show."""
-    timeline = timeline_of(result)
-    title = figure_title(result)
-    groups = {
-        "timeseries": service_charts(result, timeline),
-        "course": course_charts(result),
-        "fleet": fleet_charts(result, timeline),
-    }
-    stills = {
-        name: rendered(charts_figure(title, charts, timeline))
-        for name, charts in groups.items()
-        if charts
-    }
-    for name, image in stills.items():
-        image.save(folder / f"{name}.png")
+    title, timeline, groups = figure_title(result), timeline_of(result), charts_of(result)
+    images = {}
+    for name, charts in groups.items():
+        if charts:
+            images[name] = rendered(charts_figure(title, charts, timeline))
+            images[name].save(folder / f"{name}.png")
     if maps := snapshots(result, timeline):
         snapshot_sheet(title, maps).save(folder / "maps.png")
     replay = replay_of(result, timeline)
@@ -43,9 +34,9 @@ def draw_run(result: Result, folder: Path) -> None:
         headlines=headlines(result),
         scenario=result.scenario,
         notes=result.summary["notes"],
-        still=stills["timeseries"],
+        still=images["timeseries"],
         groups=groups,
-        symbols=SYMBOL_COLOURS,
+        headings=HEADINGS,
         replay=replay,
         data={"replay": replay.data, **charts_data(groups, timeline, replay.times_s)},
         maps=maps,

@@ -1,5 +1,6 @@
 """The replay as a GIF, small enough for a slide or a README."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,21 +14,14 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from uavsim.errors import InputError
-from uavsim.report.drawing import style
-from uavsim.report.drawing.figures import (
-    add_title,
-    legend_below,
-    literal,
-    new_figure,
-    pixels,
-    round_ticks,
-)
+from uavsim.report.drawing import figures, style
 from uavsim.report.drawing.words import clock, sample_words
-from uavsim.report.maps.figure import draw_scene, frame_map, map_legend
+from uavsim.report.maps.plot import draw_scene, frame_map, map_legend
 from uavsim.report.maps.scene import course_m, frame_samples, run_box, run_scene
 from uavsim.report.run.answer import figure_title
+from uavsim.report.run.charts import service
+from uavsim.report.run.charts.chart import Chart
 from uavsim.report.run.charts.figure import draw_chart
-from uavsim.report.run.charts.service import service_charts
 from uavsim.report.run.timeline import Timeline, timeline_of
 from uavsim.results.run import Result
 
@@ -38,61 +32,67 @@ _DPI = 90
 def write_gif(result: Result, path: Path) -> None:
     frames, timeline = _frames(result), timeline_of(result)
     scenes = [run_scene(result, time_s) for time_s in frames.time_s]
-    figure, map_axes, charts = _backdrop(result, timeline)
-    legend_below(figure, map_legend(scenes, by_station=False), 5)
+    figure, map_axes, charts = _background(result, timeline)
+    figures.legend_below(figure, map_legend(scenes, by_station=False), 5)
     canvas: Any = figure.canvas  # Agg's, whose methods have no types
     canvas.draw()
-    backdrop, palette, images = canvas.copy_from_bbox(figure.bbox), _palette(), []
+    background, palette, images = canvas.copy_from_bbox(figure.bbox), _palette(), []
     title, size = figure_title(result, 24), 0.9 if result.course is None else 0.7
     for sample, scene in zip(frames.to_dict("records"), scenes, strict=True):
         time_s = sample["time_s"]
         status = ": ".join(sample_words(sample, len(scene.users)))
-        caption, options = literal(f"{title}  {clock(time_s)}  {timeline.act_at(time_s)}\n{status}")
+        heading = f"{title}  {clock(time_s)}  {timeline.act_at(time_s)}"
+        caption, options = figures.literal(f"{heading}\n{status}")
         moving: list[Artist] = [
             *draw_scene(map_axes, scene, by_station=False, size=size),
             *(axes.axvline(time_s / timeline.unit_s, color=style.INK, lw=1.2) for axes in charts),
             figure.text(0.015, 0.985, caption, va="top", fontsize=11, **options),
         ]
-        canvas.restore_region(backdrop)
+        canvas.restore_region(background)
         for artist in moving:
             figure.draw_artist(artist)
             artist.remove()
-        images.append(pixels(figure).quantize(palette=palette, dither=Image.Dither.NONE))
+        images.append(figures.pixels(figure).quantize(palette=palette, dither=Image.Dither.NONE))
     images[0].save(path, save_all=True, append_images=images[1:], duration=_FRAME_MS, loop=0)
 
 
 def _frames(result: Result) -> pd.DataFrame:
-    frames = result.timeseries.iloc[frame_samples(result)]
+    frames = frame_samples(result)
     if frames.empty:
         raise InputError("the run stopped before its first sample, so it has no replay")
     if frames.users.any():
         frames = frames[frames.users > 0]
-    return frames.iloc[:: max(1, -(-(len(frames) - 1) // _MOST_FRAMES))]
+    return frames.iloc[:: max(1, math.ceil((len(frames) - 1) / _MOST_FRAMES))]
 
 
-def _backdrop(result: Result, timeline: Timeline) -> tuple[Figure, Axes, list[Axes]]:
+def _background(result: Result, timeline: Timeline) -> tuple[Figure, Axes, list[Axes]]:
     """All that stands still: the map's frame, and three charts beside it or below it."""
     box = run_box(result)
     wide = box.aspect(0, 1) < 0.5
-    figure = new_figure(8.6, 5.8 if wide else 5.0, _DPI)
+    figure = figures.new_figure(8.6, 5.8 if wide else 5.0, _DPI)
     panels = figure.subplot_mosaic(
         "mmm;mmm;abc" if wide else "ma;mb;mc", width_ratios=None if wide else (1.1, 1)
     )
-    frame_map(panels["m"], box.shaped(0.37 if wide else 0.95), course_m(result))
-    satisfied, sumrate, _, uavs = service_charts(result, timeline)
-    # With no room for legends, each chart keeps the one series that its label names.
+    frame_map(panels["m"], box.with_aspect(0.37 if wide else 0.95), course_m(result))
+    sumrate = service.sumrate(result)
     simple = (
-        replace(satisfied, y_label="Satisfied (%)", series=satisfied.series[:1]),
-        replace(sumrate, y_label=sumrate.y_label.replace(" ", "\n"), series=sumrate.series[:1]),
-        replace(uavs, y_label="UAVs serving", series=uavs.series[1:], ticks=()),
+        _only(service.satisfied(result), "Satisfied", "Satisfied (%)"),
+        _only(sumrate, "With UAVs", sumrate.y_label.replace(" ", "\n")),
+        _only(service.uavs(result), "Serving", "UAVs serving"),
     )
     charts = [panels[key] for key in "abc"]
     for axes, chart in zip(charts, simple, strict=True):
         draw_chart(axes, chart, timeline)
-        axes.xaxis.set_major_locator(round_ticks(4))
+        axes.xaxis.set_major_locator(figures.round_ticks(4))
         axes.set_xlabel(timeline.label if wide or axes is charts[-1] else "")
-    add_title(figure, " \n ", 12)  # room for the caption
+    figures.add_title(figure, " \n ", 12)  # room for the caption
     return figure, panels["m"], charts
+
+
+def _only(chart: Chart, label: str, y_label: str) -> Chart:
+    """With no room for a legend, a chart keeps the one series that its axis names."""
+    series = tuple(one for one in chart.series if one.label == label)
+    return replace(chart, y_label=y_label, series=series, ticks=())
 
 
 def _palette() -> Image.Image:

@@ -1,29 +1,21 @@
 """The replay's frames, thinned to fit a page and packed for its script."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from uavsim.report.drawing import style
-from uavsim.report.drawing.packing import packed
+from uavsim.report.drawing.page import packed
 from uavsim.report.drawing.words import clock, duration, sample_words
-from uavsim.report.maps.scene import (
-    XY,
-    Box,
-    course_m,
-    frame_samples,
-    grounds_down,
-    grounds_m,
-    run_box,
-)
+from uavsim.report.maps import scene
+from uavsim.report.maps.scene import XY, Box
 from uavsim.report.run.timeline import Timeline
 from uavsim.results.run import Result
 from uavsim.units import Floats
 
-SYMBOL_COLOURS = {
+_SYMBOL_COLOURS = {
     "satisfied": style.SKY,
     "slow": style.ORANGE,
     "unserved": style.DARK_RED,
@@ -40,8 +32,7 @@ _MOST_COURSE_POINTS = 4_000
 _WIDE_ASPECT = 0.55
 
 
-@dataclass(frozen=True)
-class Replay:
+class Replay(NamedTuple):
     times_s: Floats
     note: str
     aspect: float
@@ -54,25 +45,25 @@ class Replay:
 
 
 def replay_of(result: Result, timeline: Timeline) -> Replay:
-    frames, box = _frames(result), run_box(result)
-    times_s, centre_m = frames.time_s.to_numpy(), np.array(box[:2])
+    frames, box = _frames(result), scene.run_box(result)
+    times_s, centre_m = frames.time_s.to_numpy(), (box.x_m, box.y_m)
     people = result.replay[result.replay.time_s.isin(times_s)]
-    course = course_m(result)
+    course = scene.course_m(result)
     corners = np.linspace(0, len(course) - 1, min(len(course), _MOST_COURSE_POINTS))
     data = {
         "box": box._asdict(),
-        "colours": SYMBOL_COLOURS,
+        "colours": _SYMBOL_COLOURS,
         "frames": [_frame(sample, result, timeline) for sample in frames.to_dict("records")],
         "people": _people(people, times_s, box),
         "uavs": _uavs(result, times_s, box),
-        "grounds_m": packed(grounds_m(result.scenario) - centre_m),
+        "grounds_m": packed(scene.grounds_m(result.scenario) - centre_m),
         "course_m": packed(course[corners.round().astype(int)] - centre_m),
     }
     return Replay(times_s, _note(result, frames, len(people)), box.aspect(0.36, 1.1), data)
 
 
 def _frames(result: Result) -> pd.DataFrame:
-    frames = result.timeseries.iloc[frame_samples(result)]
+    frames = scene.frame_samples(result)
     people = result.replay.time_s.value_counts().reindex(frames.time_s, fill_value=0)
     uavs = result.uavs.time_s.value_counts().reindex(frames.time_s, fill_value=0)
     size_bytes = people.sum() * _PERSON_BYTES + uavs.sum() * _UAV_BYTES
@@ -103,14 +94,14 @@ def _frame(sample: dict[Any, Any], result: Result, timeline: Timeline) -> dict[s
         "act": timeline.act_at(time_s),
         "users": sample["users"],
         "status": ": ".join(sample_words(sample)),
-        "down": np.flatnonzero(grounds_down(result.scenario, time_s)).tolist(),
+        "down": np.flatnonzero(scene.grounds_down(result.scenario, time_s)).tolist(),
     }
 
 
 def _rows(table: pd.DataFrame, times_s: Floats, box: Box) -> dict[str, Any]:
     """Where each frame's rows start, and their places from the map's centre, which fit float32."""
     starts = np.append(np.searchsorted(table.time_s, times_s), len(table))
-    x_m, y_m = (table[XY].to_numpy() - box[:2]).T
+    x_m, y_m = (table[XY].to_numpy() - (box.x_m, box.y_m)).T
     return {"starts": packed(starts, "u4"), "x_m": packed(x_m), "y_m": packed(y_m)}
 
 

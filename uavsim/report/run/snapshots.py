@@ -1,28 +1,29 @@
 """Maps of a few telling moments. Each is a picture of its own, so a phone can stack them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from PIL import Image
 
 from uavsim.report.drawing import style
-from uavsim.report.drawing.figures import add_title, legend_below, new_figure, pasted, rendered
+from uavsim.report.drawing.figures import add_title, legend_below, new_figure, rendered, tiled
 from uavsim.report.drawing.words import clock, sample_words
-from uavsim.report.maps.figure import draw_scene, frame_map, map_legend
+from uavsim.report.maps.plot import draw_scene, frame_map, map_legend
 from uavsim.report.maps.scene import XY, Box, Scene, frame_samples, run_box, run_scene
 from uavsim.report.run.timeline import Timeline
 from uavsim.results.run import Result
 
 _MOST = 6
 _PANEL_IN, _PANEL_DPI = 4.0, 170
-_CLOSE_UP_M = 1_500.0
+_CLOSE_UP_M, _CLOSE_UP_ASPECT = 1_500.0, 0.8
 
 
 class Snapshot(NamedTuple):
-    time_s: float
     caption: str
     scene: Scene
     image: Image.Image
@@ -35,7 +36,7 @@ def snapshots(result: Result, timeline: Timeline) -> list[Snapshot]:
         scene = run_scene(result, time_s)
         when = f"{clock(time_s)}  {timeline.act_at(time_s)}".strip()
         caption = "\n".join([when, *sample_words(sample, len(scene.users))])
-        taken.append(Snapshot(time_s, caption, scene, _panel(scene, box, caption)))
+        taken.append(Snapshot(caption, scene, _panel(scene, box, caption)))
     return taken
 
 
@@ -47,7 +48,7 @@ def snapshot_sheet(title: str, taken: list[Snapshot]) -> Image.Image:
     handles = map_legend([shot.scene for shot in taken])
     images = [shot.image for shot in taken]
     rows = [images[start : start + columns] for start in range(0, len(images), columns)]
-    return pasted([[rendered(head)], *rows, [_legend(handles, width_in, 2 * columns - 1)]])
+    return tiled([[rendered(head)], *rows, [_legend(handles, width_in, 2 * columns - 1)]])
 
 
 def snapshot_legend(taken: list[Snapshot]) -> Image.Image:
@@ -56,14 +57,14 @@ def snapshot_legend(taken: list[Snapshot]) -> Image.Image:
 
 
 def _legend(handles: list[Artist], width_in: float, columns: int) -> Image.Image:
-    figure = new_figure(width_in, 0.2 + 0.2 * -(-len(handles) // columns), _PANEL_DPI)
+    figure = new_figure(width_in, 0.2 + 0.2 * math.ceil(len(handles) / columns), _PANEL_DPI)
     legend_below(figure, handles, columns)
     return rendered(figure)
 
 
 def _moments(result: Result, timeline: Timeline) -> list[int]:
     """Well into each part of a programme, or else spread over the time that people are there."""
-    frames = result.timeseries.iloc[frame_samples(result)]
+    frames = frame_samples(result)
     if frames.empty:
         return []
     busy = frames[frames.users >= 0.1 * frames.users.max()]
@@ -87,28 +88,31 @@ def _nobody_moves(replay: pd.DataFrame) -> bool:
 def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
     """A map so large that circles would be dots gets a close-up beneath it."""
     large = max(box.width_m, box.height_m) > 4 * _CLOSE_UP_M
-    aspects = [box.aspect(0.35, 0.7), 0.8] if large else [box.aspect(0.4, 1.3)]
+    aspects = [box.aspect(0.35, 0.7), _CLOSE_UP_ASPECT] if large else [box.aspect(0.4, 1.3)]
     height_in = sum(3.3 * aspect + 0.55 for aspect in aspects) + 0.6
     figure = new_figure(_PANEL_IN, height_in, _PANEL_DPI)
-    column = figure.subplots(len(aspects), squeeze=False, height_ratios=aspects)[:, 0]
-    frame_map(column[0], box.shaped(aspects[0]), scene.course_m)
-    draw_scene(column[0], scene, size=0.55 if large else 0.85 if len(scene.users) > 100 else 1.3)
-    if large and len(scene.users):
-        close = _busiest(scene).shaped(aspects[1])
-        corner_m = (close.x_m - close.width_m / 2, close.y_m - close.height_m / 2)
-        column[0].add_patch(Rectangle(corner_m, *close[2:], fill=False, ec=style.INK, zorder=5))
-        frame_map(column[1], close, scene.course_m)
-        draw_scene(column[1], scene)
-        column[1].set_title("Close-up of the box", fontsize=9)
-    elif large:
-        column[1].set_axis_off()
+    whole, *below = figure.subplots(len(aspects), squeeze=False, height_ratios=aspects)[:, 0]
+    frame_map(whole, box.with_aspect(aspects[0]), scene.course_m)
+    draw_scene(whole, scene, size=0.55 if large else 0.85 if len(scene.users) > 100 else 1.3)
+    if large:
+        _draw_close_up(whole, below[0], scene)
     add_title(figure, caption, 9.5)
     return rendered(figure)
 
 
-def _busiest(scene: Scene) -> Box:
+def _draw_close_up(whole: Axes, axes: Axes, scene: Scene) -> None:
+    """Of the busiest place, which gets a box on the whole map."""
+    if scene.users.empty:
+        axes.set_axis_off()
+        return
     users_m = scene.users[XY].to_numpy()
     near = (np.abs(users_m[:, None] - users_m) < 0.4 * _CLOSE_UP_M).all(axis=2)
     crowd_m = users_m[near[near.sum(axis=1).argmax()]]
     x_m, y_m = (crowd_m.min(axis=0) + crowd_m.max(axis=0)) / 2
-    return Box(x_m, y_m, _CLOSE_UP_M, _CLOSE_UP_M)
+    box = Box(x_m, y_m, _CLOSE_UP_M, _CLOSE_UP_M).with_aspect(_CLOSE_UP_ASPECT)
+    corner_m = (x_m - box.width_m / 2, y_m - box.height_m / 2)
+    outline = Rectangle(corner_m, box.width_m, box.height_m, fill=False, ec=style.INK, zorder=5)
+    whole.add_patch(outline)
+    frame_map(axes, box, scene.course_m)
+    draw_scene(axes, scene)
+    axes.set_title("Close-up of the box", fontsize=9)

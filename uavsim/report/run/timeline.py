@@ -1,11 +1,10 @@
 """What all of a run's charts share: the time axis, and the events marked along it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from uavsim.crowd.settings import RaceCrowd, VenueCrowd
-from uavsim.report.drawing.words import shortened
+from uavsim.report.drawing.words import shortened, time_unit
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
 
@@ -19,8 +18,7 @@ class Mark(NamedTuple):
     failure: bool = False
 
 
-@dataclass(frozen=True)
-class Timeline:
+class Timeline(NamedTuple):
     end_s: float
     unit_s: float
     label: str
@@ -32,21 +30,20 @@ class Timeline:
         return begun[-1].name if begun else ""
 
 
+def end_of(result: Result) -> float:
+    """Where the time axis ends, which is never at 0."""
+    return float(result.summary["duration_s"] or result.scenario.sample_interval_s)
+
+
 def timeline_of(result: Result) -> Timeline:
-    scenario = result.scenario
-    end_s = result.summary["duration_s"] or scenario.sample_interval_s
-    unit, unit_s = time_unit(end_s)
+    scenario, end_s = result.scenario, end_of(result)
+    label, unit_s = time_unit(end_s)
     marks = sorted(
         mark._replace(name=shortened(mark.name, 24))
         for mark in {*_programme(scenario), *_failures(scenario)}
         if mark.time_s < end_s
     )
-    return Timeline(end_s, unit_s, f"Time ({unit})", marks[:_MOST_MARKS])
-
-
-def time_unit(end_s: float) -> tuple[str, int]:
-    """The unit for an axis that runs to `end_s`, and its length in seconds."""
-    return ("h", 3600) if end_s > 7200 else ("min", 60) if end_s > 300 else ("s", 1)
+    return Timeline(end_s, unit_s, label, marks[:_MOST_MARKS])
 
 
 def _programme(scenario: Scenario) -> Iterator[Mark]:
@@ -69,8 +66,8 @@ def _programme(scenario: Scenario) -> Iterator[Mark]:
 def _failures(scenario: Scenario) -> Iterator[Mark]:
     for failure in scenario.failures:
         if failure.uav is not None:
-            yield Mark(failure.time_s, f"uav-{failure.uav} lost", True)
+            yield Mark(failure.time_s, f"uav-{failure.uav} lost", failure=True)
         else:
             name = f"ground-{failure.ground_station}"
-            yield Mark(failure.time_s, f"{name} down", True)
-            yield Mark(failure.time_s + failure.duration_s, f"{name} back", True)
+            yield Mark(failure.time_s, f"{name} down", failure=True)
+            yield Mark(failure.time_s + failure.duration_s, f"{name} back", failure=True)

@@ -5,19 +5,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from uavsim.report.drawing.words import counted, percent, rate
-from uavsim.report.sweep import means
+from uavsim.report.drawing.words import counted, mean_service
 from uavsim.report.sweep.labels import setting_words, value_in_full
+from uavsim.report.sweep.means import MEASURES, Measure
 from uavsim.results.sweep import SavedSweep
 
-_MEASURES = (
-    means.SATISFIED,
-    means.SUMRATE,
-    means.UAVS,
-    means.DISTANCE,
-    means.ENERGY,
-    means.HANDOVERS,
-)
 _MOST_ROWS = 200
 
 
@@ -39,12 +31,7 @@ def outcome(sweep: SavedSweep) -> str:
     if not settings.best.any():
         return "Nobody was present in any run, so there was nobody to serve."
     row = int(settings.best.argmax())
-    best = settings.iloc[row]
-    service = (
-        f"users were satisfied {percent(best.satisfied_share)} of the time, with "
-        f"{best.mean_uavs:,.1f} UAVs serving on average and a mean sumrate of "
-        f"{rate(best.mean_sumrate_mbps)}."
-    )
+    service = mean_service(settings.iloc[row].to_dict())
     if len(settings) == 1:
         return f"In the one setting tried, {service}"
     sentence = f"The best setting by satisfied share is {setting_words(sweep, row)}: {service}"
@@ -60,7 +47,7 @@ def table_of(sweep: SavedSweep) -> Table:
     settings = sweep.settings
     first = settings.sort_values(["best", "recommended"], ascending=False, kind="stable")
     rows = [_row(sweep, settings.loc[[row]]) for row in sorted(first.index[:_MOST_ROWS])]
-    return Table([measure.label for measure in _MEASURES], rows)
+    return Table([measure.label for measure in MEASURES], rows)
 
 
 def _row(sweep: SavedSweep, setting: pd.DataFrame) -> Row:
@@ -69,16 +56,17 @@ def _row(sweep: SavedSweep, setting: pd.DataFrame) -> Row:
     if (seeds := setting.seeds.item()) < len(sweep.summary["seeds"]):
         tags.append(f"only {counted(seeds, 'seed')}" if seeds else "failed")
     cells = []
-    for measure in _MEASURES:
+    for measure in MEASURES:
         paired = measure._replace(column=f"{measure.column}_diff")
         compared = paired.column in setting and "best" not in tags
-        difference = _spelt(paired, setting, "+") if compared else ""
-        cells.append((_spelt(measure, setting, "") or "–", difference))
+        difference = _formatted(paired, setting, "+") if compared else ""
+        cells.append((_formatted(measure, setting, "") or "–", difference))
     return Row(values, tags, cells)
 
 
-def _spelt(measure: means.Measure, setting: pd.DataFrame, sign: str) -> str:
-    mean, _, high = measure.of(setting)[:, 0]
+def _formatted(measure: Measure, setting: pd.DataFrame, sign: str) -> str:
+    estimate = measure.of(setting)
+    mean, high = estimate.mean.item(), estimate.high.item()
     if math.isnan(mean):
         return ""
     text = f"{mean:{sign}z,.{measure.decimals}f}".replace("-", "−")

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from numpy.typing import NDArray
 
 from uavsim.report.drawing.figures import literal, width_pt
 from uavsim.report.sweep.labels import key_label, value_labels
-from uavsim.units import Floats
+from uavsim.units import Bools, Floats
 
 _LENGTH_PT = 245  # a little less than the axis gets, so that labels are never too close
 _TICK_PT = 8.5
@@ -23,7 +22,7 @@ class KeyAxis:
     values: list[Any]
     labels: list[str]
     positions: Floats
-    on_scale: NDArray[np.bool_]  # only these may be joined by a line
+    on_scale: Bools  # only these may be joined by a line
     ordered: bool = False
     logarithmic: bool = False
 
@@ -63,19 +62,16 @@ def draw_key_axis(axes: Axes, axis: KeyAxis, *, labelled: bool) -> None:
         name, options = literal(axis.name + ", log scale" * axis.logarithmic)
         axes.set_xlabel(name, **options)
     if axis.on_scale.any():
+        on_axis, blank = axes.get_xaxis_transform(), {"color": "white", "pad": 0}
         for position in axis.positions[~axis.on_scale]:
             gap = position - np.sign(position) * _APART / 2
-            axes.text(gap, 0, "//", transform=axes.get_xaxis_transform(), **_break_style())
+            axes.text(gap, 0, "//", ha="center", va="center", size=9, transform=on_axis, bbox=blank)
 
 
 def labels_height_in(axis: KeyAxis) -> float:
     """The room that words need when they are turned upright to fit."""
     widest_pt = max(width_pt(label, _TICK_PT) + 4 for label in axis.labels)
     return 0 if axis.ordered or widest_pt * len(axis.labels) < _LENGTH_PT else widest_pt / 72
-
-
-def _break_style() -> dict[str, Any]:
-    return {"ha": "center", "va": "center", "fontsize": 9, "bbox": {"color": "white", "pad": 0}}
 
 
 def _suits_a_log_scale(numbers: Floats) -> bool:

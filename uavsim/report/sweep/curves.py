@@ -1,14 +1,14 @@
 """Figures with a curve a setting: over time, and over the age of the placement."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from uavsim.report.drawing.figures import in_full, literal, tidy_axes
-from uavsim.report.run.timeline import time_unit
+from uavsim.report.drawing.figures import in_full, isolated, literal, tidy_axes
+from uavsim.report.drawing.words import time_unit
 from uavsim.report.sweep.frame import framed, limit_to_shares, shades_legend, start_at_zero, wrapped
+from uavsim.report.sweep.labels import seeds_words
 from uavsim.report.sweep.layout import Layout
 from uavsim.report.sweep.means import SATISFIED, Measure
 from uavsim.results.sweep import SavedSweep
@@ -16,16 +16,18 @@ from uavsim.results.sweep import SavedSweep
 _LINEAR_AGE_S = 10
 
 
-def time_figure(sweep: SavedSweep, layout: Layout, measure: Measure) -> Figure:
-    unit, unit_s = time_unit(end_s := sweep.curves.time_s.max())
+def time_figure(measure: Measure, sweep: SavedSweep, layout: Layout) -> Figure:
+    label, unit_s = time_unit(end_s := sweep.curves.time_s.max())
     curves = sweep.curves.assign(x=sweep.curves.time_s / unit_s)
-    figure, panels = _overlaid(sweep, layout, curves, measure, f"Time ({unit})")
+    figure, panels = _overlaid(sweep, layout, curves, measure, label)
     for axes in panels:
         axes.set_xlim(0, end_s / unit_s or 1)
     return figure
 
 
-def age_figure(sweep: SavedSweep, layout: Layout) -> Figure:
+def age_figure(sweep: SavedSweep, layout: Layout) -> Figure | None:
+    if sweep.ages.empty:
+        return None
     curves = sweep.ages.assign(x=sweep.ages.placement_age_s)
     oldest_s = max(curves.x.max(), 1)
     long = oldest_s > 10 * _LINEAR_AGE_S
@@ -44,12 +46,8 @@ def _overlaid(
     sweep: SavedSweep, layout: Layout, curves: pd.DataFrame, measure: Measure, x_label: str
 ) -> tuple[Figure, list[Axes]]:
     """A panel for each of the layout's lines, all on one scale."""
-    count, seeds = len(layout.lines), len(sweep.summary["seeds"])
-    method = (
-        f"{'up to ' * (not sweep.summary['complete'])}{seeds} seeds pooled"
-        if seeds > 1
-        else "one seed"
-    )
+    count, seeds = len(layout.lines), seeds_words(sweep)
+    method = f"{seeds} pooled" if seeds else "one seed"
     figure, panels = framed(layout, count, 1.4 + 1.6 * count, method, [shades_legend(layout)])
     for axes, line in zip(panels, layout.lines, strict=True):
         tidy_axes(axes, x_label if axes is panels[-1] else "", measure.label, ticks=6)
@@ -57,10 +55,8 @@ def _overlaid(
             axes.text(0.5, 0.5, "No data", ha="center", fontsize=9, transform=axes.transAxes)
         for place, colour in layout.shades.items():
             curve = curves[curves.setting == line.rows.index[place]]
-            values = measure.scale * curve[measure.column].to_numpy(float)
-            known = np.pad(~np.isnan(values), 1)
-            alone = known[1:-1] & ~known[:-2] & ~known[2:]  # a line would not show these
-            axes.plot(curve.x, values, ".-", color=colour, lw=1, markevery=alone.tolist())
+            values = measure.scale * curve[measure.curve].to_numpy(float)
+            axes.plot(curve.x, values, ".-", color=colour, lw=1, markevery=[*isolated(values)])
         if line.label:
             title, options = literal(wrapped(f"{layout.lines_title}: {line.label}", 240))
             axes.set_title(title, loc="left", fontsize=8.5, **options)

@@ -1,6 +1,7 @@
 """A sweep's report: the page, and each of its figures as a PNG and a PDF."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -10,41 +11,43 @@ from uavsim.report.sweep import means
 from uavsim.report.sweep.answer import outcome, table_of
 from uavsim.report.sweep.curves import age_figure, time_figure
 from uavsim.report.sweep.frame import save
-from uavsim.report.sweep.layout import layout_of
+from uavsim.report.sweep.layout import Layout, layout_of
+from uavsim.report.sweep.means import means_figure
 from uavsim.results.sweep import SavedSweep
+
+# By the stem of its files. None if it has nothing to show. Its caption is in assets/sweep.html.
+FIGURES: dict[str, Callable[[SavedSweep, Layout], Figure | None]] = {
+    "satisfied": partial(means_figure, [means.SATISFIED]),
+    "difference": partial(means_figure, [means.DIFFERENCE]),
+    "sumrate": partial(means_figure, [means.SUMRATE, means.UAVS]),
+    "distance": partial(means_figure, [means.DISTANCE]),
+    "energy": partial(means_figure, [means.ENERGY]),
+    "handovers": partial(means_figure, [means.HANDOVERS]),
+    "tradeoff": means.tradeoff_figure,
+    "age": age_figure,
+    "time_satisfied": partial(time_figure, means.SATISFIED),
+    "time_sumrate": partial(time_figure, means.SUMRATE),
+    "time_uavs": partial(time_figure, means.UAVS),
+}
+SWEEP_REPORT_FILES = ("report.html", *(name + end for name in FIGURES for end in (".png", ".pdf")))
 
 
 def draw_sweep(sweep: SavedSweep, folder: Path) -> None:
     """Write report.html, and those of the figures that have something to show."""
-    images = {name: save(figure, folder / name) for name, figure in sweep_figures(sweep)}
+    images, advice = {}, []
+    if sweep.settings.best.any():  # or else every run failed, or nobody was there
+        layout, advice = layout_of(sweep), sweep.summary["recommendations"]
+        for name, draw in FIGURES.items():
+            if figure := draw(sweep, layout):
+                images[name] = save(figure, folder / name)
     write_page(
         folder / "report.html",
         "sweep",
         title=sweep.scenario.name,
         summary=sweep.summary,
         settings=len(sweep.settings),
-        advice=sweep.summary["recommendations"] if sweep.settings.best.any() else [],
+        advice=advice,
         outcome=outcome(sweep),
         images=images,
         table=table_of(sweep),
     )
-
-
-def sweep_figures(sweep: SavedSweep) -> Iterator[tuple[str, Figure]]:
-    """Each with the stem of its files."""
-    if not sweep.settings.best.any():  # every run failed, or nobody was there
-        return
-    layout = layout_of(sweep)
-    yield "satisfied", means.means_figure(sweep, layout, [means.SATISFIED])
-    if len(sweep.settings) > 1:
-        yield "difference", means.means_figure(sweep, layout, [means.DIFFERENCE])
-    yield "sumrate", means.means_figure(sweep, layout, [means.SUMRATE, means.UAVS])
-    yield "distance", means.means_figure(sweep, layout, [means.DISTANCE])
-    yield "energy", means.means_figure(sweep, layout, [means.ENERGY])
-    yield "handovers", means.means_figure(sweep, layout, [means.HANDOVERS])
-    yield "tradeoff", means.tradeoff_figure(sweep, layout)
-    if not sweep.ages.empty:
-        yield "age", age_figure(sweep, layout)
-    yield "time_satisfied", time_figure(sweep, layout, means.SATISFIED)
-    yield "time_sumrate", time_figure(sweep, layout, means.SUMRATE._replace(column="sumrate_mbps"))
-    yield "time_uavs", time_figure(sweep, layout, means.UAVS._replace(column="uavs_serving"))

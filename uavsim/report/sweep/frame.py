@@ -1,5 +1,6 @@
 """What every figure of a sweep has: the size of a paper's column, a heading and a legend."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -91,7 +92,7 @@ def _add_legend(figure: Figure, legend: Legend, bottom_in: float) -> float:
     labels = [wrapped(str(h.get_label()), _TEXT_WIDTH_PT - _HANDLE_PT) for h in legend.handles]
     widths_pt = [width_pt(label, _TEXT_PT) + _HANDLE_PT for label in labels]
     for rows in range(1, len(labels) + 1):
-        count = -(-len(labels) // rows)
+        count = math.ceil(len(labels) / rows)
         columns = [range(first, len(labels), count) for first in range(count)]
         if sum(max(widths_pt[i] for i in column) for column in columns) <= _TEXT_WIDTH_PT:
             break

@@ -46,6 +46,12 @@ def setting_words(sweep: SavedSweep, row: int) -> str:
     return ", ".join(f"{key}={value_in_full(key, sweep.settings[key][row])}" for key in keys)
 
 
+def seeds_words(sweep: SavedSweep) -> str:
+    """How many seeds a mean is of, or nothing if there is only one."""
+    seeds = len(sweep.summary["seeds"])
+    return f"{'' if sweep.summary['complete'] else 'up to '}{seeds} seeds" if seeds > 1 else ""
+
+
 def _elided(text: str, most: int) -> str:
     """Cut from the middle, since a key or a path says most at its end."""
     return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 + 1 - most :]}"

@@ -10,15 +10,25 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from uavsim.report.drawing import style
-from uavsim.report.drawing.figures import in_full, tidy_axes
+from uavsim.report.drawing.figures import in_full, isolated, tidy_axes
 from uavsim.report.sweep.axis import draw_key_axis, labels_height_in
 from uavsim.report.sweep.frame import Legend, framed, limit_to_shares, shades_legend, start_at_zero
+from uavsim.report.sweep.labels import seeds_words
 from uavsim.report.sweep.layout import Layout, Line
 from uavsim.results.sweep import SavedSweep
 from uavsim.units import Floats
 
 _MOST_MARKERS = 30
 _LINEAR_POINTS = 2
+_RING: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "mec": style.INK, "ls": ""}
+_CROSS: dict[str, Any] = {"marker": "x", "ms": 8, "color": style.DARK_RED, "ls": ""}
+_DASHES: dict[str, Any] = {"color": style.VERMILION, "ls": "--", "lw": 0.9}
+
+
+class Estimate(NamedTuple):
+    mean: Floats
+    low: Floats
+    high: Floats
 
 
 class Measure(NamedTuple):
@@ -26,33 +36,38 @@ class Measure(NamedTuple):
     label: str
     scale: float = 1
     decimals: int = 0
+    curve: str = ""  # its column in curves.csv
 
-    def of(self, rows: pd.DataFrame) -> Floats:
-        """The means, and their intervals' low and high ends, as three rows."""
+    def of(self, rows: pd.DataFrame) -> Estimate:
         columns = [f"{self.column}{end}" for end in ("", "_low", "_high")]
-        return np.asarray(self.scale * rows[columns], float).T
+        return Estimate(*np.asarray(self.scale * rows[columns], float).T)
 
 
-SATISFIED = Measure("satisfied_share", "Satisfied (%)", 100, 2)
-DIFFERENCE = Measure("satisfied_share_diff", "Satisfied − best (points)", 100)
-SUMRATE = Measure("mean_sumrate_mbps", "Sumrate (Mbit/s)")
-UAVS = Measure("mean_uavs", "UAVs serving", decimals=1)
-DISTANCE = Measure("distance_m", "Distance flown (km)", 1e-3, 1)
+SATISFIED = Measure(
+    "satisfied_share", "Satisfied (%)", scale=100, decimals=2, curve="satisfied_share"
+)
+DIFFERENCE = Measure("satisfied_share_diff", "Satisfied − best (points)", scale=100)
+SUMRATE = Measure("mean_sumrate_mbps", "Sumrate (Mbit/s)", curve="sumrate_mbps")
+UAVS = Measure("mean_uavs", "UAVs serving", decimals=1, curve="uavs_serving")
+DISTANCE = Measure("distance_m", "Distance flown (km)", scale=1e-3, decimals=1)
 ENERGY = Measure("energy_wh", "Energy (Wh)")
 HANDOVERS = Measure("handovers", "Handovers")
+MEASURES = (SATISFIED, SUMRATE, UAVS, DISTANCE, ENERGY, HANDOVERS)  # the table's columns
 
 
-def means_figure(sweep: SavedSweep, layout: Layout, measures: Sequence[Measure]) -> Figure:
+def means_figure(measures: Sequence[Measure], sweep: SavedSweep, layout: Layout) -> Figure | None:
     """A panel a measure, against the varied key."""
+    if DIFFERENCE in measures and len(sweep.settings) == 1:
+        return None
     shown = pd.concat([line.rows for line in layout.lines])
-    marks = [Line2D([], [], label="recommended", **_ring())] * bool(shown.recommended.any())
+    marks = [Line2D([], [], label="recommended", **_RING)] * bool(shown.recommended.any())
     # Unmarked, the one run that a setting has left would pass for a very certain mean.
     lone = shown[(shown.seeds == 1) & (len(sweep.summary["seeds"]) > 1)]
-    marks += [Line2D([], [], label="one seed only", **_cross())] * bool(len(lone))
+    marks += [Line2D([], [], label="one seed only", **_CROSS)] * bool(len(lone))
     # With several lines, each is advised against its own best, not against the best of all.
     one_advice = sweep.summary["recommendations"] and len(layout.axis.values) == len(sweep.settings)
     if tolerant := DIFFERENCE in measures and one_advice:
-        marks.append(Line2D([], [], label="tolerance", **_dashes()))
+        marks.append(Line2D([], [], label="tolerance", **_DASHES))
     height_in = 2.4 + 0.6 * len(measures) + labels_height_in(layout.axis)
     legends = [_lines_legend(layout), Legend("", marks)]
     figure, panels = framed(layout, len(measures), height_in, _method(sweep), legends)
@@ -60,7 +75,7 @@ def means_figure(sweep: SavedSweep, layout: Layout, measures: Sequence[Measure])
         tidy_axes(axes, "", measure.label, ticks=7 - len(measures))
         for index, line in enumerate(layout.lines):
             _draw_line(axes, layout, line, measure, index - (len(layout.lines) - 1) / 2)
-        axes.plot(layout.axis.positions[lone.place], measure.of(lone)[0], **_cross())
+        axes.plot(layout.axis.positions[lone.place], measure.of(lone).mean, **_CROSS)
         draw_key_axis(axes, layout.axis, labelled=axes is panels[-1])
         if measure is SATISFIED:
             limit_to_shares(axes)
@@ -69,7 +84,7 @@ def means_figure(sweep: SavedSweep, layout: Layout, measures: Sequence[Measure])
         else:
             start_at_zero(axes)
     if tolerant:
-        panels[0].axhline(-100 * sweep.summary["tolerance_share"], **_dashes())
+        panels[0].axhline(-100 * sweep.summary["tolerance_share"], **_DASHES)
     figure.align_ylabels()
     return figure
 
@@ -82,13 +97,12 @@ def tradeoff_figure(sweep: SavedSweep, layout: Layout) -> Figure:
     tidy_axes(axes, DISTANCE.label, SATISFIED.label, ticks=6)
     for line in layout.lines:
         x, y = DISTANCE.of(line.rows), SATISFIED.of(line.rows)
-        named = line.rows.place.isin(layout.shades).to_numpy()
-        axes.plot(x[0], y[0], ".-" if axis.ordered else ".", color=style.PALE, lw=0.9, ms=3)
-        colours = [layout.shades[place] for place in line.rows.place[named]]
-        x, y = x[:, named], y[:, named]
-        axes.hlines(y[0], x[1], x[2], colours, lw=0.8)
-        axes.vlines(x[0], y[1], y[2], colours, lw=0.8)
-        axes.scatter(x[0], y[0], 30, colours, marker=line.marker, ec="white", lw=0.4, zorder=3)
+        axes.plot(x.mean, y.mean, ".-" if axis.ordered else ".", color=style.PALE, lw=0.9, ms=3)
+        named = line.rows[line.rows.place.isin(layout.shades)]
+        x, y, colours = DISTANCE.of(named), SATISFIED.of(named), [*named.place.map(layout.shades)]
+        axes.hlines(y.mean, x.low, x.high, colours, lw=0.8)
+        axes.vlines(x.mean, y.low, y.high, colours, lw=0.8)
+        axes.scatter(x.mean, y.mean, 30, colours, marker=line.marker, ec="white", lw=0.4, zorder=3)
     right = max(axes.dataLim.x1, 0) or 1
     axes.set_xlim(-0.03 * right, 1.05 * right)
     limit_to_shares(axes)
@@ -96,10 +110,8 @@ def tradeoff_figure(sweep: SavedSweep, layout: Layout) -> Figure:
 
 
 def _method(sweep: SavedSweep) -> str:
-    seeds = len(sweep.summary["seeds"])
-    if seeds == 1:
-        return "one seed, so no interval"
-    return f"means of {'up to ' * (not sweep.summary['complete'])}{seeds} seeds, 95% intervals"
+    seeds = seeds_words(sweep)
+    return f"means of {seeds}, 95% intervals" if seeds else "one seed, so no interval"
 
 
 def _draw_line(axes: Axes, layout: Layout, line: Line, measure: Measure, shift: float) -> None:
@@ -111,13 +123,12 @@ def _draw_line(axes: Axes, layout: Layout, line: Line, measure: Measure, shift: 
     mean, low, high = np.where(axis.on_scale, values, np.nan)
     axes.plot(x, mean, color=line.colour, lw=1.3)
     axes.fill_between(x, low, high, color=line.colour, alpha=0.18, lw=0)
-    banded = np.pad(~np.isnan(low), 1)
-    alone = ~(banded[1:-1] & (banded[:-2] | banded[2:]))
-    axes.vlines(x[alone], values[1, alone], values[2, alone], line.colour, lw=1.1)
+    alone = np.isnan(low) | isolated(low)
+    axes.vlines(x[alone], values.low[alone], values.high[alone], line.colour, lw=1.1)
     size = 4 if len(x) <= _MOST_MARKERS else 1.5
-    axes.plot(x, values[0], line.marker, color=line.colour, ms=size)
+    axes.plot(x, values.mean, line.marker, color=line.colour, ms=size)
     advised = line.rows.recommended.to_numpy(bool)
-    axes.plot(x[advised], values[0, advised], clip_on=False, in_layout=False, **_ring())
+    axes.plot(x[advised], values.mean[advised], clip_on=False, in_layout=False, **_RING)
 
 
 def _scale_differences(axes: Axes) -> None:
@@ -141,15 +152,3 @@ def _lines_legend(layout: Layout, colour: str | None = None) -> Legend:
         if line.label
     ]
     return Legend(layout.lines_title, handles)
-
-
-def _ring() -> dict[str, Any]:
-    return {"marker": "o", "ms": 10, "mfc": "none", "mec": style.INK, "ls": ""}
-
-
-def _cross() -> dict[str, Any]:
-    return {"marker": "x", "ms": 8, "color": style.DARK_RED, "ls": ""}
-
-
-def _dashes() -> dict[str, Any]:
-    return {"color": style.VERMILION, "ls": "--", "lw": 0.9}

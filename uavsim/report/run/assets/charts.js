@@ -19,7 +19,7 @@ class TimeChart {
   }
 
   addLegend(legend) {
-    const { series, ticks, picture, decimals } = this.chart;
+    const { series, ticks, heatmap, decimals } = this.chart;
     const entry = (kind, { colour, label }) => {
       const item = add(legend, "li");
       add(item, "i", { class: kind, style: `color: ${colour}` });
@@ -33,12 +33,10 @@ class TimeChart {
       return add(entry(one.kind, one), "b", { style });
     });
     for (const row of ticks) entry("tick", row);
-    if (picture) {
-      const item = add(legend, "li", {}, `${picture.label}: 0`);
-      add(item, "i", {
-        class: "scale",
-        style: `background: linear-gradient(90deg, ${picture.scale})`,
-      });
+    if (heatmap) {
+      const item = add(legend, "li", {}, `${heatmap.label}: 0`);
+      const style = `background: linear-gradient(90deg, ${heatmap.scale})`;
+      add(item, "i", { class: "scale", style });
       item.append("100");
     }
   }
@@ -61,6 +59,10 @@ class TimeChart {
     return add(this.svg, "line", { x1, y1, x2, y2, class: kind });
   }
 
+  text(words, place, anchor = "middle") {
+    add(this.svg, "text", { ...place, "text-anchor": anchor }, words);
+  }
+
   draw() {
     const width = this.svg.getBoundingClientRect().width;
     if (width === this.width || !width) return;
@@ -72,7 +74,7 @@ class TimeChart {
     this.floor = this.top + this.height + CHART.tickRow * this.chart.ticks.length;
     this.svg.setAttribute("height", this.floor + CHART.bottom);
     this.drawAxes();
-    if (this.chart.picture) this.drawPicture(this.chart.picture);
+    if (this.chart.heatmap) this.drawHeatmap(this.chart.heatmap);
     // The first line is the one that matters most, so it goes on top.
     const areas = this.chart.series.filter(({ kind }) => kind === "area");
     const lines = this.chart.series.filter(({ kind }) => kind !== "area");
@@ -104,12 +106,8 @@ class TimeChart {
   drawMarks(labels) {
     for (const { time_s, name, failure } of this.timeline.marks) {
       const x = this.x(time_s);
-      add(
-        this.line(x, this.top, x, this.floor, failure ? "mark failure" : "mark"),
-        "title",
-        {},
-        name,
-      );
+      const line = this.line(x, this.top, x, this.floor, failure ? "mark failure" : "mark");
+      add(line, "title", {}, name);
     }
     for (const { text, row, x } of labels) {
       const y = this.top - 7 - row * CHART.labelRow;
@@ -119,49 +117,33 @@ class TimeChart {
   }
 
   drawAxes() {
-    const { svg, chart, timeline } = this;
+    const { chart, timeline } = this;
     const [low, high] = chart.y_range;
-    const step = Math.max(
-      ((high - low) * 20) / this.height,
-      high >= 0.5 && !chart.decimals ? 1 : 0,
-    );
+    const whole = high >= 0.5 && !chart.decimals;
+    const step = Math.max(((high - low) * 20) / this.height, whole ? 1 : 0);
     for (const value of roundTicks(Math.max(low, 0), high, step)) {
       const y = this.y(value);
       this.line(this.left, y, this.right, y, "grid");
-      add(svg, "text", { x: this.left - 4, y: y + 4, "text-anchor": "end" }, inFull(value));
+      this.text(inFull(value), { x: this.left - 4, y: y + 4 }, "end");
     }
     const end = timeline.end_s / timeline.unit_s;
     for (const value of roundTicks(0, end, (end * 42) / (this.right - this.left))) {
       const x = this.x(value * timeline.unit_s);
       this.line(x, this.floor, x, this.floor + 4, "axis");
-      add(svg, "text", { x, y: this.floor + 16, "text-anchor": "middle" }, inFull(value));
+      this.text(inFull(value), { x, y: this.floor + 16 });
     }
     this.line(this.left, this.floor, this.right, this.floor, "axis");
-    const centred = { "text-anchor": "middle" };
     const transform = `translate(12 ${this.top + this.height / 2}) rotate(-90)`;
-    add(svg, "text", { transform, ...centred }, chart.y_label);
-    add(
-      svg,
-      "text",
-      { x: (this.left + this.right) / 2, y: this.floor + 31, ...centred },
-      timeline.label,
-    );
+    this.text(chart.y_label, { transform });
+    this.text(timeline.label, { x: (this.left + this.right) / 2, y: this.floor + 31 });
   }
 
-  drawPicture({ image, end_s }) {
+  drawHeatmap({ image, end_s }) {
+    const { left, top, height } = this;
     // The last column may run past the end of the run; an inner SVG clips it.
-    const place = {
-      x: this.left,
-      y: this.top,
-      width: this.right - this.left,
-      height: this.height,
-    };
-    const size = { width: this.x(end_s) - this.left, height: this.height };
-    add(add(this.svg, "svg", place), "image", {
-      href: image,
-      preserveAspectRatio: "none",
-      ...size,
-    });
+    const clip = add(this.svg, "svg", { x: left, y: top, width: this.right - left, height });
+    const width = this.x(end_s) - left;
+    add(clip, "image", { href: image, preserveAspectRatio: "none", width, height });
   }
 
   drawSeries({ time_s, values, kind, colour }) {

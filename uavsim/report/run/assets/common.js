@@ -8,7 +8,7 @@ const ARRAYS = {
   f8: Float64Array,
 };
 
-// A reviver for JSON.parse, which undoes `packed` in packing.py.
+// A reviver for JSON.parse, which undoes `packed` in drawing/page.py.
 function unpack(_key, value) {
   if (!value?.dtype) return value;
   const text = atob(value.base64);

@@ -1,6 +1,6 @@
 // Mouse, touch and keyboard on the map. A plain wheel or swipe still scrolls the page.
 
-function steer(map) {
+function addGestures(map) {
   const { canvas } = map;
   const pressed = new Map(); // where each finger or button last was
   const pointOf = (event) => {

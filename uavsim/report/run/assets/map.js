@@ -4,7 +4,7 @@ const MAP = { font: "12px system-ui, sans-serif", bottom: 36, trailFrames: 4, re
 
 class ReplayMap {
   constructor(canvas, tooltip, replay) {
-    Object.assign(this, { canvas, tooltip, ...replay, pen: canvas.getContext("2d") });
+    Object.assign(this, { canvas, tooltip, ...replay, ctx: canvas.getContext("2d") });
     this.groundCount = replay.grounds_m.length / 2;
     this.view = { x_m: 0, y_m: 0, zoom: 1 };
     this.layers = {};
@@ -18,12 +18,8 @@ class ReplayMap {
     const { canvas, box, view } = this;
     [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
     const left = Math.abs(box.y_m) > 1e5 ? 100 : box.width_m > 5000 ? 72 : 62;
-    this.plot = {
-      left,
-      top: 6,
-      width: this.width - left - 1,
-      height: this.height - 6 - MAP.bottom,
-    };
+    const top = 6;
+    this.plot = { left, top, width: this.width - left - 1, height: this.height - top - MAP.bottom };
     const fit = Math.min(this.plot.width / box.width_m, this.plot.height / box.height_m);
     this.scale = fit * view.zoom; // pixels a metre
     this.mostZoom = Math.max(4, 20 / fit);
@@ -75,9 +71,8 @@ class ReplayMap {
     const grown = zoom / this.view.zoom;
     const centre = [this.x(this.view.x_m), this.y(this.view.y_m)];
     const anchor = point ?? ((grown > 1 && this.nearestPerson(centre)) || centre);
-    const [dx, dy] = [0, 1].map(
-      (axis) => (centre[axis] - anchor[axis]) * (point ? grown - 1 : grown),
-    );
+    const shift = point ? grown - 1 : grown;
+    const [dx, dy] = [0, 1].map((axis) => (centre[axis] - anchor[axis]) * shift);
     this.view.zoom = zoom;
     this.measure();
     this.pan(dx, dy);
@@ -117,18 +112,18 @@ class ReplayMap {
   // Drawing.
 
   draw() {
-    const { canvas, pen, layers } = this;
+    const { canvas, ctx, layers } = this;
     this.measure();
     if (this.plot.width <= 0) return;
     const ratio = window.devicePixelRatio;
     [canvas.width, canvas.height] = [this.width * ratio, this.height * ratio];
-    pen.scale(ratio, ratio);
-    pen.font = MAP.font;
+    ctx.scale(ratio, ratio);
+    ctx.font = MAP.font;
     drawMapAxes(this);
     const { left, top, width, height } = this.plot;
-    pen.beginPath();
-    pen.rect(left, top, width, height);
-    pen.clip();
+    ctx.beginPath();
+    ctx.rect(left, top, width, height);
+    ctx.clip();
     const rows = this.uavRows();
     this.drawCourse();
     if (layers.backhaul) this.drawBackhaul(rows);
@@ -140,15 +135,19 @@ class ReplayMap {
     this.describe(rows.get(this.picked));
   }
 
-  stroke(path, colour, width, dashes = []) {
-    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
-    this.pen.setLineDash(dashes);
-    this.pen.stroke(path);
+  setLine(colour, width, dashes = []) {
+    Object.assign(this.ctx, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
+    this.ctx.setLineDash(dashes);
+  }
+
+  stroke(path, colour, width, dashes) {
+    this.setLine(colour, width, dashes);
+    this.ctx.stroke(path);
   }
 
   fill(path, colour) {
-    this.pen.fillStyle = colour;
-    this.pen.fill(path);
+    this.ctx.fillStyle = colour;
+    this.ctx.fill(path);
   }
 
   drawCourse() {
@@ -160,11 +159,8 @@ class ReplayMap {
   drawPeople() {
     const { people, colours, frame } = this;
     const [unserved, slow, satisfied] = [new Path2D(), new Path2D(), new Path2D()];
-    const size = clamp(
-      (this.plot.width / 260) * this.view.zoom ** 0.3,
-      1.5,
-      this.view.zoom > 1 ? 3 : 2,
-    );
+    const { zoom } = this.view;
+    const size = clamp((this.plot.width / 260) * zoom ** 0.3, 1.5, zoom > 1 ? 3 : 2);
     for (let row = people.starts[frame]; row < people.starts[frame + 1]; row++) {
       const [x, y] = this.at(people, row);
       if (people.service[row] === 1) slow.rect(x - size, y - size, 2 * size, 2 * size);
@@ -221,15 +217,12 @@ class ReplayMap {
     const arm = this.scale < 0.02 ? 2 : 3.5;
     for (const [uav, row] of rows) {
       const [x, y] = this.at(uavs, row);
+      const [x0, y0, x1, y1] = [x - arm, y - arm, x + arm, y + arm];
       if (uavs.feeder[row] < 0) {
-        pluses.addPath(new Path2D(`M${x - arm} ${y}H${x + arm}M${x} ${y - arm}V${y + arm}`));
+        pluses.addPath(new Path2D(`M${x0} ${y}H${x1}M${x} ${y0}V${y1}`));
         continue;
       }
-      crosses.addPath(
-        new Path2D(
-          `M${x - arm} ${y - arm}L${x + arm} ${y + arm}m0 ${-2 * arm}L${x - arm} ${y + arm}`,
-        ),
-      );
+      crosses.addPath(new Path2D(`M${x0} ${y0}L${x1} ${y1}M${x1} ${y0}L${x0} ${y1}`));
       const circle = addCircle(new Path2D(), [x, y], uavs.radius_m[row] * this.scale);
       if (uav === this.picked) this.stroke(circle, colours.uav, 2);
       else circles.addPath(circle);
@@ -241,32 +234,28 @@ class ReplayMap {
 
   // Only where the label would cover no UAV, station or other label; zooming in makes room.
   drawAltitudes(rows) {
-    const around = ([x, y], half) => [x - half, y - half, x + half, y + half];
+    const around = ([x, y], half) => new DOMRect(x - half, y - half, 2 * half, 2 * half);
     const taken = [...rows.values()].map((row) => around(this.at(this.uavs, row), 4));
     for (let i = 0; i < this.groundCount; i++) taken.push(around(this.pair(this.grounds_m, i), 8));
-    this.pen.font = MAP.font.replace("12", "11");
+    this.ctx.font = MAP.font.replace("12", "11");
     for (const row of rows.values()) {
       const [x, y] = this.at(this.uavs, row);
       const text = `${fixed(this.uavs.altitude_m[row], 0)} m`;
-      const own = [x + 5, y - 15, x + 7 + this.pen.measureText(text).width, y - 3];
-      const hits = (other) =>
-        own[0] < other[2] && other[0] < own[2] && own[1] < other[3] && other[1] < own[3];
-      if (!this.inside(own) || !this.inside(own.slice(2)) || taken.some(hits)) continue;
+      const own = new DOMRect(x + 5, y - 15, this.ctx.measureText(text).width + 2, 12);
+      const hits = ({ left, right, top, bottom }) =>
+        own.left < right && left < own.right && own.top < bottom && top < own.bottom;
+      const shown = this.inside([own.left, own.top]) && this.inside([own.right, own.bottom]);
+      if (!shown || taken.some(hits)) continue;
       taken.push(own);
       this.label(text, x + 6, y - 5, this.colours.uav);
     }
   }
 
   label(text, x, y, colour) {
-    Object.assign(this.pen, {
-      textAlign: "left",
-      strokeStyle: "white",
-      lineWidth: 2.5,
-      fillStyle: colour,
-    });
-    this.pen.setLineDash([]);
-    this.pen.strokeText(text, x, y);
-    this.pen.fillText(text, x, y);
+    this.setLine("white", 2.5);
+    Object.assign(this.ctx, { textAlign: "left", fillStyle: colour });
+    this.ctx.strokeText(text, x, y);
+    this.ctx.fillText(text, x, y);
   }
 
   describe(row) {

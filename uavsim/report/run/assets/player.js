@@ -88,18 +88,14 @@ function start() {
   const { replay, charts: groups, timeline } = JSON.parse(byId("data").textContent, unpack);
   byId("replay").hidden = false;
   const map = new ReplayMap(byId("map"), byId("tooltip"), replay);
-  steer(map);
+  addGestures(map);
   const onSeek = (time_s) => player.seekTime(time_s);
   // One margin for all, wide enough for the longest number, keeps the time axes in line.
-  const highest = Math.max(
-    ...Object.values(groups)
-      .flat()
-      .map(({ y_range }) => y_range[1]),
-  );
-  const left = 22 + 7.5 * Math.max(4, fixed(highest, 0).length);
+  const tops = Object.values(groups).flatMap((group) => group.map(({ y_range }) => y_range[1]));
+  const left = 22 + 7.5 * Math.max(4, fixed(Math.max(...tops), 0).length);
   const charts = [...document.querySelectorAll("[data-group]")].flatMap((parent) =>
     groups[parent.dataset.group].map((chart, index) => {
-      const height = parent.dataset.group === "course" ? 300 : chart.picture ? 150 : 115;
+      const height = parent.dataset.group === "course" ? 300 : chart.heatmap ? 150 : 115;
       return new TimeChart(parent, chart, timeline, { named: index === 0, left, height, onSeek });
     }),
   );

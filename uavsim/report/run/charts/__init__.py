@@ -1,1 +1,1 @@
-"""A run's charts against time. `catalogue.py` lists them."""
+"""A run's charts against time. `../catalogue.py` lists them."""

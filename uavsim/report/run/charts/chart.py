@@ -1,11 +1,15 @@
 """A chart against time, described once and drawn twice: as a PNG, and by the page's script."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from uavsim.report.drawing import style
+from uavsim.report.run.timeline import end_of
+from uavsim.results.run import Result
 from uavsim.units import Floats
 
 _COLUMNS = 1_500  # more than any chart is wide, in pixels
@@ -15,7 +19,7 @@ _COLUMNS = 1_500  # more than any chart is wide, in pixels
 class Series:
     """NaN is a gap. Areas are filled from zero, each over the one before.
 
-    `drawn` is where a stacked area's top lies, when that is not its own value.
+    `top` is where a stacked area's top lies, when that is not its own value.
     """
 
     label: str
@@ -23,11 +27,11 @@ class Series:
     time_s: Floats
     values: Floats
     kind: Literal["line", "dashed", "step", "area"] = "line"
-    drawn: Floats | None = None
+    top: Floats | None = None
 
     def points(self) -> tuple[Floats, Floats]:
         """The corners to join, few enough to draw, with every peak and dip still there."""
-        time_s, values = _extremes(self.time_s, self.values if self.drawn is None else self.drawn)
+        time_s, values = _decimated(self.time_s, self.values if self.top is None else self.top)
         if self.kind == "step":
             return np.repeat(time_s, 2)[1:], np.repeat(values, 2)[:-1]
         return time_s, values
@@ -54,7 +58,7 @@ class Ticks:
 
 
 @dataclass(frozen=True)
-class Picture:
+class Heatmap:
     """Shares by colour, as (rows, columns) with row 0 at the bottom. NaN is left blank."""
 
     label: str
@@ -70,27 +74,32 @@ class Chart:
     y_label: str
     series: tuple[Series, ...] = ()
     ticks: tuple[Ticks, ...] = ()
-    picture: Picture | None = None
+    heatmap: Heatmap | None = None
     decimals: int = 0
     least_top: float = 1.0
     note: str = ""
 
     def y_range(self) -> tuple[float, float]:
-        if self.picture is not None:
-            return self.picture.bottom, self.picture.top
-        tops = [np.nanmax(series.points()[1], initial=0) for series in self.series]
+        if self.heatmap is not None:
+            return self.heatmap.bottom, self.heatmap.top
+        tops = [np.nanmax(values, initial=0) for _, values in map(Series.points, self.series)]
         return 0.0, 1.04 * float(max([self.least_top, *tops]))
 
 
-def level(label: str, colour: str, value: float, end_s: float) -> Series:
-    return Series(label, colour, np.array([0.0, end_s]), np.full(2, value), "dashed")
+def sampled(label: str, colour: str, result: Result, values: ArrayLike) -> Series:
+    """A line with a value for each row of the time series."""
+    return Series(label, colour, result.timeseries.time_s.to_numpy(), np.asarray(values, float))
 
 
-def _extremes(time_s: Floats, values: Floats) -> tuple[Floats, Floats]:
+def reference_line(label: str, result: Result, value: float) -> Series:
+    return Series(label, style.INK, np.array([0.0, end_of(result)]), np.full(2, value), "dashed")
+
+
+def _decimated(time_s: Floats, values: Floats) -> tuple[Floats, Floats]:
     """The lowest and highest sample of each column's worth, and the two ends."""
     if len(values) <= 2 * _COLUMNS:
         return time_s, values
-    size = -(-len(values) // _COLUMNS)
+    size = math.ceil(len(values) / _COLUMNS)
     blocks = np.append(values, np.full(-len(values) % size, np.nan)).reshape(-1, size)
     starts = np.arange(len(blocks)) * size
     lowest = starts + np.nan_to_num(blocks, nan=np.inf).argmin(axis=1)

@@ -9,9 +9,8 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from uavsim.report.drawing import style
-from uavsim.report.drawing.packing import packed
-from uavsim.report.drawing.page import data_uri
-from uavsim.report.run.charts.chart import Chart, Picture, Series
+from uavsim.report.drawing.page import data_uri, packed
+from uavsim.report.run.charts.chart import Chart, Heatmap, Series
 from uavsim.report.run.timeline import Timeline
 from uavsim.units import Floats
 
@@ -20,13 +19,9 @@ def charts_data(
     groups: Mapping[str, Sequence[Chart]], timeline: Timeline, frames_s: Floats
 ) -> dict[str, Any]:
     """`frames_s` are the times at which the cursor can stand, and reads each series."""
+    marks = [mark._asdict() for mark in timeline.marks if mark.name]
     return {
-        "timeline": {
-            "end_s": timeline.end_s,
-            "unit_s": timeline.unit_s,
-            "label": timeline.label,
-            "marks": [mark._asdict() for mark in timeline.marks if mark.name],
-        },
+        "timeline": timeline._asdict() | {"marks": marks},
         "charts": {
             group: [_chart(chart, frames_s) for chart in charts] for group, charts in groups.items()
         },
@@ -45,7 +40,7 @@ def _chart(chart: Chart, frames_s: Floats) -> dict[str, Any]:
             {"label": ticks.label, "colour": ticks.colour, "time_s": packed(ticks.time_s)}
             for ticks in chart.ticks
         ],
-        "picture": chart.picture and _picture(chart.picture),
+        "heatmap": chart.heatmap and _heatmap(chart.heatmap),
     }
 
 
@@ -61,11 +56,11 @@ def _series(series: Series, frames_s: Floats) -> dict[str, Any]:
     }
 
 
-def _picture(picture: Picture) -> dict[str, Any]:
+def _heatmap(heatmap: Heatmap) -> dict[str, Any]:
     colours = colormaps[style.SHARE_COLOURMAP]
     return {
-        "label": picture.label,
-        "end_s": picture.end_s,
-        "image": data_uri(Image.fromarray(colours(picture.shares[::-1], bytes=True))),
+        "label": heatmap.label,
+        "end_s": heatmap.end_s,
+        "image": data_uri(Image.fromarray(colours(heatmap.shares[::-1], bytes=True))),
         "scale": [to_hex(colours(share)) for share in np.linspace(0, 1, 9)],
     }

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from uavsim.report.drawing import style
-from uavsim.report.run.charts.chart import Chart, Picture, Series, level
-from uavsim.report.run.timeline import Timeline
+from uavsim.report.run.charts.chart import Chart, Heatmap, Series, reference_line, sampled
 from uavsim.results.run import Result
 from uavsim.units import Bools, Floats
 
@@ -19,21 +18,19 @@ _AIRBORNE = {
 _MOST_ROWS, _MOST_COLUMNS = 200, 720
 
 
-def fleet_charts(result: Result, timeline: Timeline) -> list[Chart]:
-    """Nothing if no UAV flew, and no batteries if they have no limit."""
-    if result.uavs.empty:
-        return []
-    charts = [_states(result)]
-    if math.isfinite(result.scenario.fleet.battery_wh):
-        charts += [_each_battery(result), _battery_range(result, timeline.end_s)]
-    return [*charts, _energy(result)]
+def vacant_cells(result: Result) -> Floats:
+    """At each sample, the planned hover points that had no UAV serving."""
+    samples = result.timeseries
+    return (samples.uavs_planned - samples.uavs_serving).clip(lower=0).to_numpy(float)
 
 
 def no_spare(result: Result) -> Bools:
     """The samples at which batteries mattered and no UAV stood ready as a relief."""
-    if result.uavs.empty or math.isinf(result.scenario.fleet.battery_wh):
-        return np.zeros(len(result.timeseries), bool)
-    return np.equal(_ready(result), 0)
+    return np.equal(_ready(result), 0) & _batteries_matter(result)
+
+
+def _batteries_matter(result: Result) -> bool:
+    return not result.uavs.empty and math.isfinite(result.scenario.fleet.battery_wh)
 
 
 def _ready(result: Result) -> Floats:
@@ -43,7 +40,9 @@ def _ready(result: Result) -> Floats:
     return (result.scenario.fleet.size - away).to_numpy(float)
 
 
-def _states(result: Result) -> Chart:
+def states(result: Result) -> Chart | None:
+    if result.uavs.empty:
+        return None
     samples, uavs = result.timeseries, result.uavs
     time_s = samples.time_s.to_numpy()
     sample = np.searchsorted(time_s, uavs.time_s)
@@ -56,22 +55,20 @@ def _states(result: Result) -> Chart:
         ("Ready", style.GRID, _ready(result)),
         ("Lost", style.INK, samples.uavs_lost.to_numpy()),
     ]
-    tops = np.cumsum([layer[2] for layer in layers], axis=0)
-    series = [
+    tops = np.cumsum([counts for _, _, counts in layers], axis=0)
+    series = tuple(
         Series(label, colour, time_s, counts.astype(float), "area", top)
         for (label, colour, counts), top in zip(layers, tops, strict=True)
         if counts.any()
-    ]
-    note = "Where none is ready, a UAV that has to go home has no relief."
-    return Chart(
-        "UAV states",
-        "UAVs (count)",
-        tuple(series[::-1]),
-        note=note if no_spare(result).any() else "",
     )
+    note = "Where none is ready, a UAV that has to go home has no relief."
+    note = note if no_spare(result).any() else ""
+    return Chart("UAV states", "UAVs (count)", series[::-1], note=note)
 
 
-def _each_battery(result: Result) -> Chart:
+def each_battery(result: Result) -> Chart | None:
+    if not _batteries_matter(result):
+        return None
     uavs, scenario = result.uavs, result.scenario
     samples, flown = len(result.timeseries), int(uavs.uav.max()) + 1
     per_row, per_column = math.ceil(flown / _MOST_ROWS), math.ceil(samples / _MOST_COLUMNS)
@@ -80,28 +77,30 @@ def _each_battery(result: Result) -> Chart:
     charge = uavs.battery_wh.to_numpy() / scenario.fleet.battery_wh
     np.fmin.at(shares, (uavs.uav.to_numpy() // per_row, column), charge)
     end_s = shares.shape[1] * per_column * scenario.sample_interval_s
-    picture = Picture("Charge (%)", shares, end_s, -0.5, len(shares) * per_row - 0.5)
+    heatmap = Heatmap("Charge (%)", shares, end_s, -0.5, len(shares) * per_row - 0.5)
     note = "A UAV's row is blank while it is on the ground."
     note += f" A row is the lowest of {per_row} UAVs." if per_row > 1 else ""
-    return Chart("Battery of each UAV", "UAV (number)", picture=picture, note=note)
+    return Chart("Battery of each UAV", "UAV (number)", heatmap=heatmap, note=note)
 
 
-def _battery_range(result: Result, end_s: float) -> Chart:
-    fleet, time_s = result.scenario.fleet, result.timeseries.time_s.to_numpy()
+def battery_range(result: Result) -> Chart | None:
+    if not _batteries_matter(result):
+        return None
+    fleet, time_s = result.scenario.fleet, result.timeseries.time_s
     levels_wh = result.uavs.groupby("time_s").battery_wh.agg(["median", "min"]).reindex(time_s)
     series = (
-        Series("Median", style.BLUE, time_s, levels_wh["median"].to_numpy()),
-        Series("Lowest", style.VERMILION, time_s, levels_wh["min"].to_numpy()),
-        level("Reserve", style.INK, fleet.reserve_share * fleet.battery_wh, end_s),
+        sampled("Median", style.BLUE, result, levels_wh["median"]),
+        sampled("Lowest", style.VERMILION, result, levels_wh["min"]),
+        reference_line("Reserve", result, fleet.reserve_share * fleet.battery_wh),
     )
-    return Chart(
-        "Batteries in the air", "Charge (Wh)", series, decimals=1, least_top=fleet.battery_wh
-    )
+    title = "Batteries in the air"
+    return Chart(title, "Charge (Wh)", series, decimals=1, least_top=fleet.battery_wh)
 
 
-def _energy(result: Result) -> Chart:
-    samples = result.timeseries
-    unit, unit_wh = ("kWh", 1000) if samples.energy_wh.max() >= 2000 else ("Wh", 1)
-    used = samples.energy_wh.to_numpy() / unit_wh
-    series = Series("Used so far", style.BLUE, samples.time_s.to_numpy(), used)
+def energy(result: Result) -> Chart | None:
+    if result.uavs.empty:
+        return None
+    used_wh = result.timeseries.energy_wh
+    unit, unit_wh = ("kWh", 1000) if used_wh.max() >= 2000 else ("Wh", 1)
+    series = sampled("Used so far", style.BLUE, result, used_wh / unit_wh)
     return Chart("Energy", f"Energy ({unit})", (series,), decimals=1)

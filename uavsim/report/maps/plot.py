@@ -32,16 +32,15 @@ def symbol_places_m(scene: Scene) -> dict[str, Floats]:
     users_m, uavs_m = scene.users[XY].to_numpy(), scene.uavs[XY].to_numpy()
     satisfied, served = scene.users.satisfied.to_numpy(), (scene.users.serving != "").to_numpy()
     serves = scene.uavs.serves.to_numpy(bool)
-    places_m = (
-        users_m[satisfied],
-        users_m[served & ~satisfied],
-        users_m[~served],
-        uavs_m[~serves],
-        uavs_m[serves],
-        scene.grounds_m[~scene.grounds_down],
-        scene.grounds_m[scene.grounds_down],
-    )
-    return dict(zip(SYMBOLS, places_m, strict=True))
+    return {
+        "Satisfied user": users_m[satisfied],
+        "Below the minimum rate": users_m[served & ~satisfied],
+        "Unserved user": users_m[~served],
+        "UAV not serving": uavs_m[~serves],
+        "UAV": uavs_m[serves],
+        "Ground station": scene.grounds_m[~scene.grounds_down],
+        "Ground station, down": scene.grounds_m[scene.grounds_down],
+    }
 
 
 def length_unit(box: Box) -> tuple[str, FuncFormatter]:
@@ -61,9 +60,7 @@ def frame_map(axes: Axes, box: Box, course_m: Floats) -> None:
     axes.xaxis.set_major_formatter(labels)
     axes.yaxis.set_major_formatter(labels)
     axes.plot(*course_m.T, color=style.PALE, lw=2, zorder=0.5)
-    axes.set_xlim(box.x_m - box.width_m / 2, box.x_m + box.width_m / 2)
-    axes.set_ylim(box.y_m - box.height_m / 2, box.y_m + box.height_m / 2)
-    axes.set_aspect("equal")
+    axes.set(aspect="equal", **box.limits())
 
 
 def draw_scene(
@@ -93,13 +90,12 @@ def draw_scene(
 
 def layers(scene: Scene, *, by_station: bool) -> list[tuple[Floats, dict[str, Any]]]:
     """Places, and the symbol to draw at them."""
-    found = [(places_m, SYMBOLS[name]) for name, places_m in symbol_places_m(scene).items()]
+    places, found = symbol_places_m(scene), []
     if by_station:
-        (users_m, dot), colours = found[0], station_colours(scene)
-        own = scene.users.serving[scene.users.satisfied].map(colours).to_numpy()
-        found[:1] = [
-            (users_m[own == c], dot | {"color": c}) for c in (style.BLUE, *style.CATEGORIES)
-        ]
+        users_m, dot = places.pop("Satisfied user"), SYMBOLS["Satisfied user"]
+        own = scene.users.serving[scene.users.satisfied].map(station_colours(scene)).to_numpy()
+        found = [(users_m[own == c], dot | {"color": c}) for c in (style.BLUE, *style.CATEGORIES)]
+    found += [(places_m, SYMBOLS[name]) for name, places_m in places.items()]
     return [(places_m, symbol) for places_m, symbol in found if len(places_m)]
 
 
@@ -123,9 +119,8 @@ def map_legend(scenes: Sequence[Scene], *, by_station: bool = True) -> list[Arti
     handles: list[Artist] = []
     for name, symbol in SYMBOLS.items():
         if name in shown:
-            entry = Line2D([], [], ls="", label=renamed.get(name, name), **symbol)
-            entry.set_markersize(max(symbol["ms"], 5))
-            handles.append(entry)
+            legible: dict[str, Any] = symbol | {"ms": max(symbol["ms"], 5)}
+            handles.append(Line2D([], [], ls="", label=renamed.get(name, name), **legible))
     if "UAV" in shown:
         handles.append(Line2D([], [], ls="--", lw=0.9, color=style.GREY, label="UAV's circle"))
     if any(len(scene.course_m) for scene in scenes):

@@ -1,0 +1,20 @@
+"""The charts of a run's report, and its files. It loads no Matplotlib, which a run may not need."""
+
+from collections.abc import Callable
+
+from uavsim.report.run.charts import fleet, service
+from uavsim.report.run.charts.chart import Chart
+from uavsim.results.run import Result
+
+# Each group is a PNG file and a part of the page. A function gives None if it has nothing to show.
+GROUPS: dict[str, list[Callable[[Result], Chart | None]]] = {
+    "timeseries": [service.satisfied, service.sumrate, service.users, service.uavs],
+    "course": [service.along_the_course],
+    "fleet": [fleet.states, fleet.each_battery, fleet.battery_range, fleet.energy],
+}
+HEADINGS = {"course": "The race", "fleet": "The fleet"}  # "timeseries" stands beside the map
+RUN_REPORT_FILES = ("report.html", "maps.png", *(f"{name}.png" for name in GROUPS))
+
+
+def charts_of(result: Result) -> dict[str, list[Chart]]:
+    return {name: [c for make in group if (c := make(result))] for name, group in GROUPS.items()}
