@@ -7,6 +7,7 @@ import tomllib
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import uavsim
@@ -18,7 +19,9 @@ LAYERS = [
     ("cli", "gym"),
     ("report",),
     ("study",),
+    ("api",),
     ("sim",),
+    ("metrics",),
     ("results",),
     ("scenario",),
     ("placement",),
@@ -32,25 +35,43 @@ DEPTH = {part: depth for depth, row in enumerate(LAYERS) for part in row}
 
 
 @pytest.fixture(scope="module")
-def imports():
-    """Every (importing part, imported module), also from inside functions."""
+def names():
+    """Every (importing module, imported name), also from inside functions and for types alone."""
     found = set()
     for path in (ROOT / "uavsim").rglob("*.py"):
-        part = Path(path.relative_to(ROOT / "uavsim").parts[0]).stem
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                found |= {(part, alias.name) for alias in node.names}
+                found |= {(module, alias.name) for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
                 assert node.level == 0, path
-                found |= {(part, f"{node.module}.{alias.name}") for alias in node.names}
-    return {(part, *module.split(".")[:2]) for part, module in found}
+                found |= {(module, f"{node.module}.{alias.name}") for alias in node.names}
+    return found
+
+
+@pytest.fixture(scope="module")
+def imports(names):
+    return {(module.split(".")[1], *name.split(".")[:2]) for module, name in names}
+
+
+def file_of(name):
+    path = ROOT.joinpath(*name.split("."))
+    if path.with_suffix(".py").is_file():
+        return name
+    return f"{name}.__init__" if path.is_dir() else file_of(name.rpartition(".")[0])
+
+
+def test_no_files_import_each_other_in_a_circle(names):
+    graph = nx.DiGraph((a, file_of(name)) for a, name in names if name.startswith("uavsim"))
+    assert graph.has_edge("uavsim.scenario.world", "uavsim.scenario.model")
+    assert next(nx.simple_cycles(graph), None) is None
 
 
 def test_imports_only_point_down(imports):
     inside = {(part, rest[0]) for part, top, *rest in imports if top == "uavsim"}
     assert ("sim", "radio") in inside
     assert {(a, b) for a, b in inside if a != b and DEPTH[a] >= DEPTH[b]} == set()
-    assert not inside & {("report", "sim"), ("report", "study")}
+    assert not inside & {("report", "sim"), ("report", "api"), ("report", "study")}
 
 
 def test_only_sim_imports_simpy(imports):

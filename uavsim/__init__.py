@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from uavsim.version import __version__
 
 if TYPE_CHECKING:
+    from uavsim.api.instant import check_plan, evaluate, place, users_at
+    from uavsim.api.simulate import simulate
     from uavsim.errors import InputError, Interrupted, OutputError, SweepError, UavsimError
     from uavsim.placement.constraints import Constraint
     from uavsim.placement.problem import Plan, Problem
@@ -19,8 +21,6 @@ if TYPE_CHECKING:
     from uavsim.results.run import Result, load_result
     from uavsim.scenario.files import load_scenario
     from uavsim.scenario.model import Scenario
-    from uavsim.sim.instant import check_plan, evaluate, place, users_at
-    from uavsim.sim.simulation import simulate
     from uavsim.study.sweep import sweep
 
 _HOMES = {
@@ -33,8 +33,8 @@ _HOMES = {
     "results.run": ("Result", "load_result"),
     "scenario.files": ("load_scenario",),
     "scenario.model": ("Scenario",),
-    "sim.instant": ("check_plan", "evaluate", "place", "users_at"),
-    "sim.simulation": ("simulate",),
+    "api.instant": ("check_plan", "evaluate", "place", "users_at"),
+    "api.simulate": ("simulate",),
     "study.sweep": ("sweep",),
 }
 

@@ -5,16 +5,17 @@ from typing import Any
 import numpy as np
 
 from uavsim.errors import InputError, UavsimError
+from uavsim.fleet.status import State
 from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
-from uavsim.radio.cells import Cells
-from uavsim.radio.propagation import max_radius_m
+from uavsim.radio.cells import CELL_FIELDS, Cells
+from uavsim.radio.gains.propagation import max_radius_m
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
 from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
-from uavsim.scenario.world import build_world, places_m
+from uavsim.scenario.stations import places_m
+from uavsim.scenario.world import build_world
 from uavsim.sim.simulation import Simulation
-from uavsim.sim.uav import State
 from uavsim.units import Floats
 
 try:
@@ -143,8 +144,14 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         x_m, y_m = xy_m.clip(*self.extent_m.T).T
         density, _, _ = np.histogram2d(y_m, x_m, self._density_space.shape, self.extent_m[::-1])
         capacity_wh = self._scenario.fleet.battery_wh
-        charge = sky.battery_wh / capacity_wh if capacity_wh < np.inf else np.ones(len(sky.state))
-        fleet = np.column_stack([sky.rows, sky.radio_on, charge, sky.state])
+        charge = (
+            sky.uavs["battery_wh"] / capacity_wh
+            if capacity_wh < np.inf
+            else np.ones(len(sky.state))
+        )
+        fleet = np.column_stack(
+            [*(sky.uavs[name] for name in CELL_FIELDS), sky.radio_on, charge, sky.state]
+        )
         return {
             "density": density,
             "fleet": fleet.clip(self._fleet_space.low, self._fleet_space.high),

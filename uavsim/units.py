@@ -1,11 +1,14 @@
 """Array types, physical constants and unit conversions."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Records = NDArray[Any]  # rows with named fields
 
 LIGHT_M_S = 299_792_458.0
 SECONDS_PER_HOUR = 3600.0

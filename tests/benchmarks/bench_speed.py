@@ -16,7 +16,7 @@ from k_means_constrained import KMeansConstrained
 from threadpoolctl import threadpool_limits
 
 import uavsim
-from uavsim.placement.clustering import balanced_kmeans, seed_centres
+from uavsim.placement.ddp.clustering import balanced_kmeans, seed_centres
 
 RNG = np.random.default_rng(0)
 

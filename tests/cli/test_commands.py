@@ -10,7 +10,7 @@ import pytest
 
 import uavsim
 from tests.helpers import small_concert, write_tracks
-from uavsim.placement import none
+from uavsim.placement.baselines import none
 from uavsim.scenario.files import to_toml
 
 SMALL = ("--set", "crowds.0.people=60", "--set", "duration_s=10")

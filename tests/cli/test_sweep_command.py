@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.helpers import write_tracks
-from uavsim.placement import ddp
+from uavsim.placement.ddp import algorithm as ddp
 
 INTERVALS = ("--vary", "controller.interval_s=10,inf")
 

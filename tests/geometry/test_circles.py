@@ -26,5 +26,5 @@ def test_the_circle_holds_every_point_and_is_as_small_as_shapelys(points, offset
 
 def test_groups():
     xy_m = np.array([[0.0, 0], [9, 9], [6, 8], [5, 5]])
-    circles = smallest_circles(xy_m, np.array([0, -1, 0, 2]), 3)
+    circles = np.column_stack(smallest_circles(xy_m, np.array([0, -1, 0, 2]), 3))
     np.testing.assert_allclose(circles, [[3, 4, 5], [np.nan] * 3, [5, 5, 0]])

@@ -8,8 +8,8 @@ import pytest
 
 import uavsim
 from tests.helpers import bare
-from uavsim.radio.power import urban_losses_db
-from uavsim.radio.propagation import best_elevation_deg, max_radius_m, path_loss_db
+from uavsim.radio.gains.ground import urban_losses_db
+from uavsim.radio.gains.propagation import best_elevation_deg, max_radius_m, path_loss_db
 from uavsim.radio.settings import RadioSettings
 
 EXAMPLE = json.loads(Path(__file__).with_name("worked_example.json").read_text())

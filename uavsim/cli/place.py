@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from uavsim.api.instant import check_plan, place
 from uavsim.cli.terminal import mbps, percent, print_json, print_table
 from uavsim.errors import InputError
 from uavsim.formats.places import read_points
@@ -20,7 +21,6 @@ from uavsim.results.folder import FORMAT_VERSION, default_folder, staged
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
 from uavsim.scenario.model import Origin, Scenario
 from uavsim.scenario.world import build_world, map_frame
-from uavsim.sim.instant import check_plan, place
 
 
 def place_users(

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import typer
 
+from uavsim.api.simulate import simulate
 from uavsim.cli.terminal import INTERRUPTED, mbps, percent, print_json, print_table, progress_bar
 from uavsim.errors import InputError, Interrupted
 from uavsim.report.run.catalogue import RUN_REPORT_FILES
 from uavsim.results.folder import default_folder, read_summary, staged
 from uavsim.results.run import Result, run_files, write_run
 from uavsim.scenario.model import Scenario
-from uavsim.sim.simulation import simulate
 
 
 def run_scenario(scenario: Scenario, out: Path | None, *, report: bool, as_json: bool) -> None:

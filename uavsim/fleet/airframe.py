@@ -19,6 +19,10 @@ class Pose(NamedTuple):
     altitude_m: float = 0.0
     radius_m: float = 0.0
 
+    @property
+    def place_m(self) -> tuple[float, float, float]:
+        return self.x_m, self.y_m, self.altitude_m
+
 
 @dataclass(frozen=True, slots=True)
 class Leg:
@@ -98,7 +102,7 @@ class Airframe:
     def leg(self, start: Pose, end: Pose, depart_s: float) -> Leg:
         duration_s, energy_wh = map(float, self.flights(np.array(start), np.array(end)))
         power_w = energy_wh * SECONDS_PER_HOUR / duration_s if duration_s else self.hover_w
-        return Leg(start, end, depart_s, duration_s, power_w, math.dist(start[:3], end[:3]))
+        return Leg(start, end, depart_s, duration_s, power_w, math.dist(start.place_m, end.place_m))
 
     def stay(self, pose: Pose, from_s: float, *, hovering: bool) -> Leg:
         return Leg(pose, pose, from_s, math.inf, self.hover_w if hovering else 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from uavsim.placement.problem import Problem, network_of
 from uavsim.radio.cells import NOBODY, Cells, Links
-from uavsim.radio.propagation import max_radius_m
+from uavsim.radio.gains.propagation import max_radius_m
 from uavsim.radio.settings import RadioSettings
 from uavsim.units import Bools, Floats
 
@@ -123,7 +123,7 @@ def _fleet_size(flown: int, most: int) -> Constraint:
 
 
 def _separation(cells: Cells, least_m: float) -> Constraint:
-    points_m = cells.to_array()[:, :3]
+    points_m = np.column_stack([cells.xy_m, cells.altitude_m])
     apart_m = np.linalg.norm(points_m[:, None] - points_m, axis=2)
     np.fill_diagonal(apart_m, np.inf)
     detail = "fewer than two UAVs"

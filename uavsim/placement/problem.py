@@ -12,8 +12,8 @@ from uavsim.fleet.settings import FleetSettings
 from uavsim.placement.channels import with_channels
 from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.cells import Cells, Links
+from uavsim.radio.gains.propagation import best_slope, max_radius_m
 from uavsim.radio.network import Network
-from uavsim.radio.propagation import best_slope, max_radius_m
 from uavsim.radio.settings import RadioSettings
 from uavsim.units import Floats
 

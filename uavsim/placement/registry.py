@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
 
 # Each is a module of this package with a function `place`, imported only when it is used.
-BUILT_IN = ("ddp", "search", "kmeans", "spiral", "grid", "none")
+BUILT_IN = {"ddp": "ddp.algorithm", "search": "search.placer"} | {
+    name: f"baselines.{name}" for name in ("kmeans", "spiral", "grid", "none")
+}
 _GROUP = "uavsim.placers"
 
 
@@ -30,7 +32,7 @@ def find_placer(placer: "str | Placer") -> "Placer":
         return placer
     check_placer(placer)
     if placer in BUILT_IN:
-        return cast("Placer", import_module(f"uavsim.placement.{placer}").place)
+        return cast("Placer", import_module(f"uavsim.placement.{BUILT_IN[placer]}").place)
     return cast("Placer", entry_points(group=_GROUP)[placer].load())
 
 

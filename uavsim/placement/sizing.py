@@ -1,23 +1,28 @@
 """Whom the ground stations keep, and which numbers of UAVs to try."""
 
 import math
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 import numpy as np
 
-from uavsim.placement.problem import Problem, network_of
+from uavsim.placement.problem import Plan, Problem, meets, merit, network_of
 from uavsim.radio.backhaul import capacity_mbps
-from uavsim.radio.propagation import path_loss_db
-from uavsim.radio.scheduler import whole_band_mbps
+from uavsim.radio.gains.propagation import path_loss_db
+from uavsim.radio.rates import peak_rate_mbps
+from uavsim.radio.sinr import GROUND
 from uavsim.units import Bools, from_db
 
 STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
 _WARM_STEPS = (1, 2, 4, 8, 16, 32)
+_Plan = TypeVar("_Plan", bound=Plan)
 
 
 def left_to_uavs(problem: Problem) -> Bools:
     """Everyone but each ground station's best users, by SNR without interference."""
     budget = network_of(problem).budget
-    station, best_mw, _ = network_of(problem).ground_powers_mw(problem.users_xy_m)
+    reception = network_of(problem).ground_reception(problem.users_xy_m)
+    station, best_mw = reception.station[GROUND], reception.signal_mw[GROUND]
     heard = np.flatnonzero(best_mw / budget.noise_mw > budget.threshold)
     heard = heard[np.lexsort((-best_mw[heard], station[heard]))]
     rank = np.arange(len(heard)) - np.searchsorted(station[heard], station[heard])
@@ -32,9 +37,9 @@ def first_count(problem: Problem, left: int) -> int:
     network, radio, lowest_m = network_of(problem), problem.radio, problem.fleet.min_altitude_m
     budget = network.budget
     overhead_mw = from_db(radio.uav_power_dbm - float(path_loss_db(0.0, lowest_m, radio)))
-    access_mbps = whole_band_mbps(overhead_mw * radio.channels / budget.noise_mw, False, budget)
+    access_mbps = peak_rate_mbps(overhead_mw * radio.channels / budget.noise_mw, False, budget)
     to_mast_m = abs(lowest_m - network.backhaul.station_height_m)
-    best_mbps = min(access_mbps, capacity_mbps(to_mast_m, network.backhaul_budget))
+    best_mbps = min(access_mbps, capacity_mbps(to_mast_m, network.model.backhaul))
     users = len(problem.users_xy_m)
     demand_mbps = (problem.controller.target_share * users - (users - left)) * radio.min_rate_mbps
     return max(1, math.ceil(demand_mbps / max(best_mbps, 1e-9)))
@@ -47,3 +52,27 @@ def counts_above(count: int, most: int) -> list[int]:
 
 def counts_below(count: int) -> list[int]:
     return sorted({max(count - step, 1) for step in _WARM_STEPS} - {count}, reverse=True)
+
+
+def first_to_meet(
+    plan_for: Callable[[int], _Plan], counts: Iterable[int], best: _Plan | None = None
+) -> _Plan:
+    """The first plan that meets the target, or else the best, `best` included.
+
+    The share does not rise steadily with the count, so the counts are tried in turn.
+    """
+    for plan in map(plan_for, counts):
+        if plan.target_met:
+            return plan
+        best = plan if best is None else max(best, plan, key=merit)
+    assert best is not None
+    return best
+
+
+def step_down(plan_for: Callable[[int], _Plan], kept: _Plan, count: int, share: float) -> _Plan:
+    """Do with fewer than the `count` of the plan `kept`, for as long as `share` is satisfied."""
+    for plan in map(plan_for, counts_below(count) if meets(kept.links, share) else ()):
+        if not meets(plan.links, share):
+            break
+        kept = plan
+    return kept

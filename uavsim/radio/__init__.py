@@ -1,1 +1,1 @@
-"""Link arithmetic: from users and cells to a serving station, an SINR and a rate."""
+"""The radio model, in three steps: gains, SINR and rates. `network.py` puts them together."""

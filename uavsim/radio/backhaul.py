@@ -1,40 +1,43 @@
 """Which station feeds each UAV, and what the links' capacities leave of its rates."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.compiled import compiled
-from uavsim.radio.budget import BackhaulBudget
-from uavsim.radio.cells import NOBODY
-from uavsim.units import Bools, Floats, Ints
-
-Routes = tuple[Ints, Ints, Floats]  # each cell's feeder, hops and link capacity
+from uavsim.compiled import compiled, kernel
+from uavsim.radio.budget import BackhaulBudget, RadioModel
+from uavsim.radio.cells import NOBODY, Cell
+from uavsim.units import Floats, Ints, Records
 
 
-@compiled
+class Routes(NamedTuple):
+    """For each cell. A silent one has feeder -1, no hops and no capacity."""
+
+    feeder: Ints
+    hops: Ints
+    link_mbps: Floats
+
+
+@kernel
 def capacity_mbps(length_m: float, budget: BackhaulBudget) -> float:
     return budget.band_mhz * math.log2(1 + budget.snr_at_one_metre / max(length_m, 1.0) ** 2)
 
 
-@compiled
-def _length_m(cells: Floats, j: int, x_m: float, y_m: float, height_m: float) -> float:
-    squared = (cells[j, 0] - x_m) ** 2 + (cells[j, 1] - y_m) ** 2 + (cells[j, 2] - height_m) ** 2
+@kernel
+def _length_m(cell: Cell, x_m: float, y_m: float, height_m: float) -> float:
+    squared = (cell.x_m - x_m) ** 2 + (cell.y_m - y_m) ** 2 + (cell.altitude_m - height_m) ** 2
     return max(math.sqrt(squared), 1.0)
 
 
 @compiled
-def _feed_directly(
-    cells: Floats, ground_xy_m: Floats, ground_up: Bools, budget: BackhaulBudget
-) -> tuple[Ints, Floats]:
+def _feed_directly(cells: Records, masts: Records, budget: BackhaulBudget) -> tuple[Ints, Floats]:
     nearest, length_m = np.empty(len(cells), np.int64), np.empty(len(cells))
     for j in range(len(cells)):
         nearest[j], length_m[j] = NOBODY, budget.reach_m
-        for g in range(len(ground_xy_m)):
-            to_g = _length_m(
-                cells, j, ground_xy_m[g, 0], ground_xy_m[g, 1], budget.station_height_m
-            )
-            if ground_up[g] and to_g < length_m[j]:
+        for g, mast in enumerate(masts):
+            to_g = _length_m(cells[j], mast.x_m, mast.y_m, budget.station_height_m)
+            if mast.up and to_g < length_m[j]:
                 nearest[j], length_m[j] = g, to_g
     if len(cells) <= budget.links_per_station:
         return nearest, length_m
@@ -50,13 +53,14 @@ def _feed_directly(
 
 
 @compiled
-def route(cells: Floats, ground_xy_m: Floats, ground_up: Bools, budget: BackhaulBudget) -> Routes:
-    """Route each of the (cells, 5) cells. A silent one has feeder -1, no hops and no capacity.
+def route(cells: Records, model: RadioModel) -> Routes:
+    """Find each cell's way to a ground station.
 
     The search is breadth first, so routes have the fewest hops. Among those it takes the one
     whose longest hop is shortest, and then the shortest last hop.
     """
-    feeder, length_m = _feed_directly(cells, ground_xy_m, ground_up, budget)
+    budget = model.backhaul
+    feeder, length_m = _feed_directly(cells, model.masts, budget)
     hops, longest_m = np.zeros(len(cells), np.int64), length_m.copy()
     for j in range(len(cells)):
         hops[j] = feeder[j] != NOBODY
@@ -66,13 +70,13 @@ def route(cells: Floats, ground_xy_m: Floats, ground_up: Bools, budget: Backhaul
             if hops[j]:
                 continue
             longest_m[j] = length_m[j] = budget.reach_m
-            for relay in range(len(cells)):
+            for relay, via in enumerate(cells):
                 if hops[relay] != hop - 1:
                     continue
-                last_m = _length_m(cells, j, cells[relay, 0], cells[relay, 1], cells[relay, 2])
+                last_m = _length_m(cells[j], via.x_m, via.y_m, via.altitude_m)
                 worst_m = max(last_m, longest_m[relay])
                 if worst_m < longest_m[j] or (worst_m == longest_m[j] and last_m < length_m[j]):
-                    feeder[j], hops[j], grew = len(ground_xy_m) + relay, hop, True
+                    feeder[j], hops[j], grew = model.budget.grounds + relay, hop, True
                     longest_m[j], length_m[j] = worst_m, last_m
         if not grew:
             break
@@ -80,7 +84,7 @@ def route(cells: Floats, ground_xy_m: Floats, ground_up: Bools, budget: Backhaul
     for j in range(len(cells)):
         if hops[j]:
             link_mbps[j] = capacity_mbps(length_m[j], budget)
-    return feeder, hops, link_mbps
+    return Routes(feeder, hops, link_mbps)
 
 
 @compiled

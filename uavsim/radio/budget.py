@@ -2,22 +2,25 @@
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from uavsim.radio.propagation import excess_loss_db, loss_at_one_metre_db
+from uavsim.radio.gains.propagation import excess_loss_db, loss_at_one_metre_db
 from uavsim.radio.settings import BackhaulSettings, RadioSettings
-from uavsim.units import Floats, from_db
+from uavsim.units import Floats, Records, from_db
 
 CONE, BEAM, OMNI = range(3)
 POWER_LAW, UMA, UMI = range(3)
 TABLE_STEPS = 2048
+MAST = np.dtype([("x_m", float), ("y_m", float), ("up", bool)], align=True)
+Mast = Any  # one record of that type
 
 
 class Budget(NamedTuple):
     """The access links' numbers. Ratios are linear, not dB."""
 
+    grounds: int  # stations are numbered ground stations first, then cells
     antenna: int
     channels: int
     ground_model: int
@@ -35,8 +38,9 @@ class Budget(NamedTuple):
     min_rate_mbps: float
 
     @staticmethod
-    def of(radio: RadioSettings) -> "Budget":
+    def of(radio: RadioSettings, grounds: int) -> "Budget":
         return Budget(
+            grounds=grounds,
             antenna={"cone": CONE, "beam": BEAM, "omni": OMNI}[radio.antenna],
             channels=radio.channels,
             ground_model={"power_law": POWER_LAW, "uma": UMA, "umi": UMI}[radio.ground_model],
@@ -82,16 +86,37 @@ class BackhaulBudget(NamedTuple):
         )
 
 
-@cache
-def air_table(environment: str) -> Floats:
+class AirTable(NamedTuple):
     """What a link's direction settles, at even steps of its steepness u = h / (h + r).
 
-    Row 0 is the path gain times (h + r)², and row 1 the angle off the vertical in degrees. Both
-    are smooth in u from the horizon to overhead, so interpolation is good to 0.001 dB.
+    Each is smooth in u from the horizon to overhead, so interpolation is good to 0.001 dB.
     """
+
+    gain: Floats  # the path gain times (h + r)²
+    off_vertical_deg: Floats
+
+
+@cache
+def _air_table(environment: str) -> AirTable:
     steepness = np.arange(TABLE_STEPS + 2) / TABLE_STEPS
     elevation_deg = np.degrees(np.arctan2(steepness, 1 - steepness))
     gain = 10 ** (-excess_loss_db(elevation_deg, environment) / 10)
-    table = np.array([gain / (steepness**2 + (1 - steepness) ** 2), 90 - elevation_deg])
-    table.flags.writeable = False
-    return table
+    return AirTable(gain / (steepness**2 + (1 - steepness) ** 2), 90 - elevation_deg)
+
+
+class RadioModel(NamedTuple):
+    """All that the compiled steps know of a network."""
+
+    budget: Budget
+    backhaul: BackhaulBudget
+    air: AirTable
+    masts: Records
+
+    @staticmethod
+    def of(radio: RadioSettings, backhaul: BackhaulSettings, ground_xy_m: Floats) -> "RadioModel":
+        return RadioModel(
+            Budget.of(radio, len(ground_xy_m)),
+            BackhaulBudget.of(backhaul, radio.noise_dbm_hz),
+            _air_table(radio.environment),
+            np.array([(x_m, y_m, True) for x_m, y_m in ground_xy_m], MAST),
+        )

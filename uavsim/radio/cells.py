@@ -1,16 +1,29 @@
 """What the scorer takes (`Cells`) and gives (`Links`)."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from uavsim.errors import InputError
-from uavsim.units import Bools, Floats, Ints
+from uavsim.units import Bools, Floats, Ints, Records
 
 NOBODY = -1
 CELL_FIELDS = ("x_m", "y_m", "altitude_m", "radius_m", "channel")
+CELL = np.dtype([(name, np.float64) for name in CELL_FIELDS])
+Cell = Any  # one record of that type
+
+
+class Users(NamedTuple):
+    """Positions as compiled loops read them fastest."""
+
+    x_m: Floats
+    y_m: Floats
+
+    @staticmethod
+    def at(xy_m: Floats) -> "Users":
+        return Users(xy_m[:, 0].copy(), xy_m[:, 1].copy())
 
 
 class Cells:
@@ -44,24 +57,24 @@ class Cells:
         _check(rows)
         self._rows = rows
         self._has_channels = channel is not None
-        self.channel: Ints = rows[4].astype(np.int64)
+        self.channel: Ints = self._row("channel").astype(np.int64)
         rows.flags.writeable = self.channel.flags.writeable = False
 
     @property
     def x_m(self) -> Floats:
-        return self._row(0)
+        return self._row("x_m")
 
     @property
     def y_m(self) -> Floats:
-        return self._row(1)
+        return self._row("y_m")
 
     @property
     def altitude_m(self) -> Floats:
-        return self._row(2)
+        return self._row("altitude_m")
 
     @property
     def radius_m(self) -> Floats:
-        return self._row(3)
+        return self._row("radius_m")
 
     @property
     def xy_m(self) -> Floats:
@@ -72,8 +85,8 @@ class Cells:
         """(cells, 5), in the order x, y, altitude, radius, channel. `Cells(*array.T)` undoes it."""
         return self._rows.T.copy()
 
-    def _row(self, index: int) -> Floats:
-        row: Floats = self._rows[index]
+    def _row(self, name: str) -> Floats:
+        row: Floats = self._rows[CELL_FIELDS.index(name)]
         return row
 
     def __len__(self) -> int:
@@ -93,6 +106,15 @@ class Cells:
         return f"Cells({', '.join(columns)})"
 
 
+def records_of(cells: Cells) -> Records:
+    """A copy with named fields, for compiled code."""
+    return cells.to_array().view(CELL).ravel()
+
+
+def cells_of(records: Records) -> Cells:
+    return Cells(*(records[name] for name in CELL_FIELDS))
+
+
 def lacks_channels(cells: Cells) -> bool:
     """Whether whoever made these cells left their channels open."""
     return not cells._has_channels
@@ -106,7 +128,7 @@ def _check(rows: Floats) -> None:
         _, _, altitude_m, radius_m, channel = rows.min(axis=1)
         if altitude_m <= 0 or radius_m < 0:
             raise InputError("Cells: altitude_m must be above 0, and radius_m at least 0")
-        if channel < 0 or (rows[4] % 1).any():
+        if channel < 0 or (rows[CELL_FIELDS.index("channel")] % 1).any():
             raise InputError("Cells: channel must be a whole number from 0")
 
 

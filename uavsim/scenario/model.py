@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -24,9 +23,6 @@ from uavsim.settings import (
     Seconds,
     Settings,
 )
-
-if TYPE_CHECKING:
-    from uavsim.radio.network import Network
 
 
 class GroundStation(Place, TableOptions):
@@ -137,13 +133,6 @@ class Scenario(Settings):
         return self
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """As pydantic's, but the copy is validated and inherits nothing worked out for this one."""
+        """As pydantic's, but the copy is validated."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         return self.model_validate(fields | dict(update or {}))
-
-    @cached_property
-    def _network(self) -> "Network":
-        """Kept, since `evaluate` is called in loops and placing the stations may read files."""
-        from uavsim.scenario.world import build_network
-
-        return build_network(self)

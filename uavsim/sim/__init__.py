@@ -1,1 +1,1 @@
-"""The SimPy processes, and what they record."""
+"""The SimPy processes of a run."""

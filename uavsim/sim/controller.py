@@ -11,7 +11,9 @@ import simpy
 from uavsim.crowd.paths import Paths, Present
 from uavsim.placement.problem import Problem
 from uavsim.radio.cells import Cells
-from uavsim.scenario.world import World, network_at
+from uavsim.results.schema import PlacementRow
+from uavsim.scenario.network import network_at
+from uavsim.scenario.world import World
 from uavsim.sim.clock import Clock, Process, Turn, ticks
 from uavsim.sim.dispatcher import Dispatcher
 from uavsim.streams import Stream, stream
@@ -34,7 +36,7 @@ class Controller:
         self._planned_share = 0.0
         self._target_missed = self._had_uavs = False
         self.problem: Problem | None = None
-        self.decisions: list[tuple[Any, ...]] = []  # the rows of placements.csv
+        self.decisions: list[PlacementRow] = []
         self.decided_s = math.nan
         self.cells_dropped = 0
         for crowd in world.population.crowds:
@@ -66,7 +68,7 @@ class Controller:
             else:
                 self._dispatcher.recall()
                 self._memory.clear()
-                self.decisions.append((self.decided_s, trigger, 0, 0, math.nan, 0.0, True))
+                self.decisions.append(PlacementRow(self.decided_s, trigger))
                 yield self._arrival
                 yield self._clock.at(self._clock.now_s, Turn.CONTROLLER)
                 trigger = "arrival"
@@ -93,8 +95,17 @@ class Controller:
             plan = problem.evaluate(plan.cells[taken])
         self._planned_share = plan.satisfied_share or 0.0
         self._target_missed, self._had_uavs = not plan.target_met, problem.max_uavs > 0
-        outcome = (self._planned_share, plan.sumrate_mbps, plan.target_met)
-        self.decisions.append((self.decided_s, trigger, len(users_xy_m), len(taken), *outcome))
+        self.decisions.append(
+            PlacementRow(
+                self.decided_s,
+                trigger,
+                users=len(users_xy_m),
+                uavs=len(taken),
+                planned_satisfied_share=self._planned_share,
+                planned_sumrate_mbps=plan.sumrate_mbps,
+                target_met=plan.target_met,
+            )
+        )
 
     def _next_period(self) -> _Waiting:
         due_s = self._next_multiple_s(self._settings.interval_s, self._clock.now_s)
@@ -114,11 +125,11 @@ class Controller:
                     return "degradation"
             else:
                 yield self._clock.at(check_s, Turn.CONTROLLER)
-                outdated = self._has_means_back() or self._is_degraded()
+                outdated = self._has_recovered() or self._is_degraded()
                 reports.append((check_s + settings.latency_s, outdated))
                 check_s = self._next_multiple_s(settings.check_interval_s, check_s)
 
-    def _has_means_back(self) -> bool:
+    def _has_recovered(self) -> bool:
         """A plan made with a station down, or with no UAV, may be too poor ever to degrade."""
         if not self._target_missed:
             return False

@@ -10,11 +10,12 @@ from scipy.optimize import linear_sum_assignment
 from uavsim.fleet.airframe import Airframe, Pose
 from uavsim.fleet.rota import Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
+from uavsim.fleet.status import State, as_records
+from uavsim.metrics.sample import Sky
 from uavsim.radio.cells import Cells
 from uavsim.sim.clock import Clock, Process, Turn
-from uavsim.sim.sky import Sky
-from uavsim.sim.uav import State, Uav
-from uavsim.units import Bools, Floats, Ints
+from uavsim.sim.uav import Uav
+from uavsim.units import Bools, Floats, Ints, Records
 
 # A UAV on its way home is turned round only if it has this much of a battery's use left.
 _WORTH_RECALLING_SHARE = 0.5
@@ -37,11 +38,11 @@ class Dispatcher:
         pads = [simpy.Resource(clock, self._fleet.pads) for _ in depots]
         # Spread evenly over the depots, also when there are more depots than UAVs.
         homes = (np.arange(self._fleet.size) * len(depots) // max(self._fleet.size, 1)).tolist()
-        self.uavs = [Uav(clock, airframe, pads, depots[home], self._hear) for home in homes]
+        self.uavs = [Uav(clock, airframe, pads, depots[home], self._on_report) for home in homes]
         self._posts: list[_Post] = []
         self._post_of: dict[Uav, _Post] = {}
         self._on_station = self._fleet.start == "on_station"
-        self._news = clock.event()
+        self._change = clock.event()
         if math.isfinite(self._fleet.battery_wh):
             clock.process(self._keep_posts_held())
 
@@ -50,7 +51,7 @@ class Dispatcher:
         return len(self._posts)
 
     def sky(self) -> Sky:
-        return Sky(self.uavs, self._clock.now_s, self._fleet.serve_in_flight)
+        return Sky(self._statuses(self.uavs), self._fleet.serve_in_flight)
 
     def available(self) -> int:
         """How many UAVs a plan may count on now."""
@@ -67,7 +68,7 @@ class Dispatcher:
 
     def assign(self, cells: Cells) -> Ints:
         """Send UAVs to a new plan for the least total flight time. Returns the cells taken."""
-        posts = [_Post(Pose(*row[:4]), int(row[4])) for row in cells.to_array().tolist()]
+        posts = [_Post(Pose(*pose), int(channel)) for *pose, channel in cells.to_array().tolist()]
         reliefs = {post.holder: post.relief for post in self._posts if post.relief is not None}
         uavs = [uav for uav in self.uavs if uav in self._post_of] + self._free()
         if self._on_station:
@@ -102,7 +103,7 @@ class Dispatcher:
         """Unless a relief is on its way, the UAV's post stays empty until the next decision."""
         post = self._post_of.get(uav)
         uav.lose()
-        self._hear(uav)
+        self._on_report(uav)
         if post is not None and post.holder is None:
             self._posts.remove(post)
 
@@ -132,9 +133,14 @@ class Dispatcher:
             )
         ]
 
+    def _statuses(self, uavs: list[Uav]) -> Records:
+        now_s = self._clock.now_s
+        return as_records([uav.status(now_s) for uav in uavs])
+
     def _offers(self, uavs: list[Uav], posts: list[_Post]) -> Offers:
-        status = np.reshape([uav.status(self._clock.now_s) for uav in uavs], (-1, 9))
-        return offers(self._airframe, status[:, :3], status[:, -1], _places_m(posts))
+        status = self._statuses(uavs)
+        uavs_m = np.column_stack([status["x_m"], status["y_m"], status["altitude_m"]])
+        return offers(self._airframe, uavs_m, status["battery_wh"], _places_m(posts))
 
     def _send(self, uav: Uav, post: _Post, offer: Offers, pair: tuple[int, int]) -> None:
         if post.holder is None:
@@ -145,7 +151,7 @@ class Dispatcher:
         leave_by_s = self._clock.now_s + float(offer.flight_s[pair] + offer.stay_s[pair])
         uav.send_to(post.pose, post.channel, leave_by_s)
 
-    def _hear(self, uav: Uav) -> None:
+    def _on_report(self, uav: Uav) -> None:
         """A UAV has arrived, given up its post, or become ready."""
         post = self._post_of.get(uav)
         if post is not None and uav.goal is None:
@@ -161,13 +167,13 @@ class Dispatcher:
         self._wake()
 
     def _wake(self) -> None:
-        if not self._news.triggered:
-            self._news.succeed()
+        if not self._change.triggered:
+            self._change.succeed()
 
     def _keep_posts_held(self) -> Process:
         while True:
-            self._news = self._clock.event()
-            yield self._news | self._clock.at(self._launch_reliefs(), Turn.RELIEF)
+            self._change = self._clock.event()
+            yield self._change | self._clock.at(self._launch_reliefs(), Turn.RELIEF)
             yield self._clock.at(self._clock.now_s, Turn.RELIEF)
 
     def _launch_reliefs(self) -> float:
@@ -203,7 +209,7 @@ class Dispatcher:
 
 
 def _places_m(posts: list[_Post]) -> Floats:
-    return np.reshape([post.pose[:3] for post in posts], (-1, 3))
+    return np.reshape([post.pose.place_m for post in posts], (-1, 3))
 
 
 def _deadline_s(post: _Post) -> float:

@@ -1,32 +1,25 @@
 """One run: the processes on their clock, stepped from one decision to the next."""
 
-import logging
-import os
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from uavsim.errors import Interrupted
 from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
+from uavsim.metrics.sample import Sky
+from uavsim.metrics.summary import figures
 from uavsim.placement.problem import Placer, Problem, checked_cells
-from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
-from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.world import build_world, places_m
+from uavsim.scenario.stations import places_m
+from uavsim.scenario.world import build_world
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.controller import Controller
 from uavsim.sim.dispatcher import Dispatcher
 from uavsim.sim.monitor import Monitor
-from uavsim.sim.sky import Sky
-from uavsim.sim.summary import figures
 from uavsim.version import versions
 
 
@@ -108,60 +101,3 @@ def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:
             f"controller.first_placement_s is {first_s:g}, but the run ends at {duration_s:g} s, "
             "so no UAV flies"
         )
-
-
-def simulate(
-    scenario: ScenarioSource,
-    placer: Placer | str | None = None,
-    *,
-    progress: Callable[[float], None] | None = None,
-    scratch: str | os.PathLike[str] | None = None,
-) -> Result:
-    """Run a scenario, with its own placer unless another is given.
-
-    `progress` is told the share of the run that is done. `scratch` is the folder in which
-    links.csv grows, by default the system's. Ctrl-C raises `Interrupted`, with the result so far.
-    """
-    scenario = with_placer(as_scenario(scenario), placer)
-    place = find_placer(scenario.controller.placer if placer is None else placer)
-    simulation = Simulation(scenario, None if scratch is None else Path(scratch))
-    for note in simulation.notes():
-        logging.getLogger("uavsim").info(note)
-    told_tick = -1.0
-
-    def keep_going() -> bool:
-        nonlocal told_tick
-        if progress is not None and simulation.clock.now > told_tick:
-            told_tick = simulation.clock.now
-            progress(simulation.clock.now_s / (simulation.world.duration_s or 1))
-        return not asked_to_stop.is_set()
-
-    with _ctrl_c_between_events() as asked_to_stop:
-        try:
-            simulation.run(place, keep_going)
-        except KeyboardInterrupt:
-            asked_to_stop.set()
-        result = simulation.result()
-    if asked_to_stop.is_set():
-        raise Interrupted(result)
-    return result
-
-
-@contextmanager
-def _ctrl_c_between_events() -> Iterator[threading.Event]:
-    """Make the first Ctrl-C a request, so that no sample is half recorded. A second one acts."""
-    asked = threading.Event()
-    main = threading.current_thread() is threading.main_thread()
-    if not main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield asked
-        return
-
-    def ask(*_: object) -> None:
-        asked.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, ask)
-    try:
-        yield asked
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -2,23 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from enum import IntEnum
 
 import numpy as np
 import simpy
 
 from uavsim.fleet.airframe import Airframe, Leg, Pose
+from uavsim.fleet.status import State, Status
 from uavsim.sim.clock import Clock, Process, Turn
-
-
-class State(IntEnum):
-    OUTBOUND = 0
-    HOVERING = 1
-    MOVING = 2
-    RETURNING = 3
-    SWAPPING = 4  # on a pad, or in the queue for one
-    READY = 5
-    LOST = 6
 
 
 class Uav:
@@ -48,19 +38,18 @@ class Uav:
 
     @property
     def battery_wh(self) -> float:
-        return self.status(self._clock.now_s)[-1]
+        return self.status(self._clock.now_s).battery_wh
 
     @property
     def at_work(self) -> bool:
         return self.state in (State.HOVERING, State.MOVING)
 
-    def status(self, now_s: float) -> tuple[float, ...]:
-        """x, y, altitude, radius, channel, state, metres flown, Wh drawn and Wh left."""
+    def status(self, now_s: float) -> Status:
         leg = self._leg
         flown_m = self._flown_m + leg.length_m * leg.done_share(now_s)
         drawn_wh = self._drawn_wh + leg.energy_wh(now_s)
         left_wh = self._airframe.fleet.battery_wh - (drawn_wh - self._drawn_at_swap_wh)
-        return *leg.pose(now_s), self.channel, self.state, flown_m, drawn_wh, left_wh
+        return Status(*leg.pose(now_s), self.channel, self.state, flown_m, drawn_wh, left_wh)
 
     def send_to(self, goal: Pose, channel: int, leave_by_s: float) -> None:
         """Order it to a hover point, which its battery must let it hold until `leave_by_s`."""
@@ -102,7 +91,7 @@ class Uav:
 
     def _go_home(self) -> Process:
         fleet = self._airframe.fleet
-        _, direct_wh = self._airframe.homeward(np.array(self.pose[:3]))
+        _, direct_wh = self._airframe.homeward(np.array(self.pose.place_m))
         if fleet.battery_wh - self.battery_wh + direct_wh > self._airframe.usable_wh:
             # Power depends on speed, so turning back can cost more than the way that was checked.
             yield from self._fly(self._leg.end, State.RETURNING)
@@ -128,5 +117,6 @@ class Uav:
         self._begin(self._airframe.stay(pose, self._clock.now_s, hovering=hovering), state)
 
     def _begin(self, leg: Leg, state: State) -> None:
-        self._flown_m, self._drawn_wh = self.status(self._clock.now_s)[6:8]
+        status = self.status(self._clock.now_s)
+        self._flown_m, self._drawn_wh = status.flown_m, status.drawn_wh
         self._leg, self.state = leg, state

@@ -8,11 +8,11 @@ from threadpoolctl import threadpool_limits
 
 import uavsim
 from tests.helpers import bare, hover_at, paper_crowd, small_concert
-from uavsim.placement import grid, kmeans
-from uavsim.placement.counting import fewest_uavs
+from uavsim.api.instant import still_problem
+from uavsim.placement.baselines import grid, kmeans
+from uavsim.placement.baselines.fewest import fewest_uavs
 from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import lacks_channels
-from uavsim.sim.instant import still_problem
 
 # Six tight groups of ten, at least 1 km apart.
 GROUPS_M = np.array([[x, y] for x in (-400.0, 600, 1600) for y in (-400, 1600)])

@@ -5,8 +5,8 @@ import numpy as np
 
 from uavsim.compiled import compiled
 from uavsim.geometry.circles import smallest_circle
-from uavsim.placement.counting import Planner, fewest_uavs
-from uavsim.placement.discs import disc_planner, within_reach_m
+from uavsim.placement.baselines.discs import disc_planner, within_reach_m
+from uavsim.placement.baselines.fewest import Planner, fewest_uavs
 from uavsim.placement.problem import Problem
 from uavsim.radio.cells import NOBODY, Cells
 from uavsim.units import Bools, Floats, Ints

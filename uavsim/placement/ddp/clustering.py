@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uavsim.placement.assignment import assign_balanced
+from uavsim.placement.ddp.assignment import assign_balanced
 from uavsim.units import Floats, Ints
 
 _EXACT_UP_TO_POINTS = 3_000

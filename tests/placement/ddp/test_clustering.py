@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
-from uavsim.placement.assignment import assign_balanced
-from uavsim.placement.clustering import balanced_kmeans, seed_centres, thin_centres
+from uavsim.placement.ddp.assignment import assign_balanced
+from uavsim.placement.ddp.clustering import balanced_kmeans, seed_centres, thin_centres
 
 
 def least_cost(costs):

@@ -1,81 +1,79 @@
 """The monitor's records. Each takes samples in turn, and gives the columns of one table."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from uavsim.compiled import compiled
-from uavsim.crowd.paths import Present
+from uavsim.fleet.status import State
 from uavsim.geometry.course import Course
-from uavsim.radio.cells import CELL_FIELDS, NOBODY, Links
+from uavsim.metrics.sample import Sample
+from uavsim.radio.cells import CELL_FIELDS, NOBODY
 from uavsim.results.folder import writing_to
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import COURSE_STRETCHES, TABLES
 from uavsim.results.tables import as_text
 from uavsim.scenario.world import World
-from uavsim.sim.sky import Sky
-from uavsim.sim.uav import State
 from uavsim.streams import Stream, stream
-from uavsim.units import Bools, Floats, Ints
+from uavsim.units import Bools, Floats, Ints, Records
 
 _FRAMES = 361
 _REPLAY_PEOPLE = 1_200
-
-
-class Sample(NamedTuple):
-    """`station` and `feeder` count ground stations and then all UAVs, on the air or not."""
-
-    number: int
-    time_s: float
-    present: Present
-    sky: Sky
-    links: Links
-    station: Ints  # (present,)
-    feeder: Ints  # (cells,)
+_USER_SUMS = np.dtype(
+    [(name, float) for name in ("samples", "present_s", "rate_mbps", "satisfied")]
+    + [("next_sample", int), ("outage_s", float), ("longest_outage_s", float)]
+)
 
 
 def _frame_stride(samples: int) -> int:
     return max(1, math.ceil((samples - 1) / (_FRAMES - 1)))
 
 
+def _joined(table: str, blocks: list[dict[str, Any]]) -> dict[str, Any]:
+    return {
+        name: np.concatenate([block[name] for block in blocks] or [[]]) for name in TABLES[table]
+    }
+
+
 class UavRecord:
     def __init__(self, station_names: np.ndarray) -> None:
         self._names = station_names
-        self._blocks = [np.empty((0, 11))]
+        self._states = np.array([state.name.lower() for state in State], dtype=object)
+        self._blocks: list[dict[str, Any]] = []
 
     def add(self, sample: Sample) -> None:
         sky = sample.sky
-        block = np.empty((len(sky.state), 11))
-        block[:, :5], block[:, 5], block[:, 6] = sky.rows, sample.time_s, np.arange(len(block))
-        block[:, 7], block[:, 8], block[:, 9] = sky.state, sky.radio_on, sky.battery_wh
-        block[:, 10], block[sky.uav_of_cell, 10] = NOBODY, sample.feeder
-        self._blocks.append(block[sky.state <= State.RETURNING.value])
+        flying = np.flatnonzero(sky.state <= State.RETURNING.value)
+        feeder = np.full(len(sky.state), NOBODY)
+        feeder[sky.uav_of_cell] = sample.feeder
+        block = {name: sky.uavs[name][flying] for name in (*CELL_FIELDS, "battery_wh")} | {
+            "time_s": np.full(len(flying), sample.time_s),
+            "uav": flying,
+            "state": self._states[sky.state[flying]],
+            "radio_on": sky.radio_on[flying],
+            "backhaul": self._names[feeder[flying]],
+        }
+        self._blocks.append(block)
 
     def columns(self) -> dict[str, Any]:
-        names = (*CELL_FIELDS, "time_s", "uav", "state", "radio_on", "battery_wh", "backhaul")
-        columns = dict(zip(names, np.concatenate(self._blocks).T, strict=True))
-        states = np.array([state.name.lower() for state in State], dtype=object)
-        return columns | {
-            "state": states[columns["state"].astype(int)],
-            "backhaul": self._names[columns["backhaul"].astype(int)],
-        }
+        return _joined("uavs", self._blocks)
 
 
 @compiled
 def _tally(
-    sums: Floats, number: int, lasts_s: float, person: Ints, rate_mbps: Floats, satisfied: Bools
+    sums: Records, number: int, lasts_s: float, person: Ints, rate_mbps: Floats, satisfied: Bools
 ) -> None:
     for i in range(len(person)):
         own = sums[person[i]]
-        still_here = own[4] == number
-        own[0] += 1
-        own[1] += lasts_s
-        own[2] += rate_mbps[i]
-        own[3] += satisfied[i]
-        own[4] = number + 1
-        own[5] = 0.0 if satisfied[i] else own[5] * still_here + lasts_s
-        own[6] = max(own[6], own[5])
+        still_here = own.next_sample == number
+        own.samples += 1
+        own.present_s += lasts_s
+        own.rate_mbps += rate_mbps[i]
+        own.satisfied += satisfied[i]
+        own.next_sample = number + 1
+        own.outage_s = 0.0 if satisfied[i] else own.outage_s * still_here + lasts_s
+        own.longest_outage_s = max(own.longest_outage_s, own.outage_s)
 
 
 class UserRecord:
@@ -83,8 +81,7 @@ class UserRecord:
 
     def __init__(self, world: World) -> None:
         self._world = world
-        # Samples, seconds, rate, satisfied samples, next sample, this outage and the longest.
-        self._sums = np.zeros((len(world.population), 7))
+        self._sums = np.zeros(len(world.population), _USER_SUMS)
 
     def add(self, sample: Sample) -> None:
         left_s = max(self._world.duration_s - sample.time_s, 0.0)
@@ -93,15 +90,15 @@ class UserRecord:
         _tally(self._sums, sample.number, lasts_s, person, links.rate_mbps, links.satisfied)
 
     def columns(self) -> dict[str, Any]:
-        samples, present_s, rate_mbps, satisfied, _, _, outage_s = self._sums.T
-        samples = np.where(samples > 0, samples, np.nan)
+        sums = self._sums
+        samples = np.where(sums["samples"] > 0, sums["samples"], np.nan)
         return {
             "user": self._world.population.ids(),
             "crowd": self._world.population.crowd_of_each(),
-            "present_s": present_s.round(6),
-            "mean_rate_mbps": rate_mbps / samples,
-            "satisfied_share": satisfied / samples,
-            "longest_outage_s": outage_s.round(6),
+            "present_s": sums["present_s"].round(6),
+            "mean_rate_mbps": sums["rate_mbps"] / samples,
+            "satisfied_share": sums["satisfied"] / samples,
+            "longest_outage_s": sums["longest_outage_s"].round(6),
         }
 
 
@@ -117,19 +114,22 @@ class ReplayRecord:
             peak = max(len(population.at(time_s).person) for time_s in times_s)
             lots = stream(scenario.seed, Stream.REPLAY).permutation(len(population))
             self._shown = lots * peak < _REPLAY_PEOPLE * len(population)
-        self._blocks = [np.empty((0, 6))]
+        self._blocks: list[dict[str, Any]] = []
 
     def add(self, sample: Sample) -> None:
         if sample.number % self._stride == 0:
-            person, xy_m, _ = sample.present
-            time_s = np.full(len(person), sample.time_s)
-            block = np.column_stack([time_s, person, xy_m, sample.station, sample.links.satisfied])
-            self._blocks.append(block[self._shown[person]])
+            shown = self._shown[sample.present.person]
+            x_m, y_m = sample.present.xy_m[shown].round(2).T
+            block = {
+                "time_s": np.full(len(x_m), sample.time_s),
+                "row": sample.present.person[shown],
+                "serving": self._names[sample.station[shown]],
+                "satisfied": sample.links.satisfied[shown],
+            }
+            self._blocks.append(block | {"x_m": x_m, "y_m": y_m})
 
     def columns(self) -> dict[str, Any]:
-        time_s, row, x_m, y_m, station, satisfied = np.concatenate(self._blocks).T
-        columns = (time_s, row, x_m.round(2), y_m.round(2), self._names[station.astype(int)])
-        return dict(zip(TABLES["replay"], (*columns, satisfied), strict=True))
+        return _joined("replay", self._blocks)
 
 
 class CourseRecord:
@@ -153,9 +153,12 @@ class CourseRecord:
 
     def columns(self) -> dict[str, Any]:
         frame, stretch = np.nonzero(self._counts[0])
-        middle_m = ((stretch + 0.5) * self._bin_m).round(3)
-        columns = (self._times_s[frame], middle_m, *self._counts[:, frame, stretch])
-        return dict(zip(TABLES["course_service"], columns, strict=True))
+        users, satisfied = self._counts[:, frame, stretch]
+        where = {
+            "time_s": self._times_s[frame],
+            "distance_m": ((stretch + 0.5) * self._bin_m).round(3),
+        }
+        return where | {"users": users, "satisfied": satisfied}
 
 
 class LinksRecord:

@@ -9,9 +9,9 @@ import uavsim
 from tests.helpers import bare, paper_crowd, read_crowd, standing, tracked
 from tests.placement.shapes import SHAPES, between_stages
 from tests.radio.test_scorer import BACKHAULS, RADIOS
-from uavsim.placement.search.anneal import Aim
-from uavsim.placement.search.workshop import Workshop
-from uavsim.sim.instant import still_problem
+from uavsim.api.instant import still_problem
+from uavsim.placement.search.anneal import Cooling, Objective
+from uavsim.placement.search.annealer import Annealer
 
 EVERYONE = {"controller__placer": "search", "controller__target_share": 1}
 SIXTEEN = {
@@ -36,14 +36,16 @@ def test_the_running_score_equals_evaluates(radio, backhaul, seed, side_m):
     rng = np.random.default_rng(seed)
     users = rng.normal(rng.choice(rng.random((6, 2)) * side_m, 250), 60)
     scenario = bare(radio=radio, backhaul=backhaul, ground_stations=users[:2] + 30, seed=seed)
-    workshop = Workshop(still_problem(users, scenario), users, np.ones(250), headroom=1.0)
-    start = workshop.grown(workshop.draft(uavsim.Cells()), 6)
-    draft = workshop.annealed(start, Aim(1500, 3.0, 0.5, nagging=0.3, per_mbps=0.01))
-    links = uavsim.evaluate(users, draft.cells, scenario)
-    assert len(draft) >= 2
-    assert draft.satisfied == links.satisfied.sum()
-    assert draft.sumrate_mbps == pytest.approx(links.sumrate_mbps, rel=1e-6)
-    assert broken(users, draft.cells, scenario) == []
+    annealer = Annealer(still_problem(users, scenario), users, np.ones(250), headroom=1.0)
+    start = annealer.grown(annealer.solution(uavsim.Cells()), 6)
+    solution = annealer.annealed(
+        start, Cooling(1500, 3.0, 0.5, penalty_growth=0.3), Objective(per_mbps=0.01)
+    )
+    links = uavsim.evaluate(users, solution.cells, scenario)
+    assert len(solution) >= 2
+    assert solution.satisfied == links.satisfied.sum()
+    assert solution.sumrate_mbps == pytest.approx(links.sumrate_mbps, rel=1e-6)
+    assert broken(users, solution.cells, scenario) == []
 
 
 @pytest.mark.parametrize("source", ["reference", "own"])

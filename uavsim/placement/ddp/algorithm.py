@@ -1,25 +1,27 @@
 """Algorithm 1 of Lai, Wang and Han, "Data-Driven 3D Placement of UAV Base Stations for
 Arbitrarily Distributed Crowds" (2019). The steps are numbered as in docs/placers.md."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from uavsim.geometry.circles import smallest_circles
 from uavsim.placement.channels import with_channels
-from uavsim.placement.clustering import (
+from uavsim.placement.ddp.clustering import (
     balanced_kmeans,
     distinct_positions,
     seed_centres,
     thin_centres,
 )
-from uavsim.placement.problem import Plan, Problem, meets, merit, network_of
+from uavsim.placement.problem import Plan, Problem, merit, network_of
 from uavsim.placement.sizing import (
     STEP_DOWN_MARGIN,
     counts_above,
-    counts_below,
     first_count,
+    first_to_meet,
     left_to_uavs,
+    step_down,
 )
 from uavsim.radio.cells import NOBODY, Cells
 from uavsim.units import Floats, Ints
@@ -27,8 +29,8 @@ from uavsim.units import Floats, Ints
 _MAX_ROUNDS = 20
 
 
-class _Attempt(NamedTuple):
-    plan: Plan
+@dataclass(frozen=True, eq=False)
+class _Attempt(Plan):
     centroids_m: Floats
 
 
@@ -45,9 +47,9 @@ def place(problem: Problem) -> Cells:
     else:
         best = solver.from_cold()
     problem.memory["centroids_m"] = best.centroids_m
-    if problem.uavs is None and merit(grounded) > merit(best.plan):
+    if problem.uavs is None and merit(grounded) > merit(best):
         return grounded.cells
-    return best.plan.cells
+    return best.cells
 
 
 class _Solver:
@@ -61,51 +63,33 @@ class _Solver:
         self.most = min(wanted, distinct_positions(self.xy_m))
 
     def from_cold(self) -> _Attempt:
-        """Steps 2 and 5. The share does not rise steadily with k, so every k is tried in turn."""
+        """Steps 2 and 5."""
         first = self.most
         if self.problem.uavs is None:
             first = min(first_count(self.problem, len(self.xy_m)), self.most)
-        tried = []
-        for count in range(first, self.most + 1):
-            tried.append(self.attempt(seed_centres(self.xy_m, count, self.problem.rng)))
-            if tried[-1].plan.target_met:
-                break
-            tried = [_best(tried)]
-        return tried[-1]
+        return first_to_meet(self.seeded, range(first, self.most + 1))
 
     def from_warm(self, centroids_m: Floats) -> _Attempt:
-        last = _Attempt(self.grounded, centroids_m)
+        last = _Attempt(**vars(self.grounded), centroids_m=centroids_m)
         if self.problem.uavs is not None:
             return self.resized(last, self.most)
-        start = self.resized(last, min(len(centroids_m), self.most))
-        return self.step_down(start) if start.plan.target_met else self.step_up(start)
-
-    def step_up(self, start: _Attempt) -> _Attempt:
-        count, tried = len(start.centroids_m), [start]
-        for more in counts_above(count, self.most):
-            tried.append(self.resized(start, more))
-            if tried[-1].plan.target_met:
-                break
-        return _best(tried)
-
-    def step_down(self, start: _Attempt) -> _Attempt:
+        count = min(len(centroids_m), self.most)
+        start = self.resized(last, count)
+        resized = partial(self.resized, start)
+        if not start.target_met:
+            return first_to_meet(resized, counts_above(count, self.most), start)
         ample_share = self.problem.controller.target_share + STEP_DOWN_MARGIN
-        if not meets(start.plan.links, ample_share):
-            return start
-        count, kept = len(start.centroids_m), start
-        for fewer in counts_below(count):
-            attempt = self.resized(start, fewer)
-            if not meets(attempt.plan.links, ample_share):
-                break
-            kept = attempt
-        return kept
+        return step_down(resized, start, count, ample_share)
+
+    def seeded(self, count: int) -> _Attempt:
+        return self.attempt(seed_centres(self.xy_m, count, self.problem.rng))
 
     def resized(self, start: _Attempt, count: int) -> _Attempt:
         """Try again with `count` centres. New ones are drawn among the unsatisfied first."""
         extra = count - len(start.centroids_m)
         if extra <= 0:
             return self.attempt(thin_centres(start.centroids_m, count))
-        lots = self.problem.rng.random(len(self.xy_m)) + start.plan.links.satisfied[self.clustered]
+        lots = self.problem.rng.random(len(self.xy_m)) + start.links.satisfied[self.clustered]
         return self.attempt(np.vstack([start.centroids_m, self.xy_m[np.argsort(lots)[:extra]]]))
 
     def attempt(self, centres_m: Floats) -> _Attempt:
@@ -119,14 +103,14 @@ class _Solver:
             labels = moved
         else:
             _, cells = self.cover(labels)
-        return _Attempt(self.problem.evaluate(cells), centroids_m)
+        return _Attempt(**vars(self.problem.evaluate(cells)), centroids_m=centroids_m)
 
     def cover(self, labels: Ints) -> tuple[Ints, Cells]:
         """Put a UAV over each cluster's smallest circle, and renumber past the empty clusters."""
-        circles = smallest_circles(self.xy_m, labels, int(labels.max()) + 1)
-        flown = ~np.isnan(circles[:, 2])
+        centres_m, radius_m = smallest_circles(self.xy_m, labels, int(labels.max()) + 1)
+        flown = ~np.isnan(radius_m)
         renumbered = np.append(np.cumsum(flown) - 1, NOBODY)[labels]
-        cells = self.problem.cells_over(circles[flown, :2], circles[flown, 2])
+        cells = self.problem.cells_over(centres_m[flown], radius_m[flown])
         return renumbered, with_channels(cells, self.problem.radio.channels)
 
     def reassociate(self, labels: Ints, cells: Cells) -> Ints:
@@ -135,7 +119,3 @@ class _Solver:
         own = np.where(labels == NOBODY, NOBODY, labels + grounds)
         serving = self.network.stay_or_move(self.xy_m, cells, own)
         return np.where(serving >= grounds, serving - grounds, NOBODY)
-
-
-def _best(attempts: list[_Attempt]) -> _Attempt:
-    return max(attempts, key=lambda attempt: merit(attempt.plan))

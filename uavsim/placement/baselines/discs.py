@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from uavsim.placement.counting import Planner
+from uavsim.placement.baselines.fewest import Planner
 from uavsim.placement.problem import Plan, Problem, merit
 from uavsim.radio.cells import Cells
 from uavsim.units import Floats

@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.cluster import KMeans
 from threadpoolctl import ThreadpoolController
 
-from uavsim.placement.clustering import distinct_positions, seed_centres, thin_centres
-from uavsim.placement.counting import Planner, fewest_uavs
+from uavsim.placement.baselines.fewest import Planner, fewest_uavs
+from uavsim.placement.ddp.clustering import distinct_positions, seed_centres, thin_centres
 from uavsim.placement.problem import Plan, Problem
 from uavsim.radio.cells import Cells
 from uavsim.units import Floats

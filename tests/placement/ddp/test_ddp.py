@@ -6,9 +6,9 @@ import pytest
 
 import uavsim
 from tests.helpers import bare, hover_at, paper_crowd, read_crowd
-from uavsim.placement import ddp
+from uavsim.api.instant import still_problem
+from uavsim.placement.ddp import algorithm as ddp
 from uavsim.placement.sizing import first_count, left_to_uavs
-from uavsim.sim.instant import still_problem
 
 
 @pytest.fixture(params=["reference", "own"])

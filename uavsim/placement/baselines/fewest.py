@@ -1,14 +1,16 @@
 """How many UAVs a baseline flies, given its plan for any one count."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-from uavsim.placement.problem import Plan, Problem, meets, merit
+from uavsim.placement.problem import Plan, Problem, merit
 from uavsim.placement.sizing import (
     STEP_DOWN_MARGIN,
     counts_above,
     counts_below,
     first_count,
+    first_to_meet,
     left_to_uavs,
+    step_down,
 )
 from uavsim.radio.cells import Cells
 from uavsim.units import Floats
@@ -35,34 +37,15 @@ def fewest_uavs(problem: Problem, planner_for: Callable[[Problem, Floats], Plann
     if last_count and problem.controller.warm_start:
         plan = _from_warm(planner, min(last_count, most), most, problem.controller.target_share)
     else:
-        # The share does not rise steadily with the count, so every count is tried in turn.
         counts = range(min(first_count(problem, len(xy_m)), most), most + 1)
-        plan = _first_to_meet(planner, counts)
+        plan = first_to_meet(planner, counts)
     problem.memory["count"] = len(plan.cells)
     return max(grounded, plan, key=merit).cells
 
 
-def _first_to_meet(planner: Planner, counts: Iterable[int], best: Plan | None = None) -> Plan:
-    """The first plan that meets the target, or else the best, `best` included."""
-    for count in counts:
-        plan = planner(count)
-        if plan.target_met:
-            return plan
-        best = plan if best is None else max(best, plan, key=merit)
-    assert best is not None
-    return best
-
-
 def _from_warm(planner: Planner, count: int, most: int, target_share: float) -> Plan:
     kept = planner(count)
-    more, fewer = counts_above(count, most), counts_below(count)
-    if not kept.target_met:
-        # Overlaps can be the cause of a miss, so the count must be free to drift down too.
-        return _first_to_meet(planner, more + fewer[:2], kept)
-    ample_share = min(target_share + STEP_DOWN_MARGIN, 1)
-    if meets(kept.links, ample_share):
-        for plan in map(planner, fewer):
-            if not meets(plan.links, ample_share):
-                break
-            kept = plan
-    return kept
+    if kept.target_met:
+        return step_down(planner, kept, count, min(target_share + STEP_DOWN_MARGIN, 1))
+    # Overlaps can be the cause of a miss, so the count must be free to drift down too.
+    return first_to_meet(planner, counts_above(count, most) + counts_below(count)[:2], kept)

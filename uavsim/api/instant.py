@@ -11,7 +11,8 @@ from uavsim.radio.cells import Cells, Links, as_positions
 from uavsim.radio.network import Network
 from uavsim.scenario.files import ScenarioSource, as_scenario
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.world import build_world, network_at
+from uavsim.scenario.network import network_at
+from uavsim.scenario.world import build_world
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 

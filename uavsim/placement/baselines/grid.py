@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from uavsim.placement.counting import Planner, fewest_uavs
-from uavsim.placement.discs import disc_planner, within_reach_m
+from uavsim.placement.baselines.discs import disc_planner, within_reach_m
+from uavsim.placement.baselines.fewest import Planner, fewest_uavs
 from uavsim.placement.problem import Problem
 from uavsim.radio.cells import Cells
-from uavsim.radio.propagation import best_slope
+from uavsim.radio.gains.propagation import best_slope
 from uavsim.units import Floats, Ints
 
 # A cell is a (column, row), and lies at so many of these steps from the origin, in spacings.

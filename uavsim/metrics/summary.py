@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from uavsim.sim.sky import Sky
+from uavsim.metrics.sample import Sky
 
 
 def figures(

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import uavsim
 from tests.helpers import bare
-from uavsim.placement.spiral import cover
+from uavsim.placement.baselines.spiral import cover
 
 # Lyu, Zeng, Zhang and Lim (2017): users, the square's side in radii, and mean stations.
 PUBLISHED = [

@@ -1,0 +1,1 @@
+"""The public functions that score, place and simulate."""

@@ -1,0 +1,42 @@
+"""One instant of a run, as the scorer and the records need it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.crowd.paths import Present
+from uavsim.fleet.status import State
+from uavsim.radio.cells import Links, cells_of
+from uavsim.units import Bools, Ints, Records
+
+
+class Sky:
+    """The fleet, from each UAV's `Status`."""
+
+    def __init__(self, uavs: Records, serve_in_flight: bool) -> None:
+        self.uavs = uavs
+        self.state: Ints = uavs["state"].astype(np.int64)
+        self.distance_m, self.energy_wh = (
+            float(uavs[name].cumsum()[-1]) if len(uavs) else 0.0 for name in ("flown_m", "drawn_wh")
+        )
+        self.radio_on: Bools = self.state == State.HOVERING.value
+        if serve_in_flight:
+            self.radio_on |= self.state == State.MOVING.value
+        self.uav_of_cell: Ints = np.flatnonzero(self.radio_on)
+        self.cells = cells_of(uavs.take(self.uav_of_cell))
+
+
+class Sample(NamedTuple):
+    """`station` and `feeder` count ground stations and then all UAVs, on the air or not."""
+
+    number: int
+    time_s: float
+    present: Present
+    sky: Sky
+    links: Links
+    ground_only: Links  # what the same people would get with no UAV
+    station: Ints  # (present,)
+    feeder: Ints  # (cells,)
+    handovers: int
+    uavs_planned: int
+    placement_age_s: float

@@ -1,0 +1,55 @@
+"""A sample's row of timeseries.csv."""
+
+import math
+
+import numpy as np
+
+from uavsim.fleet.status import State
+from uavsim.metrics.sample import Sample
+from uavsim.radio.cells import NOBODY, Users, records_of
+from uavsim.radio.gains.air import circles_over
+from uavsim.results.schema import TimeseriesRow
+from uavsim.units import Floats
+
+
+def timeseries_row(sample: Sample) -> TimeseriesRow:
+    links, sky, users = sample.links, sample.sky, len(sample.station)
+    satisfied = int(np.count_nonzero(links.satisfied))
+    on_air = records_of(sky.cells).compress(links.feeder != NOBODY)
+    overlapped = np.count_nonzero(circles_over(Users.at(sample.present.xy_m), on_air) > 1)
+    in_state = np.bincount(sky.state, minlength=len(State)).tolist()
+    p05_mbps, median_mbps, fairness = _rate_spread(links.rate_mbps)
+    return TimeseriesRow(
+        time_s=sample.time_s,
+        users=users,
+        served=int(np.count_nonzero(links.serving != NOBODY)),
+        satisfied=satisfied,
+        satisfied_share=satisfied / users if users else math.nan,
+        sumrate_mbps=links.sumrate_mbps,
+        ground_only_sumrate_mbps=sample.ground_only.sumrate_mbps,
+        rate_p05_mbps=p05_mbps,
+        rate_median_mbps=median_mbps,
+        fairness=fairness,
+        overlap_share=int(overlapped) / users if users else math.nan,
+        uavs_serving=len(on_air),
+        uavs_moving=in_state[State.OUTBOUND] + in_state[State.MOVING] + in_state[State.RETURNING],
+        handovers=sample.handovers,
+        placement_age_s=round(sample.placement_age_s, 9),
+        distance_m=sky.distance_m,
+        energy_wh=sky.energy_wh,
+        ground_only_satisfied=int(np.count_nonzero(sample.ground_only.satisfied)),
+        uavs_planned=sample.uavs_planned,
+        uavs_swapping=in_state[State.SWAPPING],
+        uavs_lost=in_state[State.LOST],
+    )
+
+
+def _rate_spread(rate_mbps: Floats) -> tuple[float, float, float]:
+    """The 5th percentile, the median and Jain's index. The unserved count, at a rate of 0."""
+    if not len(rate_mbps):
+        return math.nan, math.nan, math.nan
+    last = len(rate_mbps) - 1
+    p05, median = np.interp((0.05 * last, 0.5 * last), np.arange(last + 1.0), np.sort(rate_mbps))
+    squares = np.square(rate_mbps).sum()
+    fairness = rate_mbps.sum() ** 2 / (len(rate_mbps) * squares) if squares else math.nan
+    return p05, median, min(fairness, 1.0)

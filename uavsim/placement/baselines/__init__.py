@@ -1,0 +1,1 @@
+"""The simple placers that the others are compared with."""

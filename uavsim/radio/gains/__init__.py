@@ -1,0 +1,1 @@
+"""Step 1: the power that each user receives from each station."""

@@ -1,0 +1,108 @@
+"""Step 2: from received powers to each user's station and SINR."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.compiled import compiled, kernel
+from uavsim.radio.budget import Budget
+from uavsim.radio.cells import NOBODY
+from uavsim.units import Floats, Ints
+
+GROUND = 0  # the ground stations' layer. Channel c is layer c + 1.
+
+
+class Reception(NamedTuple):
+    """(layers, users). The strongest is kept apart: taking it from a total would lose the rest."""
+
+    station: Ints  # the layer's strongest
+    signal_mw: Floats  # its power
+    interference_mw: Floats  # that of the layer's other stations
+    air_mw: Floats  # (users,) that of all UAVs, which `associate` adds up
+
+    @staticmethod
+    def silent(channels: int, users: int) -> "Reception":
+        shape = (channels + 1, users)
+        return Reception(
+            np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape), np.zeros(users)
+        )
+
+
+@kernel
+def add_station(heard: Reception, layer: int, station: int, power_mw: Floats) -> None:
+    best, best_mw, rest_mw = (
+        heard.station[layer],
+        heard.signal_mw[layer],
+        heard.interference_mw[layer],
+    )
+    for i in range(len(power_mw)):
+        power, strongest = power_mw[i], best_mw[i]
+        best[i] = station if power > strongest else best[i]
+        rest_mw[i] += power if power < strongest else strongest
+        best_mw[i] = power if power > strongest else strongest
+
+
+@kernel
+def air_sinr(signal_mw: float, cochannel_mw: float, ground_mw: float, budget: Budget) -> float:
+    """A channel takes in only its part of the noise, and of the ground stations' power."""
+    return signal_mw / (cochannel_mw + (ground_mw + budget.noise_mw) / budget.channels)
+
+
+@kernel
+def ground_sinr(signal_mw: float, ground_mw: float, air_mw: float, budget: Budget) -> float:
+    return signal_mw / (air_mw + ground_mw + budget.noise_mw)
+
+
+@kernel
+def associate(heard: Reception, budget: Budget, serving: Ints, sinr: Floats) -> None:
+    """Write each user's best SINR, and its station if that is above the threshold."""
+    mast_mw, other_masts_mw = heard.signal_mw[GROUND], heard.interference_mw[GROUND]
+    air_mw = heard.air_mw
+    for i in range(len(serving)):
+        serving[i], sinr[i], air_mw[i] = NOBODY, 0.0, 0.0
+    for layer in range(GROUND + 1, len(heard.station)):
+        best, best_mw = heard.station[layer], heard.signal_mw[layer]
+        rest_mw = heard.interference_mw[layer]
+        for i in range(len(serving)):
+            offer = air_sinr(best_mw[i], rest_mw[i], mast_mw[i] + other_masts_mw[i], budget)
+            serving[i] = best[i] if offer > sinr[i] else serving[i]
+            sinr[i] = offer if offer > sinr[i] else sinr[i]
+            air_mw[i] += best_mw[i] + rest_mw[i]
+    mast = heard.station[GROUND]
+    for i in range(len(serving)):
+        offer = ground_sinr(mast_mw[i], other_masts_mw[i], air_mw[i], budget)
+        station = mast[i] if offer >= sinr[i] else serving[i]
+        sinr[i] = offer if offer >= sinr[i] else sinr[i]
+        serving[i] = station if sinr[i] > budget.threshold else NOBODY
+
+
+@kernel
+def _sinr_of(heard: Reception, layer: int, i: int, power_mw: float, budget: Budget) -> float:
+    """User i's SINR from a station that need not be its layer's strongest."""
+    others_mw = heard.signal_mw[layer, i] - power_mw + heard.interference_mw[layer, i]
+    if layer == GROUND:
+        return ground_sinr(power_mw, others_mw, heard.air_mw[i], budget)
+    ground_mw = heard.signal_mw[GROUND, i] + heard.interference_mw[GROUND, i]
+    return air_sinr(power_mw, others_mw, ground_mw, budget)
+
+
+@compiled
+def receive(power_mw: Floats, layers: Ints, heard: Reception) -> None:
+    """Add (stations, users) powers, each station to its layer."""
+    for station in range(len(power_mw)):
+        add_station(heard, layers[station], station, power_mw[station])
+
+
+@compiled
+def hand_over(
+    heard: Reception, power_mw: Floats, layers: Ints, previous: Ints, budget: Budget
+) -> tuple[Ints, Floats]:
+    """`associate`, but users keep their `previous` station, if given, within the margin."""
+    serving, sinr = np.empty(len(heard.air_mw), np.int64), np.empty(len(heard.air_mw))
+    associate(heard, budget, serving, sinr)
+    for i, held in enumerate(previous):
+        if 0 <= held < len(layers) and held != serving[i]:
+            held_sinr = _sinr_of(heard, layers[held], i, power_mw[held, i], budget)
+            if held_sinr > budget.threshold and sinr[i] < held_sinr * budget.handover_margin:
+                serving[i], sinr[i] = held, held_sinr
+    return serving, sinr
