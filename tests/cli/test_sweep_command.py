@@ -12,7 +12,7 @@ INTERVALS = ("--vary", "controller.interval_s=10,inf")
 @pytest.fixture
 def sweep(cli, tmp_path, monkeypatch):
     """Sweep one person who stands for 30 s. Figures are slow, and have tests of their own."""
-    monkeypatch.setattr("uavsim.report.sweep.sweep_figures", lambda sweep: [])
+    monkeypatch.setattr("uavsim.report.sweep.draw.FIGURES", {})
     write_tracks(tmp_path / "still.csv", {"a": [(0, 0, 0), (30, 0, 0)]})
     return lambda *more: cli("sweep", "still.csv", "--jobs", 1, *more)
 

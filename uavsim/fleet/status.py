@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -35,4 +36,4 @@ _STATUS = np.dtype([(name, np.float64) for name in Status._fields])
 
 
 def as_records(statuses: Sequence[Status]) -> Records:
-    return np.array(statuses, _STATUS)
+    return np.frombuffer(np.fromiter(chain.from_iterable(statuses), float), _STATUS)

@@ -108,7 +108,7 @@ class Cells:
 
 def records_of(cells: Cells) -> Records:
     """A copy with named fields, for compiled code."""
-    return cells.to_array().view(CELL).ravel()
+    return np.frombuffer(cells.to_array(), CELL)
 
 
 def cells_of(records: Records) -> Cells:

@@ -1,32 +1,25 @@
 """The one scorer. Every figure that uavsim reports comes from `Network.score`."""
 
-from collections.abc import Iterator
 from copy import copy
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
-from uavsim.compiled import compiled
+from uavsim.compiled import compiled, kernel
 from uavsim.errors import InputError
 from uavsim.radio.backhaul import Routes, route
 from uavsim.radio.budget import RadioModel
-from uavsim.radio.cells import Cells, Links, Users, records_of
+from uavsim.radio.cells import CELL, Cells, Links, Users, records_of
 from uavsim.radio.gains.air import fill_air_mw
 from uavsim.radio.gains.ground import fill_ground_mw
 from uavsim.radio.rates import schedule
 from uavsim.radio.settings import BackhaulSettings, RadioSettings
-from uavsim.radio.sinr import GROUND, Reception, hand_over, receive
+from uavsim.radio.sinr import GROUND, Reception, add_station, associate, layer_of, silence, sinr_of
 from uavsim.units import Bools, Floats, Ints, Records
 
 # Users are scored in blocks, so that their powers stay in the processor's cache.
-_BLOCK_PAIRS = 2**16
-_SMALLEST_BLOCK = 256
-
-
-class _Association(NamedTuple):
-    serving: Ints
-    sinr: Floats
-    routes: Routes
+_BLOCK_PAIRS = 2**17
+_SMALLEST_BLOCK, _LARGEST_BLOCK = 256, 2048
 
 
 class Network:
@@ -53,9 +46,8 @@ class Network:
     def score(self, users_xy_m: Floats, cells: Cells, previous: Ints | None = None) -> Links:
         """Score (users, 2) positions. `previous` is each user's last station, for the margin."""
         margin = self.budget.handover_margin
-        serving, sinr, routes = self._associate(
-            users_xy_m, cells, None if margin == 1 else previous, margin
-        )
+        previous = None if margin == 1 else previous
+        serving, sinr, routes = self._associate(users_xy_m, cells, previous, margin)
         rate_mbps, offered_mbps = schedule(serving, sinr, routes, self.budget)
         with np.errstate(divide="ignore"):
             sinr_db = 10 * np.log10(sinr)
@@ -66,68 +58,83 @@ class Network:
 
     def stay_or_move(self, users_xy_m: Floats, cells: Cells, own: Ints) -> Ints:
         """Each user's `own` station while it is above the threshold, and otherwise the best."""
-        return self._associate(users_xy_m, cells, own, np.inf).serving
+        serving, _, _ = self._associate(users_xy_m, cells, own, np.inf)
+        return serving
 
     def ground_reception(self, users_xy_m: Floats, channels: int = 0) -> Reception:
         """What users receive with no UAV on any of `channels`."""
-        heard = Reception.silent(channels, len(users_xy_m))
-        for block, _, part in self._blocks(users_xy_m, records_of(Cells()), np.empty(0, np.int64)):
-            heard.station[GROUND, block] = part.station[GROUND]
-            heard.signal_mw[GROUND, block] = part.signal_mw[GROUND]
-            heard.interference_mw[GROUND, block] = part.interference_mw[GROUND]
-        return heard
+        return _ground_reception(Users.at(users_xy_m), channels, self.model)
 
     def _associate(
         self, users_xy_m: Floats, cells: Cells, previous: Ints | None, margin: float
-    ) -> _Association:
+    ) -> tuple[Ints, Floats, Routes]:
         if (highest := max(cells.channel.tolist(), default=0)) >= self.budget.channels:
             raise InputError(
                 f"a cell is on channel {highest}, but radio.channels is {self.budget.channels} "
                 "and channels count from 0"
             )
-        rows, budget = records_of(cells), self.budget._replace(handover_margin=margin)
-        routes = route(rows, self.model)
         held = np.empty(0, np.int64) if previous is None else np.ascontiguousarray(previous)
-        serving, sinr = np.empty(len(users_xy_m), np.int64), np.empty(len(users_xy_m))
-        layers = _layers(rows, self.grounds)
-        for block, power_mw, heard in self._blocks(users_xy_m, rows, routes.hops):
-            serving[block], sinr[block] = hand_over(heard, power_mw, layers, held[block], budget)
-        return _Association(serving, sinr, routes)
-
-    def _blocks(
-        self, users_xy_m: Floats, cells: Records, hops: Ints
-    ) -> Iterator[tuple[slice, Floats, Reception]]:
-        layers = _layers(cells, self.grounds)
-        size = max(_BLOCK_PAIRS // (len(layers) + 8), _SMALLEST_BLOCK)
-        users, channels = Users.at(users_xy_m), max(layers.tolist(), default=0)
-        for start in range(0, len(users_xy_m), size):
-            block = slice(start, start + size)
-            power_mw = _powers_mw(
-                Users(users.x_m[block], users.y_m[block]), cells, hops, self.model
-            )
-            heard = Reception.silent(channels, power_mw.shape[1])
-            receive(power_mw, layers, heard)
-            yield block, power_mw, heard
+        return _associate_in_blocks(
+            Users.at(users_xy_m), records_of(cells), held, margin, self.model
+        )
 
 
 @compiled
-def _layers(cells: Records, grounds: int) -> Ints:
-    layers = np.full(grounds + len(cells), GROUND)
-    for j, cell in enumerate(cells):
-        layers[grounds + j] = GROUND + 1 + int(cell.channel)
-    return layers
+def _ground_reception(users: Users, channels: int, model: RadioModel) -> Reception:
+    heard, none = silence(channels, len(users.x_m)), np.empty(0, np.int64)
+    _receive(users, np.empty(0, CELL), none, model, np.empty((1, len(users.x_m))), heard)
+    return heard
 
 
 @compiled
-def _powers_mw(users: Users, cells: Records, hops: Ints, model: RadioModel) -> Floats:
-    """(stations, users). A ground station that is down and a cell with no backhaul are silent."""
+def _associate_in_blocks(
+    users: Users, cells: Records, previous: Ints, margin: float, model: RadioModel
+) -> tuple[Ints, Floats, Routes]:
+    routes = route(cells, model)
+    serving, sinr = np.empty(len(users.x_m), np.int64), np.empty(len(users.x_m))
+    kept = model.budget.grounds + len(cells) if len(previous) else 1  # only handover looks back
+    size, channels = min(max(_BLOCK_PAIRS // kept, _SMALLEST_BLOCK), _LARGEST_BLOCK), 0
+    for cell in cells:
+        channels = max(channels, int(cell.channel) + 1)
+    for start in range(0, len(serving), size):
+        end = min(start + size, len(serving))
+        power_mw, heard = np.empty((kept, end - start)), silence(channels, end - start)
+        _receive(
+            Users(users.x_m[start:end], users.y_m[start:end]),
+            cells,
+            routes.hops,
+            model,
+            power_mw,
+            heard,
+        )
+        associate(heard, model.budget, serving[start:end], sinr[start:end])
+        for i, held in enumerate(previous[start:end]):
+            if 0 <= held < kept and held != serving[start + i]:
+                layer = _layer(held, cells, model)
+                held_sinr = sinr_of(heard, layer, i, power_mw[held, i], model.budget)
+                if held_sinr > model.budget.threshold and sinr[start + i] < held_sinr * margin:
+                    serving[start + i], sinr[start + i] = held, held_sinr
+    return serving, sinr, routes
+
+
+@kernel
+def _layer(station: int, cells: Records, model: RadioModel) -> int:
+    cell = station - model.budget.grounds
+    return GROUND if cell < 0 else layer_of(cells[cell])
+
+
+@kernel
+def _receive(
+    users: Users, cells: Records, hops: Ints, model: RadioModel, power_mw: Floats, heard: Reception
+) -> None:
+    """`power_mw` has a row a station, or one for all. Those down or with no backhaul are silent."""
     grounds = model.budget.grounds
-    power_mw = np.empty((grounds + len(cells), len(users.x_m)))
-    for station, row_mw in enumerate(power_mw):
+    for station in range(grounds + len(cells)):
+        row_mw = power_mw[station % len(power_mw)]
         if station < grounds and model.masts[station].up:
             fill_ground_mw(row_mw, users, model.masts[station], model.budget)
         elif station >= grounds and hops[station - grounds]:
             fill_air_mw(row_mw, users, cells[station - grounds], model)
         else:
             row_mw[:] = 0.0
-    return power_mw
+        add_station(heard, _layer(station, cells, model), station, row_mw)

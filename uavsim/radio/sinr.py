@@ -6,10 +6,10 @@ import numpy as np
 
 from uavsim.compiled import compiled, kernel
 from uavsim.radio.budget import Budget
-from uavsim.radio.cells import NOBODY
+from uavsim.radio.cells import NOBODY, Cell
 from uavsim.units import Floats, Ints
 
-GROUND = 0  # the ground stations' layer. Channel c is layer c + 1.
+GROUND = 0  # the ground stations' layer. Each of the UAVs' channels is another.
 
 
 class Reception(NamedTuple):
@@ -20,12 +20,16 @@ class Reception(NamedTuple):
     interference_mw: Floats  # that of the layer's other stations
     air_mw: Floats  # (users,) that of all UAVs, which `associate` adds up
 
-    @staticmethod
-    def silent(channels: int, users: int) -> "Reception":
-        shape = (channels + 1, users)
-        return Reception(
-            np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape), np.zeros(users)
-        )
+
+@compiled
+def silence(channels: int, users: int) -> Reception:
+    shape = (channels + 1, users)
+    return Reception(np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape), np.zeros(users))
+
+
+@kernel
+def layer_of(cell: Cell) -> int:
+    return GROUND + 1 + int(cell.channel)
 
 
 @kernel
@@ -77,32 +81,10 @@ def associate(heard: Reception, budget: Budget, serving: Ints, sinr: Floats) -> 
 
 
 @kernel
-def _sinr_of(heard: Reception, layer: int, i: int, power_mw: float, budget: Budget) -> float:
+def sinr_of(heard: Reception, layer: int, i: int, power_mw: float, budget: Budget) -> float:
     """User i's SINR from a station that need not be its layer's strongest."""
     others_mw = heard.signal_mw[layer, i] - power_mw + heard.interference_mw[layer, i]
     if layer == GROUND:
         return ground_sinr(power_mw, others_mw, heard.air_mw[i], budget)
     ground_mw = heard.signal_mw[GROUND, i] + heard.interference_mw[GROUND, i]
     return air_sinr(power_mw, others_mw, ground_mw, budget)
-
-
-@compiled
-def receive(power_mw: Floats, layers: Ints, heard: Reception) -> None:
-    """Add (stations, users) powers, each station to its layer."""
-    for station in range(len(power_mw)):
-        add_station(heard, layers[station], station, power_mw[station])
-
-
-@compiled
-def hand_over(
-    heard: Reception, power_mw: Floats, layers: Ints, previous: Ints, budget: Budget
-) -> tuple[Ints, Floats]:
-    """`associate`, but users keep their `previous` station, if given, within the margin."""
-    serving, sinr = np.empty(len(heard.air_mw), np.int64), np.empty(len(heard.air_mw))
-    associate(heard, budget, serving, sinr)
-    for i, held in enumerate(previous):
-        if 0 <= held < len(layers) and held != serving[i]:
-            held_sinr = _sinr_of(heard, layers[held], i, power_mw[held, i], budget)
-            if held_sinr > budget.threshold and sinr[i] < held_sinr * budget.handover_margin:
-                serving[i], sinr[i] = held, held_sinr
-    return serving, sinr

@@ -45,11 +45,12 @@ class Uav:
         return self.state in (State.HOVERING, State.MOVING)
 
     def status(self, now_s: float) -> Status:
-        leg = self._leg
-        flown_m = self._flown_m + leg.length_m * leg.done_share(now_s)
+        leg, pose, flown_m = self._leg, self._leg.end, self._flown_m
+        if leg.start is not leg.end:
+            pose, flown_m = leg.pose(now_s), flown_m + leg.length_m * leg.done_share(now_s)
         drawn_wh = self._drawn_wh + leg.energy_wh(now_s)
         left_wh = self._airframe.fleet.battery_wh - (drawn_wh - self._drawn_at_swap_wh)
-        return Status(*leg.pose(now_s), self.channel, self.state, flown_m, drawn_wh, left_wh)
+        return Status(*pose, self.channel, self.state, flown_m, drawn_wh, left_wh)
 
     def send_to(self, goal: Pose, channel: int, leave_by_s: float) -> None:
         """Order it to a hover point, which its battery must let it hold until `leave_by_s`."""

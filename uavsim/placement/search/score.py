@@ -11,7 +11,7 @@ from uavsim.radio.budget import CONE, Budget, RadioModel
 from uavsim.radio.cells import NOBODY, Cell, Users
 from uavsim.radio.gains.air import fill_air_mw
 from uavsim.radio.rates import Service, fill_peak_mbps, share_bands
-from uavsim.radio.sinr import GROUND, Reception, add_station, associate
+from uavsim.radio.sinr import GROUND, Reception, add_station, associate, layer_of, silence
 from uavsim.units import Bools, Floats, Ints, Records
 
 
@@ -49,9 +49,7 @@ class Trial(NamedTuple):
     def blank(channels: int, points: int) -> "Trial":
         touched, serving = np.zeros((2, points + 1), np.int64)
         power_mw, sinr, peak_mbps = np.zeros((3, points))
-        return Trial(
-            touched, power_mw, Reception.silent(channels, points), serving, sinr, peak_mbps
-        )
+        return Trial(touched, power_mw, silence(channels, points), serving, sinr, peak_mbps)
 
 
 class Score(NamedTuple):
@@ -93,14 +91,9 @@ def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel)
         for n, i in enumerate(touched[:count]):
             _copy_reception(state.heard, i, trial.heard, n, layer)
     _remove_cell(state, trial, count, cell, retuned, model.budget.grounds)
-    add_station(trial.heard, _layer(new), model.budget.grounds + cell, fresh_mw[:count])
+    add_station(trial.heard, layer_of(new), model.budget.grounds + cell, fresh_mw[:count])
     associate(trial.heard, model.budget, trial.serving[:count], trial.sinr)
     return count
-
-
-@kernel
-def _layer(cell: Cell) -> int:
-    return GROUND + 1 + int(cell.channel)
 
 
 @kernel
@@ -115,7 +108,7 @@ def _copy_reception(source: Reception, i: int, target: Reception, n: int, layer:
 def _remove_cell(
     state: State, trial: Trial, count: int, cell: int, retuned: bool, grounds: int
 ) -> None:
-    layer, held_mw = _layer(state.cells[cell]), state.power_mw[cell]
+    layer, held_mw = layer_of(state.cells[cell]), state.power_mw[cell]
     best, best_mw = trial.heard.station[layer], trial.heard.signal_mw[layer]
     rest_mw = trial.heard.interference_mw[layer]
     for n, i in enumerate(trial.touched[:count]):
@@ -127,7 +120,7 @@ def _remove_cell(
             rest_mw[n] = 0.0
             for other, rival in enumerate(state.cells):
                 power_mw = state.power_mw[other, i]
-                if other != cell and _layer(rival) == layer:
+                if other != cell and layer_of(rival) == layer:
                     best[n] = grounds + other if power_mw > best_mw[n] else best[n]
                     rest_mw[n] += min(power_mw, best_mw[n])
                     best_mw[n] = max(power_mw, best_mw[n])
