@@ -39,30 +39,11 @@ _HOMES = {
 }
 
 __all__ = [
-    "Cells",
-    "Constraint",
-    "InputError",
-    "Interrupted",
-    "Links",
-    "OutputError",
-    "Plan",
-    "Problem",
-    "Result",
-    "Scenario",
-    "SweepError",
-    "UavsimError",
-    "__version__",
-    "check_plan",
-    "evaluate",
-    "find_placer",
-    "load_result",
-    "load_scenario",
-    "place",
-    "simulate",
-    "sweep",
-    "users_at",
+    "Cells", "Constraint", "InputError", "Interrupted", "Links", "OutputError", "Plan", "Problem",
+    "Result", "Scenario", "SweepError", "UavsimError", "__version__", "check_plan", "evaluate",
+    "find_placer", "load_result", "load_scenario", "place", "simulate", "sweep", "users_at",
     "write_report",
-]
+]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:

@@ -31,10 +31,7 @@ def compiled(function: _Function) -> _Function:
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile into its compiled callers. It may not make or return arrays.
-
-    In return it counts no references to them, so bundles of arrays are cheap to pass.
-    """
+    """Compile into its callers. It may not make or return arrays, so passing them costs nothing."""
     return cast(_Function, register_jitable(error_model="numpy", _nrt=False)(function))
 
 

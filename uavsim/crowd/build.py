@@ -5,18 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from uavsim.crowd import settings
 from uavsim.crowd.hotspots import hotspot_paths
 from uavsim.crowd.paths import Paths
 from uavsim.crowd.population import Population
 from uavsim.crowd.race import generated_field, race_paths, replayed_field
-from uavsim.crowd.settings import (
-    CrowdSettings,
-    HotspotsCrowd,
-    RaceCrowd,
-    SpectatorsCrowd,
-    TraceCrowd,
-    VenueCrowd,
-)
 from uavsim.crowd.spectators import spectator_paths
 from uavsim.crowd.venue import venue_paths
 from uavsim.formats.races import read_splits
@@ -45,7 +38,7 @@ def track_paths(tracks: Tracks, max_gap_s: float) -> Paths:
 class CrowdBuilder:
     """Builds a scenario's crowds, and gathers the notes from their files."""
 
-    crowds: tuple[CrowdSettings, ...]
+    crowds: tuple[settings.CrowdSettings, ...]
     seed: int
     duration_s: float | None
     frame: MapFrame
@@ -71,24 +64,24 @@ class CrowdBuilder:
             self._built[index] = self._paths(self.crowds[index], rng)
         return self._built[index]
 
-    def _paths(self, crowd: CrowdSettings, rng: np.random.Generator) -> Paths:
+    def _paths(self, crowd: settings.CrowdSettings, rng: np.random.Generator) -> Paths:
         match crowd:
-            case HotspotsCrowd():
+            case settings.HotspotsCrowd():
                 return hotspot_paths(crowd, rng)
-            case VenueCrowd():
+            case settings.VenueCrowd():
                 return venue_paths(crowd, rng, self.duration_s)
-            case TraceCrowd():
+            case settings.TraceCrowd():
                 tracks = read_tracks(crowd.path, crowd, self.frame)
                 self.notes += [f"{crowd.path.name}: {note}" for note in tracks.notes]
                 return track_paths(tracks, crowd.max_gap_s)
-            case RaceCrowd():
+            case settings.RaceCrowd():
                 return self._race(crowd, rng)
-            case SpectatorsCrowd():
+            case settings.SpectatorsCrowd():
                 assert self.course is not None
                 race = [other.kind for other in self.crowds].index("race")
                 return spectator_paths(crowd, self._everyone(race), self.course, rng)
 
-    def _race(self, crowd: RaceCrowd, rng: np.random.Generator) -> Paths:
+    def _race(self, crowd: settings.RaceCrowd, rng: np.random.Generator) -> Paths:
         assert self.course is not None
         if crowd.splits is None:
             runners = generated_field(crowd, self.course.length_m, rng)

@@ -31,9 +31,7 @@ def _frame_stride(samples: int) -> int:
 
 
 def _joined(table: str, blocks: list[dict[str, Any]]) -> dict[str, Any]:
-    return {
-        name: np.concatenate([block[name] for block in blocks] or [[]]) for name in TABLES[table]
-    }
+    return {key: np.concatenate([block[key] for block in blocks] or [[]]) for key in TABLES[table]}
 
 
 class UavRecord:
@@ -146,18 +144,15 @@ class CourseRecord:
             self._times_s[frame] = sample.time_s
         on_course = ~np.isnan(sample.present.along_m)
         bins = (sample.present.along_m[on_course] / self._bin_m).clip(0, COURSE_STRETCHES - 1)
-        for counts, weights in zip(
-            self._counts, (None, sample.links.satisfied[on_course]), strict=True
-        ):
+        satisfied = sample.links.satisfied[on_course]
+        for counts, weights in zip(self._counts, (None, satisfied), strict=True):
             counts[frame] += np.bincount(bins.astype(int), weights, COURSE_STRETCHES)
 
     def columns(self) -> dict[str, Any]:
         frame, stretch = np.nonzero(self._counts[0])
         users, satisfied = self._counts[:, frame, stretch]
-        where = {
-            "time_s": self._times_s[frame],
-            "distance_m": ((stretch + 0.5) * self._bin_m).round(3),
-        }
+        middle_m = ((stretch + 0.5) * self._bin_m).round(3)
+        where = {"time_s": self._times_s[frame], "distance_m": middle_m}
         return where | {"users": users, "satisfied": satisfied}
 
 
@@ -171,13 +166,8 @@ class LinksRecord:
 
     def add(self, sample: Sample) -> None:
         person, xy_m, _ = sample.present
-        columns = (
-            self._ids[person],
-            *xy_m.T,
-            self._names[sample.station],
-            sample.links.sinr_db,
-            sample.links.rate_mbps,
-        )
+        links, serving = sample.links, self._names[sample.station]
+        columns = (self._ids[person], *xy_m.T, serving, links.sinr_db, links.rate_mbps)
         line = f"{sample.time_s!r},{{}},{{!r}},{{!r}},{{}},{{!r}},{{!r}}".format
         self._lines += map(line, *(column.tolist() for column in columns))
         if len(self._lines) > 20_000:

@@ -8,18 +8,19 @@ from uavsim.fleet.status import State
 from uavsim.metrics.sample import Sample
 from uavsim.radio.cells import NOBODY, Users, records_of
 from uavsim.radio.gains.air import circles_over
-from uavsim.results.schema import TimeseriesRow
+from uavsim.results.schema import Row, row
 from uavsim.units import Floats
 
 
-def timeseries_row(sample: Sample) -> TimeseriesRow:
+def timeseries_row(sample: Sample) -> Row:
     links, sky, users = sample.links, sample.sky, len(sample.station)
     satisfied = int(np.count_nonzero(links.satisfied))
     on_air = records_of(sky.cells).compress(links.feeder != NOBODY)
     overlapped = np.count_nonzero(circles_over(Users.at(sample.present.xy_m), on_air) > 1)
     in_state = np.bincount(sky.state, minlength=len(State)).tolist()
     p05_mbps, median_mbps, fairness = _rate_spread(links.rate_mbps)
-    return TimeseriesRow(
+    return row(
+        "timeseries",
         time_s=sample.time_s,
         users=users,
         served=int(np.count_nonzero(links.serving != NOBODY)),

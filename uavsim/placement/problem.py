@@ -51,10 +51,8 @@ class Problem:
     def cells_over(self, centres_xy_m: ArrayLike, radius_m: ArrayLike) -> Cells:
         """Cells for circles: at the best elevation, within the altitude and path loss limits."""
         x_m, y_m = np.reshape(centres_xy_m, (-1, 2)).T
-        slope = best_slope(self.radio.environment)
-        altitude_m = np.clip(
-            np.multiply(radius_m, slope), self.fleet.min_altitude_m, self.fleet.max_altitude_m
-        )
+        best_m = np.multiply(radius_m, best_slope(self.radio.environment))
+        altitude_m = np.clip(best_m, self.fleet.min_altitude_m, self.fleet.max_altitude_m)
         radius_m = np.minimum(radius_m, max_radius_m(altitude_m, self.radio))
         return Cells(x_m, y_m, altitude_m, radius_m)
 
@@ -92,9 +90,8 @@ def checked_cells(cells: object, problem: Problem) -> Cells:
         raise InputError(f"a placer must return uavsim.Cells, not {type(cells).__name__}")
     if len(cells) > max(fleet.size, problem.max_uavs):
         raise InputError(f"the placer gave {len(cells)} cells, but fleet.size is {fleet.size}")
-    astray = abs(
-        cells.altitude_m - cells.altitude_m.clip(fleet.min_altitude_m, fleet.max_altitude_m)
-    )
+    altitude_m = cells.altitude_m
+    astray = np.maximum(fleet.min_altitude_m - altitude_m, altitude_m - fleet.max_altitude_m)
     if (astray > 1e-6).any():
         raise InputError(
             f"the placer gave an altitude of {cells.altitude_m[astray.argmax()]:g} m, outside "

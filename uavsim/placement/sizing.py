@@ -38,7 +38,7 @@ def first_count(problem: Problem, left: int) -> int:
     budget = network.budget
     overhead_mw = from_db(radio.uav_power_dbm - float(path_loss_db(0.0, lowest_m, radio)))
     access_mbps = peak_rate_mbps(overhead_mw * radio.channels / budget.noise_mw, False, budget)
-    to_mast_m = abs(lowest_m - network.backhaul.station_height_m)
+    to_mast_m = abs(lowest_m - network.model.backhaul.station_height_m)
     best_mbps = min(access_mbps, capacity_mbps(to_mast_m, network.model.backhaul))
     users = len(problem.users_xy_m)
     demand_mbps = (problem.controller.target_share * users - (users - left)) * radio.min_rate_mbps

@@ -39,6 +39,7 @@ class Budget(NamedTuple):
 
     @staticmethod
     def of(radio: RadioSettings, grounds: int) -> "Budget":
+        uav_dbm = radio.uav_power_dbm - loss_at_one_metre_db(radio.carrier_hz)
         return Budget(
             grounds=grounds,
             antenna={"cone": CONE, "beam": BEAM, "omni": OMNI}[radio.antenna],
@@ -49,9 +50,7 @@ class Budget(NamedTuple):
             carrier_hz=radio.carrier_hz,
             band_mhz=radio.bandwidth_hz / 1e6,
             noise_mw=from_db(radio.noise_dbm_hz) * radio.bandwidth_hz,
-            uav_at_one_metre_mw=from_db(
-                radio.uav_power_dbm - loss_at_one_metre_db(radio.carrier_hz)
-            ),
+            uav_at_one_metre_mw=from_db(uav_dbm),
             ground_mw=from_db(radio.ground_power_dbm),
             ground_exponent=radio.ground_exponent,
             ground_capacity_mbps=radio.ground_capacity_mbps,

@@ -28,7 +28,7 @@ class Network:
     def __init__(
         self, radio: RadioSettings, backhaul: BackhaulSettings, ground_xy_m: Floats
     ) -> None:
-        self.radio, self.backhaul, self.ground_xy_m = radio, backhaul, ground_xy_m
+        self.radio, self.ground_xy_m = radio, ground_xy_m
         self.model = RadioModel.of(radio, backhaul, ground_xy_m)
         self.budget, self.grounds = self.model.budget, len(ground_xy_m)
 
@@ -52,9 +52,8 @@ class Network:
         with np.errstate(divide="ignore"):
             sinr_db = 10 * np.log10(sinr)
         satisfied = rate_mbps >= self.budget.min_rate_mbps
-        return Links(
-            serving, sinr_db, rate_mbps, satisfied, routes.feeder, routes.link_mbps, offered_mbps
-        )
+        feeder, _, link_mbps = routes
+        return Links(serving, sinr_db, rate_mbps, satisfied, feeder, link_mbps, offered_mbps)
 
     def stay_or_move(self, users_xy_m: Floats, cells: Cells, own: Ints) -> Ints:
         """Each user's `own` station while it is above the threshold, and otherwise the best."""
@@ -74,9 +73,8 @@ class Network:
                 "and channels count from 0"
             )
         held = np.empty(0, np.int64) if previous is None else np.ascontiguousarray(previous)
-        return _associate_in_blocks(
-            Users.at(users_xy_m), records_of(cells), held, margin, self.model
-        )
+        users, rows = Users.at(users_xy_m), records_of(cells)
+        return _associate_in_blocks(users, rows, held, margin, self.model)
 
 
 @compiled
@@ -99,14 +97,8 @@ def _associate_in_blocks(
     for start in range(0, len(serving), size):
         end = min(start + size, len(serving))
         power_mw, heard = np.empty((kept, end - start)), silence(channels, end - start)
-        _receive(
-            Users(users.x_m[start:end], users.y_m[start:end]),
-            cells,
-            routes.hops,
-            model,
-            power_mw,
-            heard,
-        )
+        block = Users(users.x_m[start:end], users.y_m[start:end])
+        _receive(block, cells, routes.hops, model, power_mw, heard)
         associate(heard, model.budget, serving[start:end], sinr[start:end])
         for i, held in enumerate(previous[start:end]):
             if 0 <= held < kept and held != serving[start + i]:

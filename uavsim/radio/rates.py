@@ -97,10 +97,8 @@ def fill_peak_mbps(out_mbps: Floats, serving: Ints, sinr: Floats, budget: Budget
 @compiled
 def schedule(serving: Ints, sinr: Floats, routes: Routes, budget: Budget) -> tuple[Floats, Floats]:
     """Each user's rate, and what each station offers before capacities scale it."""
-    service, rate_mbps = (
-        Service(serving, np.empty(len(sinr)), np.ones(len(sinr))),
-        np.empty(len(sinr)),
-    )
+    service = Service(serving, np.empty(len(sinr)), np.ones(len(sinr)))
+    rate_mbps = np.empty(len(sinr))
     fill_peak_mbps(service.peak_mbps, serving, sinr, budget)
     _, offered_mbps = share_bands(service, routes, budget, rate_mbps)
     return rate_mbps, offered_mbps

@@ -34,11 +34,8 @@ def layer_of(cell: Cell) -> int:
 
 @kernel
 def add_station(heard: Reception, layer: int, station: int, power_mw: Floats) -> None:
-    best, best_mw, rest_mw = (
-        heard.station[layer],
-        heard.signal_mw[layer],
-        heard.interference_mw[layer],
-    )
+    best, best_mw = heard.station[layer], heard.signal_mw[layer]
+    rest_mw = heard.interference_mw[layer]
     for i in range(len(power_mw)):
         power, strongest = power_mw[i], best_mw[i]
         best[i] = station if power > strongest else best[i]

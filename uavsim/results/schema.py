@@ -1,8 +1,7 @@
 """The tables of a run's folder: each file's columns, in order, with their types."""
 
-import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple, get_type_hints
+from typing import Any
 
 import pandas as pd
 
@@ -15,43 +14,17 @@ def _columns(spec: str) -> dict[str, type]:
     return {name: types[kind] for name, _, kind in (word.partition(":") for word in spec.split())}
 
 
-class TimeseriesRow(NamedTuple):
-    time_s: float
-    users: int
-    served: int
-    satisfied: int
-    satisfied_share: float
-    sumrate_mbps: float
-    ground_only_sumrate_mbps: float
-    rate_p05_mbps: float
-    rate_median_mbps: float
-    fairness: float
-    overlap_share: float
-    uavs_serving: int
-    uavs_moving: int
-    handovers: int
-    placement_age_s: float
-    distance_m: float
-    energy_wh: float
-    ground_only_satisfied: int
-    uavs_planned: int
-    uavs_swapping: int
-    uavs_lost: int
-
-
-class PlacementRow(NamedTuple):
-    time_s: float
-    trigger: str
-    users: int = 0
-    uavs: int = 0
-    planned_satisfied_share: float = math.nan
-    planned_sumrate_mbps: float = 0.0
-    target_met: bool = True
-
-
 TABLES = {
-    "timeseries": get_type_hints(TimeseriesRow),
-    "placements": get_type_hints(PlacementRow),
+    "timeseries": _columns(
+        """time_s users:int served:int satisfied:int satisfied_share sumrate_mbps
+        ground_only_sumrate_mbps rate_p05_mbps rate_median_mbps fairness overlap_share
+        uavs_serving:int uavs_moving:int handovers:int placement_age_s distance_m energy_wh
+        ground_only_satisfied:int uavs_planned:int uavs_swapping:int uavs_lost:int"""
+    ),
+    "placements": _columns(
+        """time_s trigger:str users:int uavs:int planned_satisfied_share planned_sumrate_mbps
+        target_met:bool"""
+    ),
     "uavs": _columns(
         """time_s uav:int state:str radio_on:bool x_m y_m altitude_m radius_m channel:int
         battery_wh backhaul:str"""
@@ -64,6 +37,14 @@ TABLES = {
     "course": _columns("x_m y_m"),
     "course_service": _columns("time_s distance_m users:int satisfied:int"),
 }
+
+Row = tuple[Any, ...]
+
+
+def row(table: str, **values: Any) -> Row:
+    """One row of a table, from a value for each of its columns."""
+    assert values.keys() == TABLES[table].keys()
+    return tuple([values[name] for name in TABLES[table]])
 
 
 def text_columns(table: str) -> list[str]:

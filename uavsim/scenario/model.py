@@ -10,6 +10,7 @@ from uavsim import limits
 from uavsim.crowd.settings import CrowdSettings
 from uavsim.fleet.settings import FleetSettings
 from uavsim.formats.settings import TableOptions
+from uavsim.limits import check_limit
 from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.settings import BackhaulSettings, RadioSettings
 from uavsim.settings import (
@@ -50,6 +51,9 @@ class Failure(Settings):
     uav: Count | None = None
     ground_station: Count | None = None
     duration_s: PositiveOrInf = math.inf
+
+    def holds_at(self, time_s: float | None) -> bool:
+        return time_s is not None and self.time_s <= time_s < self.time_s + self.duration_s
 
     @model_validator(mode="after")
     def _one_victim(self) -> Self:
@@ -116,20 +120,14 @@ class Scenario(Settings):
     def _within_limits(self) -> Self:
         duration_s, controller = self.duration_s or 0, self.controller
         samples = duration_s / self.sample_interval_s
-        limits.check_limit(samples, limits.MAX_SAMPLES, "samples", "duration_s / sample_interval_s")
+        check_limit(samples, limits.MAX_SAMPLES, "samples", "duration_s / sample_interval_s")
         key = "interval_s" if controller.trigger == "periodic" else "check_interval_s"
         decisions = duration_s / getattr(controller, key)
-        limits.check_limit(
-            decisions, limits.MAX_SAMPLES, "decisions", f"duration_s / controller.{key}"
-        )
-        limits.check_limit(
-            samples * self.fleet.size,
-            limits.MAX_UAV_SAMPLES,
-            "UAV samples",
-            "fleet.size * duration_s / sample_interval_s",
-        )
+        check_limit(decisions, limits.MAX_SAMPLES, "decisions", f"duration_s / controller.{key}")
+        product = "fleet.size * duration_s / sample_interval_s"
+        check_limit(samples * self.fleet.size, limits.MAX_UAV_SAMPLES, "UAV samples", product)
         people = sum(getattr(crowd, "people", 0) for crowd in self.crowds)
-        limits.check_limit(people, limits.MAX_PEOPLE, "people", "crowds")
+        check_limit(people, limits.MAX_PEOPLE, "people", "crowds")
         return self
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

@@ -32,11 +32,6 @@ def _network(scenario: Scenario) -> Network:
 
 def network_at(scenario: Scenario, time_s: float | None = None) -> Network:
     """At a given time, stations that have failed are down."""
-    down = [
-        failure.ground_station
-        for failure in scenario.failures
-        if failure.ground_station is not None
-        and time_s is not None
-        and failure.time_s <= time_s < failure.time_s + failure.duration_s
-    ]
+    failed = (failure for failure in scenario.failures if failure.holds_at(time_s))
+    down = [failure.ground_station for failure in failed if failure.ground_station is not None]
     return _network(scenario).without(down) if down else _network(scenario)

@@ -18,6 +18,10 @@ from uavsim.scenario.stations import check_stations, places_m, stations_m
 from uavsim.units import Floats
 
 _STILL_DURATION_S = 60.0
+_GUESSED_ORIGIN = (
+    "people are placed in metres and other things in degrees, so x = 0, y = 0 is taken to be "
+    "lat {}, lon {}; set origin.lat and origin.lon to line them up"
+)
 _SUSPECT_DISTANCE_M = 50_000.0
 _SHORTEST_COURSE_M = 1.0  # a marathon whose degrees are taken for metres is shorter
 
@@ -41,9 +45,8 @@ def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
     """With no ground station, one stands at `middle_xy_m`, or else at the crowds' median."""
     frame, notes = map_frame(scenario), list[str]()
     course = _course(scenario, frame, notes)
-    population = CrowdBuilder(
-        scenario.crowds, scenario.seed, scenario.duration_s, frame, course, notes
-    ).population()
+    crowds = CrowdBuilder(scenario.crowds, scenario.seed, scenario.duration_s, frame, course, notes)
+    population = crowds.population()
     people_in_metres = any(crowd.kind in ("hotspots", "venue") for crowd in scenario.crowds) or (
         frame.origin is None and (len(population) > 0 or middle_xy_m is not None)
     )
@@ -63,7 +66,7 @@ def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
     if frame.origin is not None:
         settings["origin"] = {"lat": frame.origin[0], "lon": frame.origin[1]}
         if people_in_metres and scenario.origin is None:
-            notes.append(_origin_note(*frame.origin))
+            notes.append(_GUESSED_ORIGIN.format(*frame.origin))
     return World(validated(Scenario, settings), population, course, tuple(notes))
 
 
@@ -76,13 +79,6 @@ def _distance_notes(ground_xy_m: Floats, people_m: Floats) -> list[str]:
         f"the nearest ground station is about {apart_m / 1000:,.0f} km from the people; "
         "check the order of lat and lon, and that all metres have one origin"
     ]
-
-
-def _origin_note(lat: float, lon: float) -> str:
-    return (
-        f"people are placed in metres and other things in degrees, so x = 0, y = 0 is taken to be "
-        f"lat {lat}, lon {lon}; set origin.lat and origin.lon to line them up"
-    )
 
 
 def map_frame(scenario: Scenario) -> MapFrame:

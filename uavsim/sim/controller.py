@@ -9,9 +9,9 @@ import numpy as np
 import simpy
 
 from uavsim.crowd.paths import Paths, Present
-from uavsim.placement.problem import Problem
+from uavsim.placement.problem import Plan, Problem
 from uavsim.radio.cells import Cells
-from uavsim.results.schema import PlacementRow
+from uavsim.results.schema import Row, row
 from uavsim.scenario.network import network_at
 from uavsim.scenario.world import World
 from uavsim.sim.clock import Clock, Process, Turn, ticks
@@ -36,7 +36,7 @@ class Controller:
         self._planned_share = 0.0
         self._target_missed = self._had_uavs = False
         self.problem: Problem | None = None
-        self.decisions: list[PlacementRow] = []
+        self.decisions: list[Row] = []
         self.decided_s = math.nan
         self.cells_dropped = 0
         for crowd in world.population.crowds:
@@ -68,7 +68,8 @@ class Controller:
             else:
                 self._dispatcher.recall()
                 self._memory.clear()
-                self.decisions.append(PlacementRow(self.decided_s, trigger))
+                nobody = network_at(self._scenario).score(users_xy_m, Cells())
+                self._record(trigger, Plan(Cells(), nobody, target_met=True))
                 yield self._arrival
                 yield self._clock.at(self._clock.now_s, Turn.CONTROLLER)
                 trigger = "arrival"
@@ -95,17 +96,20 @@ class Controller:
             plan = problem.evaluate(plan.cells[taken])
         self._planned_share = plan.satisfied_share or 0.0
         self._target_missed, self._had_uavs = not plan.target_met, problem.max_uavs > 0
-        self.decisions.append(
-            PlacementRow(
-                self.decided_s,
-                trigger,
-                users=len(users_xy_m),
-                uavs=len(taken),
-                planned_satisfied_share=self._planned_share,
-                planned_sumrate_mbps=plan.sumrate_mbps,
-                target_met=plan.target_met,
-            )
+        self._record(trigger, plan)
+
+    def _record(self, trigger: str, plan: Plan) -> None:
+        decision = row(
+            "placements",
+            time_s=self.decided_s,
+            trigger=trigger,
+            users=len(plan.links.serving),
+            uavs=len(plan.cells),
+            planned_satisfied_share=plan.satisfied_share,
+            planned_sumrate_mbps=plan.sumrate_mbps,
+            target_met=plan.target_met,
         )
+        self.decisions.append(decision)
 
     def _next_period(self) -> _Waiting:
         due_s = self._next_multiple_s(self._settings.interval_s, self._clock.now_s)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import simpy
@@ -110,9 +111,7 @@ class Dispatcher:
     def _put_on_station(self, uavs: list[Uav], posts: list[_Post]) -> None:
         self._on_station = False
         _, home_wh = self._airframe.homeward(_places_m(posts))
-        in_range = [
-            p for p, wh in zip(posts, home_wh, strict=True) if wh < self._airframe.usable_wh
-        ]
+        in_range = list(compress(posts, home_wh < self._airframe.usable_wh))
         rows, columns = linear_sum_assignment(self._offers(uavs, in_range).flight_s)
         for row, column in zip(rows, columns, strict=True):
             uavs[row].put_on_station(in_range[column].pose)
@@ -123,15 +122,12 @@ class Dispatcher:
     def _free(self) -> list[Uav]:
         spent_wh = self._airframe.usable_wh * (1 - _WORTH_RECALLING_SHARE)
         least_wh = self._fleet.battery_wh - spent_wh if math.isfinite(spent_wh) else 0.0
-        return [
-            uav
-            for uav in self.uavs
-            if uav.goal is None
-            and (
-                uav.state is State.READY
-                or (uav.state is State.RETURNING and uav.battery_wh >= least_wh)
-            )
-        ]
+
+        def fit(uav: Uav) -> bool:
+            recallable = uav.state is State.RETURNING and uav.battery_wh >= least_wh
+            return uav.state is State.READY or recallable
+
+        return [uav for uav in self.uavs if uav.goal is None and fit(uav)]
 
     def _statuses(self, uavs: list[Uav]) -> Records:
         now_s = self._clock.now_s

@@ -6,18 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uavsim.metrics.records import (
-    CourseRecord,
-    LinksRecord,
-    ReplayRecord,
-    UavRecord,
-    UserRecord,
-)
+from uavsim.metrics.records import CourseRecord, LinksRecord, ReplayRecord, UavRecord, UserRecord
 from uavsim.metrics.sample import Sample
 from uavsim.metrics.timeseries import timeseries_row
 from uavsim.radio.cells import NOBODY, Cells, station_names
 from uavsim.results.run import LinksFile
-from uavsim.results.schema import TimeseriesRow, typed
+from uavsim.results.schema import Row, typed
 from uavsim.scenario.network import network_at
 from uavsim.scenario.world import World
 from uavsim.sim.clock import Clock, Process, Turn, sample_count
@@ -44,7 +38,7 @@ class Monitor:
         self._last_station = np.full(len(world.population), NOBODY)
         self._last_present = np.empty(0, dtype=np.int64)
         names = np.array(station_names(self._grounds, self._scenario.fleet.size), dtype=object)
-        self.rows: list[TimeseriesRow] = []
+        self.rows: list[Row] = []
         self._records: dict[str, UavRecord | UserRecord | ReplayRecord | CourseRecord] = {
             "uavs": UavRecord(names),
             "users": UserRecord(world),

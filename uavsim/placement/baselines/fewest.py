@@ -2,16 +2,8 @@
 
 from collections.abc import Callable
 
+from uavsim.placement import sizing
 from uavsim.placement.problem import Plan, Problem, merit
-from uavsim.placement.sizing import (
-    STEP_DOWN_MARGIN,
-    counts_above,
-    counts_below,
-    first_count,
-    first_to_meet,
-    left_to_uavs,
-    step_down,
-)
 from uavsim.radio.cells import Cells
 from uavsim.units import Floats
 
@@ -27,7 +19,7 @@ def fewest_uavs(problem: Problem, planner_for: Callable[[Problem, Floats], Plann
     grounded = problem.evaluate(Cells())
     if grounded.target_met or problem.max_uavs == 0 or problem.uavs == 0:
         return grounded.cells
-    xy_m = problem.users_xy_m[left_to_uavs(problem)]
+    xy_m = problem.users_xy_m[sizing.left_to_uavs(problem)]
     if not len(xy_m):
         return grounded.cells
     planner = planner_for(problem, xy_m)
@@ -37,8 +29,8 @@ def fewest_uavs(problem: Problem, planner_for: Callable[[Problem, Floats], Plann
     if last_count and problem.controller.warm_start:
         plan = _from_warm(planner, min(last_count, most), most, problem.controller.target_share)
     else:
-        counts = range(min(first_count(problem, len(xy_m)), most), most + 1)
-        plan = first_to_meet(planner, counts)
+        counts = range(min(sizing.first_count(problem, len(xy_m)), most), most + 1)
+        plan = sizing.first_to_meet(planner, counts)
     problem.memory["count"] = len(plan.cells)
     return max(grounded, plan, key=merit).cells
 
@@ -46,6 +38,10 @@ def fewest_uavs(problem: Problem, planner_for: Callable[[Problem, Floats], Plann
 def _from_warm(planner: Planner, count: int, most: int, target_share: float) -> Plan:
     kept = planner(count)
     if kept.target_met:
-        return step_down(planner, kept, count, min(target_share + STEP_DOWN_MARGIN, 1))
+        return sizing.step_down(
+            planner, kept, count, min(target_share + sizing.STEP_DOWN_MARGIN, 1)
+        )
     # Overlaps can be the cause of a miss, so the count must be free to drift down too.
-    return first_to_meet(planner, counts_above(count, most) + counts_below(count)[:2], kept)
+    return sizing.first_to_meet(
+        planner, sizing.counts_above(count, most) + sizing.counts_below(count)[:2], kept
+    )

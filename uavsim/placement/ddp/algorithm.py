@@ -7,22 +7,10 @@ from functools import partial
 import numpy as np
 
 from uavsim.geometry.circles import smallest_circles
+from uavsim.placement import sizing
 from uavsim.placement.channels import with_channels
-from uavsim.placement.ddp.clustering import (
-    balanced_kmeans,
-    distinct_positions,
-    seed_centres,
-    thin_centres,
-)
+from uavsim.placement.ddp import clustering
 from uavsim.placement.problem import Plan, Problem, merit, network_of
-from uavsim.placement.sizing import (
-    STEP_DOWN_MARGIN,
-    counts_above,
-    first_count,
-    first_to_meet,
-    left_to_uavs,
-    step_down,
-)
 from uavsim.radio.cells import NOBODY, Cells
 from uavsim.units import Floats, Ints
 
@@ -42,10 +30,8 @@ def place(problem: Problem) -> Cells:
     solver = _Solver(problem, grounded)
     if solver.most == 0:
         return grounded.cells
-    if last_centroids_m is not None and problem.controller.warm_start:
-        best = solver.from_warm(last_centroids_m)
-    else:
-        best = solver.from_cold()
+    warm = last_centroids_m is not None and problem.controller.warm_start
+    best = solver.from_warm(last_centroids_m) if warm else solver.from_cold()
     problem.memory["centroids_m"] = best.centroids_m
     if problem.uavs is None and merit(grounded) > merit(best):
         return grounded.cells
@@ -57,17 +43,17 @@ class _Solver:
         self.problem = problem
         self.grounded = grounded
         self.network = network_of(problem)
-        self.clustered = left_to_uavs(problem)
+        self.clustered = sizing.left_to_uavs(problem)
         self.xy_m = problem.users_xy_m[self.clustered]
         wanted = problem.max_uavs if problem.uavs is None else problem.uavs
-        self.most = min(wanted, distinct_positions(self.xy_m))
+        self.most = min(wanted, clustering.distinct_positions(self.xy_m))
 
     def from_cold(self) -> _Attempt:
         """Steps 2 and 5."""
         first = self.most
         if self.problem.uavs is None:
-            first = min(first_count(self.problem, len(self.xy_m)), self.most)
-        return first_to_meet(self.seeded, range(first, self.most + 1))
+            first = min(sizing.first_count(self.problem, len(self.xy_m)), self.most)
+        return sizing.first_to_meet(self.seeded, range(first, self.most + 1))
 
     def from_warm(self, centroids_m: Floats) -> _Attempt:
         last = _Attempt(**vars(self.grounded), centroids_m=centroids_m)
@@ -77,24 +63,24 @@ class _Solver:
         start = self.resized(last, count)
         resized = partial(self.resized, start)
         if not start.target_met:
-            return first_to_meet(resized, counts_above(count, self.most), start)
-        ample_share = self.problem.controller.target_share + STEP_DOWN_MARGIN
-        return step_down(resized, start, count, ample_share)
+            return sizing.first_to_meet(resized, sizing.counts_above(count, self.most), start)
+        ample_share = self.problem.controller.target_share + sizing.STEP_DOWN_MARGIN
+        return sizing.step_down(resized, start, count, ample_share)
 
     def seeded(self, count: int) -> _Attempt:
-        return self.attempt(seed_centres(self.xy_m, count, self.problem.rng))
+        return self.attempt(clustering.seed_centres(self.xy_m, count, self.problem.rng))
 
     def resized(self, start: _Attempt, count: int) -> _Attempt:
         """Try again with `count` centres. New ones are drawn among the unsatisfied first."""
         extra = count - len(start.centroids_m)
         if extra <= 0:
-            return self.attempt(thin_centres(start.centroids_m, count))
+            return self.attempt(clustering.thin_centres(start.centroids_m, count))
         lots = self.problem.rng.random(len(self.xy_m)) + start.links.satisfied[self.clustered]
         return self.attempt(np.vstack([start.centroids_m, self.xy_m[np.argsort(lots)[:extra]]]))
 
     def attempt(self, centres_m: Floats) -> _Attempt:
         """Steps 3 and 4."""
-        labels, centroids_m = balanced_kmeans(self.xy_m, centres_m)
+        labels, centroids_m = clustering.balanced_kmeans(self.xy_m, centres_m)
         for _ in range(_MAX_ROUNDS):
             labels, cells = self.cover(labels)
             moved = self.reassociate(labels, cells)

@@ -27,20 +27,12 @@ class _Clusters(NamedTuple):
 
 
 @compiled
-def _cost(clusters: _Clusters, point: int, cluster: int) -> float:
-    xy, centres = clusters.xy, clusters.centres
-    cost: float = (xy[point, 0] - centres[0, cluster]) ** 2 + (
-        xy[point, 1] - centres[1, cluster]
-    ) ** 2
-    return cost
-
-
-@compiled
 def _join(clusters: _Clusters, point: int, cluster: int) -> None:
     clusters.members[clusters.first[cluster] + clusters.size[cluster]] = point
     clusters.size[cluster] += 1
-    x, y, own = clusters.xy[point, 0], clusters.xy[point, 1], _cost(clusters, point, cluster)
+    x, y = clusters.xy[point, 0], clusters.xy[point, 1]
     row, centre_x, centre_y = clusters.pass_cost[cluster], clusters.centres[0], clusters.centres[1]
+    own = (x - centre_x[cluster]) ** 2 + (y - centre_y[cluster]) ** 2
     for other in range(len(clusters.size)):
         cost = (x - centre_x[other]) ** 2 + (y - centre_y[other]) ** 2 - own
         row[other] = cost if cost < row[other] else row[other]

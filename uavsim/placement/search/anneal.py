@@ -6,18 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
+from uavsim.placement.search import running
 from uavsim.placement.search.moves import Bounds, propose
-from uavsim.placement.search.score import (
-    Score,
-    State,
-    Trial,
-    apply,
-    commit,
-    preview,
-    score_of,
-    switch_on,
-    undo,
-)
+from uavsim.placement.search.running import Score, State, Trial
 from uavsim.radio.backhaul import route
 from uavsim.radio.budget import RadioModel
 from uavsim.radio.cells import NOBODY, Cell
@@ -53,7 +44,6 @@ class Setup(NamedTuple):
 
     model: RadioModel
     bounds: Bounds
-    origins: Records  # where each cell's UAV is now, or NaN
     objective: Objective
     cooling: Cooling
 
@@ -105,14 +95,14 @@ def anneal(
 
     Returns the best cells that were met, their score, and the points that they satisfy.
     """
-    model, bounds, origins, objective, cooling = setup
-    cells, budget, points = state.cells, model.budget, len(state.penalty)
+    model, bounds, objective, cooling = setup
+    cells, origins, budget, points = state.cells, state.origins, model.budget, len(state.penalty)
     moved = np.empty(2, cells.dtype)
     old, new = moved[0], moved[1]
     satisfied, on_trial = np.zeros(points, np.bool_), np.zeros(points, np.bool_)
-    switch_on(state, trial, model)
+    running.switch_on(state, trial, model)
     routes = route(cells, model)
-    score = score_of(state, routes, budget, satisfied)
+    score = running.score_of(state, routes, budget, satisfied)
     flight_m = served = 0.0
     for cell in range(len(cells)):
         flight_m += _flight_m(cells[cell], origins[cell], objective)
@@ -125,8 +115,8 @@ def anneal(
             break
         if step % _REWEIGH_EVERY_STEPS == 0:
             served = _reweigh(state, satisfied, cooling.penalty_growth)
-            score = score_of(state, routes, budget, satisfied)
-        cell = propose(state, origins, moved, satisfied, bounds, rng)
+            score = running.score_of(state, routes, budget, satisfied)
+        cell = propose(state, moved, satisfied, bounds, rng)
         if cell < 0:
             continue
         # The bar is drawn first, so that most moves fail on flight or on who is served, unrated.
@@ -139,26 +129,23 @@ def anneal(
         hoped_mbps = score.sumrate_mbps + _MOST_GAIN_MBPS
         if _value(objective.goal, hoped_mbps, new_flight_m, objective) < bar:
             continue
-        count = preview(state, trial, cell, new, model)
+        count = running.preview(state, trial, cell, new, model)
         new_served = served + _served_gain(state, trial, count)
         if new_served < floor or _value(new_served, hoped_mbps, new_flight_m, objective) < bar:
             continue
 
         cells[cell] = new
         rerouted = route(cells, model)
-        apply(state, trial, count, budget)
-        tried = score_of(state, rerouted, budget, on_trial)
+        running.apply(state, trial, count, budget)
+        tried = running.score_of(state, rerouted, budget, on_trial)
         weighted = tried.weighted - tried.behind_idle_relay
-        if (
-            _value(weighted, tried.sumrate_mbps, new_flight_m, objective) < bar
-            or tried.satisfied - tried.behind_idle_relay < floor
-            or not rerouted.hops.all()
-        ):
-            undo(state, trial, count)
+        worse = _value(weighted, tried.sumrate_mbps, new_flight_m, objective) < bar
+        if worse or tried.satisfied - tried.behind_idle_relay < floor or not rerouted.hops.all():
+            running.undo(state, trial, count)
             cells[cell] = old
             continue
 
-        commit(state, trial, count, cell)
+        running.commit(state, trial, count, cell)
         score, routes, served, flight_m = tried, rerouted, new_served, new_flight_m
         satisfied, on_trial = on_trial, satisfied
         people = score.satisfied - score.behind_idle_relay

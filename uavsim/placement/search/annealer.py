@@ -9,7 +9,7 @@ from uavsim.placement.problem import Problem, network_of
 from uavsim.placement.search.anneal import Cooling, Objective, Setup, anneal
 from uavsim.placement.search.moves import Bounds, confine, is_clear
 from uavsim.placement.search.points import arrange
-from uavsim.placement.search.score import State, Trial
+from uavsim.placement.search.running import State, Trial
 from uavsim.radio.backhaul import route
 from uavsim.radio.cells import Cell, Cells, cells_of, records_of
 from uavsim.radio.gains.propagation import max_radius_m
@@ -19,7 +19,7 @@ _MOST_PAIRS = 250_000_000
 _ALTITUDE_BANDS = 1024
 _NEIGHBOURS_IN_A_NEW_CELL = 20
 _SITES_TRIED = 8
-_JUST_SCORE = Cooling(steps=0, first_temperature=1.0, last_temperature=1.0)
+_NO_STEPS = Cooling(steps=0, first_temperature=1.0, last_temperature=1.0)
 _MOST_USERS = Objective()
 
 
@@ -73,8 +73,8 @@ class Annealer:
     def annealed(
         self, solution: Solution, cooling: Cooling, objective: Objective = _MOST_USERS
     ) -> Solution:
-        cooling = cooling if len(solution) else _JUST_SCORE
-        return self._anneal(solution.rows, solution.origins, cooling, objective)
+        setup = Setup(self._model, self._bounds, objective, cooling if len(solution) else _NO_STEPS)
+        return self._anneal(solution.rows, solution.origins, setup)
 
     def grown(self, solution: Solution, count: int) -> Solution:
         """Add up to `count` cells, each at the best of a few sites among the unsatisfied."""
@@ -97,19 +97,16 @@ class Annealer:
         )
         return max(smaller, key=lambda one: one.satisfied)
 
-    def _anneal(
-        self, rows: Records, origins: Records, cooling: Cooling, objective: Objective
-    ) -> Solution:
+    def _anneal(self, rows: Records, origins: Records, setup: Setup) -> Solution:
         points = len(self._xy_m)
         check_limit(len(rows) * points, _MOST_PAIRS, "pairs of a UAV and a user", "search")
-        state = State.silent(rows.copy(), self.points, self._ground)
-        setup = Setup(self._model, self._bounds, origins, objective, cooling)
+        state = State.silent(rows.copy(), origins, self.points, self._ground)
         rows, score, satisfied = anneal(state, self._trial, setup, self._problem.rng)
         return Solution(rows, origins, score.satisfied, score.sumrate_mbps, satisfied)
 
     def _scored(self, rows: Records, origins: Records) -> Solution:
-        fed = self._hops(rows) > 0
-        return self._anneal(rows[fed], origins[fed], _JUST_SCORE, _MOST_USERS)
+        fed, setup = self._hops(rows) > 0, Setup(self._model, self._bounds, _MOST_USERS, _NO_STEPS)
+        return self._anneal(rows[fed], origins[fed], setup)
 
     def _hops(self, rows: Records) -> Ints:
         return route(rows, self._model).hops

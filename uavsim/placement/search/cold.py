@@ -27,65 +27,55 @@ class Search:
         self.goal = math.ceil(problem.controller.target_share * self.users - 1e-9) - _ROUNDING
         self.most = min(problem.max_uavs if problem.uavs is None else problem.uavs, self.users)
 
-    def steps(self, solution: Solution, share: float = 1.0) -> int:
+    def steps(self, plan: Solution, share: float = 1.0) -> int:
         points = len(self.annealer.points.weight)
-        usual = min(_STEPS_PER_UAV * len(solution), _STEPS_PER_POINT * points, _MOST_STEPS)
+        usual = min(_STEPS_PER_UAV * len(plan), _STEPS_PER_POINT * points, _MOST_STEPS)
         return math.ceil(usual * share * self.problem.controller.search_effort)
 
-    def temperature(self, solution: Solution) -> float:
-        return _TEMPERATURE_SHARE * self.users / max(len(solution), 1)
+    def temperature(self, plan: Solution) -> float:
+        return _TEMPERATURE_SHARE * self.users / max(len(plan), 1)
 
     def from_cold(self) -> Solution:
         """Start from the paper's placement, so that with as many UAVs it cannot do worse."""
         problem = self.problem
         count = problem.uavs or min(_FIRST_GUESS * first_count(problem, self.users), self.most)
         controller = problem.controller.model_copy(update={"uavs": count})
-        start = self.annealer.solution(
-            ddp.place(replace(problem, controller=controller, memory={}))
-        )
+        cells = ddp.place(replace(problem, controller=controller, memory={}))
+        start = self.annealer.solution(cells)
         if problem.uavs is None:
             return self._fewest(self._covering(start))
         full = self._covering(self.annealer.grown(start, self.most - len(start)))
         # Where more UAVs only add interference, `ddp` has left some out for a reason.
         return full if full.satisfied >= min(start.satisfied, self.goal) else self._covering(start)
 
-    def polished(self, solution: Solution) -> Solution:
+    def polished(self, plan: Solution) -> Solution:
         """Raise the sumrate without losing anyone whom the goal needs."""
         per_mbps = 1e4 / self.problem.radio.bandwidth_hz  # a whole cell is worth a sixth of a user
         objective = Objective(self.goal, keep_satisfied=True, per_mbps=per_mbps)
-        return self.annealer.annealed(
-            solution, Cooling(self.steps(solution, 0.4), 5e-3, 1e-4), objective
-        )
+        return self.annealer.annealed(plan, Cooling(self.steps(plan, 0.4), 5e-3, 1e-4), objective)
 
-    def _covering(self, solution: Solution) -> Solution:
+    def _covering(self, plan: Solution) -> Solution:
         """Satisfy as many as possible, up to the goal."""
-        temperature = self.temperature(solution)
-        cooling = Cooling(self.steps(solution), max(temperature, 0.5), 0.15, stop_at=self.goal)
-        solution = self.annealer.annealed(solution, cooling)
-        if 0 < self.goal - solution.satisfied <= max(_NEAR_MISS_SHARE * self.users, 3):
+        temperature = self.temperature(plan)
+        cooling = Cooling(self.steps(plan), max(temperature, 0.5), 0.15, stop_at=self.goal)
+        plan = self.annealer.annealed(plan, cooling)
+        if 0 < self.goal - plan.satisfied <= max(_NEAR_MISS_SHARE * self.users, 3):
             # The last few are won by making them matter more for as long as they are left out.
-            cooling = Cooling(
-                self.steps(solution, 2),
-                max(temperature / 2, 0.5),
-                0.3,
-                stop_at=self.goal,
-                penalty_growth=0.3,
-            )
-            solution = self.annealer.annealed(solution, cooling)
-        return solution
+            first = max(temperature / 2, 0.5)
+            cooling = Cooling(self.steps(plan, 2), first, 0.3, self.goal, penalty_growth=0.3)
+            plan = self.annealer.annealed(plan, cooling)
+        return plan
 
-    def _fewest(self, solution: Solution) -> Solution:
+    def _fewest(self, plan: Solution) -> Solution:
         """Add UAVs until the goal is met, and then take them away until it cannot be."""
-        best, too_few = solution, set()
-        while solution.satisfied < self.goal:
-            too_few.add(len(solution))
-            larger = self.annealer.grown(
-                solution, min(len(solution) // 3 + 1, self.most - len(solution))
-            )
-            if len(larger) <= len(solution):
+        best, too_few = plan, set()
+        while plan.satisfied < self.goal:
+            too_few.add(len(plan))
+            larger = self.annealer.grown(plan, min(len(plan) // 3 + 1, self.most - len(plan)))
+            if len(larger) <= len(plan):
                 break
-            solution = self._covering(larger)
-            best = solution if solution.satisfied > best.satisfied + _ROUNDING else best
+            plan = self._covering(larger)
+            best = plan if plan.satisfied > best.satisfied + _ROUNDING else best
         enough = min(self.goal, best.satisfied - _ROUNDING)
         while len(best):
             smaller = self.annealer.shrunk(best)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.placement.search.score import State
+from uavsim.placement.search.running import State
 from uavsim.radio.cells import Cell
 from uavsim.units import Bools, Floats, Records
 
@@ -97,12 +97,7 @@ def _fall_back(new: Cell, origin: Cell, kept: float) -> None:
 
 @kernel
 def propose(
-    state: State,
-    origins: Records,
-    moved: Records,
-    satisfied: Bools,
-    bounds: Bounds,
-    rng: np.random.Generator,
+    state: State, moved: Records, satisfied: Bools, bounds: Bounds, rng: np.random.Generator
 ) -> int:
     """Write a cell into `moved`, as it is and then as changed, and return which it is.
 
@@ -120,24 +115,22 @@ def propose(
         _relocate(new, x_m[point], y_m[point], bounds, rng)
     elif kind < 0.2:
         _reach_for(new, x_m[point], y_m[point], rng)
-    elif 0.87 < kind < 0.95 and not math.isnan(origins[cell].x_m):
-        _fall_back(new, origins[cell], max(2 * rng.random() - 1, 0.0))
+    elif 0.87 < kind < 0.95 and not math.isnan(state.origins[cell].x_m):
+        _fall_back(new, state.origins[cell], max(2 * rng.random() - 1, 0.0))
     elif kind < 0.95 or bounds.channels == 1:
         _nudge(new, rng)
     if (kind <= 0.05 or kind >= 0.95) and bounds.channels > 1:
-        new.channel = (
-            new.channel + 1 + int(rng.random() * (bounds.channels - 1))
-        ) % bounds.channels
+        new.channel += 1 + int(rng.random() * (bounds.channels - 1))
+        new.channel %= bounds.channels
     confine(new, bounds)
     return cell if is_clear(cells, cell, new, bounds.min_separation_m) else -1
 
 
 @compiled
 def confine(new: Cell, bounds: Bounds) -> None:
-    new.altitude_m = min(max(new.altitude_m, bounds.min_altitude_m), bounds.max_altitude_m)
-    up = (new.altitude_m - bounds.min_altitude_m) / max(
-        bounds.max_altitude_m - bounds.min_altitude_m, 1e-9
-    )
+    floor_m, ceiling_m = bounds.min_altitude_m, bounds.max_altitude_m
+    new.altitude_m = min(max(new.altitude_m, floor_m), ceiling_m)
+    up = (new.altitude_m - floor_m) / max(ceiling_m - floor_m, 1e-9)
     band = min(int(up * len(bounds.max_radius_m)), len(bounds.max_radius_m) - 1)
     new.radius_m = min(max(new.radius_m, 0.0), bounds.max_radius_m[band])
 

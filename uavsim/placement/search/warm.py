@@ -15,17 +15,17 @@ _DECISIONS_BETWEEN_CUTS = 3  # after failing to do with one UAV fewer
 
 
 def from_warm(search: Search, flying: Solution) -> Solution:
-    solution = flying
-    while len(solution) > search.most:
-        solution = search.annealer.shrunk(solution)
+    plan = flying
+    while len(plan) > search.most:
+        plan = search.annealer.shrunk(plan)
     if search.problem.uavs is not None:
-        solution = search.annealer.grown(solution, search.most - len(solution))
-    if solution.satisfied < _goal(search, margins=1.5):
-        solution = _adjusted(search, solution)
+        plan = search.annealer.grown(plan, search.most - len(plan))
+    if plan.satisfied < _goal(search, margins=1.5):
+        plan = _adjusted(search, plan)
     if search.problem.uavs is not None:
-        return solution
-    short = solution.satisfied < _goal(search, margins=1)
-    return _enlarged(search, solution) if short else _reduced(search, solution)
+        return plan
+    short = plan.satisfied < _goal(search, margins=1)
+    return _enlarged(search, plan) if short else _reduced(search, plan)
 
 
 def _goal(search: Search, margins: float) -> float:
@@ -33,39 +33,39 @@ def _goal(search: Search, margins: float) -> float:
     return min(search.goal + margins * _MARGIN_SHARE * search.users, search.users - 1e-6)
 
 
-def _adjusted(search: Search, solution: Solution) -> Solution:
-    temperature, fleet = _TEMPERATURE_SHARE * search.temperature(solution), search.problem.fleet
-    cooling = Cooling(search.steps(solution, _STEPS_SHARE), temperature, temperature / 30)
+def _adjusted(search: Search, plan: Solution) -> Solution:
+    temperature, fleet = _TEMPERATURE_SHARE * search.temperature(plan), search.problem.fleet
+    cooling = Cooling(search.steps(plan, _STEPS_SHARE), temperature, temperature / 30)
     objective = Objective(
         goal=_goal(search, margins=2),
         per_m=search.problem.controller.search_share_per_km * search.users / 1000,
         climb_cost=max(fleet.speed_m_s / fleet.climb_m_s, 1.0) * _CLIMB_PENALTY,
     )
-    return search.annealer.annealed(solution, cooling, objective)
+    return search.annealer.annealed(plan, cooling, objective)
 
 
-def _enlarged(search: Search, solution: Solution) -> Solution:
+def _enlarged(search: Search, plan: Solution) -> Solution:
     """Add UAVs, twice as many each time, for as long as they are needed and help."""
     goal, more = _goal(search, margins=1), 1
-    while solution.satisfied < goal and len(solution) < search.most:
-        grown = search.annealer.grown(solution, min(more, search.most - len(solution)))
+    while plan.satisfied < goal and len(plan) < search.most:
+        grown = search.annealer.grown(plan, min(more, search.most - len(plan)))
         larger = _adjusted(search, grown)
-        worth = min(_WORTH_A_UAV_SHARE * search.users * more, goal - solution.satisfied)
-        if larger.satisfied < solution.satisfied + worth or len(larger) <= len(solution):
+        worth = min(_WORTH_A_UAV_SHARE * search.users * more, goal - plan.satisfied)
+        if larger.satisfied < plan.satisfied + worth or len(larger) <= len(plan):
             break
-        solution, more = larger, 2 * more
-    return solution
+        plan, more = larger, 2 * more
+    return plan
 
 
-def _reduced(search: Search, solution: Solution) -> Solution:
+def _reduced(search: Search, plan: Solution) -> Solution:
     ample, memory = _goal(search, margins=2), search.problem.memory
     memory["wait"] = memory.get("wait", 0) - 1
-    while len(solution) > 1:
-        smaller = search.annealer.shrunk(solution)
+    while len(plan) > 1:
+        smaller = search.annealer.shrunk(plan)
         if smaller.satisfied < ample and memory["wait"] <= 0:
             smaller = _adjusted(search, smaller)
             memory["wait"] = _DECISIONS_BETWEEN_CUTS * (smaller.satisfied < ample)
         if smaller.satisfied < ample:
             break
-        solution = smaller
-    return solution
+        plan = smaller
+    return plan

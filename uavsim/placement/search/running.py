@@ -19,6 +19,7 @@ class State(NamedTuple):
     """Some cells, and what each point gets from them."""
 
     cells: Records
+    origins: Records  # where each cell's UAV is now, or NaN
     points: Points
     power_mw: Floats  # (cells, points)
     heard: Reception
@@ -27,12 +28,13 @@ class State(NamedTuple):
     penalty: Floats  # what it costs to leave each point unsatisfied
 
     @staticmethod
-    def silent(cells: Records, points: Points, ground: Reception) -> "State":
+    def silent(cells: Records, origins: Records, points: Points, ground: Reception) -> "State":
         count = len(points.weight)
         service = Service(np.full(count, NOBODY), np.zeros(count), points.weight)
         heard = Reception._make(part.copy() for part in ground)
         power_mw, rate_mbps = np.zeros((len(cells), count)), np.zeros(count)
-        return State(cells, points, power_mw, heard, service, rate_mbps, points.weight.copy())
+        penalty = points.weight.copy()
+        return State(cells, origins, points, power_mw, heard, service, rate_mbps, penalty)
 
 
 class Trial(NamedTuple):
@@ -47,9 +49,8 @@ class Trial(NamedTuple):
 
     @staticmethod
     def blank(channels: int, points: int) -> "Trial":
-        touched, serving = np.zeros((2, points + 1), np.int64)
-        power_mw, sinr, peak_mbps = np.zeros((3, points))
-        return Trial(touched, power_mw, silence(channels, points), serving, sinr, peak_mbps)
+        (touched, serving), heard = np.zeros((2, points + 1), np.int64), silence(channels, points)
+        return Trial(touched, np.zeros(points), heard, serving, *np.zeros((2, points)))
 
 
 class Score(NamedTuple):
@@ -79,9 +80,8 @@ def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel)
     points, old, held_mw = state.points, state.cells[cell], state.power_mw[cell]
     first, end = _span(points, old, new, model.budget)
     fresh_mw, touched, count = trial.power_mw, trial.touched, 0
-    fill_air_mw(
-        fresh_mw[first:end], Users(points.x_m[first:end], points.y_m[first:end]), new, model
-    )
+    within = Users(points.x_m[first:end], points.y_m[first:end])
+    fill_air_mw(fresh_mw[first:end], within, new, model)
     retuned = old.channel != new.channel
     for i in range(first, end):
         power_mw = fresh_mw[i]
@@ -90,7 +90,7 @@ def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel)
     for layer in range(len(state.heard.station)):
         for n, i in enumerate(touched[:count]):
             _copy_reception(state.heard, i, trial.heard, n, layer)
-    _remove_cell(state, trial, count, cell, retuned, model.budget.grounds)
+    _remove(state, trial, count, cell, retuned, model.budget.grounds)
     add_station(trial.heard, layer_of(new), model.budget.grounds + cell, fresh_mw[:count])
     associate(trial.heard, model.budget, trial.serving[:count], trial.sinr)
     return count
@@ -105,9 +105,7 @@ def _copy_reception(source: Reception, i: int, target: Reception, n: int, layer:
 
 
 @kernel
-def _remove_cell(
-    state: State, trial: Trial, count: int, cell: int, retuned: bool, grounds: int
-) -> None:
+def _remove(state: State, trial: Trial, count: int, cell: int, retuned: bool, grounds: int) -> None:
     layer, held_mw = layer_of(state.cells[cell]), state.power_mw[cell]
     best, best_mw = trial.heard.station[layer], trial.heard.signal_mw[layer]
     rest_mw = trial.heard.interference_mw[layer]
