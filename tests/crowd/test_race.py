@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 import uavsim
+from tests.formats.samples import CASES
 from tests.helpers import bare
+from uavsim.crowd.race import replayed_field
+from uavsim.formats.races import read_splits
 from uavsim.scenario.world import build_world
 
 
@@ -107,3 +110,36 @@ def test_a_course_of_degrees_written_as_metres_is_refused():
     scenario = uavsim.load_scenario("marathon", {"course": [[42.23, -71.52], [42.35, -71.08]]})
     with pytest.raises(uavsim.InputError, match=r"only 0\.46 m long"):
         uavsim.users_at(scenario)
+
+
+@pytest.mark.parametrize("name", ["splits_half.csv", "splits_unknown_mats.csv"])
+def test_a_half_marathon_ends_half_way_along_a_marathons_course(name):
+    world = build_world(race(splits=CASES / name, start_s=0))
+    (paths,) = world.population.crowds
+    own = slice(paths.first[0], paths.end[0])
+    along_m = np.interp([1200, 5064], paths.time_s[own], paths.x_m[own])
+    assert along_m == pytest.approx([5000, 21_097.5], abs=5)
+    assert paths.time_s[own][-1] > 5064 + 60  # finishers wait
+    assert paths.x_m.max() < 21_500
+    assert "a race of about 21,098 m" in world.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "length_m", "end_m", "words"),
+    [
+        ("5k,finish\n1500,3080\n", 42_195, 10_000, "about 10,000 m"),
+        ("10k,finish\n3000,3000\n", 42_195, 10_000, "about 10,000 m"),
+        ("5k,10k,finish\n1500,3000,3600\n", 21_097, 12_000, "about 12,000 m"),
+        ("5k,finish\n1500,13500\n", 10_000, 10_000, "stop at the course's end"),
+        ("5k,10k\n1500,3000\n", 42_195, 10_000, "runners leave there"),
+        ("finish\n3000\n", 42_195, 42_195, "at 14.1 m/s"),
+        ("40k,finish\n12000,12600\n", 42_800, 42_800, None),
+        ("10k,finish\n3000,14500\n", 42_195, 42_195, None),
+        ("21k,finish\n6300,6325\n", 21_300, 21_300, None),
+    ],
+)
+def test_splits_must_fit_their_course(tmp_path, text, length_m, end_m, words):
+    (tmp_path / "splits.csv").write_text(text)
+    field = replayed_field(read_splits(tmp_path / "splits.csv"), length_m)
+    assert field.marks_m[-1] == pytest.approx(end_m)
+    assert [words in note for note in field.notes] == ([True] if words else [])

@@ -1,6 +1,9 @@
+from pathlib import Path
+
 import pytest
 
 from uavsim.errors import InputError
+from uavsim.formats.detect import read_any
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.tracks import read_tracks
 from uavsim.geometry.projection import MapFrame
@@ -39,3 +42,14 @@ def refusal(tracks):
         return str(caught.value)
 
     return message
+
+
+@pytest.fixture
+def inspect(write):
+    """Read content, or a path, as whatever it holds."""
+
+    def read(content, **settings):
+        path = content if isinstance(content, Path) else write(content)
+        return read_any(path, TrackOptions(**settings), MapFrame())
+
+    return read

@@ -1,9 +1,13 @@
 """Small files of each format, and ways to look at what was read."""
 
 import io
+import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
+
+CASES = Path(__file__).parent / "cases"  # made up, in the shape of real files
 
 CLEAN = "id,time,x,y\nann,0,100.5,200\nann,10,1250.25,210\nbob,5,300,-40.5\nbob,20,310,-45\n"
 CLEAN_ROWS = {
@@ -93,3 +97,30 @@ def rows_of(tracks):
 
 def noted(result, words):
     return any(words in note for note in result.notes)
+
+
+def zipped(**members):
+    """A zip archive. In a member's name, "_" stands for a dot."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name.replace("_", "."), content)
+    return stream.getvalue()
+
+
+def saved(save, *arrays, **named):
+    """The bytes that `numpy.save` or the like writes."""
+    stream = io.BytesIO()
+    save(stream, *arrays, **named)
+    return stream.getvalue()
+
+
+def kml(*placemarks):
+    body = "\n".join(f"<Placemark>{placemark}</Placemark>" for placemark in placemarks)
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n{body}\n</Document></kml>'
+
+
+KML = kml(
+    "<name>Gate</name><Point><coordinates>7,45,0</coordinates></Point>",
+    "<LineString><coordinates>7,45,0 7,45.001,0\n7.001,45.001,0</coordinates></LineString>",
+)

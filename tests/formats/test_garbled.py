@@ -18,11 +18,18 @@ from uavsim.formats.tracks import read_tracks
 from uavsim.formats.types import Splits, Tracks
 from uavsim.geometry.projection import MapFrame
 
-NAMES = ("CLEAN", "GPX", "SUMO", "NS2", "BONNMOTION", "JUELICH", "SPLITS", "GEOJSON")
+NAMES = ("CLEAN", "GPX", "SUMO", "NS2", "BONNMOTION", "JUELICH", "SPLITS", "GEOJSON", "KML")
 FILES = {name: getattr(samples, name).encode() for name in NAMES} | {
     "DATES": b"id;date;time;lat;lon\na;15.03.2024;23:59:00;45,1;7,2\na;16.03.2024;0:01;45,2;7,2\n",
     "ISO": b"# time lat lon\n2024-03-15T10:00:00Z 45.1 7.2\n2024-03-15T11:00:09+01:00 45.2 7.2\n",
     "POINTS": b"name\tx_m\ty_m\na\t1,200.5\t3\nb\t4\t5\n",
+    "CONTENT": b"n,tag id,seen,stop_lat,stop_lon\n1,a,1710496800,45.1,7\n2,a,1710496809,45.2,7\n",
+    "WORDED": b"Kat;5 km Czas;10 km Czas;Czas\nK20;20:00;40:00;45:00\nM30;25:00;50:00;56:00\n",
+    "BARE": b"1,095930,100.5,200\n1,100000,150,260\n",
+    "JSON": b'{"users": [[100, 200], [150, 260]], "at": [{"t": 1, "x": 500, "y": 2}]}',
+    "TIMED": (samples.CASES / "timed_points.geojson").read_bytes(),
+    "NPY": (samples.CASES / "users.npy").read_bytes(),
+    "KMZ": (samples.CASES / "course.kmz").read_bytes(),
     "GZIP": gzip.compress(samples.CLEAN.encode(), mtime=0),
     "XLSX": samples.workbook(Data=[["time", "x", "y"], [0, 1, 500], [9, 2, 500]]),
 }

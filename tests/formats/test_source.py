@@ -13,6 +13,7 @@ from tests.formats import samples
 from tests.formats.samples import CLEAN, GPX, workbook
 from uavsim import limits
 from uavsim.errors import InputError
+from uavsim.formats.settings import TableOptions
 from uavsim.formats.source import input_files, read_text
 
 
@@ -106,3 +107,26 @@ def test_settings_and_text_need_no_heavy_library():
         "print({'pandas', 'pyproj', 'numba', 'sklearn', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("cp1250", "Łukasz"), ("cp1251", "Юлия"), ("shift_jis", "ポソ"), ("gbk", "王芳")],
+)
+def test_another_code_page(tracks, encoding, name):
+    content = CLEAN.replace("ann", name).encode(encoding)
+    assert samples.noted(tracks(content), "set encoding")
+    result = tracks(content, encoding=encoding)
+    assert (result.ids, result.notes) == ((name, "bob"), ())
+
+
+def test_a_wrong_encoding_is_refused(refusal):
+    assert "line 4" in refusal(CLEAN.replace("bob", "Zoë").encode("cp1252"), encoding="utf-8")
+    for name in ("klingon", "zlib"):
+        with pytest.raises(ValueError, match="encoding of text"):
+            TableOptions(encoding=name)
+
+
+def test_a_kmz_bomb_is_refused(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**20)
+    assert "after decompression" in refusal(samples.zipped(doc_kml=samples.KML + " " * 2**21))

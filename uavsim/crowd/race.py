@@ -25,6 +25,11 @@ _SEEDING_NOISE = 0.06  # a runner's place in the corrals follows their time only
 _CORRAL_PEOPLE_PER_M2 = 1.5
 _FINISH_AREA_M = 300.0
 _WALK_M_S = 1.2
+_USUAL_RACES_M = np.array([5000, 10_000, 15_000, 16_093.44, MARATHON_M / 2, MARATHON_M, 50_000])
+_FINAL_SPURT = 1.5  # no field runs its last leg this many times as fast as the rest
+_FINAL_FADE = 1.4  # nor does its whole race take this much longer than its splits foretell
+_SURVEY_ERROR = 0.02  # a recorded course is often this much longer than the race
+_USUAL_FIELD_M_S = (0.8, 5.0)  # the speed of its middle runner
 
 
 class Field(NamedTuple):
@@ -33,6 +38,7 @@ class Field(NamedTuple):
     marks_m: Floats
     time_s: Floats
     notes: tuple[str, ...] = ()
+    finish_m: float | None = None  # if the race ends before the course does
 
 
 def generated_field(crowd: RaceCrowd, length_m: float, rng: np.random.Generator) -> Field:
@@ -49,19 +55,68 @@ def generated_field(crowd: RaceCrowd, length_m: float, rng: np.random.Generator)
 
 
 def replayed_field(splits: Splits, length_m: float) -> Field:
-    """Fit recorded splits to a course. Runners stop at its end, even if the mats go on."""
-    inside = splits.mats_m < length_m
-    beyond_m = splits.mats_m[~inside]
+    """Fit recorded splits to a course. Runners stop at its end, or at their own finish if that
+    comes first."""
+    mats_m, notes = splits.mats_m, _fit_notes(splits, length_m)
+    finish_m = _other_finish_m(splits, length_m)
+    if finish_m is not None:
+        mats_m = np.where(np.isinf(mats_m), finish_m, mats_m)
+        if finish_m < length_m:
+            note = (
+                f"the splits are of a race of about {finish_m:,.0f} m, so runners finish there, "
+                f"and not at the end of the course of {length_m:,.0f} m"
+            )
+            return Field(mats_m, splits.time_s, (note,), finish_m)
+    inside = mats_m < length_m
+    beyond_m = mats_m[~inside]
     if not np.isfinite(beyond_m).any():
-        return Field(np.minimum(splits.mats_m, length_m), splits.time_s)
-    marks_m = np.append(splits.mats_m[inside], length_m)
-    timed = np.isfinite(splits.mats_m)
-    recorded = Field(splits.mats_m[timed], splits.time_s[:, timed])
+        return Field(np.minimum(mats_m, length_m), splits.time_s, notes)
+    marks_m = np.append(mats_m[inside], length_m)
+    timed = np.isfinite(mats_m)
+    recorded = Field(mats_m[timed], splits.time_s[:, timed])
     time_s = np.column_stack([splits.time_s[:, inside], _passing_s(recorded, length_m)])
     if np.isnan(time_s).all():
         raise InputError(f"none of the splits can be placed on a course of {length_m:,.0f} m")
     note = f"the splits reach {beyond_m[0]:,.0f} m or more, so runners stop at the course's end"
     return Field(marks_m, time_s[~np.isnan(time_s).all(axis=1)], (note,))
+
+
+def _other_finish_m(splits: Splits, length_m: float) -> float | None:
+    """Where the finish is, if the field's pace shows that it is not at the course's end."""
+    mats_m, time_s = splits.mats_m, splits.time_s
+    last_m = float(mats_m[np.isfinite(mats_m)].max(initial=0))
+    if np.isfinite(mats_m[-1]) or last_m >= length_m:
+        return None
+    if splits.finish_m is not None:
+        return splits.finish_m if abs(splits.finish_m / length_m - 1) > 2 * _SURVEY_ERROR else None
+    growth = time_s[:, -1] / time_s[:, -2] if last_m else np.array([np.nan])
+    if np.isnan(growth).all():
+        return None
+    paced_m = last_m * float(np.nanmedian(growth))
+    too_long = length_m - last_m > _FINAL_SPURT * (paced_m - last_m)
+    if (
+        not (too_long and paced_m < length_m * (1 - _SURVEY_ERROR))
+        and paced_m < length_m * _FINAL_FADE
+    ):
+        return None
+    # The further the finish is from the last mat, the less its pace says.
+    usual_m = float(_USUAL_RACES_M[abs(_USUAL_RACES_M - paced_m).argmin()])
+    return usual_m if abs(usual_m - paced_m) < 0.2 * (paced_m - last_m) else paced_m
+
+
+def _fit_notes(splits: Splits, length_m: float) -> tuple[str, ...]:
+    """What is odd about splits that give no distance for their finish, or have no finish."""
+    last_m = splits.mats_m[-1]
+    if last_m < length_m * (1 - _SURVEY_ERROR):
+        return (f"the splits end at {last_m:,.0f} m of {length_m:,.0f}, so runners leave there",)
+    if len(splits.mats_m) == 1 and np.isinf(last_m):
+        speed_m_s = length_m / np.median(splits.time_s)
+        if not _USUAL_FIELD_M_S[0] < speed_m_s < _USUAL_FIELD_M_S[1]:
+            return (
+                f"the middle runner covers the course's {length_m:,.0f} m at {speed_m_s:.1f} m/s; "
+                "if the times are of another distance, head their column with it, as in 10k",
+            )
+    return ()
 
 
 def _passing_s(field: Field, along_m: float) -> Floats:
@@ -91,7 +146,7 @@ def race_paths(crowd: RaceCrowd, field: Field, course: Course, rng: np.random.Ge
     # Only finishers wait. Those who drop out leave at their last mat.
     wait_s = crowd.finish_wait_s * rng.uniform(0.5, 1.5, runners)
     rest_m = np.minimum(rng.random(runners) * _FINISH_AREA_M, wait_s * _WALK_M_S)
-    finish_s = np.where(end_m == course.length_m, start_s + race_s, np.nan)
+    finish_s = np.where(end_m == (field.finish_m or course.length_m), start_s + race_s, np.nan)
 
     before_s = [arrive_s, walk_up_s, start_s]
     after_s = [finish_s + rest_m / _WALK_M_S, finish_s + wait_s]

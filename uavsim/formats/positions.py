@@ -7,13 +7,15 @@ import numpy as np
 
 from uavsim import limits
 from uavsim.errors import InputError
-from uavsim.formats.reading import Reading
+from uavsim.formats.reading import Reading, quoted
 from uavsim.units import Bools, Floats
 
 METRES_PER = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
 _TRUE_TO_SCALE_M = 500_000.0  # this far east or west of its origin, the map stretches by 0.3%
+_ROOM_M = 4.0  # nobody simulates a crowd that fits in this
+_CRS_MARGIN_DEG = 5.0  # countries stretch a zone beyond its edges
 
-LineOf = Callable[[int], int | None]
+LineOf = Callable[[int], int | str | None]
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ def check_positions(
     x: Floats, y: Floats, unit: str | None, reading: Reading, line_of: LineOf = lambda _: None
 ) -> Positions:
     """Apply the unit and check the range. With no unit, x and y are metres unless in doubt."""
+    if reading.options.crs is not None:
+        (x, y), unit = _to_wgs84(x, y, unit, reading, line_of), "degrees"
     if unit == "degrees":
         # Some sources count longitude from 0 to 360.
         if (row := _first_beyond(y, 90.0, x, 360.0)) is not None:
@@ -61,11 +65,8 @@ def check_positions(
                 line_of(row),
             )
         return Positions(x, y, in_degrees=True)
-    if unit is None and _look_like_degrees(x, y):
-        raise reading.error(
-            'x and y look like degrees; set unit = "degrees" if x is longitude and y is latitude, '
-            'or unit = "m" if they are metres'
-        )
+    if unit is None:
+        _check_not_degrees(x, y, reading)
     if unit not in (None, "m"):
         x, y = x * METRES_PER[unit], y * METRES_PER[unit]
     if (row := _first_beyond(x, limits.MAX_COORDINATE_M, y, limits.MAX_COORDINATE_M)) is not None:
@@ -82,18 +83,63 @@ def _first_beyond(a: Floats, a_limit: float, b: Floats, b_limit: float) -> int |
     return int(rows[0]) if rows.size else None
 
 
-def _look_like_degrees(x: Floats, y: Floats) -> bool:
-    """In range for degrees, finely written, and as metres all on one doormat away from (0, 0)."""
+def _check_not_degrees(x: Floats, y: Floats, reading: Reading) -> None:
+    """Degrees taken for metres make a small patch that is far from (0, 0) for its size."""
     step = len(x) // 10_000 + 1
     xy = np.column_stack([x[::step], y[::step]])
     xy = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
     if not xy.size:
-        return False
+        return
     # The middle of the values, so that a few wild fixes hide nothing.
     low, high = np.quantile(xy, [0.1, 0.9], axis=0, method="nearest")
     nearer, further = np.sort(np.maximum(abs(low), abs(high)))
     if nearer > 90 or not 1 < further <= 180:
-        return False
-    spread = (high - low).max()
+        return
+    spread, offset = (high - low).max(), np.maximum(low, -high).max()
     finely_written = (abs(xy - xy.round(3 if spread == 0 else 2)) > 1e-9).any()
-    return bool(0 < spread < 0.2 or (spread < 1 and finely_written))
+    advice = reading.advice(
+        'set unit = "degrees" if x is longitude and y is latitude, '
+        'or unit = "m" if they are metres',
+        "head them lon and lat, or x_m and y_m if they are metres",
+    )
+    if 0 < spread < 0.2 or (finely_written and spread < np.clip(offset / 5, 1, _ROOM_M)):
+        raise reading.error(f"x and y look like degrees; {advice}")
+    if 0 < spread < offset and (xy % 1).any():
+        reading.note(f"x and y were read as metres, but may be degrees; {advice}.")
+
+
+def _to_wgs84(
+    x: Floats, y: Floats, unit: str | None, reading: Reading, line_of: LineOf
+) -> tuple[Floats, Floats]:
+    """Longitude and latitude from easting and northing, whatever order `crs` gives its axes."""
+    import pyproj
+
+    name = f"crs = {quoted(str(reading.options.crs))}"
+    try:
+        crs = pyproj.CRS(reading.options.crs)
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError:
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise reading.error(f'{name} is not a known system of map coordinates, as "EPSG:32632" is')
+    if crs.is_projected and unit == "degrees":
+        reading.note(f"The positions are in degrees, so {name} was not used.")
+        return x, y
+    scale = 1.0
+    if crs.is_projected and unit in METRES_PER:
+        scale = METRES_PER[unit] / crs.axis_info[0].unit_conversion_factor
+        scale = 1.0 if abs(scale - 1) < 1e-5 else scale  # a survey's own foot
+    given = Positions(x, y, in_degrees=True).known()  # in any system, (0, 0) is no position
+    lon, lat = np.where(given, transformer.transform(x * scale, y * scale), np.nan)
+    if (lost := given & ~(np.isfinite(lon) & (abs(lat) <= 90))).any():
+        row = int(lost.argmax())
+        raise reading.error(f"x {x[row]:g}, y {y[row]:g} is not a place in {name}", line_of(row))
+    if area := crs.area_of_use:
+        east_of_edge = (lon - area.west + _CRS_MARGIN_DEG) % 360
+        outside = east_of_edge > ((area.east - area.west) % 360 or 360) + 2 * _CRS_MARGIN_DEG
+        outside |= (lat < area.south - _CRS_MARGIN_DEG) | (lat > area.north + _CRS_MARGIN_DEG)
+        advice = "check it, and that x is the easting"
+        reading.count(
+            outside.sum(), "position", f"Found {{}} outside the area of {name}; {advice}."
+        )
+    return lon, lat

@@ -16,6 +16,7 @@ class Reading:
     options: TrackOptions = field(default_factory=TrackOptions)
     frame: MapFrame = field(default_factory=MapFrame)  # where positions in degrees go
     format: str = ""  # once it is known
+    has_settings: bool = True
     notes: list[str] = field(default_factory=list)
 
     def note(self, sentence: str) -> None:
@@ -28,9 +29,14 @@ class Reading:
             plural = "" if count == 1 else "es" if noun.endswith("x") else "s"
             self.note(sentence.replace("{}", f"{int(count):,} {noun}{plural}", 1))
 
-    def error(self, message: str, line: int | None = None) -> InputError:
-        where = f"{self.path}, line {line}" if line else self.path
-        return InputError(f"{where}: {message}")
+    def error(self, message: str, line: int | str | None = None) -> InputError:
+        """`line` is a line's number, or else words such as "row 3"."""
+        where = f", {line}" if isinstance(line, str) else f", line {line}" if line else ""
+        return InputError(f"{self.path}{where}: {message}")
+
+    def advice(self, with_setting: str, without: str) -> str:
+        """What to do about a fault. A course and splits have no settings to mend it with."""
+        return with_setting if self.has_settings else without
 
     def check_limit(self, count: float, limit: float, what: str) -> None:
         limits.check_limit(count, limit, what, str(self.path))

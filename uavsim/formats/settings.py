@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from uavsim.settings import Positive, PositiveOrInf, Seconds, Settings
 
@@ -10,6 +10,14 @@ from uavsim.settings import Positive, PositiveOrInf, Seconds, Settings
 def _as_name(value: object) -> object:
     # A sheet or a column may be called 2024, which `--set` reads as a number.
     return str(value) if type(value) is int else value
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"text".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        raise ValueError('should name an encoding of text, such as "cp1250" or "gbk"') from None
+    return name
 
 
 Name = Annotated[str, BeforeValidator(_as_name)]
@@ -24,13 +32,15 @@ class TableOptions(Settings):
     unit: Literal["m", "cm", "mm", "km", "ft", "degrees"] | None = None  # of x and y
     decimal: Literal["point", "comma"] | None = None
     sheet: Name | None = None
+    crs: Name | None = None
+    encoding: Annotated[Name, AfterValidator(_known_encoding)] | None = None
 
 
 class TrackOptions(TableOptions):
     """How to read a file of tracks, and which part of it to keep."""
 
     format: TrackFormat | None = None
-    time_unit: Literal["s", "ms", "us", "ns", "min", "h", "days"] | None = None
+    time_unit: Literal["s", "ms", "us", "ns", "min", "h", "days", "hhmmss", "hhmm"] | None = None
     day_first: bool | None = None
     frame_rate_hz: Positive | None = None
     dimensions: Literal[2, 3] | None = None

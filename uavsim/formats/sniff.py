@@ -1,25 +1,62 @@
-"""Tell from a file's first lines whether it is a table or holds shapes."""
+"""Tell from a file's start whether it is a table or holds shapes, or else name what it is."""
 
 import re
 
 from uavsim.formats.reading import Reading
-from uavsim.formats.source import ZIP_MARK
+from uavsim.formats.source import ZIP_MARK, first_bytes
+
+_GPSBABEL = "convert it to GPX, as with `gpsbabel -i {} -f FILE -o gpx -F out.gpx`"
+_PANDAS = "convert it to CSV, as with pandas' `{}` and `to_csv`"
+# What a file that cannot be read is, by its first bytes, and what to do about it.
+_SIGNATURES = {
+    rb".{8}\.FIT": "a FIT activity; " + _GPSBABEL.format("garmin_fit"),
+    rb"([^\n]*\n){0,20}\$[A-Z]{5},|[^\n]*\$G[A-Z]{4},": "an NMEA log; " + _GPSBABEL.format("nmea"),
+    rb"MATLAB 7\.3": "a MATLAB 7.3 file, which is HDF5; save it again with `save -v7`, or as CSV",
+    rb"\x89HDF|CDF[\x01\x02\x05]": "HDF5 or NetCDF; export the positions as CSV or .npy, as with "
+    "h5py or xarray",
+    rb"SQLite format 3\0": "an SQLite database or a GeoPackage; export a table as CSV, as with "
+    "`sqlite3 -header -csv FILE 'select * from TABLE'`, or a layer with `ogr2ogr -f GeoJSON`",
+    rb"PAR1[\0-\x1f]": "a Parquet table; " + _PANDAS.format("read_parquet"),
+    rb"ARROW1\0|FEA1\0": "an Arrow or Feather table; " + _PANDAS.format("read_feather"),
+    rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded; save the data as CSV or .npy",
+    rb"\0\0\x27\x0a": "a shapefile; convert it with `ogr2ogr -f GeoJSON out.geojson FILE`",
+    rb"\xd0\xcf\x11\xe0": "an .xls or a locked workbook; save it as .xlsx or CSV",
+    rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|Rar!\x1a": "an archive; unpack it",
+    rb"%PDF-": "a PDF; export its table as CSV",
+}
+_GEOJSON_KEY = re.compile(r'"(coordinates|features|geometr(y|ies))"\s*:')
+_GEOJSON_TYPE = re.compile(r'(?i)"type"\s*:\s*"\s*(feature|geometry|(multi)?(point|line|polygon))')
+NOT_TEXT = "this is not text, nor any other format that uavsim reads; export it as CSV or GPX"
 
 
 def sniff(head: str, reading: Reading) -> str:
-    """One of "table", "gpx" and "geojson". Whatever is plainly none of them is refused."""
-    if head.startswith(ZIP_MARK):
+    """One of "table", "gpx", "kml" and "geojson". Whatever is plainly none of them is refused."""
+    start = first_bytes(reading.path)
+    if container(start, head) not in (None, "json"):
         return "table"
-    if head.startswith("ÐÏ\x11"):
-        raise reading.error("this is an .xls or a locked workbook; save it as .xlsx or CSV")
+    for signature, what in _SIGNATURES.items():
+        if any(re.match(signature, one, re.DOTALL) for one in (start, head[:1000].encode())):
+            raise reading.error(f"this is {what}")
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", head[:2000])) > len(head[:2000]) / 50 + 2:
-        raise reading.error("this is not text, gzipped text or an .xlsx workbook")
+        raise reading.error(NOT_TEXT)
     if (root := xml_root(head)) is None:
-        return "geojson" if re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', head) else "table"
-    if root.lower() == "gpx":
-        return "gpx"
+        is_geojson = _GEOJSON_KEY.search(head) and _GEOJSON_TYPE.search(head)
+        return "geojson" if is_geojson and container(start, head) else "table"
+    if root.lower() in ("gpx", "kml"):
+        return root.lower()
+    if root == "TrainingCenterDatabase":
+        raise reading.error(f"this is a TCX activity; {_GPSBABEL.format('gtrnctr')}")
     found = f" (it starts with <{root}>)" if root else ""
-    raise reading.error(f"this XML is neither GPX nor SUMO FCD{found}; export it as GPX or CSV")
+    raise reading.error(f"this XML is not GPX, KML or SUMO FCD{found}; export it as GPX or CSV")
+
+
+def container(start: bytes, head: str) -> str | None:
+    """What a table is kept in, unless that is plain text: "xlsx", "npy", "mat" or "json"."""
+    if start.startswith(ZIP_MARK):  # an .npz archive has the name of its first array here
+        return "npy" if re.match(rb"(?s).{30}[^\0]*\.npy", start) else "xlsx"
+    if start.startswith((b"\x93NUMPY", b"MATLAB 5.0 MAT")):
+        return "mat" if start.startswith(b"M") else "npy"
+    return "json" if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', head) else None
 
 
 def xml_root(head: str) -> str | None:

@@ -1,27 +1,38 @@
-"""From a path to bytes or text: folders and patterns, gzip, size limits, encodings, line ends."""
+"""From a path to bytes or text: folders, patterns, gzip, KMZ, size limits and encodings."""
 
 import codecs
 import glob
 import gzip
 import io
+import json
 import os
 import re
+import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, cast
 
 from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats.reading import Reading
 
-ZIP_MARK = "PK\x03\x04"
+ZIP_MARK = b"PK\x03\x04"
 _HEAD_BYTES = 256 * 1024
 # A larger file is measured before it is held in memory.
 _SMALL_BYTES = 512 * 1024**2
 _SMALL_GZIP_BYTES = 32 * 1024**2  # after decompression
 _GZIP_MARK = b"\x1f\x8b"
+# A folder stands for its files of the first of these kinds that it has.
+_FOLDER_SUFFIXES = (
+    (".gpx",),
+    (".csv", ".tsv", ".xlsx"),
+    (".kml", ".kmz"),
+    (".geojson", ".json"),
+    (".txt", ".dat", ".npy", ".mat"),
+)
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,11 +42,11 @@ _BYTE_ORDER_MARKS = (
 
 
 def input_files(path: Path) -> list[Path]:
-    """The files that a path stands for: itself, a folder's GPX files, or a pattern's matches."""
+    """The files that a path stands for: itself, a folder's files, or a pattern's matches."""
     with _os_errors(path):
         if path.is_dir():
-            files = [file for file in path.iterdir() if _is_gpx_file(file)]
-            missing = "this folder holds no GPX files"
+            files = next(filter(None, (_files_in(path, kind) for kind in _FOLDER_SUFFIXES)), [])
+            missing = "this folder holds no GPX files, tables, KML or JSON"
         elif path.exists():
             return [path]
         elif re.search(r"[*?\[]", str(path)):
@@ -66,6 +77,21 @@ def read_text(path: Path) -> str:
     return read_utf8(Reading(path)).decode()
 
 
+def read_json(reading: Reading) -> Any:
+    text = read_utf8(reading).decode()
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        message = f"the JSON is damaged or cut short ({error.msg})"
+        if error.msg == "Extra data":
+            message = "more follows the JSON; if it has a record a line, make those one list"
+        raise reading.error(message, error.lineno) from None
+    except RecursionError:
+        raise reading.error("the JSON is nested too deeply") from None
+    except ValueError:
+        raise reading.error("the JSON holds a number with too many digits") from None
+
+
 def read_utf8(reading: Reading) -> bytes:
     """As `read_text`, but in UTF-8, which is what a fast parser wants."""
     return _to_utf8(read_bytes(reading.path), reading)
@@ -75,15 +101,21 @@ def read_head(reading: Reading) -> str:
     """The first lines of a file, enough to tell its format by."""
     with open_bytes(reading.path) as stream:
         data = stream.read(_HEAD_BYTES)
-    text = _to_utf8(data, replace(reading, notes=[])).decode()
+    text = _to_utf8(data, replace(reading, notes=[]), is_whole=False).decode()
     return text if len(data) < _HEAD_BYTES else text.rpartition("\n")[0] or text
+
+
+def first_bytes(path: Path) -> bytes:
+    """Enough to hold the signature of a binary format."""
+    with open_bytes(path) as stream:
+        return stream.read(1024)
 
 
 def read_bytes(path: Path) -> bytes:
     with open_bytes(path) as stream:
-        is_gzip = isinstance(stream, gzip.GzipFile)
-        if is_gzip or path.stat().st_size < _SMALL_BYTES:
-            data = stream.read(_SMALL_GZIP_BYTES if is_gzip else -1)
+        is_packed = not isinstance(stream, io.BufferedReader)
+        if is_packed or path.stat().st_size < _SMALL_BYTES:
+            data = stream.read(_SMALL_GZIP_BYTES if is_packed else -1)
             if not stream.read(1):
                 _check_bytes(len(data), path)
                 return data
@@ -111,13 +143,16 @@ def measure(path: Path, max_lines: int | None = None) -> int:
 
 @contextmanager
 def open_bytes(path: Path) -> Iterator[io.BufferedIOBase]:
-    """Open a file, through gzip if its first bytes ask for that."""
+    """Open a file, through gzip or a KMZ archive if its first bytes ask for that."""
     with _os_errors(path):
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a regular file")
         limits.check_limit(path.stat().st_size, limits.MAX_FILE_BYTES, "bytes", str(path))
         with path.open("rb") as stream:
-            yield gzip.GzipFile(fileobj=stream) if stream.peek(2)[:2] == _GZIP_MARK else stream
+            if stream.peek(4).startswith(ZIP_MARK):
+                yield _kml_inside(stream) or stream
+            else:
+                yield gzip.GzipFile(fileobj=stream) if stream.peek(2)[:2] == _GZIP_MARK else stream
 
 
 def wide_encoding(data: bytes) -> str | None:
@@ -130,9 +165,15 @@ def wide_encoding(data: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(?:\0[^\0]){4}", data) else None
 
 
-def _to_utf8(data: bytes, reading: Reading) -> bytes:
+def _to_utf8(data: bytes, reading: Reading, *, is_whole: bool = True) -> bytes:
     if encoding := wide_encoding(data):
         data = data.decode(encoding, errors="replace").encode()
+    elif (encoding := reading.options.encoding) and not data.startswith(codecs.BOM_UTF8):
+        try:
+            data = data.decode(encoding, errors="strict" if is_whole else "replace").encode()
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise reading.error(f"this text is not in encoding = {encoding!r}", line) from None
     if not data.isascii():
         # Files that were joined end to end have a byte-order mark at each joint.
         data = _mend_utf8(data.replace(codecs.BOM_UTF8, b""), reading)
@@ -146,7 +187,8 @@ def _mend_utf8(data: bytes, reading: Reading) -> bytes:
     try:
         data.decode()
     except UnicodeDecodeError:
-        reading.note("Text that is not UTF-8 was read as Windows-1252.")
+        advice = reading.advice("; for another code page, set encoding", "")
+        reading.note(f"Text that is not UTF-8 was read as Windows-1252{advice}.")
         # Byte by byte, so that one stray letter does not spoil the rest of a UTF-8 file.
         letters = {
             0xDC00 + byte: bytes([byte]).decode("cp1252", errors="ignore") or chr(byte)
@@ -169,9 +211,24 @@ def _check_stated_size(path: Path, size_so_far: int, stream: gzip.GzipFile) -> N
         _check_bytes(stated, path)
 
 
-def _is_gpx_file(path: Path) -> bool:
-    name = path.name.lower()
-    return name.endswith((".gpx", ".gpx.gz")) and not name.startswith(".") and path.is_file()
+def _files_in(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
+    return [
+        file
+        for file in folder.iterdir()
+        if file.name.lower().removesuffix(".gz").endswith(suffixes)
+        and not file.name.startswith((".", "~$"))
+        and file.is_file()
+    ]
+
+
+def _kml_inside(stream: io.BufferedReader) -> io.BufferedIOBase | None:
+    """The document of a KMZ, which is the first KML file at the top of a zip archive."""
+    with suppress(zipfile.BadZipFile, NotImplementedError, RuntimeError, ValueError):
+        archive = zipfile.ZipFile(stream)
+        if names := [name for name in archive.namelist() if name.lower().endswith(".kml")]:
+            return cast(io.BufferedIOBase, archive.open(min(names, key=lambda name: "/" in name)))
+    stream.seek(0)
+    return None
 
 
 def _matches(pattern: Path) -> list[Path]:
@@ -185,8 +242,8 @@ def _matches(pattern: Path) -> list[Path]:
 def _os_errors(path: Path) -> Iterator[None]:
     try:
         yield
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip data is damaged or cut short") from error
+    except (gzip.BadGzipFile, zipfile.BadZipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: the gzip or zip data is damaged or cut short") from error
     except FileNotFoundError as error:
         raise InputError(f"{path}: no such file") from error
     except OSError as error:

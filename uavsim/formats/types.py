@@ -30,6 +30,16 @@ class Points:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sites(Points):
+    """The rows of a table of sites. A blank, or a column that the table lacks, is NaN."""
+
+    bearing_deg: Floats
+    tilt_deg: Floats
+    mast_height_m: Floats
+    power_dbm: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
     """A course's points in running order, at least two of them distinct. `xy_m` is (points, 2)."""
@@ -43,9 +53,10 @@ class Route:
 class Splits:
     """Times since each runner's own start, (runners, mats), rising, NaN for a missed mat.
 
-    `mats_m` rises, and is inf for the finish, which is wherever the course ends.
+    `mats_m` rises, and is inf for the finish, whose distance `finish_m` is seldom known.
     """
 
     mats_m: Floats
     time_s: Floats
     notes: tuple[str, ...] = ()
+    finish_m: float | None = None

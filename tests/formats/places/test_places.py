@@ -1,6 +1,7 @@
 """Points, courses, and telling them from tracks."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +10,8 @@ from tests.formats import samples
 from tests.formats.samples import EAST_M, GEOJSON, NORTH_M, gpx, gpx_track, noted
 from uavsim.errors import InputError
 from uavsim.formats.detect import read_any
-from uavsim.formats.places import read_course, read_points
+from uavsim.formats.places import read_course, read_points, read_sites
+from uavsim.formats.races import read_splits
 from uavsim.formats.settings import TableOptions, TrackOptions
 from uavsim.formats.types import Points, Route, Tracks
 from uavsim.geometry.projection import MapFrame
@@ -130,3 +132,71 @@ def test_a_file_is_read_as_what_it_holds(write, text, kind, format):
 def test_splits_are_sent_where_they_belong(write):
     with pytest.raises(InputError, match=r"race splits.*crowds\.0\.splits"):
         read_any(write(samples.SPLITS), TrackOptions(), MapFrame())
+
+
+@pytest.mark.parametrize(
+    ("text", "crs", "lat_lon"),
+    [
+        # By definition, the false origins of UTM zones and of Long Island's plane in feet.
+        ("easting,northing\n500000,1\n", "EPSG:32632", (0, 9)),
+        ("x_km,y_km\n500,10000\n", 32755, (0, 147)),
+        ("x,y\n984250,0.01\n", "EPSG:2263", (40 + 1 / 6, -74)),
+        ("x_m,y_m\n300000,0.01\n", "EPSG:2263", (40 + 1 / 6, -74)),
+        ("y,x\n3210000,4321000\n", "EPSG:3035", (52, 10)),  # whose first axis is north
+        ("x,y\n7.5,45.5\n", "EPSG:4326", (45.5, 7.5)),
+        ("lat,lon,x,y\n45.5,7.5,1,2\n", "EPSG:32632", (45.5, 7.5)),
+    ],
+)
+def test_projected_positions(write, text, crs, lat_lon):
+    points = read_points(write(text), TableOptions(crs=crs), MapFrame(lat_lon))
+    assert abs(points.xy_m).max() < 2
+
+
+def test_a_crs_that_does_not_fit(inspect):
+    assert noted(inspect("x,y\n5318208,649108\n", crs="EPSG:32632"), "x is the easting")
+    for crs in ("UTM", "EPSG:4978"):
+        with pytest.raises(InputError, match="not a known system"):
+            inspect("x,y\n649108,5318208\n", crs=crs)
+    with pytest.raises(InputError, match=r"line 2: .* not a place in crs"):
+        inspect("x,y\n649108,5318208\n", crs="EPSG:4326")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,c\n1,2,3\n",
+        "1 2 3 4\n5 6 7 8\n",
+        "x,y\n7.001,45.001\n7.002,45.002\n",
+        "x,x,y\n1,2,3\n",
+        "x_px,y_px\n1,2\n",
+        "x,y\n1,2\n1,2,3\n",
+        "x\ty\n850\t1\n1,250\t2\n",
+        "5k,10k\n1500,3000\n1,2,3\n",
+        samples.workbook(A=[["x", "y"], [1, 2]], B=[["x", "y"], [1, 2]]),
+        samples.workbook(A=[["5k"], [1500]], B=[["5k"], [1500]]),
+    ],
+    ids=range(10),
+)
+def test_no_message_about_a_course_or_splits_names_a_setting(write, text):
+    for read in (lambda path: read_course(path, MapFrame()), read_splits):
+        with pytest.raises(InputError) as caught:
+            read(write(text))
+        keys = "|".join(TrackOptions.model_fields)
+        assert not re.search(rf"\b({keys}) =|`({keys})`|set ({keys})", str(caught.value))
+
+
+def test_sites_have_their_antennas_row_by_row(write):
+    text = "x,y,bearing_deg,azimuth,power_dbm\n500,0,120,1,\n,,0,2,40\n500,0,,3,43.5\n"
+    sites = read_sites(write(text), TableOptions(), MapFrame())
+    np.testing.assert_array_equal(sites.bearing_deg, [120, np.nan])
+    np.testing.assert_array_equal(sites.power_dbm, [np.nan, 43.5])
+    assert np.isnan([sites.tilt_deg, sites.mast_height_m]).all()
+    mapped = TableOptions(columns=("x", "y", "-", "tilt_deg", "-"))
+    assert read_sites(write(text), mapped, MapFrame()).tilt_deg.tolist() == [1, 3]
+    with pytest.raises(InputError, match="line 2: bearing_deg is 999"):
+        read_sites(write(text.replace("120", "999")), TableOptions(), MapFrame())
+
+
+def test_the_dates_of_cells_do_not_make_sites_tracks(write):
+    text = "site,time,x,y\n1,2020-01-01 10:00,500,0\n1,2022-01-01 10:00,501,0\n"
+    assert len(read_sites(write(text), TableOptions(), MapFrame()).ids) == 2

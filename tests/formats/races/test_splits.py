@@ -1,4 +1,4 @@
-from datetime import time
+from datetime import time, timedelta
 from math import inf, nan
 
 import numpy as np
@@ -98,3 +98,57 @@ def test_runners_with_no_time_are_dropped_and_counted(write):
 def test_a_faulty_file_is_named(write, text, words):
     with pytest.raises(InputError, match=words):
         read_splits(write(text))
+
+
+def results(header, *cells):
+    """Three runners at 4, 5 and 6 minutes a kilometre. A number in `cells` is a split's km."""
+
+    def cell(value, pace_s):
+        if isinstance(value, str):
+            return value.format(pace=f"{pace_s // 60}:00", place=pace_s * 7)
+        return str(timedelta(seconds=value * pace_s))
+
+    rows = (";".join(cell(value, pace_s) for value in cells) for pace_s in (240, 300, 360))
+    return "\n".join([header, *rows]) + "\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        results("Temps 5 km;Temps 10 km;Temps final", 5, 10, 12),
+        results("Tiempo km 5;Tiempo km 10;Meta", 5, 10, 12),
+        results("5 км;10 км;Финиш", 5, 10, 12),
+        results("5km通過;10km通過;記録", 5, 10, 12),
+        results("Zwischenzeit 5km;10k;Brutto-Wert;Endwert", 5, 10, 12.2, 12),
+        results("5 km Tempo;5 km Czas;10 km Tempo;10 km Czas;Czas", "{pace}", 5, "{pace}", 10, 12),
+        results("5K Rang;5K Aika;10K Rang;10K Aika;Aika", "{place}", 5, "{place}", 10, 12),
+        results("5K Diff;5K Passage;10K Diff;10K Passage;Net", 5, 5, 5, 10, 12),
+        results(
+            "Kat;Départ;5k;5-10 km;10k;Allure;Arrivée", "K20", "0:45:00", 5, 5, 10, "{pace}", 12
+        ),
+        "5 km Czas;10 km Czas;Time\n1200;2400;2880\n1500;3000;3600\n1800;3600;4320\n",
+    ],
+    ids=range(10),
+)
+def test_names_may_have_words_of_any_language(write, text):
+    splits = read_splits(write(text))
+    assert splits.mats_m.tolist() == [5000, 10_000, inf]
+    assert splits.time_s.tolist() == [
+        [5 * pace_s, 10 * pace_s, 12 * pace_s] for pace_s in (240, 300, 360)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (results("5K Pace;Finish", "{pace}", 12), "not times from the start: '5K Pace'"),
+        (results("5K Place;Finish", "{place}", 12), "not times from the start: '5K Place'"),
+        (results("5K Leg;10K Leg;Finish", 5, 5, 12), "not times from the start"),
+        (results("CP1;CP2;Finish", 5, 10, 12), "if 'CP1', 'CP2' are splits"),
+    ],
+    ids=range(4),
+)
+def test_a_column_that_may_be_a_split_is_not_skipped_in_silence(write, text, words):
+    splits = read_splits(write(text))
+    assert splits.mats_m.tolist() == [inf]
+    assert noted(splits, words)

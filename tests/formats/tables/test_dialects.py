@@ -145,7 +145,7 @@ def test_other_columns_prove_the_decimal_mark(tracks):
         ("\n\n", "empty"),
         (bytes(range(256)) * 4, "not text"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "save it as .xlsx"),
-        ("<kml xmlns='k'></kml>", "<kml>"),
+        ("<svg xmlns='k'></svg>", "<svg>"),
     ],
 )
 def test_a_fault_is_named(refusal, text, words):

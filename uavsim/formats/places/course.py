@@ -1,4 +1,4 @@
-"""A course from GPX, GeoJSON or a table of its points."""
+"""A course from GPX, KML, GeoJSON or a table of its points."""
 
 from pathlib import Path
 
@@ -18,11 +18,13 @@ from uavsim.units import Ints
 
 
 def read_course(path: Path, frame: MapFrame) -> Route:
-    reading = identify(Reading(only_file(path), frame=frame))
+    reading = identify(Reading(only_file(path), frame=frame, has_settings=False))
     if parse := SHAPE_PARSERS.get(reading.format):
         return shapes_route(parse(reading), reading)
     if reading.format != "table":
-        raise reading.error("this holds tracks, where a course is needed: GPX, GeoJSON or a table")
+        raise reading.error(
+            "this holds tracks, where a course is needed: GPX, KML, GeoJSON or a table"
+        )
     table = open_positions(reading)
     where = PlaceColumns.of(table)
     cells = table.read(where.kinds())

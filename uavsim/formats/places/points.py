@@ -1,4 +1,4 @@
-"""Places without times, such as users or sites: a table, GPX waypoints or GeoJSON points."""
+"""Places without times, such as users or sites: a table, an array or the points of a map."""
 
 from itertools import compress
 from pathlib import Path
@@ -13,13 +13,16 @@ from uavsim.formats.shapes import SHAPE_PARSERS
 from uavsim.formats.shapes.vertices import Shapes
 from uavsim.formats.source import only_file
 from uavsim.formats.tables.columns.ids import id_candidates, people_of
+from uavsim.formats.tables.columns.motion import find_time, possible_times, shows_motion
 from uavsim.formats.tables.columns.place import PlaceColumns
 from uavsim.formats.tables.columns.time import TimeColumns
-from uavsim.formats.tables.opening import open_positions
+from uavsim.formats.tables.headings import LOOSE_RANK, SITE_COLUMNS, words_of
+from uavsim.formats.tables.opening import open_positions, waypoint_table
 from uavsim.formats.tables.table import Table
 from uavsim.formats.tracks import identify
-from uavsim.formats.types import Points
+from uavsim.formats.types import Points, Sites
 from uavsim.geometry.projection import MapFrame
+from uavsim.units import Floats
 
 _HOLDS_TRACKS = (
     "this holds tracks, where points are needed; run it with `uavsim run`, "
@@ -28,13 +31,33 @@ _HOLDS_TRACKS = (
 
 
 def read_points(path: Path, options: TableOptions, frame: MapFrame) -> Points:
-    table_options = TrackOptions.model_construct(**dict(options))
-    reading = identify(Reading(only_file(path), table_options, frame))
+    reading = _reading(path, options, frame)
     if parse := SHAPE_PARSERS.get(reading.format):
-        return shapes_points(parse(reading), reading)
-    if reading.format != "table":
+        shapes = parse(reading)
+        if shapes.properties and find_time(waypoint_table(shapes, reading)):
+            raise reading.error(_HOLDS_TRACKS)
+        return shapes_points(shapes, reading)
+    table = open_positions(reading)
+    when = find_time(table)
+    # A time that is only named may be no more than when each point was made.
+    if when and (when.time.rank == LOOSE_RANK or shows_motion(table, [when.time])):
         raise reading.error(_HOLDS_TRACKS)
-    return table_points(open_positions(reading))
+    return table_points(table)
+
+
+def read_sites(path: Path, options: TableOptions, frame: MapFrame) -> Sites:
+    """As `read_points`, with the columns that describe each row's antenna."""
+    reading = _reading(path, options, frame)
+    if parse := SHAPE_PARSERS.get(reading.format):
+        shapes = parse(reading)
+        points = shapes_points(shapes, reading)
+        table = waypoint_table(shapes, reading) if shapes.properties else None
+    else:
+        table = open_positions(reading)
+        points = table_points(table, are_sites=True)
+    antennas = {name: np.full(len(points.ids), np.nan) for name in SITE_COLUMNS}
+    antennas |= _antenna_columns(table) if table else {}
+    return Sites(points.ids, points.xy_m, points.format, tuple(reading.notes), **antennas)
 
 
 def shapes_points(shapes: Shapes, reading: Reading) -> Points:
@@ -45,11 +68,12 @@ def shapes_points(shapes: Shapes, reading: Reading) -> Points:
     return _points(shapes.waypoints.texts, shapes.waypoints.positions(), reading)
 
 
-def table_points(table: Table) -> Points:
+def table_points(table: Table, *, are_sites: bool = False) -> Points:
     reading = table.reading
     where, when = PlaceColumns.of(table), TimeColumns.of(table)
     labels = [at for at in id_candidates(table) if at not in where.kinds()][:1]
-    others = labels + ([when.time.index] if when else [])
+    times = [when.time] if when else [] if are_sites else possible_times(table)[:1]
+    others = labels + [time.index for time in times]
     cells = table.read({**dict.fromkeys(others, "label"), **where.kinds()})
     positions = where.positions(cells)
     names = np.full(len(cells.filled), "", dtype=object)
@@ -57,12 +81,51 @@ def table_points(table: Table) -> Points:
         people = people_of(cells.columns[labels[0]], reading)
         names = np.array([*people.ids, ""], dtype=object)[people.person]
     known = positions.known()
-    if when and len(set(cells.columns[when.time.index].codes[known])) > 1:
-        if len(set(names[known])) < known.sum():
+    if (
+        times
+        and times[0].index not in where.kinds()
+        and len(set(cells.columns[times[0].index].codes[known])) > 1
+    ):
+        repeats = when and len(set(names[known])) < known.sum()
+        # The cells of one mast share an id, and each has the time of its last survey.
+        if repeats and (not are_sites or shows_motion(table, times)):
             raise reading.error(_HOLDS_TRACKS)
-        reading.note(f"The times in the column {quoted(when.time.name)} were not used.")
+        reading.note(f"The times in the column {quoted(times[0].name)} were not used.")
+    elif labels and not (times or are_sites) and len(set(names[known])) <= known.sum() / 2:
+        reading.note("Ids repeat, but no column is known as the time; for tracks, set `columns`.")
     filled = cells.filled
     return _points(names[filled].tolist(), positions.rows(filled), reading)
+
+
+def _reading(path: Path, options: TableOptions, frame: MapFrame) -> Reading:
+    table_options = TrackOptions.model_construct(**dict(options))
+    reading = identify(Reading(only_file(path), table_options, frame))
+    if reading.format not in ("table", *SHAPE_PARSERS):
+        raise reading.error(_HOLDS_TRACKS)
+    return reading
+
+
+def _antenna_columns(table: Table) -> dict[str, Floats]:
+    """Those of `SITE_COLUMNS` that the table has, for each row with a position."""
+    names = [name.casefold() for name in table.layout.names]
+    found = {name: names.index(name) for name in SITE_COLUMNS if name in names}
+    for name in table.layout.names:
+        if (meant := "_".join(words_of(name))) in SITE_COLUMNS.keys() - found:
+            table.reading.note(
+                f"The column {quoted(name)} was not used; to use it, head it {meant}."
+            )
+    if not found:
+        return {}
+    where = PlaceColumns.of(table)
+    cells = table.read({**dict.fromkeys(found.values(), "number"), **where.kinds()})
+    known = where.positions(cells).known()
+    for name, column in found.items():
+        values, (low, high) = cells.columns[column], SITE_COLUMNS[name]
+        if (wrong := known & ((values < low) | (values > high))).any():
+            row = int(wrong.argmax())
+            message = f"{name} is {values[row]:g}, but should be from {low:,} to {high:,}"
+            raise table.reading.error(message, table.line_of(row))
+    return {name: cells.columns[column][known] for name, column in found.items()}
 
 
 def _points(names: list[str], positions: Positions, reading: Reading) -> Points:

@@ -1,52 +1,56 @@
 """Runners' split times from a table of race results."""
 
 import math
+from collections import defaultdict
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from uavsim import limits
+from uavsim.formats.races.durations import clock_seconds, split_seconds
 from uavsim.formats.races.increasing import increasing_splits
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.source import only_file
-from uavsim.formats.tables.columns.mats import Mat, find_mats, mat_columns
+from uavsim.formats.tables.columns.mats import Mat, find_mats, find_splits, same_mat
 from uavsim.formats.tables.headings import SECONDS_PER
 from uavsim.formats.tables.layout import likely_header
 from uavsim.formats.tables.opening import open_table
-from uavsim.formats.tables.table import Table
-from uavsim.formats.tables.values import numbers
-from uavsim.formats.tables.values.timestamps import parse_timestamps
+from uavsim.formats.tables.table import Cells, Table
+from uavsim.formats.tables.values.numbers import CellError, Texts, is_number, parse_numbers
 from uavsim.formats.tracks import identify
 from uavsim.formats.types import Splits
 from uavsim.units import Floats
 
-# Both ranges span a factor of 60, so at most one of seconds, minutes and hours fits a column.
-_FASTEST_M_S = 15.0
-_SHORTEST_RACE_S = 720.0
-_RANGE = 60.0
-_NUMBER_UNITS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0, "ms": 1e-3}
-_CLOCK_UNITS = {"h:mm": 1.0, "m:ss": 1 / 60}
+_SLOWEST_M_S, _FASTEST_M_S = 0.7, 15.0
+_FINISH_OVER_LAST_MAT = 2.5  # at most, for a finish that is known only by its times
 
 
 def read_splits(path: Path) -> Splits:
-    reading = identify(Reading(only_file(path)))
+    reading = identify(Reading(only_file(path), has_settings=False))
     if reading.format != "table":
         raise reading.error("this is not a table, so it has no columns of split times")
-    table = open_table(reading, mat_columns, _no_mats)
+    table = open_table(reading, find_splits, _no_mats)
     mats = find_mats(table.layout.names)
-    cells = table.read({mat.column: "text" for mat in mats})
+    named = [mat.column for mat in mats]
+    clocks = [
+        column
+        for column in range(len(table.layout.names))
+        if column not in named
+        and _typical(clock_seconds(np.array(table.layout.cells(column), object))) > 0
+    ]
+    cells = table.read(dict.fromkeys(named + clocks, "text"))
     reading.check_limit(int(cells.filled.sum()), limits.MAX_PEOPLE, "runners")
 
-    columns: dict[Mat, Floats] = {}
-    for mat in mats:
-        time_s = _seconds(table, mat, cells.columns[mat.column], columns)[cells.filled]
-        if np.isnan(time_s).all():
-            reading.note(f"The column {quoted(table.layout.names[mat.column])} has no times.")
-        else:
-            columns[mat] = time_s
+    columns = _named_times(table, cells, mats)
+    _add_worded_mats(columns, table, cells, mats)
     if not columns:
-        raise reading.error("no split column has a usable time")
-    _drop_mat_on_the_finish_line(columns)
+        raise reading.error(
+            f"no split column has a usable time from the start, among {quoted(*table.layout.names)}"
+        )
+    _add_unnamed_finish(columns, table, cells, clocks)
+    columns = dict(sorted(columns.items(), key=lambda item: item[0].distance_m))
+    finish_m = _drop_mat_on_the_finish_line(columns)
     _check_pace(columns, table)
 
     time_s = np.column_stack(list(columns.values()))
@@ -55,7 +59,7 @@ def read_splits(path: Path) -> Splits:
     timed = rising.any(axis=1)
     reading.count((~timed).sum(), "runner", "Dropped {} with no usable time.")
     mats_m = np.array([mat.distance_m for mat in columns])
-    return Splits(mats_m, np.where(rising, time_s, np.nan)[timed], tuple(reading.notes))
+    return Splits(mats_m, np.where(rising, time_s, np.nan)[timed], tuple(reading.notes), finish_m)
 
 
 def _no_mats(lines: list[str]) -> str:
@@ -65,74 +69,123 @@ def _no_mats(lines: list[str]) -> str:
     )
 
 
-def _seconds(table: Table, mat: Mat, cells: numbers.Texts, earlier: dict[Mat, Floats]) -> Floats:
-    """A column in seconds. Numbers, 25:30 and 0:25:30 may stand side by side in it."""
-    # Any word, such as DNF, is a missed mat.
-    cells = np.where([any(map(str.isdigit, cell)) for cell in cells], cells, "")
-    is_clock = np.array([":" in cell for cell in cells], bool)
-    with table.locating_errors(mat.column):
-        stamps = parse_timestamps(np.where(is_clock, cells, ""))
-        plain = np.where(is_clock, "", cells)
-        values = numbers.parse_numbers(plain, _decimal_mark(plain, mat), table.layout.separator)
-    clock_s = stamps.clock_s
-    shortest_s, name = _shortest_s(mat, earlier), quoted(table.layout.names[mat.column])
-    time_s = np.full(len(cells), np.nan)
-    for form, units in (
-        (values, {"": SECONDS_PER[mat.unit]} if mat.unit else _NUMBER_UNITS),
-        (np.where(stamps.two_parts, clock_s, np.nan), _CLOCK_UNITS),
-        # A spreadsheet turns 25:30 into 25:30:00.
-        (np.where(stamps.two_parts, np.nan, clock_s), _CLOCK_UNITS if _no_seconds(clock_s) else {}),
-    ):
-        # Timing systems write 0 for a missed mat.
-        if (given := (form > 0) & (form < limits.MAX_DURATION_S)).any():
-            unit = _likely_unit(float(np.median(form[given])), units, shortest_s)
-            time_s[given] = form[given] * units.get(unit, 1.0)
-            if unit not in ("", "seconds", "h:mm"):
-                table.reading.note(f"Going by the pace, times in {name} were read as {unit}.")
-    return time_s
+def _named_times(table: Table, cells: Cells, mats: list[Mat]) -> dict[Mat, Floats]:
+    """The times of the columns whose whole names are understood, one for each distance."""
+    chosen: list[Mat] = []
+    for mat in mats:
+        if not mat.other_words and not any(same_mat(mat, other) for other in chosen):
+            chosen.append(mat)
+    columns: dict[Mat, Floats] = {}
+    for mat in sorted(chosen, key=lambda mat: mat.distance_m):
+        time_s = split_seconds(table, mat, cells.columns[mat.column], columns)[cells.filled]
+        if np.isnan(time_s).all():
+            table.reading.note(f"The column {quoted(table.layout.names[mat.column])} has no times.")
+        else:
+            columns[mat] = time_s
+    return columns
 
 
-def _no_seconds(clock_s: Floats) -> bool:
-    return not (clock_s % 60 > 0).any()
+def _add_worded_mats(
+    columns: dict[Mat, Floats], table: Table, cells: Cells, mats: list[Mat]
+) -> None:
+    """Columns such as "5 km Czas" are splits if their values are, and not a pace or a place."""
+    wanted = [
+        mat for mat in mats if mat.other_words and not any(same_mat(mat, one) for one in columns)
+    ]
+    families: dict[tuple[str, ...], dict[Mat, Floats]] = defaultdict(dict)
+    for mat in sorted(wanted, key=lambda mat: mat.distance_m):
+        texts = cells.columns[mat.column][cells.filled]
+        time_s = clock_seconds(texts)
+        # One column of bare numbers cannot show that it holds times. Several can.
+        if np.isnan(time_s).all() and sum(one.other_words == mat.other_words for one in wanted) > 1:
+            time_s = _plain_seconds(texts, mat)
+        if _SLOWEST_M_S < mat.distance_m / _typical(time_s) < _FASTEST_M_S:
+            families[mat.other_words][mat] = time_s
+    for family in sorted(families.values(), key=lambda family: min(mat.rank for mat in family)):
+        new = {
+            mat: time_s
+            for mat, time_s in family.items()
+            if not any(same_mat(mat, one) for one in columns)
+        }
+        alone = (
+            len(family) == 1
+            and np.isnan(clock_seconds(cells.columns[next(iter(family)).column])).all()
+        )
+        if not alone and _grow_with_distance(columns | new):
+            columns |= new
+    unused = [
+        table.layout.names[mat.column]
+        for mat in wanted
+        if not any(same_mat(mat, one) for one in columns)
+    ]
+    note = f"Skipped {{}} whose values are not times from the start: {quoted(*unused)}."
+    table.reading.count(len(unused), "column", note)
 
 
-def _decimal_mark(cells: numbers.Texts, mat: Mat) -> str | None:
-    """1,234 is either 1234 seconds or an absurd time, so a mark in doubt is a thousands mark."""
-    distinct = set(cells)
-    if proved := numbers.decimal_mark(distinct):
-        return proved
-    marked = [cell for cell in distinct if "." in cell or "," in cell]
-    if not marked or not all(map(numbers.is_number, marked)):
-        return None
-    value = np.median([float("".join(filter(str.isdecimal, cell))[:15]) for cell in marked])
-    longest_s = min(mat.distance_m / 1.0, _SHORTEST_RACE_S * _RANGE / 2)  # at a stroll
-    is_thousands = mat.unit in (None, "s") and value <= longest_s
-    has_commas = any("," in cell for cell in marked)
-    return "comma" if has_commas != is_thousands else "point"
+def _plain_seconds(texts: Texts, mat: Mat) -> Floats:
+    try:
+        values = parse_numbers(np.where([is_number(text) for text in texts], texts, ""), None, ",")
+    except CellError:
+        return np.full(len(texts), np.nan)
+    values = np.where((values > 0) & (values < limits.MAX_DURATION_S), values, np.nan)
+    in_minutes = mat.distance_m / _typical(values) > _FASTEST_M_S
+    return values * SECONDS_PER[mat.unit or ("min" if in_minutes else "s")]
 
 
-def _shortest_s(mat: Mat, earlier: dict[Mat, Floats]) -> float:
-    """The least that the typical time at a mat could be."""
-    if math.isfinite(mat.distance_m):
-        return mat.distance_m / _FASTEST_M_S
-    if earlier:
-        return float(np.nanmedian(list(earlier.values())[-1])) / 2
-    return _SHORTEST_RACE_S
+def _grow_with_distance(columns: dict[Mat, Floats]) -> bool:
+    """Whether the field keeps something like its pace from each mat to the next."""
+    for near, far in pairwise(sorted(columns, key=lambda mat: mat.distance_m)):
+        growth = _typical(columns[far] / columns[near])
+        if math.isinf(far.distance_m):
+            return not growth < 0.99
+        if not 0.5 < (growth - 1) / (far.distance_m / near.distance_m - 1) < 2.5:
+            return False
+    return True
 
 
-def _likely_unit(typical: float, units: dict[str, float], shortest_s: float) -> str:
-    fitting = (unit for unit, size in units.items() if 1 <= typical * size / shortest_s < _RANGE)
-    return next(fitting, "")
+def _add_unnamed_finish(
+    columns: dict[Mat, Floats], table: Table, cells: Cells, others: list[int]
+) -> None:
+    """The finish is the column that follows each runner's last split, in proportion to it."""
+    last = max(columns, key=lambda mat: mat.distance_m)
+    if math.isinf(last.distance_m):
+        if len(columns) == 1 and others:
+            names = quoted(*(table.layout.names[column] for column in others))
+            table.reading.note(
+                f"Only the finish was used; if {names} are splits, name them by distance."
+            )
+        return
+    found = {}
+    for column in others:
+        time_s = clock_seconds(cells.columns[column][cells.filled])
+        growth = time_s / columns[last]
+        scatter = _typical(abs(np.log(growth / _typical(growth))))
+        spread = _typical(abs(np.log(columns[last] / _typical(columns[last]))))
+        if 1 <= _typical(growth) < _FINISH_OVER_LAST_MAT and scatter <= max(spread / 2, 0.01):
+            found[column] = time_s
+    if found:
+        column = min(found, key=lambda column: _typical(found[column]))  # net, not gun time
+        columns[Mat(column, math.inf, None, rank=0)] = found[column]
+        table.reading.note(
+            f"The column {quoted(table.layout.names[column])} was taken as the finish."
+        )
 
 
-def _drop_mat_on_the_finish_line(columns: dict[Mat, Floats]) -> None:
-    """Results of a 10k may have both "10k" and "finish"."""
+def _typical(values: Floats) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if known.size else math.nan
+
+
+def _drop_mat_on_the_finish_line(columns: dict[Mat, Floats]) -> float | None:
+    """Results of a 10k may have both "10k" and "finish", which gives the finish its distance."""
     if len(columns) > 1 and math.isinf(list(columns)[-1].distance_m):
         *_, (mat, mat_s), (_, finish_s) = columns.items()
         both = ~np.isnan(mat_s + finish_s)
         if np.count_nonzero(abs(finish_s - mat_s) <= 1) > both.sum() / 2:
             np.copyto(finish_s, mat_s, where=np.isnan(finish_s))
             del columns[mat]
+            return mat.distance_m
+    return None
 
 
 def _check_pace(columns: dict[Mat, Floats], table: Table) -> None:

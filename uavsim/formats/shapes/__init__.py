@@ -2,5 +2,6 @@
 
 from uavsim.formats.shapes.geojson import parse_geojson
 from uavsim.formats.shapes.gpx import parse_gpx
+from uavsim.formats.shapes.kml import parse_kml
 
-SHAPE_PARSERS = {"gpx": parse_gpx, "geojson": parse_geojson}
+SHAPE_PARSERS = {"gpx": parse_gpx, "kml": parse_kml, "geojson": parse_geojson}

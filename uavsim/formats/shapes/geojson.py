@@ -1,50 +1,74 @@
 """GeoJSON: its lines and its points, in file order."""
 
-import json
+import re
+from dataclasses import replace
 from typing import Any
 
 from uavsim.formats.reading import Reading
 from uavsim.formats.shapes.vertices import Shapes
-from uavsim.formats.source import read_utf8
+from uavsim.formats.source import read_json
 
 
 def parse_geojson(reading: Reading) -> Shapes:
-    shapes, data = Shapes(reading), read_utf8(reading)
+    document = read_json(reading)
+    if crs := reading.options.crs or _stated_crs(document):
+        reading = replace(reading, options=reading.options.model_copy(update={"crs": crs}))
+    shapes = Shapes(reading, None if crs else "degrees")
     try:
-        document = json.loads(data.decode(), strict=False)
-        if not isinstance(document, dict) or "type" not in document:
-            raise reading.error("this JSON is not GeoJSON; export it as GeoJSON, GPX or CSV")
-        _collect(document, "", shapes, reading)
-    except json.JSONDecodeError as error:
-        message = f"the JSON is damaged or cut short ({error.msg})"
-        raise reading.error(message, error.lineno) from None
+        for item in document if isinstance(document, list) else [document]:
+            _collect(item, {}, shapes, reading)
     except RecursionError:
         raise reading.error("the JSON is nested too deeply") from None
     return shapes
 
 
-def _collect(item: Any, name: str, shapes: Shapes, reading: Reading) -> None:
+def _stated_crs(document: Any) -> str | None:
+    """RFC 7946 dropped this member, but GIS programs still write it for a projected layer."""
+    match document:
+        case {"crs": {"properties": {"name": str(name)}}} if not re.search("4326|CRS:?84", name):
+            return name
+    return None
+
+
+def _collect(item: Any, feature: dict[str, Any], shapes: Shapes, reading: Reading) -> None:
     if not isinstance(item, dict):  # a feature's geometry may be null
         return
     kind = str(item.get("type")).strip().lower()
     coordinates = item.get("coordinates")
     if kind in ("featurecollection", "geometrycollection"):
         for member in _list(item.get("features", item.get("geometries")), reading):
-            _collect(member, name, shapes, reading)
+            _collect(member, feature, shapes, reading)
     elif kind == "feature":
-        _collect(item.get("geometry"), _name(item), shapes, reading)
+        _collect(item.get("geometry"), item, shapes, reading)
     elif kind in ("linestring", "multilinestring"):
-        lines = [coordinates] if kind == "linestring" else _list(coordinates, reading)
-        for line in lines:
-            part = len(shapes.routes)
-            for position in _list(line, reading):
-                shapes.routes.add(*_lon_lat(position, reading), part)
+        for line in [coordinates] if kind == "linestring" else _list(coordinates, reading):
+            times = _times(_properties(feature), len(_list(line, reading)))
+            vertices = shapes.tracks if times else shapes.routes
+            part = len(vertices)
+            for at, position in enumerate(_list(line, reading)):
+                vertices.add(*_lon_lat(position, reading), part, text=times[at] if times else "")
     elif kind in ("point", "multipoint"):
-        points = [coordinates] if kind == "point" else _list(coordinates, reading)
-        for position in points:
-            shapes.waypoints.add(*_lon_lat(position, reading), text=name)
+        for position in [coordinates] if kind == "point" else _list(coordinates, reading):
+            shapes.waypoints.add(*_lon_lat(position, reading), text=_name(feature))
+            shapes.properties.append(_properties(feature))
     else:
         reading.note("Skipped shapes that are neither lines nor points.")
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+    properties = feature.get("properties")
+    return properties if isinstance(properties, dict) else {}
+
+
+def _times(properties: dict[str, Any], count: int) -> list[str]:
+    """Converters from GPX keep a line's times in a list beside it, under various names."""
+    for value in properties.values():
+        if isinstance(value, dict) and (times := _times(value, count)):
+            return times
+        fits = isinstance(value, list) and len(value) == count
+        if fits and all(re.match(r"[-\d]{10}.\d\d:", str(time)) for time in value):
+            return list(value)
+    return []
 
 
 def _lon_lat(position: Any, reading: Reading) -> tuple[float, float]:
@@ -57,8 +81,7 @@ def _lon_lat(position: Any, reading: Reading) -> tuple[float, float]:
 
 
 def _name(feature: dict[str, Any]) -> str:
-    properties = feature.get("properties")
-    named = properties if isinstance(properties, dict) else {}
+    named = _properties(feature)
     names = (feature.get("id"), named.get("id"), named.get("name"))
     name = next((str(name) for name in names if name is not None), "")
     return name.encode(errors="replace").decode()  # JSON can spell half of a character

@@ -57,7 +57,7 @@ class Handler(ContentHandler):
 
     def _feed(self) -> None:
         with open_bytes(self.reading.path) as stream:
-            encoding = _encoding(stream.read(200))
+            encoding = _encoding(stream.read(200), self.reading.options.encoding)
             stream.seek(0)
             # Decoding here, not in expat, forgives a file that was saved again in another encoding.
             text = io.TextIOWrapper(stream, encoding, errors="backslashreplace")  # type: ignore[type-var]
@@ -72,9 +72,11 @@ class Handler(ContentHandler):
         self._parser.close()
 
 
-def _encoding(start: bytes) -> str:
+def _encoding(start: bytes, given: str | None) -> str:
     if wide := wide_encoding(start):
         return wide
+    if given and not start.startswith(codecs.BOM_UTF8):
+        return given
     declared = re.match(
         rb"\s*<\?xml[^>]*encoding=[\"']((?:iso|windows|cp|gb|shift|euc)[\w-]*)", start.lower()
     )

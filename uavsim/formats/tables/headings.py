@@ -9,6 +9,14 @@ from uavsim.formats.positions import METRES_PER
 
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 SECONDS_PER["days"] = 86_400.0
+CLOCK_DIGITS = {"hhmmss": 1, "hhmm": 100}  # what turns each into hhmmss
+# Optional columns of a table of sites, with the range of each.
+SITE_COLUMNS = {
+    "bearing_deg": (-360, 360),
+    "tilt_deg": (-90, 90),
+    "mast_height_m": (0, 10_000),
+    "power_dbm": (-300, 300),
+}
 
 _UNITS = {
     "m": "m meter meters metre metres",
@@ -26,6 +34,8 @@ _UNITS = {
     "min": "min mins minute minutes",
     "h": "h hr hrs hour hours",
     "days": "days",
+    "hhmmss": "hhmmss",
+    "hhmm": "hhmm",
 }
 _PEOPLE = (
     "user person pers ped pedestrian participant subject visitor attendee runner athlete walker "
@@ -56,6 +66,7 @@ _FILLERS = (
     "wgs wgs84 decimal utc gmt local iso iso8601 8601 unix epoch posix elapsed logging fix geo "
     "in of"
 )
+LOOSE_RANK = 200  # of a column that only has the right word somewhere in its name
 _CLOCK_WORDS = {"utc", "gmt", "unix", "epoch", "elapsed"}
 # As in "date (dd/mm/yyyy)" and "time hh:mm:ss".
 _PICTURE = re.compile(r"\b(?:yy(?:yy)?|dd|mm|hh?|tt)(?:[-/.: ](?:[yj]{2,4}|dd|mm|hh|ss))+\b", re.I)
@@ -82,14 +93,36 @@ def with_role(headings: Sequence[Heading], role: str) -> list[Heading]:
     return [heading for heading in headings if heading.role == role]
 
 
-def position_columns(names: Sequence[str]) -> list[int]:
-    """The columns that give a place, or none unless both halves of a pair are there."""
+def with_word(names: Sequence[str], role: str) -> list[Heading]:
+    """The columns that have a word for `role` among other words, which may be of any language."""
+    found = []
+    for index, name in enumerate(names):
+        words = words_of(name)
+        unit = next(filter(None, map(unit_named, reversed(words))), None)
+        spellings = ["id"] if role == "id" else _SPELLINGS[role].split()
+        # Without a unit of length, "gyro x" would be a position.
+        sure = role not in ("x", "y") or unit is not None
+        if sure and set(words).intersection(spellings) and _suits(unit, role):
+            found.append(Heading(index, name, role, unit, LOOSE_RANK))
+    return found
+
+
+def position_headings(names: Sequence[str], *, loosely: bool = False) -> list[list[Heading]]:
+    """The columns that may be x and those that may be y, or nothing unless both are there."""
     headings = find_headings(names)
-    for pair in (("lon", "lat"), ("x", "y")):
-        found = [with_role(headings, role) for role in pair]
-        if all(found):
-            return [half[0].index for half in found]
+    for by_word in (False, True) if loosely else (False,):
+        for pair in (("lon", "lat"), ("x", "y")):
+            xs, ys = (
+                with_role(headings, role) or (with_word(names, role) if by_word else [])
+                for role in pair
+            )
+            if xs and ys and xs[0].index != ys[0].index:
+                return [xs, ys]
     return []
+
+
+def position_columns(names: Sequence[str], *, loosely: bool = False) -> list[int]:
+    return [half[0].index for half in position_headings(names, loosely=loosely)]
 
 
 def unit_named(word: str) -> str | None:
@@ -152,7 +185,7 @@ def _suits(unit: str | None, role: str) -> bool:
         return unit in ("degrees", "e7")
     if role in ("x", "y"):
         return unit in (*METRES_PER, "degrees", "px")
-    return role == "time" and unit in SECONDS_PER
+    return role == "time" and unit in (*SECONDS_PER, *CLOCK_DIGITS)
 
 
 def _bare_time(index: int, name: str, words: list[str]) -> Heading | None:
@@ -160,6 +193,8 @@ def _bare_time(index: int, name: str, words: list[str]) -> Heading | None:
     core = [word for word in words if word not in _FILLERS.split()]
     unit = unit_named(core[0]) if len(core) == 1 else None
     on_a_clock = bool(_CLOCK_WORDS.intersection(words))
+    if unit in CLOCK_DIGITS:
+        return Heading(index, name, "time", unit, rank=99)
     if unit in SECONDS_PER and (on_a_clock or (len(core[0]) > 2 and unit in ("s", "ms"))):
         return Heading(index, name, "time", unit, rank=99)
     return Heading(index, name, "time", rank=99) if on_a_clock and not core else None

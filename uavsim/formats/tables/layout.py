@@ -5,14 +5,17 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import dropwhile
 
 from uavsim.formats.tables.headings import Heading, find_headings, unit_named
+from uavsim.formats.tables.values.numbers import is_blank, plain
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _TITLE_LINES = 200  # how far down a header may stand
 _SAMPLE_ROWS = 200
 _NUMBER_LIKE = re.compile(r"[-+−NSEW ]*[.,]?\d[-+\d.,:'\"°′″’\seENSW]*")
+_ERROR_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])[,;\t]")  # a spreadsheet's, as in #DIV/0!
 
 # Given a row of names, the columns that a reader needs. Empty if the row is not its header.
 Wanted = Callable[[Sequence[str]], list[int]]
@@ -24,6 +27,7 @@ class Layout:
     names: tuple[str, ...]
     skipped_lines: int  # above the first row
     sample: tuple[list[str], ...]  # the first rows, each with a cell for every name
+    notes: tuple[str, ...] = ()  # what was assumed
 
     @cached_property
     def headings(self) -> list[Heading]:
@@ -44,7 +48,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//", "```"))
+    return line.lstrip().startswith(("#", "%", "//", "```")) and not _ERROR_CELL.match(line)
 
 
 def header_names(line: str, separator: str) -> list[str]:
@@ -83,8 +87,37 @@ def find_rows(lines: Sequence[str], names: Sequence[str], columns: list[int]) ->
             fits = len(cells) >= len(names) and not any(cells[len(names) :])
             if fits and all(_NUMBER_LIKE.fullmatch(cells[column]) for column in columns):
                 above = _rows_above(lines, number, separator, len(cells))
-                return _layout(lines, number - above, names, separator)
+                return _from_row(lines, number - above, names, separator)
     return None
+
+
+def under_header(lines: Sequence[str]) -> Layout:
+    """The layout of comma-separated lines of which the first is known to be the header."""
+    return _layout(lines, 1, split(lines[0], ","), ",")
+
+
+def bare_rows(lines: Sequence[str]) -> Layout | None:
+    """The layout of a table that starts with a row of data. Each of its columns is named "-"."""
+    rows = [
+        (at, line) for at, line in enumerate(lines) if line.strip(" \t,;") and not is_comment(line)
+    ]
+    if not rows:
+        return None
+    first, line = rows[0]
+    separator = _separators_in(line)[0]
+    cells = split(line.rstrip(" \t,;"), separator)
+    numbers = sum(bool(_NUMBER_LIKE.fullmatch(cell)) for cell in cells)
+    if numbers < 2 and not (numbers == 1 and len(cells) == 2 and is_blank(cells[0])):
+        return None
+    return _from_row(lines, first, ["-"] * len(cells), separator)
+
+
+def _from_row(lines: Sequence[str], first: int, names: Sequence[str], separator: str) -> Layout:
+    layout = _layout(lines, first, names, separator)
+    if _numbers_its_columns(layout):
+        note = "The first row only numbers the columns, so it was taken as a header."
+        return replace(_layout(lines, first + 1, names, separator), notes=(note,))
+    return layout
 
 
 def likely_header(lines: Sequence[str]) -> list[str]:
@@ -139,6 +172,21 @@ def _rows_above(lines: Sequence[str], first: int, separator: str, width: int) ->
             break
         above += 1
     return above
+
+
+def _numbers_its_columns(layout: Layout) -> bool:
+    """Whether the first row is `0,1` or `,0,1`, the header that pandas gives a bare array."""
+    if len(layout.sample) < 2:
+        return False
+    first, *rows = layout.sample
+    numbers = list(dropwhile(lambda cell: cell in ("", "index", "Unnamed: 0"), first))
+    over_index = len(numbers) < len(first)
+    numbers = [re.sub(r"(?i)([.,]0*)?(e\+?0+)?$", "", plain(cell)) for cell in numbers if cell]
+    start = int(over_index and numbers[:1] == ["1"])  # R counts from 1
+    if len(numbers) < 2 or numbers != [str(start + at) for at in range(len(numbers))]:
+        return False
+    # Among other small whole numbers, it is a row like the rest.
+    return over_index or not all(re.fullmatch(r"-?\d?\d?", cell) for row in rows for cell in row)
 
 
 def _with_units_row(layout: Layout) -> Layout:

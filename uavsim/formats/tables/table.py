@@ -40,6 +40,7 @@ class Cells:
 
     columns: dict[int, Any]
     filled: Bools
+    files: Labels | None = None  # which file each row is from, if there are several
 
 
 class Table:
@@ -47,6 +48,7 @@ class Table:
         self.reading = reading
         self.layout = layout
         self._decimal = reading.options.decimal
+        self.size = len(data)
         self._body = Body(data, layout, reading)
 
     def read(self, kinds: Mapping[int, Kind]) -> Cells:
@@ -67,8 +69,14 @@ class Table:
                 columns[column] = self._convert(columns[column], column, kind, decimal)
         return Cells(columns, filled)
 
-    def line_of(self, row: int) -> int:
-        """The line of the file that a row starts on."""
+    def has_everywhere(self, column: int) -> bool:
+        """A table of several files may have a column in only some of them."""
+        return True
+
+    def line_of(self, row: int) -> int | str:
+        """The line of the file that a row starts on, or its number if the file is not in lines."""
+        if self.reading.format not in ("table", "xlsx", "juelich"):
+            return f"item {row + 1}"
         return self.layout.skipped_lines + self._body.lines_before(row) + 1
 
     @contextmanager
@@ -78,6 +86,11 @@ class Table:
             yield
         except numbers.CellError as error:
             message = f"in column {quoted(self.layout.names[column])}, {error}"
+            if isinstance(error, numbers.AmbiguousMarkError):
+                message += self.reading.advice(
+                    '; set decimal = "point" or decimal = "comma"',
+                    "; write decimal points, and no thousands marks",
+                )
             raise self.reading.error(message, self.line_of(error.row)) from None
 
     def _parse_plain(
@@ -178,9 +191,10 @@ class Table:
         return self.reading.error("its rows do not line up with its columns")
 
     def _too_wide(self, row: int) -> InputError:
+        advice = self.reading.advice(", or name every column with `columns`", "")
         return self.reading.error(
             f"this row has more cells than the table's {len(self.layout.names)} columns; put "
-            "quotes round a cell that holds the separator, or name every column with `columns`",
+            f"quotes round a cell that holds the separator{advice}",
             self.line_of(row),
         )
 

@@ -5,9 +5,9 @@ import datetime
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from functools import partial
 from typing import Any
 
 from uavsim import limits
@@ -17,9 +17,12 @@ from uavsim.formats.source import read_bytes
 
 _SHEET_ROWS = 1_048_576  # the most that the format allows
 
+# Gives a table's rows afresh at each call.
+Sheet = Callable[[], Iterable[Sequence[object]]]
+
 
 @contextmanager
-def open_sheets(reading: Reading) -> Iterator[dict[str, Any]]:
+def open_sheets(reading: Reading) -> Iterator[dict[str, Sheet]]:
     """The workbook's sheets by name."""
     import openpyxl
 
@@ -28,7 +31,7 @@ def open_sheets(reading: Reading) -> Iterator[dict[str, Any]]:
         _check_archive(stream, reading)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            yield {sheet.title: sheet for sheet in book.worksheets}
+            yield {sheet.title: partial(_rows, sheet, reading) for sheet in book.worksheets}
     except InputError:
         raise
     # A damaged workbook fails anywhere in zipfile, the XML parser or openpyxl, each in its own way.
@@ -38,16 +41,22 @@ def open_sheets(reading: Reading) -> Iterator[dict[str, Any]]:
         ) from error
 
 
-def sheet_text(sheet: Any, reading: Reading, rows: int | None = None) -> str:
-    """The sheet, or its first `rows`, a line a row."""
-    sheet.reset_dimensions()  # the stated size is often wrong
+def sheet_text(rows: Iterable[Sequence[object]], reading: Reading) -> str:
+    """The rows as text, a line each."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    for number, row in enumerate(islice(sheet.iter_rows(values_only=True), rows), start=1):
-        reading.check_limit(number, _SHEET_ROWS, "rows in a sheet")
+    for row in rows:
         reading.check_limit(text.tell(), limits.MAX_FILE_BYTES, "bytes of cells")
         writer.writerow([_cell_text(value) for value in row])
-    return text.getvalue()
+    # JSON can spell half of a character, and one that ends a string in C.
+    return text.getvalue().encode(errors="replace").decode().replace("\0", "")
+
+
+def _rows(sheet: Any, reading: Reading) -> Iterator[Sequence[object]]:
+    sheet.reset_dimensions()  # the stated size is often wrong
+    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+        reading.check_limit(number, _SHEET_ROWS, "rows in a sheet")
+        yield row
 
 
 def _check_archive(stream: io.BytesIO, reading: Reading) -> None:

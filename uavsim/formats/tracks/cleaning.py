@@ -21,6 +21,7 @@ def clean(fixes: Fixes, reading: Reading) -> Tracks:
     fixes = _by_first_appearance(fixes)
     fixes = _sorted(fixes, reading)
     if not fixes.always_present:  # for a simulator's node, two rows at one time are a jump
+        _check_clocks_run(fixes, reading)
         fixes = _merge_repeats(fixes, reading)
     if options.max_speed_m_s is not None:
         fixes = drop_outliers(fixes, options.max_speed_m_s, reading)
@@ -100,6 +101,20 @@ def _sorted(fixes: Fixes, reading: Reading) -> Fixes:
     del order  # this is the peak of memory
     person = np.repeat(np.arange(len(counts)), counts)
     return replace(fixes, person=person, time_s=time_s, x_m=x_m, y_m=y_m)
+
+
+def _check_clocks_run(fixes: Fixes, reading: Reading) -> None:
+    """An export may give every fix of a track the time at which that track began."""
+    starts = fixes.starts()
+    first, last = starts[:-1], starts[1:] - 1
+    frozen = fixes.time_s[first] == fixes.time_s[last]
+    if frozen.all():
+        raise reading.error(
+            "nobody's time ever changes, so there are no tracks; each fix needs a time of its own"
+        )
+    moved = (fixes.x_m[first] != fixes.x_m[last]) | (fixes.y_m[first] != fixes.y_m[last])
+    note = "Kept only one instant of {} whose position changes while its time does not."
+    reading.count(np.count_nonzero(frozen & moved), "track", note)
 
 
 def _merge_repeats(fixes: Fixes, reading: Reading) -> Fixes:

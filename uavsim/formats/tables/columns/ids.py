@@ -2,19 +2,20 @@
 
 import unicodedata
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from uavsim import limits
 from uavsim.formats.reading import Reading, quoted
-from uavsim.formats.tables.headings import with_role
-from uavsim.formats.tables.table import Cells, Labels, Table
+from uavsim.formats.tables.headings import with_role, with_word
+from uavsim.formats.tables.table import Cells, Kind, Labels, Table
 from uavsim.formats.tables.values.numbers import is_number
 from uavsim.units import Bools, Floats, Ints
 
 _APART_M = 50.0  # further than a receiver's error, between two fixes at one time
-_ONE_PERSON = 'id_column = "" if all rows are one person'
+ONE_PERSON = 'id_column = "" if all rows are one person'
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ def id_candidates(table: Table) -> list[int]:
                 return found[:1]
         raise table.reading.error(f"id_column = {quoted(id_column)} is not one of {quoted(*names)}")
     headings = table.layout.headings
-    return [one.index for one in with_role(headings, "id") or with_role(headings, "name")]
+    named = with_role(headings, "id") or with_role(headings, "name") or with_word(names, "id")
+    return [one.index for one in named]
 
 
 def choose_people(table: Table, cells: Cells, candidates: list[int]) -> People | None:
@@ -55,12 +57,24 @@ def choose_people(table: Table, cells: Cells, candidates: list[int]) -> People |
     found = {at: people_of(cells.columns[at], reading) for at in candidates}
     found = {at: people for at, people in found.items() if people.ids}
     surely_ids = bool(reading.options.id_column) or bool(with_role(table.layout.headings, "id"))
+    repeating = {at: people for at, people in found.items() if not _numbers_rows(people, cells)}
+    passed_over = len(found) > len(repeating) and not reading.options.id_column
+    if passed_over and not repeating and surely_ids:  # the people may be in a column of names
+        labels: dict[int, Kind] = {
+            one.index: "label" for one in with_role(table.layout.headings, "name")
+        }
+        columns = table.read(labels).columns if labels else {}
+        repeating = {at: people_of(column, reading) for at, column in columns.items()}
+        repeating = {at: one for at, one in repeating.items() if _names_people(one, cells.filled)}
+    if passed_over and cells.files and not repeating:
+        return None
+    found = repeating or found
     if not surely_ids:  # a logger may name a few of its points, or each of them
         found = {at: people for at, people in found.items() if _names_people(people, cells.filled)}
     if not found:
-        if candidates and surely_ids:
+        if candidates and surely_ids and not cells.files:
             name = quoted(names[candidates[0]])
-            raise reading.error(f"the column {name} is empty; set id_column, or {_ONE_PERSON}")
+            raise reading.error(f"the column {name} is empty; set id_column, or {ONE_PERSON}")
         return None
     (first, people), *others = found.items()
     if not all(_same_groups(people, other) for _, other in others):
@@ -68,7 +82,7 @@ def choose_people(table: Table, cells: Cells, candidates: list[int]) -> People |
             f"the columns {quoted(*(names[at] for at in found))} could each be the id; "
             f'choose one, as in id_column = "{names[first]}"'
         )
-    if others or not surely_ids:
+    if others or (passed_over and repeating) or not surely_ids:
         reading.note(f"The column {quoted(names[first])} was taken as the id.")
     folded = set(map(_folded, people.ids))
     reading.count(
@@ -79,23 +93,51 @@ def choose_people(table: Table, cells: Cells, candidates: list[int]) -> People |
     return people
 
 
-def check_rows_are_not_numbered(people: People, reading: Reading) -> None:
-    if len(people.ids) > 2 and len(people.ids) == np.count_nonzero(people.person >= 0):
-        raise reading.error(
-            "every row has an id of its own, so nobody has a track; "
-            f"set id_column to the column that tells people apart, or {_ONE_PERSON}"
-        )
+def people_of_files(
+    people: People | None, files: Labels, time_s: Floats, reading: Reading
+) -> People:
+    """Each file is a person. With ids, one that two files have at the same time is two people."""
+    if people is None:
+        return People(files.texts, files.codes)
+    rows = pd.DataFrame({"person": people.person, "file": files.codes, "time_s": time_s})
+    spans = rows[rows.person >= 0].groupby(["person", "file"]).time_s.agg(["min", "max"])
+    spans = spans.sort_values(["person", "min"])
+    if not (spans["min"] < spans["max"].groupby("person").shift()).any():
+        return people
+    reading.note("Files use the same id at the same time, so each file's people were kept apart.")
+    keys = np.where(people.person >= 0, people.person * len(files.texts) + files.codes, -1)
+    pairs = np.unique(keys[keys >= 0])
+    who, file = np.divmod(pairs, len(files.texts))
+    ids = [f"{files.texts[at]}/{people.ids[one]}" for at, one in zip(file, who, strict=True)]
+    return People(ids, np.where(keys >= 0, np.searchsorted(pairs, keys), -1))
 
 
-def check_one_person(table: Table, rows: Bools, time_s: Floats, x_m: Floats, y_m: Floats) -> None:
-    """Refuse a table with no id column whose `rows` are plainly those of several people."""
-    order = np.argsort(time_s, kind="stable")
-    xy_m = (x_m + 1j * y_m)[order]
-    steps_m = abs(np.diff(xy_m))
-    columns = _unknown_labels(table)
+def numbers_its_rows(people: People) -> bool:
+    return len(people.ids) > 2 and len(people.ids) == np.count_nonzero(people.person >= 0)
+
+
+class Rows(NamedTuple):
+    """The fixes of a table, each with its row and the number of its file."""
+
+    row: Ints
+    file: Ints
+    time_s: Floats
+    x_m: Floats
+    y_m: Floats
+
+
+def check_people_are_apart(table: Table, rows: Rows, columns: list[int]) -> None:
+    """Refuse rows with no id that are plainly those of several people in one file.
+
+    One of `columns` may tell them apart.
+    """
+    file, time_s = rows.file, rows.time_s
+    order = np.lexsort((time_s, file)) if file.any() else np.argsort(time_s, kind="stable")
+    xy_m, file = (rows.x_m + 1j * rows.y_m)[order], file[order]
+    steps_m = abs(np.diff(xy_m)) * (np.diff(file) == 0)
     cells = table.read(dict.fromkeys(columns, "label")).columns if columns else {}
     for column, labels in cells.items():
-        person = labels.codes[rows][order]
+        person = labels.codes[rows.row[order]] + file * len(labels.texts)
         grouped = np.argsort(person, kind="stable")
         own = np.diff(person[grouped]) == 0
         # Taken as one person, several people make a zigzag that their own paths do not have.
@@ -105,17 +147,24 @@ def check_one_person(table: Table, rows: Bools, time_s: Floats, x_m: Floats, y_m
         ):
             name = table.layout.names[column]
             raise table.reading.error(
-                f"no column is named as an id, but {quoted(name)} seems to tell people apart; "
-                f'set id_column = "{name}", or {_ONE_PERSON}'
+                f"no column is named as a person's id, but {quoted(name)} seems to tell people "
+                f'apart; set id_column = "{name}", or {ONE_PERSON}'
             )
     clashes = np.count_nonzero((np.diff(time_s[order]) == 0) & (steps_m > _APART_M))
     if clashes > len(time_s) / 10 and np.ptp(time_s) > 0:
         raise table.reading.error(
-            "rows with the same time are far apart, and no column is named as an id; "
-            f"add one, or set id_column to its name, or {_ONE_PERSON}"
+            "rows with the same time are far apart, and no column is named as a person's id; "
+            f"add one, or set id_column to its name, or {ONE_PERSON}"
         )
-    hint = f"; if {quoted(table.layout.names[columns[0]])} is one, set id_column" if columns else ""
-    table.reading.note(f"No column is named as an id, so all rows are one person{hint}.")
+
+
+def _numbers_rows(people: People, cells: Cells) -> bool:
+    """Whether no id comes twice in a file, but for the odd row that was logged twice."""
+    named = people.person >= 0
+    if cells.files is None:
+        return bool(len(people.ids) > 0.98 * np.count_nonzero(named))
+    pairs = people.person[named] * len(cells.files.texts) + cells.files.codes[named]
+    return len(np.unique(pairs)) > 0.98 * len(pairs)
 
 
 def _folded(name: str) -> str:
@@ -133,7 +182,7 @@ def _same_groups(one: People, other: People) -> bool:
     return len(one.ids) == len(other.ids) and bool((partner[one.person] == other.person).all())
 
 
-def _unknown_labels(table: Table) -> list[int]:
+def unknown_labels(table: Table) -> list[int]:
     """The columns of no known role that hold words or whole numbers."""
     known = {heading.index for heading in table.layout.headings}
     return [
@@ -143,4 +192,5 @@ def _unknown_labels(table: Table) -> list[int]:
         and table.layout.names[column] != "-"
         and (cells := table.layout.cells(column))
         and all(cell.isdigit() or not is_number(cell) for cell in cells)
+        and table.has_everywhere(column)
     ]

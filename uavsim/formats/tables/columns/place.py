@@ -6,7 +6,7 @@ import numpy as np
 
 from uavsim.formats.positions import Positions, check_positions
 from uavsim.formats.reading import quoted
-from uavsim.formats.tables.headings import Heading, position_columns, with_role
+from uavsim.formats.tables.headings import LOOSE_RANK, Heading, position_headings, with_role
 from uavsim.formats.tables.table import Cells, Kind, Table
 from uavsim.units import Floats
 
@@ -21,17 +21,20 @@ class PlaceColumns:
     @classmethod
     def of(cls, table: Table) -> "PlaceColumns":
         headings = table.layout.headings
-        by_index = {heading.index: heading for heading in headings}
-        x, y = (by_index[index] for index in position_columns(table.layout.names))
-        for heading in (x, y):
-            rivals = [
-                one.name for one in with_role(headings, heading.role) if one.rank == heading.rank
-            ]
-            if len(rivals) > 1:
-                raise table.reading.error(
-                    f"the columns {quoted(*rivals)} could each be {heading.role}; name every "
-                    'column in order with `columns`, with "-" for one to skip'
+        halves = position_headings(table.layout.names, loosely=True)
+        for first, *others in halves:
+            if rivals := [one.name for one in others if one.rank == first.rank]:
+                advice = table.reading.advice(
+                    'name every column in order with `columns`, with "-" for one to skip',
+                    "keep only one",
                 )
+                raise table.reading.error(
+                    f"the columns {quoted(first.name, *rivals)} could each be {first.role}; "
+                    + advice
+                )
+        x, y = (half[0] for half in halves)
+        if LOOSE_RANK in (x.rank, y.rank):
+            table.reading.note(f"Positions were taken from the columns {quoted(x.name, y.name)}.")
         if x.role == "lon" and with_role(headings, "x") and with_role(headings, "y"):
             table.reading.note("The table has both degrees and x and y; the degrees were used.")
         roles = ("north_south", "east_west") if x.role == "lon" else ()
@@ -64,8 +67,9 @@ class PlaceColumns:
     def _named_unit(self) -> str | None:
         units = {self.x.unit, self.y.unit} - {None}
         if len(units) > 1 or "px" in units:
+            advice = self.table.reading.advice(', or say which they are in, as in unit = "m"', "")
             raise self.table.reading.error(
                 f"the columns {quoted(self.x.name, self.y.name)} are not in one unit of length; "
-                'convert them, or say which they are in, as in unit = "m"'
+                f"convert them{advice}"
             )
         return units.pop() if units else None

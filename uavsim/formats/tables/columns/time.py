@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from uavsim.formats.reading import quoted
-from uavsim.formats.tables.headings import Heading, with_role
+from uavsim.formats.tables.columns.content import COMPACT_STAMP, unnamed_moments
+from uavsim.formats.tables.headings import LOOSE_RANK, Heading, with_role
 from uavsim.formats.tables.table import Cells, Kind, Table
 from uavsim.formats.tables.values import times
 from uavsim.formats.tables.values.numbers import is_blank, is_number
 from uavsim.formats.tables.values.timestamps import Timestamps, parse_timestamps
 from uavsim.units import Floats, Ints
 
-_COMPACT_STAMP = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?")
 _COMPACT_CLOCK = re.compile(r"[0-2]\d[0-5]\d[0-5]\d(\.\d+)?")
 
 
@@ -24,15 +24,23 @@ class TimeColumns:
     date: Heading | None
 
     @classmethod
-    def of(cls, table: Table) -> "TimeColumns | None":
-        headings = table.layout.headings
-        dates = with_role(headings, "date")
-        # A column called "date" often holds the time of day as well.
-        whole = [date for date in dates if ":" in "".join(table.layout.cells(date.index))]
-        found = with_role(headings, "time") or whole or with_role(headings, "frame")
-        if not found:
-            return None
-        time = next((one for one in found if table.layout.cells(one.index)), found[0])
+    def of(cls, table: Table, time: Heading | None = None) -> "TimeColumns | None":
+        """With the column that is named as the time, unless another is given."""
+        layout = table.layout
+        dates = with_role(layout.headings, "date")
+        if time is None:
+            # A column called "date" often holds the time of day as well.
+            whole = [date for date in dates if ":" in "".join(layout.cells(date.index))]
+            named = [one for one in with_role(layout.headings, "time") if not _in_words(table, one)]
+            if not (found := named or whole or with_role(layout.headings, "frame")):
+                return None
+            time = next((one for one in found if layout.cells(one.index)), found[0])
+        if not dates and any(re.match(r"\d+:", cell) for cell in layout.cells(time.index)):
+            dates = [
+                Heading(at, layout.names[at], "date", rank=LOOSE_RANK)
+                for at, unnamed in unnamed_moments(layout).items()
+                if unnamed.has_date and not unnamed.has_clock
+            ]
         return cls(table, time, dates[0] if dates and time.role == "time" else None)
 
     def kinds(self) -> dict[int, Kind]:
@@ -41,7 +49,9 @@ class TimeColumns:
 
     def seconds(self, cells: Cells, person: Ints) -> Floats:
         reading = self.table.reading
-        if len(with_role(self.table.layout.headings, "time")) > 1:
+        named = with_role(self.table.layout.headings, "time")
+        unnamed = unnamed_moments(self.table.layout).values()
+        if len(named) > 1 or self.time.rank == LOOSE_RANK or any(one.has_clock for one in unnamed):
             reading.note(f"Times were taken from the column {quoted(self.time.name)}.")
         values = cells.columns[self.time.index]
         if self.time.role == "frame":
@@ -53,7 +63,9 @@ class TimeColumns:
             return np.asarray(values / reading.options.frame_rate_hz)
         if not self._is_numeric():
             return self._from_text(cells, person)
-        time_s = times.from_numbers(values, self.time.unit, reading)
+        written = self.table.layout.cells(self.time.index)
+        with self.table.locating_errors(self.time.index):
+            time_s = times.from_numbers(values, self.time.unit, written, reading)
         if self.date and not (time_s > 1e8).any() and _spans_dates(cells, self.date):
             raise reading.error(
                 f"the numbers in {quoted(self.time.name)} may or may not start again with each "
@@ -65,7 +77,7 @@ class TimeColumns:
         reading, column = self.table.reading, self.time.index
         with self.table.locating_errors(column):
             stamps = parse_timestamps(cells.columns[column])
-        if self.date and not stamps.date.any() and _dates_count(cells, self.date, stamps):
+        if self.date and not stamps.date.any() and self._dates_count(cells, stamps, person):
             column = self.date.index
             with self.table.locating_errors(column):
                 dates = parse_timestamps(cells.columns[column])
@@ -78,18 +90,38 @@ class TimeColumns:
                 return times.from_dates(stamps, texts, reading)
             return times.from_clocks(stamps, texts, person, reading)
 
+    def _dates_count(self, cells: Cells, clocks: Timestamps, person: Ints) -> bool:
+        """One date counts only if it is on every row, and is a date rather than "Saturday"."""
+        assert self.date is not None
+        timed = ~np.isnan(clocks.clock_s)
+        column = cells.columns[self.date.index][timed]
+        dates = set(column)
+        if self.date.rank == LOOSE_RANK:  # if each person has only one, it may be their birthday
+            counts = len(set(zip(person[timed], column, strict=True))) > len(set(person[timed]))
+            name = quoted(self.date.name)
+            if counts:
+                self.table.reading.note(f"Dates were taken from the column {name}.")
+            elif len(dates) > 1:
+                self.table.reading.note(f'If {name} holds the days of the fixes, head it "date".')
+            return counts
+        return len(dates - {""}) > 1 or all(len(date) > 5 and not is_blank(date) for date in dates)
+
     def _is_numeric(self) -> bool:
         sample = [cell for cell in self.table.layout.cells(self.time.index) if not is_blank(cell)]
-        compact = _COMPACT_CLOCK if self.date else _COMPACT_STAMP
-        if self.time.role != "frame" and not self.time.unit and all(map(compact.fullmatch, sample)):
+        compact = _COMPACT_CLOCK if self.date else COMPACT_STAMP
+        if (
+            self.time.role != "frame"
+            and self.time.unit in (None, "hhmmss")
+            and all(map(compact.fullmatch, sample))
+        ):
             return not sample
         return sum(map(is_number, sample)) * 2 >= len(sample)
 
 
-def _dates_count(cells: Cells, date: Heading, clocks: Timestamps) -> bool:
-    """One date counts only if it is on every row, and is a date rather than "Saturday"."""
-    dates = set(cells.columns[date.index][~np.isnan(clocks.clock_s)])
-    return len(dates - {""}) > 1 or all(len(date) > 5 and not is_blank(date) for date in dates)
+def _in_words(table: Table, heading: Heading) -> bool:
+    """Whether a column holds codes or words, and so no times, whatever it is called."""
+    cells = [cell for cell in table.layout.cells(heading.index) if not is_blank(cell)]
+    return sum(not any(map(str.isdigit, cell)) for cell in cells) > 0.9 * len(cells)
 
 
 def _spans_dates(cells: Cells, date: Heading) -> bool:

@@ -39,6 +39,10 @@ class CellError(Exception):
         self.row = row
 
 
+class AmbiguousMarkError(CellError):
+    """A number has a mark that may be decimal or may part thousands."""
+
+
 def is_blank(cell: str) -> bool:
     """Whether a cell says that it has no value. Any other word is a fault, not a gap."""
     letters = "".join(filter(str.isalnum, cell)).casefold()
@@ -71,8 +75,9 @@ def parse_numbers(cells: Texts, decimal: str | None, separator: str) -> Floats:
     for code, text in enumerate(texts):
         try:
             values[code] = _number(text, decimal)
-        except ValueError as error:
-            raise CellError(int(np.argmax(codes == code)), str(error)) from None
+        except CellError as error:
+            error.row = int(np.argmax(codes == code))
+            raise
     return values[codes]
 
 
@@ -118,14 +123,11 @@ def _number(text: str, decimal: str | None) -> float:
             digits = re.sub("[, '’]" if mark == "point" else "[. '’]", "", text)
             values[mark] = float(digits.replace(",", "."))
     if not values:
-        raise ValueError(f"{quoted(text)} is not a number")
+        raise CellError(0, f"{quoted(text)} is not a number")
     if decimal in values:
         return values[decimal]
     if len(set(values.values())) > 1:
-        raise ValueError(
-            f"{quoted(text)} may have a decimal mark or a thousands mark; "
-            'set decimal = "point" or decimal = "comma"'
-        )
+        raise AmbiguousMarkError(0, f"{quoted(text)} may have a decimal mark or a thousands mark")
     return values.popitem()[1]
 
 

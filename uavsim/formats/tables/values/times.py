@@ -1,11 +1,13 @@
 """Times in seconds, from numbers, dates and clock times. NaN stands for a blank."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from uavsim.errors import InputError
 from uavsim.formats.reading import Reading, quoted
-from uavsim.formats.tables.headings import SECONDS_PER
+from uavsim.formats.tables.headings import CLOCK_DIGITS, SECONDS_PER
 from uavsim.formats.tables.values.numbers import CellError, Texts
 from uavsim.formats.tables.values.timestamps import Timestamps
 from uavsim.units import SECONDS_PER_HOUR, Bools, Floats, Ints
@@ -17,8 +19,11 @@ _NIGHT_GAP_S = 16 * SECONDS_PER_HOUR  # with no fix for this long, the rest lie 
 _UNIX_UNITS = ((1e17, "ns", "nano"), (1e14, "us", "micro"), (1e11, "ms", "milli"))
 
 
-def from_numbers(values: Floats, named: str | None, reading: Reading) -> Floats:
-    """Scale times by the unit that is set, shown by their size, or `named` in the header."""
+def from_numbers(values: Floats, named: str | None, written: list[str], reading: Reading) -> Floats:
+    """Scale times by the unit that is set, shown by their size, or `named` in the header.
+
+    `written` are the first of them, as the file has them.
+    """
     given = reading.options.time_unit
     sample = values[:: len(values) // 1000 + 1]
     sample = sample[np.isfinite(sample)]
@@ -29,15 +34,20 @@ def from_numbers(values: Floats, named: str | None, reading: Reading) -> Floats:
             if typical >= least:
                 reading.note(f"Times were read as Unix {prefix}seconds.")
                 return values * SECONDS_PER[unix_unit]
-        if named is None and _like_clock_digits(sample):
+        if named is None and _are_clock_digits(values, sample, written, reading):
             reading.note('Times such as 101500 were read as hhmmss; if not, set time_unit = "s".')
-            clock_s = values // 10_000 * SECONDS_PER_HOUR + values // 100 % 100 * 60 + values % 100
-            return clock_s + DAY_S * _after_midnight(clock_s)
-        if named is None and _like_spreadsheet_days(sample):
+            unit = "hhmmss"
+        elif named is None and _like_spreadsheet_days(sample):
             raise reading.error(
                 f"times such as {typical:.5f} may be a spreadsheet's days or seconds; "
                 'set time_unit = "days" or time_unit = "s"'
             )
+    if unit in CLOCK_DIGITS:
+        digits = values.clip(-1, 1e6) * CLOCK_DIGITS[unit]
+        if (bad := np.isfinite(digits) & ~_could_be_clock(digits)).any():
+            raise CellError(int(bad.argmax()), f"{values[bad.argmax()]:g} is not a time as {unit}")
+        clock_s = _clock_digits_s(digits)
+        return clock_s + DAY_S * _after_midnight(clock_s) if sample.size else clock_s
     if unit == "days":  # kept to the millisecond, as a spreadsheet keeps them
         return np.round(values * DAY_S, 3)
     return values if unit == "s" else values * SECONDS_PER[unit]
@@ -86,12 +96,49 @@ def from_clocks(stamps: Timestamps, cells: Texts, person: Ints, reading: Reading
     return clock_s
 
 
-def _like_clock_digits(sample: Floats) -> bool:
+def _are_clock_digits(values: Floats, sample: Floats, written: list[str], reading: Reading) -> bool:
     """Seconds would now and then end in 60 to 99. A logger's hhmmss never does."""
-    whole = np.unique(np.floor(sample))
-    in_range = whole[0] >= 0 and 10_000 < whole[-1] < 240_000 and whole[-1] - whole[0] > 100
+    if not _could_be_clock(sample).all() and not _could_be_clock(sample.clip(-1, 1e6) * 100).all():
+        return False
+    whole = np.unique(np.floor(values[np.isfinite(values)]))
+    padded = {len(cell) for text in written if (cell := re.split("[.,]", text)[0])[:1] == "0"}
+    if len(whole) > 2 and whole[0] >= 100 and _could_be_clock(whole * 100).all():
+        even_as_clock = np.ptp(np.diff(_clock_digits_s(whole * 100))) == 0 < np.ptp(np.diff(whole))
+        if even_as_clock or padded == {4}:
+            raise _clock_or_seconds(whole[-1], "hhmm", reading)
+    if not _could_be_clock(whole).all() or whole[0] // 100 == whole[-1] // 100:
+        return False  # within one minute, both readings agree
     varied = len(whole) >= 25 and len(np.unique(whole % 100)) >= 4
-    return bool(in_range and varied and max((whole % 100).max(), (whole // 100 % 100).max()) < 60)
+    if padded == {6} or (varied and whole[-1] > 10_000 and np.ptp(whole) > 100):
+        return True
+    if whole[0] < 10_000 and not (
+        whole[-1] > 200_000 and _after_midnight(_clock_digits_s(whole)).any()
+    ):
+        return False  # counted from the start
+    # Seconds of the day stay below 86,400, and do not leap where a clock's hour would turn.
+    if whole[-1] > DAY_S or np.ptp(_clock_digits_s(whole)) < np.ptp(whole) / 2:
+        raise _clock_or_seconds(whole[-1], "hhmmss", reading)
+    reading.note(
+        f'Times such as {whole[-1]:.0f} were read as seconds; if not, set time_unit = "hhmmss".'
+    )
+    return False
+
+
+def _clock_or_seconds(example: float, unit: str, reading: Reading) -> InputError:
+    return reading.error(
+        f"times such as {example:.0f} may be a clock's {unit} or seconds; "
+        f'set time_unit = "{unit}" or time_unit = "s"'
+    )
+
+
+def _could_be_clock(digits: Floats) -> Bools:
+    digits = np.where((digits >= 0) & (digits <= 240_000), digits, 99)
+    return (digits % 100 < 60) & (digits // 100 % 100 < 60)
+
+
+def _clock_digits_s(digits: Floats) -> Floats:
+    digits = np.where(np.isfinite(digits), digits, np.nan)
+    return digits // 10_000 * SECONDS_PER_HOUR + digits // 100 % 100 * 60 + digits % 100
 
 
 def _after_midnight(clock_s: Floats) -> Bools:

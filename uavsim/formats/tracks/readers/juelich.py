@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from uavsim.formats.reading import Reading
 from uavsim.formats.source import read_head, read_utf8
+from uavsim.formats.tables.columns.time import TimeColumns
 from uavsim.formats.tables.headings import find_headings, position_columns
 from uavsim.formats.tables.layout import SPACES, find_rows, header_names, is_comment
 from uavsim.formats.tables.table import Table
@@ -47,7 +48,7 @@ def read(reading: Reading) -> Fixes:
         raise reading.error(f"the file does not state {', or '.join(missing)}")
     stated = options.model_copy(update={"unit": unit, "frame_rate_hz": rate_hz, "id_column": "id"})
     table = Table(replace(reading, options=stated), read_utf8(reading), layout)
-    return replace(table_fixes(table), keeps_time_zero=True)
+    return replace(table_fixes(table, TimeColumns.of(table)), keeps_time_zero=True)
 
 
 def _comments(lines: list[str]) -> list[str]:

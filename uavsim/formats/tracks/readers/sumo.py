@@ -29,7 +29,7 @@ def read(reading: Reading) -> Fixes:
     steps = _FcdHandler(reading).parse()
     if not steps.people:
         raise reading.error("no time step holds a person or a vehicle")
-    positions = steps.vertices.positions(reading.options.unit or _stated_unit(read_head(reading)))
+    positions = steps.vertices.positions()
     person, time_s = np.array(steps.vertices.parts), np.array(steps.time_s)
     usable = usable_rows(person, time_s, positions, np.ones(len(person), bool), reading, "element")
     # Persons and vehicles are named apart, so both may be "0".
@@ -50,7 +50,8 @@ class _FcdHandler(Handler):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self.people: dict[tuple[str, str], int] = {}
-        self.vertices, self.time_s = Vertices(reading), array("d")
+        self.vertices = Vertices(reading, reading.options.unit or _stated_unit(read_head(reading)))
+        self.time_s = array("d")
         self._step_s = math.nan
         self._vehicle_xy = (math.nan, math.nan)
 

@@ -3,29 +3,21 @@
 import numpy as np
 
 from uavsim import limits
-from uavsim.formats.reading import Reading, quoted
+from uavsim.formats.reading import quoted
 from uavsim.formats.source import stem
 from uavsim.formats.tables.columns import ids
+from uavsim.formats.tables.columns.motion import possible_times
 from uavsim.formats.tables.columns.place import PlaceColumns
 from uavsim.formats.tables.columns.time import TimeColumns
-from uavsim.formats.tables.opening import open_positions
-from uavsim.formats.tables.table import Kind, Table
+from uavsim.formats.tables.table import Cells, Kind, Table
 from uavsim.formats.tracks.fixes import Fixes, place_fixes, usable_rows
-from uavsim.units import Bools, Floats
+from uavsim.units import Bools, Floats, Ints
 
 
-def read(reading: Reading) -> Fixes:
-    return table_fixes(open_positions(reading))
-
-
-def table_fixes(table: Table) -> Fixes:
-    reading = table.reading
-    where, when = PlaceColumns.of(table), TimeColumns.of(table)
+def table_fixes(table: Table, when: TimeColumns | None) -> Fixes:
+    reading, where = table.reading, PlaceColumns.of(table)
     if when is None:
-        raise reading.error(
-            f"tracks need a time column, and there is none among {quoted(*table.layout.names)}; "
-            "name the columns in order with `columns`, or give a table of points to `uavsim place`"
-        )
+        raise reading.error(_no_time(table))
     kinds = where.kinds() | when.kinds()
     candidates = ids.id_candidates(table)
     if kinds.keys() & candidates:
@@ -34,18 +26,48 @@ def table_fixes(table: Table) -> Fixes:
     cells = table.read(kinds | labels)
 
     named = ids.choose_people(table, cells, candidates)
-    people = named or ids.People([stem(reading.path)], np.zeros(len(cells.filled), np.int64))
+    people = named or ids.People([stem(reading.path)], _files_of(cells))
     time_s = when.seconds(cells, people.person)
+    if cells.files:
+        people = ids.people_of_files(named, cells.files, time_s, reading)
     positions = where.positions(cells)
     usable = usable_rows(people.person, time_s, positions, cells.filled, reading, "row")
     _check_span(time_s, usable, table)
     fixes = place_fixes(people, time_s, positions, usable, reading)
-    if reading.options.id_column is None and np.ptp(fixes.time_s) > 0:
+    in_doubt = named is None or ids.numbers_its_rows(named)
+    if in_doubt and reading.options.id_column is None and np.ptp(fixes.time_s) > 0:
+        row = np.flatnonzero(usable)
+        rows = ids.Rows(row, _files_of(cells)[row], fixes.time_s, fixes.x_m, fixes.y_m)
+        unknown = [column for column in ids.unknown_labels(table) if column not in kinds]
+        ids.check_people_are_apart(table, rows, unknown)
         if named:
-            ids.check_rows_are_not_numbered(named, reading)
-        else:
-            ids.check_one_person(table, usable, fixes.time_s, fixes.x_m, fixes.y_m)
+            raise reading.error(
+                "every row has an id of its own, so nobody has a track; "
+                f"set id_column to the column that tells people apart, or {ids.ONE_PERSON}"
+            )
+        if not cells.files:
+            names = [quoted(table.layout.names[column]) for column in unknown]
+            hint = f"; if {names[0]} is one, set id_column" if names else ""
+            reading.note(f"No column is named as an id, so all rows are one person{hint}.")
     return fixes
+
+
+def _files_of(cells: Cells) -> Ints:
+    return cells.files.codes if cells.files else np.zeros(len(cells.filled), np.int64)
+
+
+def _no_time(table: Table) -> str:
+    points = "give a file of points to `uavsim place`"
+    if table.reading.format in ("geojson", "kml"):
+        return f"no property of these points is a time at which somebody moves; {points}"
+    names = [heading.name for heading in possible_times(table)]
+    found = (
+        f"nobody moves in step with {quoted(*names)}"
+        if names
+        else f"there is none among {quoted(*table.layout.names)}"
+    )
+    advice = f"name the columns in order with `columns`, or {points}"
+    return f"tracks need a time column, and {found}; {advice}"
 
 
 def _check_span(time_s: Floats, usable: Bools, table: Table) -> None:

@@ -1,4 +1,4 @@
-"""Tracks from GPX files, a person in each."""
+"""Tracks from the timed lines of GPX, KML or GeoJSON files, a person in each file."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,9 +7,7 @@ import numpy as np
 
 from uavsim.formats.positions import Positions
 from uavsim.formats.reading import Reading, quoted
-from uavsim.formats.shapes import SHAPE_PARSERS
 from uavsim.formats.shapes.vertices import Vertices
-from uavsim.formats.source import stem
 from uavsim.formats.tables.columns.ids import People
 from uavsim.formats.tables.values.numbers import CellError
 from uavsim.formats.tables.values.times import from_dates
@@ -18,11 +16,7 @@ from uavsim.formats.tracks.fixes import Fixes, place_fixes, usable_rows
 from uavsim.units import Floats, Ints
 
 
-def read(reading: Reading) -> Fixes:
-    return gpx_fixes([stem(reading.path)], [SHAPE_PARSERS[reading.format](reading).tracks], reading)
-
-
-def gpx_fixes(names: list[str], files: Iterable[Vertices], reading: Reading) -> Fixes:
+def line_fixes(names: list[str], files: Iterable[Vertices], reading: Reading) -> Fixes:
     """Join the track points of several files. `names` has the id of each file's person."""
     ids: list[str] = []
     columns, untimed, size = [], [], 0
@@ -54,7 +48,7 @@ def _seconds(points: Vertices) -> Floats:
     texts = np.array(points.texts, dtype=object)
     try:
         stamps = parse_timestamps(texts)
-        # GPX times are in UTC unless they say otherwise.
+        # These formats' times are in UTC unless they say otherwise.
         stamps = replace(stamps, offset_s=np.nan_to_num(stamps.offset_s))
         return from_dates(stamps, texts, points.reading)
     except CellError as error:

@@ -1,0 +1,41 @@
+"""A file that cannot be read is named for what it is."""
+
+import gzip
+import sqlite3
+
+import pytest
+
+RMC = "$GNRMC,100000.00,A,4800.0000,N,01100.0000,E,2.0,45.0,150324,,*00\r\n"
+
+
+def database():
+    connection = sqlite3.connect(":memory:")
+    connection.execute("create table fixes (time, lat, lon)")
+    content = connection.serialize()
+    connection.close()
+    return content
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "way"),
+    [
+        (b"\x0e\x10\x6c\x08\x10\x27\0\0.FIT\x12\x34@\0\0", "FIT", "gpsbabel -i garmin_fit"),
+        (gzip.compress(b"\x0c\x10\x6c\x08\x0a\x27\0\0.FIT@\0"), "FIT", "gpsbabel"),
+        ('<?xml version="1.0"?>\n<TrainingCenterDatabase xmlns="t">', "TCX", "gpsbabel"),
+        (RMC * 3, "NMEA", "gpsbabel -i nmea"),
+        ("0,E,2.0*11\r\n" + RMC, "NMEA", "GPX"),
+        (f"NMEA,{RMC}" * 3, "NMEA", "GPX"),
+        (RMC.encode("utf-16"), "NMEA", "GPX"),
+        (b"\x89HDF\r\n\x1a\n\0\0", "HDF5", "CSV"),
+        (b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF\r\n\x1a\n", "HDF5", "save -v7"),
+        (database(), "SQLite", "sqlite3 -header -csv"),
+        (b"PAR1\x15\x04\x15", "Parquet", "read_parquet"),
+        (b"\0\0\x27\x0a" + bytes(20), "shapefile", "ogr2ogr"),
+        (b"\x01\x02\xfe" + bytes(200) + b"ab,cd", "not text", "CSV"),
+    ],
+    ids=range(13),
+)
+def test_what_it_is_and_how_to_convert_it(refusal, content, name, way):
+    message = refusal(content)
+    assert name in message
+    assert way in message
