@@ -87,6 +87,8 @@ def _require_cells(cells: object) -> None:
 
 
 def _network(scenario: Scenario, users_xy_m: Floats, time_s: float | None) -> Network:
-    if not (scenario.ground_stations or scenario.crowds) and len(users_xy_m):
-        scenario = build_world(scenario, np.median(users_xy_m, axis=0)).scenario
+    stations = scenario.ground_stations
+    follows_people = not stations or any(station.within_m for station in stations)
+    if follows_people and not scenario.crowds and len(users_xy_m):
+        scenario = build_world(scenario, users_xy_m).scenario
     return network_at(scenario, time_s)

@@ -47,7 +47,7 @@ def _read(path: Path, reading: TableOptions, scenario: Scenario) -> tuple[Points
         _refuse_degrees_as_metres(scenario, *frame.origin)
         origin = Origin(lat=frame.origin[0], lon=frame.origin[1])
         scenario = scenario.model_copy(update={"origin": origin})
-    world = build_world(scenario, np.median(users.xy_m, axis=0) if len(users.xy_m) else None)
+    world = build_world(scenario, users.xy_m)
     for note in (*(f"{path.name}: {note}" for note in users.notes), *world.notes):
         logging.getLogger("uavsim").info(note)
     return users, world.scenario

@@ -30,7 +30,14 @@ class GroundStation(Place, TableOptions):
     """One station, every site in a table, or stations spaced along the course."""
 
     path: InputPath | None = None
+    within_m: Positive | None = None
     spacing_m: Positive | None = None
+
+    @model_validator(mode="after")
+    def _filters_a_table(self) -> Self:
+        if self.within_m is not None and self.path is None:
+            raise ValueError("within_m chooses among the sites of a table, so it needs path")
+        return self
 
     def _ways_given(self) -> dict[str, bool]:
         many = {"path": self.path is not None, "spacing_m": self.spacing_m is not None}

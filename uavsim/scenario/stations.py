@@ -1,18 +1,40 @@
 """Where a scenario's ground stations stand."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from uavsim.errors import InputError
-from uavsim.formats.places import read_points
+from uavsim.formats.places import read_sites
+from uavsim.formats.types import Sites
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
 from uavsim.limits import MAX_GROUND_STATIONS, check_limit
-from uavsim.scenario.model import GroundStation, Scenario
+from uavsim.scenario.model import Failure, GroundStation, Scenario
 from uavsim.settings import Place
-from uavsim.units import Floats
+from uavsim.units import Bools, Floats, Ints
+
+_SAME_MAST_M = 2.0
+_MOST_NEIGHBOURS = 32  # that are looked at round a row, so that a heap of rows costs no more
+
+# Gives the places where people are, in batches of (places, 2).
+Whereabouts = Callable[[], Iterable[Floats]]
+
+
+@dataclass(frozen=True, eq=False)
+class Masts:
+    """What one `[[ground_stations]]` entry stands for."""
+
+    xy_m: Floats
+    # For each station as the entry lists it, its mast, or -1 if `within_m` left it out.
+    mast_of_row: Ints
+    sites: Sites | None = None  # the rows, if the entry is a table
+
+    @classmethod
+    def at(cls, xy_m: Floats) -> "Masts":
+        return cls(xy_m, np.arange(len(xy_m)))
 
 
 def places_m(places: Sequence[Place], frame: MapFrame | None = None) -> Floats:
@@ -24,30 +46,129 @@ def places_m(places: Sequence[Place], frame: MapFrame | None = None) -> Floats:
     return xy_m
 
 
-def stations_m(
-    entry: GroundStation, course: Course | None, frame: MapFrame, notes: list[str]
-) -> Floats:
+def masts_of(
+    entry: GroundStation,
+    course: Course | None,
+    people: Whereabouts,
+    frame: MapFrame,
+    notes: list[str],
+) -> Masts:
     if entry.path is not None:
-        sites = read_points(entry.path, entry, frame)
-        notes += [f"{entry.path.name}: {note}" for note in sites.notes]
-        return sites.xy_m
+        sites = read_sites(entry.path, entry, frame)
+        masts, own_notes = _table_masts(sites, entry, people)
+        notes += [f"{entry.path.name}: {note}" for note in (*sites.notes, *own_notes)]
+        return masts
     if entry.spacing_m is None:
-        return places_m([entry], frame)
+        return Masts.at(places_m([entry], frame))
     assert course is not None
+    return Masts.at(_spaced_m(course, entry.spacing_m))
+
+
+def renumbered_failures(scenario: Scenario, entries: Sequence[Masts]) -> list[Failure]:
+    """A failure counts the stations as they are listed. Afterwards it counts the masts."""
+    firsts = np.cumsum([0, *(len(masts.xy_m) for masts in entries)])
+    mast_of_row = np.concatenate(
+        [
+            np.where(masts.mast_of_row < 0, -1, masts.mast_of_row + first)
+            for masts, first in zip(entries, firsts, strict=False)
+        ]
+    )
+    check_failures(scenario, len(mast_of_row))
+    failures = list(scenario.failures)
+    for index, failure in enumerate(failures):
+        if failure.ground_station is None:
+            continue
+        if (mast := int(mast_of_row[failure.ground_station])) < 0:
+            raise InputError(
+                f"failures.{index}.ground_station is {failure.ground_station}, which within_m "
+                "leaves out; the number counts every row of a table, from 0"
+            )
+        failures[index] = failure.model_copy(update={"ground_station": mast})
+    return failures
+
+
+def _table_masts(
+    sites: Sites, entry: GroundStation, people: Whereabouts
+) -> tuple[Masts, list[str]]:
+    """A mast stands where its first row does. Several stations there would jam each other."""
+    first_rows, mast_of_row = np.unique(_first_row_of_mast(sites.xy_m), return_inverse=True)
+    xy_m, notes = sites.xy_m[first_rows], []
+    if len(xy_m) < len(sites.xy_m):
+        notes.append(
+            f"Rows within {_SAME_MAST_M:g} m of each other are one mast, "
+            f"so {len(sites.xy_m):,} rows make {len(xy_m):,}."
+        )
+    if entry.within_m is not None:
+        near = _near_people(xy_m, people, entry)
+        notes.append(
+            f"Kept the {near.sum():,} of {len(near):,} masts that are within "
+            f"{entry.within_m:,g} m of the people."
+        )
+        xy_m, mast_of_row = xy_m[near], np.where(near, np.cumsum(near) - 1, -1)[mast_of_row]
+    if len(xy_m) > MAX_GROUND_STATIONS:
+        raise InputError(
+            f"{entry.path}: {len(xy_m):,} ground stations is above the limit of "
+            f"{MAX_GROUND_STATIONS:,}; keep those near the people, as with within_m = 2000"
+        )
+    return Masts(xy_m, mast_of_row, sites), notes
+
+
+def _first_row_of_mast(xy_m: Floats) -> Ints:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    spots_m, spot = np.unique(xy_m, axis=0, return_inverse=True)
+    reach_m = _SAME_MAST_M * (1 + 1e-9)
+    apart_m, others = KDTree(spots_m).query(spots_m, _MOST_NEIGHBOURS, distance_upper_bound=reach_m)
+    near = np.isfinite(apart_m)
+    pairs = np.nonzero(near)[0], others[near]
+    mast = connected_components(coo_array((np.ones(near.sum()), pairs)), directed=False)[1]
+    _, first_rows, mast_of_row = np.unique(
+        mast[spot.ravel()], return_index=True, return_inverse=True
+    )
+    return np.asarray(first_rows[mast_of_row])
+
+
+def _near_people(xy_m: Floats, people: Whereabouts, entry: GroundStation) -> Bools:
+    from scipy.spatial import KDTree
+
+    assert entry.within_m is not None
+    apart_m = np.full(len(xy_m), np.inf)
+    for people_m in filter(len, people()):
+        # Only a mast in reach of the box round these people needs a search, or else the nearest.
+        box_m = np.hypot(*(xy_m - xy_m.clip(people_m.min(axis=0), people_m.max(axis=0))).T)
+        rows = (box_m <= max(entry.within_m, box_m.min())) & (apart_m > entry.within_m)
+        found_m = KDTree(people_m, balanced_tree=False).query(xy_m[rows])[0]
+        apart_m[rows] = np.minimum(apart_m[rows], found_m)
+    if np.isinf(apart_m).all():
+        raise InputError(f"{entry.path}: within_m keeps the sites near people, but there are none")
+    if apart_m.min() > entry.within_m:
+        raise InputError(
+            f"{entry.path}: no site is within_m = {entry.within_m:g} of the people; the nearest "
+            f"is about {apart_m.min():,.0f} m away, so widen it, or set origin or crs"
+        )
+    return apart_m <= entry.within_m
+
+
+def _spaced_m(course: Course, spacing_m: float) -> Floats:
     # One at the start, one at the finish, and even gaps of at most `spacing_m` between.
-    gaps = course.length_m / entry.spacing_m
+    gaps = course.length_m / spacing_m
     check_limit(gaps, MAX_GROUND_STATIONS, "ground stations", "spacing_m")
     spaced_m = course.at(np.linspace(0, course.length_m, max(1, math.ceil(gaps - 1e-9)) + 1))
     # Where a course passes one place twice, two stations there would jam each other.
     kept = [spaced_m[0]]
     for station_m in spaced_m[1:]:
         apart_m = np.linalg.norm(np.array(kept) - station_m, axis=1).min()
-        kept += [station_m] if apart_m > min(entry.spacing_m, course.length_m) / 10 else []
+        kept += [station_m] if apart_m > min(spacing_m, course.length_m) / 10 else []
     return np.array(kept)
 
 
-def check_stations(scenario: Scenario, count: int) -> None:
+def check_count(count: int) -> None:
     check_limit(count, MAX_GROUND_STATIONS, "ground stations", "ground_stations")
+
+
+def check_failures(scenario: Scenario, count: int) -> None:
     for index, failure in enumerate(scenario.failures):
         if failure.ground_station is not None and failure.ground_station >= count:
             raise InputError(

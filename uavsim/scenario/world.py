@@ -1,6 +1,8 @@
 """Read a scenario's files, and settle all that it leaves open."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,7 @@ from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.files import validated
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
-from uavsim.scenario.stations import check_stations, places_m, stations_m
+from uavsim.scenario.stations import Masts, check_count, masts_of, places_m, renumbered_failures
 from uavsim.units import Floats
 
 _STILL_DURATION_S = 60.0
@@ -22,13 +24,15 @@ _GUESSED_ORIGIN = (
     "people are placed in metres and other things in degrees, so x = 0, y = 0 is taken to be "
     "lat {}, lon {}; set origin.lat and origin.lon to line them up"
 )
+_INSTANTS = 100
 _SUSPECT_DISTANCE_M = 50_000.0
 _SHORTEST_COURSE_M = 1.0  # a marathon whose degrees are taken for metres is shorter
 
 
 @dataclass(frozen=True, eq=False)
 class World:
-    """In `scenario` the duration, the origin and every station and depot are spelt out."""
+    """In `scenario` the duration, the origin and every mast and depot are spelt out, and its
+    failures count those masts."""
 
     scenario: Scenario
     population: Population
@@ -41,8 +45,10 @@ class World:
         return self.scenario.duration_s
 
 
-def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
-    """With no ground station, one stands at `middle_xy_m`, or else at the crowds' median."""
+def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
+    """`users_xy_m` stand in for the crowds: with no ground station one is put at their median, and
+    `within_m` is measured from them."""
+    middle_xy_m = None if users_xy_m is None else np.median(users_xy_m, axis=0)
     frame, notes = map_frame(scenario), list[str]()
     course = _course(scenario, frame, notes)
     crowds = CrowdBuilder(scenario.crowds, scenario.seed, scenario.duration_s, frame, course, notes)
@@ -50,17 +56,20 @@ def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
     people_in_metres = any(crowd.kind in ("hotspots", "venue") for crowd in scenario.crowds) or (
         frame.origin is None and (len(population) > 0 or middle_xy_m is not None)
     )
-    grounds_m = [stations_m(entry, course, frame, notes) for entry in scenario.ground_stations]
-    if not grounds_m:
-        grounds_m = [population.median_xy_m() if middle_xy_m is None else middle_xy_m]
-    ground_xy_m = np.vstack(grounds_m)
-    check_stations(scenario, len(ground_xy_m))
+    people = partial(_whereabouts, population, users_xy_m)
+    entries = [masts_of(entry, course, people, frame, notes) for entry in scenario.ground_stations]
+    if not entries:
+        middle_m = population.median_xy_m() if middle_xy_m is None else middle_xy_m
+        entries = [Masts.at(middle_m.reshape(1, 2))]
+    ground_xy_m = np.vstack([masts.xy_m for masts in entries])
+    check_count(len(ground_xy_m))
     if scenario.ground_stations:
         people_m = population.waypoints_xy_m(about=200) if middle_xy_m is None else middle_xy_m
         notes += _distance_notes(ground_xy_m, people_m.reshape(-1, 2))
 
     settings = plain(scenario)
     settings["ground_stations"] = ground_xy_m.tolist()
+    settings["failures"] = [plain(failure) for failure in renumbered_failures(scenario, entries)]
     settings["fleet"]["depots"] = places_m(scenario.fleet.depots, frame).tolist()
     settings.setdefault("duration_s", population.last_waypoint_s() or _STILL_DURATION_S)
     if frame.origin is not None:
@@ -70,6 +79,16 @@ def build_world(scenario: Scenario, middle_xy_m: Floats | None = None) -> World:
     return World(validated(Scenario, settings), population, course, tuple(notes))
 
 
+def _whereabouts(population: Population, users_xy_m: Floats | None) -> Iterator[Floats]:
+    """Every waypoint, and where people are between them at even times."""
+    if users_xy_m is not None:
+        yield users_xy_m
+        return
+    yield population.waypoints_xy_m()
+    for time_s in np.linspace(0, population.last_waypoint_s(), _INSTANTS):
+        yield population.at(time_s).xy_m
+
+
 def _distance_notes(ground_xy_m: Floats, people_m: Floats) -> list[str]:
     """Swapped degrees, or metres from another origin, would only show as a run with no service."""
     apart_m = min((np.hypot(*(ground_xy_m - xy_m).T).min() for xy_m in people_m), default=0.0)
@@ -77,7 +96,7 @@ def _distance_notes(ground_xy_m: Floats, people_m: Floats) -> list[str]:
         return []
     return [
         f"the nearest ground station is about {apart_m / 1000:,.0f} km from the people; "
-        "check the order of lat and lon, and that all metres have one origin"
+        "check the order of lat and lon, and that all metres have one origin or a crs"
     ]
 
 
