@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 
 import uavsim
+from uavsim.results import migration
+from uavsim.results.migration import Added
+from uavsim.results.schema import TABLES
 
 STORED = Path(__file__).with_name("stored")
 
@@ -24,3 +27,34 @@ def test_a_run_in_format_1_loads_whole():
         table = getattr(result, path.stem)
         assert set(header.split(",")) <= set(table.columns)
         assert len(table) == len(rows)
+
+
+def test_a_run_in_format_1_has_todays_columns_and_can_be_saved_again(tmp_path):
+    result = uavsim.load_result(STORED / "run-1")
+    again = uavsim.load_result(result.save(tmp_path))
+    for name, columns in TABLES.items():
+        if (table := getattr(result, name)) is not None:
+            assert list(table.columns) == list(columns)
+            assert len(getattr(again, name)) == len(table)
+
+
+def test_what_a_later_format_added_is_filled_in_but_required_of_that_format(monkeypatch):
+    monkeypatch.setitem(TABLES, "users", TABLES["users"] | {"minutes": float, "label": str})
+    monkeypatch.setitem(TABLES, "weather", {"time_s": float})
+    added = (
+        Added(2, "weather"),
+        Added(2, "users", "minutes", lambda users: users.present_s / 60),
+        Added(2, "users", "label", lambda _: ""),
+    )
+    monkeypatch.setattr(migration, "ADDED", migration.ADDED + added)
+
+    def read(name, version):
+        return migration.read_run_table(STORED / "run-1" / f"{name}.csv", name, version)
+
+    users = read("users", 1)
+    assert (users.minutes * 60).tolist() == pytest.approx(users.present_s.tolist())
+    assert set(users.label) == {""}
+    assert read("weather", 1).shape == (0, 1)
+    for name, cause in (("users", "it has no column"), ("weather", "No such file")):
+        with pytest.raises(uavsim.InputError, match=cause):
+            read(name, 2)

@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 
 from uavsim.errors import InputError, OutputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MANIFEST = "manifest.json"
 
 

@@ -14,8 +14,8 @@ import pandas as pd
 from uavsim.errors import InputError
 from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
-from uavsim.results.schema import TABLES, text_columns, typed
-from uavsim.results.tables import read_table, write_table
+from uavsim.results.migration import read_run_table
+from uavsim.results.tables import write_table
 from uavsim.scenario.files import read_toml, to_toml, validated
 from uavsim.scenario.model import Scenario
 
@@ -55,7 +55,9 @@ class Result:
     @cached_property
     def links(self) -> pd.DataFrame | None:
         """A row a sample a user, read from disk on first use. None without `output.links`."""
-        return _read(self._links_file.path, "links") if self._links_file else None
+        if self._links_file is None:
+            return None
+        return read_run_table(self._links_file.path, "links", self.summary["format_version"])
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the run's data. `write_report(folder)` adds the page and the figures."""
@@ -100,7 +102,10 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         raise InputError(f"{folder} holds a {kind}, not a run")
     scenario = saved_scenario(folder)
     names = [*_ALWAYS, *(_ON_A_COURSE if scenario.course else ())]
-    tables: dict[str, Any] = {name: _read(folder / f"{name}.csv", name) for name in names}
+    tables: dict[str, Any] = {
+        name: read_run_table(folder / f"{name}.csv", name, summary["format_version"])
+        for name in names
+    }
     links_file = LinksFile(folder.resolve() / "links.csv") if scenario.output.links else None
     return Result(scenario=scenario, summary=summary, _links_file=links_file, **tables)
 
@@ -108,11 +113,3 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
 def saved_scenario(folder: Path) -> Scenario:
     """The folder's scenario.toml, whether or not its placer is installed here."""
     return validated(Scenario, read_toml(folder / "scenario.toml"))
-
-
-def _read(path: Path, name: str) -> pd.DataFrame:
-    table = read_table(path, TABLES[name], text_columns(name))
-    try:
-        return typed(name, table)
-    except ValueError as error:
-        raise InputError(f"{path} is damaged: {error}") from None

@@ -1,0 +1,41 @@
+"""Reading a run's tables in any released format. What each format added is listed here."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from uavsim.errors import InputError
+from uavsim.results.schema import TABLES, text_columns, typed
+from uavsim.results.tables import read_table
+
+
+class Added(NamedTuple):
+    """A table, or one column of a table, that folders before `format_version` lack.
+
+    An absent table is read as an empty one. An absent column is `fill(table)`: one value for all
+    rows, or a column made from the older ones.
+    """
+
+    format_version: int
+    table: str
+    column: str | None = None
+    fill: Callable[[pd.DataFrame], object] = lambda _: float("nan")
+
+
+ADDED: tuple[Added, ...] = ()
+
+
+def read_run_table(path: Path, name: str, format_version: int) -> pd.DataFrame:
+    """The table `name` with today's columns, from a file that was written in that format."""
+    newer = (one for one in ADDED if one.table == name and one.format_version > format_version)
+    fills = {one.column: one.fill for one in newer}
+    if None in fills:
+        return typed(name, [])
+    stored = [column for column in TABLES[name] if column not in fills]
+    table = read_table(path, stored, [column for column in text_columns(name) if column in stored])
+    try:
+        return typed(name, table.assign(**fills))  # type: ignore[arg-type]
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}") from None
