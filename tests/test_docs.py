@@ -20,11 +20,14 @@ from uavsim.results.schema import TABLES
 from uavsim.scenario import model
 from uavsim.scenario.messages import all_keys
 from uavsim.scenario.overrides import plain
+from uavsim.site.settings import SiteSettings, ZoneSettings
 
 ROOT = Path(__file__).parents[1]
 SECTIONS = {
     "Top level": model.Scenario,
     "`[origin]`": model.Origin,
+    "`[site]`": SiteSettings,
+    "`[[zones]]`": ZoneSettings,
     "`[[ground_stations]]`": model.GroundStation,
     "`hotspots`": crowds.HotspotsCrowd,
     "`venue`": crowds.VenueCrowd,

@@ -26,6 +26,7 @@ LAYERS = [
     ("scenario",),
     ("placement",),
     ("radio", "crowd", "fleet"),
+    ("site",),
     ("formats",),
     ("geometry", "settings"),
     ("limits",),

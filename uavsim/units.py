@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Geometries = NDArray[Any]  # of Shapely
 Records = NDArray[Any]  # rows with named fields
 
 LIGHT_M_S = 299_792_458.0

@@ -87,7 +87,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 def replace_paths(settings: dict[str, Any], replace: Callable[[str], str]) -> None:
     """Pass every key that names an input file through `replace`, in place."""
     holders = [(settings, "course")]
-    for table in ("crowds", "ground_stations"):
+    holders += [(settings["site"], "path")] if isinstance(settings.get("site"), dict) else []
+    for table in ("crowds", "ground_stations", "zones"):
         items = settings.get(table)
         for item in items if isinstance(items, list) else ():
             holders += [(item, "path"), (item, "splits")] if isinstance(item, dict) else []

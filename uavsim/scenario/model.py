@@ -24,6 +24,7 @@ from uavsim.settings import (
     Seconds,
     Settings,
 )
+from uavsim.site.settings import SiteSettings, ZoneSettings
 
 
 class GroundStation(Place, TableOptions):
@@ -92,6 +93,8 @@ class Scenario(Settings):
     sample_interval_s: Annotated[Positive, Field(ge=1e-6)] = 5.0
     course: _Course | None = None
     origin: Origin | None = None
+    site: SiteSettings | None = None
+    zones: tuple[ZoneSettings, ...] = ()
     ground_stations: tuple[GroundStation, ...] = ()
     crowds: tuple[CrowdSettings, ...] = ()
     radio: RadioSettings = RadioSettings()

@@ -16,7 +16,9 @@ from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.files import validated
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
+from uavsim.scenario.site import in_metres, load_site, load_zones
 from uavsim.scenario.stations import Masts, check_count, masts_of, places_m, renumbered_failures
+from uavsim.site.site import Site, Zone
 from uavsim.units import Floats
 
 _STILL_DURATION_S = 60.0
@@ -38,6 +40,8 @@ class World:
     population: Population
     course: Course | None
     notes: tuple[str, ...]
+    site: Site | None = None
+    zones: tuple[Zone, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -51,6 +55,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     middle_xy_m = None if users_xy_m is None else np.median(users_xy_m, axis=0)
     frame, notes = map_frame(scenario), list[str]()
     course = _course(scenario, frame, notes)
+    site = load_site(scenario, course, frame, notes)
     crowds = CrowdBuilder(scenario.crowds, scenario.seed, scenario.duration_s, frame, course, notes)
     population = crowds.population()
     people_in_metres = any(crowd.kind in ("hotspots", "venue") for crowd in scenario.crowds) or (
@@ -66,6 +71,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     if scenario.ground_stations:
         people_m = population.waypoints_xy_m(about=200) if middle_xy_m is None else middle_xy_m
         notes += _distance_notes(ground_xy_m, people_m.reshape(-1, 2))
+    zones = load_zones(scenario, frame, notes)
 
     settings = plain(scenario)
     settings["ground_stations"] = ground_xy_m.tolist()
@@ -76,7 +82,18 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
         settings["origin"] = {"lat": frame.origin[0], "lon": frame.origin[1]}
         if people_in_metres and scenario.origin is None:
             notes.append(_GUESSED_ORIGIN.format(*frame.origin))
-    return World(validated(Scenario, settings), population, course, tuple(notes))
+    return World(validated(Scenario, settings), population, course, tuple(notes), site, zones)
+
+
+def site_and_zones(scenario: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:
+    """As `build_world` has them. The crowds are built only if they may fix the origin."""
+    if scenario.site is None and not scenario.zones:
+        return None, ()
+    frame = map_frame(scenario)
+    site = load_site(scenario, _course(scenario, frame, []), frame, [])
+    if frame.origin is None and not all(map(in_metres, scenario.zones)):
+        return site, build_world(scenario).zones
+    return site, load_zones(scenario, frame, [])
 
 
 def _whereabouts(population: Population, users_xy_m: Floats | None) -> Iterator[Floats]:
