@@ -68,3 +68,53 @@ def test_an_observation_and_a_reward_worked_by_hand(tmp_path):
     assert env.step(env.action_space.sample())[2]
     with pytest.raises(uavsim.UavsimError, match="reset"):
         env.step(env.action_space.sample())
+
+
+def test_an_unseeded_vector_shares_only_its_first_crowd():
+    envs = gymnasium.make_vec("uavsim/Placement-v0", 3, scenario=small_concert(seed=7))
+    first, *later = (envs.reset()[1]["seed"].tolist() for _ in range(3))
+    assert first == [7, 7, 7]
+    assert len({seed for seeds in later for seed in seeds}) == 6
+
+
+def test_a_seed_fixes_the_episodes_after_it():
+    def seeds(env):
+        return [env.reset(seed=seed)[1]["seed"] for seed in (5, None, None)]
+
+    assert seeds(PlacementEnv(small_concert())) == seeds(PlacementEnv(small_concert()))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("value", [-1.0, 0.3, 1.0])
+def test_rescaled_actions_fly_at_a_fixed_altitude(tmp_path, value):
+    fleet = {"size": 1, "start": "on_station", "min_altitude_m": 80, "max_altitude_m": 80}
+    env = PlacementEnv(standing(tmp_path, [(0, 0)], fleet=fleet))
+    env = gymnasium.wrappers.RescaleAction(env, -1.0, 1.0)
+    env.reset()
+    observation, *_ = env.step(np.array([[0, 0, value, 0, 0, 1]]))
+    assert observation["fleet"][0, 2] == 80
+
+
+def test_rendering_is_off_unless_asked_for():
+    env = gymnasium.make("uavsim/Placement-v0", scenario=small_concert(), render_mode=None)
+    env.reset()
+    assert env.render() is None
+    with pytest.raises(uavsim.InputError, match="rgb_array"):
+        PlacementEnv(small_concert(), render_mode="ansi")
+
+
+def test_a_frame_shows_who_is_served_and_changes_no_result(tmp_path):
+    scenario = standing(tmp_path, [(0, 0), (0, 40)], fleet={"start": "on_station"})
+    env = PlacementEnv(scenario, render_mode="rgb_array")
+
+    def shows_a_satisfied_user():
+        frame = env.render()
+        assert (frame.shape, frame.dtype) == ((640, 640, 3), np.uint8)
+        return (frame == (0x56, 0xB4, 0xE9)).all(axis=2).any()  # their sky blue
+
+    env.reset()
+    assert not shows_a_satisfied_user()
+    while not env.step(env.action_of("grid"))[2]:
+        assert shows_a_satisfied_user()
+    assert shows_a_satisfied_user()
+    assert env.result().timeseries.equals(uavsim.simulate(scenario, "grid").timeseries)

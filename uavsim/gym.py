@@ -3,16 +3,18 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from uavsim.errors import InputError, UavsimError
 from uavsim.fleet.status import State
 from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
-from uavsim.radio.cells import CELL_FIELDS, Cells
+from uavsim.radio.cells import CELL_FIELDS, NOBODY, Cells
 from uavsim.radio.gains.propagation import max_radius_m
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
 from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
+from uavsim.scenario.network import network_at
 from uavsim.scenario.stations import places_m
 from uavsim.scenario.world import build_world
 from uavsim.sim.simulation import Simulation
@@ -33,6 +35,8 @@ _MARGIN_M = 50.0
 class PlacementEnv(gymnasium.Env[Any, Floats]):
     """One step runs the simulation from one decision to the next. See docs/gym.md."""
 
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
+
     def __init__(
         self,
         scenario: ScenarioSource = "concert",
@@ -40,9 +44,13 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         grid_size: int = 32,
         reward_per_mbps: float = 0.0,
         penalty_per_wh: float = 0.0,
+        render_mode: str | None = None,
     ) -> None:
         if grid_size < 1:
             raise InputError(f"grid_size should be at least 1, not {grid_size}")
+        if render_mode not in (None, "rgb_array"):
+            raise InputError(f'render_mode should be None or "rgb_array", not {render_mode!r}')
+        self.render_mode = render_mode
         self._scenario = with_placer(as_scenario(scenario), "custom:gym")
         self._reward_per_mbps, self._penalty_per_wh = reward_per_mbps, penalty_per_wh
         self._simulation: Simulation | None = None
@@ -58,7 +66,9 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         # A wide cell may be best centred outside the crowd.
         beyond_m = (high_m - low_m).max() / 2
         low = low_m - beyond_m
-        high = [*(high_m + beyond_m), fleet.max_altitude_m, widest_m, self._scenario.radio.channels]
+        # `RescaleAction` divides by each range, so a fixed altitude needs one too. It is clipped.
+        highest_m = fleet.max_altitude_m + (fleet.max_altitude_m == fleet.min_altitude_m)
+        high = [*(high_m + beyond_m), highest_m, widest_m, self._scenario.radio.channels]
 
         def per_uav(low: list[float], high: list[float]) -> Any:
             rows = (fleet.size, 1)
@@ -79,11 +89,10 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[_Observation, dict[str, Any]]:
         """`seed` is the scenario's. The first episode defaults to its own; later ones draw one."""
-        if seed is None and self._simulation is None:
-            seed = self._scenario.seed
-        super().reset(seed=seed)
+        super().reset(seed=seed)  # with none, each environment of a vector has draws of its own
         if seed is None:
-            seed = int(self.np_random.integers(2**31))
+            first = self._simulation is None
+            seed = self._scenario.seed if first else int(self.np_random.integers(2**31))
         self._simulation = Simulation(self._scenario.model_copy(update={"seed": seed}))
         self._problem = self._simulation.advance()
         if self._problem is None:
@@ -108,6 +117,16 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         reward -= self._penalty_per_wh * info["energy_wh"]
         return self._observation(simulation), reward, simulation.finished, False, info
 
+    def render(self) -> Any:
+        """With `render_mode="rgb_array"`, a map of this instant as (height, width, 3) bytes."""
+        if self.render_mode is None:
+            return None
+        from uavsim.report.maps.frame import rgb_frame  # late, as training needs no Matplotlib
+
+        simulation = self._started()
+        now_s, users, uavs = simulation.clock.now_s, *_on_the_map(simulation)
+        return rgb_frame(simulation.world, now_s, users, uavs, self.extent_m)
+
     def action_of(self, placer: Placer | str) -> Floats:
         """What a placer would do now. Ask once a step, as it may draw numbers and keep state."""
         _, problem = self._awaiting()
@@ -119,9 +138,12 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
 
     def result(self) -> Result:
         """The episode so far, as `simulate` would return it."""
+        return self._started().result()
+
+    def _started(self) -> Simulation:
         if self._simulation is None:
             raise UavsimError("call reset() first")
-        return self._simulation.result()
+        return self._simulation
 
     def _awaiting(self) -> tuple[Simulation, Problem]:
         if self._simulation is None or self._problem is None:
@@ -158,6 +180,19 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
             "available": np.array([problem.max_uavs if problem else 0], dtype=np.float64),
             "elapsed_share": np.array([min(now_s / (simulation.world.duration_s or 1), 1.0)]),
         }
+
+
+def _on_the_map(simulation: Simulation) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The users as they are served now, and the UAVs in the air, as a `Scene` has them."""
+    scenario, sky, now_s = simulation.scenario, simulation.sky(), simulation.clock.now_s
+    xy_m = simulation.world.population.at(now_s).xy_m
+    links = network_at(scenario, now_s).score(xy_m, sky.cells)
+    users = pd.DataFrame(xy_m, columns=["x_m", "y_m"]).assign(
+        serving=np.where(links.serving == NOBODY, "", "served"), satisfied=links.satisfied
+    )
+    uavs = pd.DataFrame(sky.uavs)
+    serves = uavs.index.isin(sky.uav_of_cell[links.feeder != NOBODY])
+    return users, uavs.assign(serves=serves).loc[sky.state <= State.RETURNING]
 
 
 gymnasium.register("uavsim/Placement-v0", entry_point="uavsim.gym:PlacementEnv")
