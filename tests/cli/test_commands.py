@@ -4,12 +4,14 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import uavsim
 from tests.helpers import small_concert, write_tracks
+from uavsim.cli.main import main
 from uavsim.placement.baselines import none
 from uavsim.scenario.files import to_toml
 
@@ -161,3 +163,25 @@ def test_a_letter_that_standard_output_lacks_is_escaped(tmp_path):
     command = [sys.executable, "-m", "uavsim", "inspect", tmp_path / "a.csv", "--at", "0"]
     out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert rb"zo\xe9,100" in out
+
+
+def test_windows_leaves_a_pattern_of_files_to_us(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name in "ab":
+        point = '<trkpt lat="48" lon="11"><time>2024-01-01T10:0{}:00Z</time></trkpt>'
+        track = f"<trk><trkseg>{point.format(0)}{point.format(1)}</trkseg></trk>"
+        Path(f"{name}.gpx").write_text(f"<gpx>{track}</gpx>")
+    monkeypatch.setattr("typer.core.os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr("sys.argv", ["uavsim", "inspect", "*.gpx", "--json"])
+    with pytest.raises(SystemExit) as stopped:
+        main()
+    assert stopped.value.code == 0
+    assert json.loads(capsys.readouterr().out)["people"] == 2
+
+
+def test_place_adds_the_grounds_height_to_its_geojson(cli):
+    Path("u.csv").write_text("lat,lon\n48.005,11\n")
+    origin = "origin={lat=48,lon=11,height_m=500}"
+    assert cli("place", "u.csv", "--set", origin, "--ground-station=0,0", "--out", "o").status == 0
+    _, uav, _ = json.loads(Path("o/plan.geojson").read_text())["features"]
+    assert (uav["geometry"]["coordinates"][2], uav["properties"]["altitude_m"]) == (520, 20)

@@ -168,7 +168,8 @@ def report(
 def main(arguments: list[str] | None = None) -> None:
     try:
         with notes_on_stderr(), results_on_stdout():
-            app(arguments, prog_name="uavsim")
+            # On Windows, Typer would turn a pattern of files into several arguments.
+            app(arguments, prog_name="uavsim", windows_expand_args=False)
     except UavsimError as error:
         print(f"uavsim: error: {error}", file=sys.stderr)
         sys.exit(2)

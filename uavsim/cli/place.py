@@ -45,7 +45,7 @@ def _read(path: Path, reading: TableOptions, scenario: Scenario) -> tuple[Points
     users = read_points(path, reading, frame)
     if frame.origin is not None:
         _refuse_degrees_as_metres(scenario, *frame.origin)
-        origin = Origin(lat=frame.origin[0], lon=frame.origin[1])
+        origin = scenario.origin or Origin(lat=frame.origin[0], lon=frame.origin[1])
         scenario = scenario.model_copy(update={"origin": origin})
     world = build_world(scenario, users.xy_m)
     for note in (*(f"{path.name}: {note}" for note in users.notes), *world.notes):

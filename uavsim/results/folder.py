@@ -6,8 +6,6 @@
 import json
 import os
 import re
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -15,6 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from uavsim.errors import InputError, OutputError
+from uavsim.results.scratch import keep_if_killed, scratch_in
 
 FORMAT_VERSION = 2
 _MANIFEST = "manifest.json"
@@ -94,14 +93,13 @@ def staged(
         if folder.exists() and not folder.is_dir():
             raise OutputError(f"cannot write to {folder}: it is a file, not a folder")
         folder.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(prefix=".uavsim-", dir=folder))
         try:
-            (stage / "new").mkdir()
-            write_json(stage / _MANIFEST, {})  # finds a disk that is already full
-            yield stage / "new"
-            _publish(stage, folder, kind, add)
+            with scratch_in(folder) as stage:
+                (stage / "new").mkdir()
+                write_json(stage / _MANIFEST, {})  # finds a disk that is already full
+                yield stage / "new"
+                _publish(stage, folder, kind, add)
         finally:
-            shutil.rmtree(stage, ignore_errors=True)
             for made in missing:
                 if made.is_dir() and not any(made.iterdir()):
                     made.rmdir()
@@ -143,6 +141,7 @@ def _publish(stage: Path, folder: Path, kind: str, add: bool) -> None:
     write_json(stage / "new" / _MANIFEST, {"uavsim": kind, "files": sorted({*new, *kept})})
     moves = [(folder / name, stage / name) for name in sorted(ours - kept)]
     moves += [(stage / "new" / name, folder / name) for name in (_MANIFEST, *new)]
+    keep_if_killed(stage)  # the earlier result is about to be moved into it
     done: list[tuple[Path, Path]] = []
     try:
         for source, target in moves:

@@ -1,10 +1,14 @@
-"""Plans and flights as GeoJSON, for a GIS. A position's third number is its height above ground."""
+"""Plans and flights as GeoJSON (RFC 7946), for a GIS.
+
+Heights are above the WGS 84 ellipsoid, and shapes are cut where they cross 180°.
+"""
 
 import json
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
@@ -16,14 +20,14 @@ _CIRCLE_CORNERS = 48
 def plan_geojson(cells: list[dict[str, Any]], scenario: Scenario) -> str:
     """A point and a circle for each cell, and a point for each ground station."""
     layer = _Layer(scenario)
-    turn = np.linspace(0, 2 * np.pi, _CIRCLE_CORNERS, endpoint=False)
+    turn = np.append(np.linspace(0, 2 * np.pi, _CIRCLE_CORNERS, endpoint=False), 0)
     for index, cell in enumerate(cells):
         x_m, y_m, radius_m = cell["x_m"], cell["y_m"], cell["radius_m"]
         about = {"name": f"uav-{index}", **cell}
-        (point,) = layer.positions([x_m], [y_m], [cell["altitude_m"]])
-        layer.add("Point", point, kind="uav", **about)
+        (point,) = layer.positions([x_m], [y_m], [cell["altitude_m"]]).tolist()
+        layer.add("Point", [point], kind="uav", **about)
         ring = layer.positions(x_m + radius_m * np.cos(turn), y_m + radius_m * np.sin(turn))
-        layer.add("Polygon", [[*ring, ring[0]]], kind="circle", **about)
+        layer.add("Polygon", [[part.tolist()] for part in _cut_ring(ring)], kind="circle", **about)
     return layer.text()
 
 
@@ -37,27 +41,57 @@ def flights_geojson(uavs: pd.DataFrame, scenario: Scenario) -> str:
         # A hover needs only its first and last sample.
         moves = np.diff(place_m, axis=0).any(axis=1)
         kept = np.append(True, moves) | np.append(moves, True)
-        line, times_s = layer.positions(*place_m[kept].T), flight.time_s[kept].tolist()
-        about = {"kind": "flight", "name": f"uav-{flight.uav.iloc[0]}", "times_s": times_s}
-        layer.add(*(("LineString", line) if len(line) > 1 else ("Point", line[0])), **about)
+        line = layer.positions(*place_m[kept].T)
+        parts = _cut_line(np.column_stack([line, flight.time_s[kept]]))
+        lines = [part[:, :-1].tolist() for part in parts]
+        times_s = [part[:, -1].tolist() for part in parts]
+        about = {"kind": "flight", "name": f"uav-{flight.uav.iloc[0]}"}
+        shape = ("LineString", lines) if len(line) > 1 else ("Point", line.tolist())
+        layer.add(*shape, **about, times_s=times_s if len(parts) > 1 else times_s[0])
     return layer.text()
+
+
+def _cut_line(line: Floats) -> list[Floats]:
+    """The parts between crossings of 180°. Rows start with the longitude."""
+    parts, rest = [], line
+    while len(leaps := np.flatnonzero(np.abs(np.diff(rest[:, 0])) > 180)):
+        before, after = np.split(rest, [leaps[0] + 1])
+        edge = np.copysign(180, before[-1, 0])
+        near, far = abs(edge - before[-1, 0]), abs(edge + after[0, 0])
+        _, *crossing = (before[-1] + near / (near + far or 1) * (after[0] - before[-1])).round(8)
+        parts.append(np.vstack([before, [edge, *crossing]]))
+        rest = np.vstack([[-edge, *crossing], after])
+    return [*parts, rest]
+
+
+def _cut_ring(ring: Floats) -> list[Floats]:
+    """A convex ring crosses twice or not at all, and ends on the side on which it began."""
+    parts = _cut_line(ring)
+    if len(parts) != 3:
+        return [ring]
+    start, beyond, end = parts
+    # Where it only touches the line, one side has no area.
+    rings = np.vstack([start, end]), np.vstack([beyond, beyond[0]])
+    return [one for one in rings if np.ptp(one[:, 0])] or [rings[0]]
 
 
 class _Layer:
     def __init__(self, scenario: Scenario) -> None:
         assert scenario.origin is not None
         self._frame = MapFrame((scenario.origin.lat, scenario.origin.lon))
+        self._ground_m = scenario.origin.height_m
         self._features: list[dict[str, Any]] = []
         for index, station in enumerate(scenario.ground_stations):
-            (point,) = self.positions([station.x_m], [station.y_m])
-            self.add("Point", point, kind="ground_station", name=f"ground-{index}")
+            points = self.positions([station.x_m], [station.y_m]).tolist()
+            self.add("Point", points, kind="ground_station", name=f"ground-{index}")
 
-    def positions(self, x_m: Any, y_m: Any, height_m: Floats | list[float] | None = None) -> Any:
+    def positions(self, x_m: Any, y_m: Any, altitude_m: ArrayLike | None = None) -> Floats:
         lat, lon = self._frame.to_degrees(x_m, y_m)
-        heights = [] if height_m is None else [np.round(height_m, 2)]
-        return np.column_stack([lon.round(8), lat.round(8), *heights]).tolist()
+        heights_m = [] if altitude_m is None else [np.add(altitude_m, self._ground_m).round(2)]
+        return np.column_stack([lon.round(8), lat.round(8), *heights_m])
 
-    def add(self, shape: str, coordinates: Any, **properties: Any) -> None:
+    def add(self, shape: str, parts: list[Any], /, **properties: Any) -> None:
+        shape, coordinates = (f"Multi{shape}", parts) if len(parts) > 1 else (shape, parts[0])
         geometry = {"type": shape, "coordinates": coordinates}
         self._features.append({"type": "Feature", "geometry": geometry, "properties": properties})
 

@@ -15,6 +15,7 @@ from uavsim.errors import InputError
 from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
 from uavsim.results.migration import read_run_table
+from uavsim.results.scratch import new_folder
 from uavsim.results.tables import write_table
 from uavsim.scenario.files import read_toml, to_toml, validated
 from uavsim.scenario.model import Scenario
@@ -31,8 +32,9 @@ class LinksFile:
 
     @classmethod
     def temporary(cls, inside: Path | None) -> "LinksFile":
-        folder = tempfile.mkdtemp(prefix="uavsim-links-", dir=inside)
-        links = cls(Path(folder) / "links.csv")
+        prefix = "uavsim-links-"  # private in the system's folder, from which it is only copied
+        folder = new_folder(inside, prefix) if inside else Path(tempfile.mkdtemp(prefix=prefix))
+        links = cls(folder / "links.csv")
         weakref.finalize(links, shutil.rmtree, folder, ignore_errors=True)
         return links
 

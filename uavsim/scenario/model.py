@@ -18,6 +18,7 @@ from uavsim.settings import (
     InputPath,
     Latitude,
     Longitude,
+    Number,
     Place,
     Positive,
     PositiveOrInf,
@@ -50,6 +51,7 @@ class Origin(Settings):
 
     lat: Latitude
     lon: Longitude
+    height_m: Annotated[Number, Field(ge=-1_000, le=10_000)] = 0.0  # of the ground, above WGS 84
 
 
 class Failure(Settings):

@@ -79,7 +79,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     settings["fleet"]["depots"] = places_m(scenario.fleet.depots, frame).tolist()
     settings.setdefault("duration_s", population.last_waypoint_s() or _STILL_DURATION_S)
     if frame.origin is not None:
-        settings["origin"] = {"lat": frame.origin[0], "lon": frame.origin[1]}
+        settings.setdefault("origin", {"lat": frame.origin[0], "lon": frame.origin[1]})
         if people_in_metres and scenario.origin is None:
             notes.append(_GUESSED_ORIGIN.format(*frame.origin))
     return World(validated(Scenario, settings), population, course, tuple(notes), site, zones)
