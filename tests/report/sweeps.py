@@ -8,6 +8,7 @@ import numpy as np
 import uavsim
 from uavsim.study.grid import Grid, Setting
 from uavsim.study.tables import tabulate
+from uavsim.version import versions
 
 INTERVAL = "controller.interval_s"
 HOSTILE = "<script>alert(1)</script> $x^$"
@@ -43,6 +44,7 @@ def _record(row, seed, users):
         },
         "curve": counts
         | {"time_s": list(time_s), "sumrate_mbps": list(time_s + row), "uavs_serving": [12] * 11},
+        "versions": versions(),
         "ages": ages if users else {name: [] for name in ages},
     }
 

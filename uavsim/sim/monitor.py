@@ -39,10 +39,10 @@ class Monitor:
         self._last_present = np.empty(0, dtype=np.int64)
         names = np.array(station_names(self._grounds, self._scenario.fleet.size), dtype=object)
         self.rows: list[Row] = []
+        self._names = names
         self._records: dict[str, UavRecord | UserRecord | ReplayRecord | CourseRecord] = {
             "uavs": UavRecord(names),
             "users": UserRecord(world),
-            "replay": ReplayRecord(world, self._samples, names),
         }
         if world.course is not None:
             self._records["course_service"] = CourseRecord(world.course, self._samples)
@@ -51,11 +51,15 @@ class Monitor:
             self._links = LinksRecord(LinksFile.temporary(scratch), world.population.ids(), names)
         clock.process(self._watch())
 
+    def record_replay(self) -> None:
+        self._records["replay"] = ReplayRecord(self._world, self._samples, self._names)
+
     def tables(self) -> dict[str, Any]:
         """What has been recorded so far, as arguments of `Result`."""
         tables: dict[str, Any] = {
             name: typed(name, record.columns()) for name, record in self._records.items()
         }
+        tables.setdefault("replay", typed("replay", []))
         if self._world.course is not None:
             tables["course"] = pd.DataFrame(self._world.course.xy_m, columns=["x_m", "y_m"])
         links_file = self._links and self._links.flushed()

@@ -26,7 +26,10 @@ from uavsim.version import versions
 class Simulation:
     """Call `advance`, give `answer` the cells for the problem that it returns, and repeat."""
 
-    def __init__(self, scenario: Scenario, scratch: Path | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, scratch: Path | None = None, *, replay: bool = True
+    ) -> None:
+        """Without `replay`, the result has no frames for maps."""
         self._started_s = time.perf_counter()
         self.world = build_world(scenario)
         self.scenario = scenario = self.world.scenario
@@ -38,6 +41,8 @@ class Simulation:
                 self.clock.process(self._lose(failure.uav, failure.time_s))
         self._controller = Controller(self.clock, self.world, self._dispatcher)
         self.monitor = Monitor(self.clock, self.world, self._dispatcher, self._controller, scratch)
+        if replay:
+            self.monitor.record_replay()
         self._end = self.clock.at(self.world.duration_s, Turn.END)
 
     @property

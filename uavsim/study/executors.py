@@ -1,6 +1,5 @@
-"""Run jobs here, on local processes, or on a Dask cluster. Each yields records as they finish."""
+"""Run jobs here or on local processes, yielding their records as they finish."""
 
-import logging
 import os
 import signal
 import threading
@@ -10,15 +9,13 @@ from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
-from uavsim.errors import InputError
 from uavsim.study.inputs import Parcel
 from uavsim.study.job import Job, Record, run_job
 
 Work = dict[Job, list[Parcel]]
 Finished = Generator[tuple[Job, Record], None, None]
-_TRIES = 3  # a worker may be killed through no fault of its run
+TRIES = 3  # a worker may be killed through no fault of its run
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_CONNECT_S = 10
 
 
 def run_locally(work: Work, jobs: int | None) -> Finished:
@@ -49,7 +46,7 @@ def run_locally(work: Work, jobs: int | None) -> Finished:
                 job, worker = busy.pop(future)
                 idle.append(worker)
                 tries[job] += 1
-                if "lost" in (record := _record(future)) and tries[job] < _TRIES:
+                if "lost" in (record := record_of(future)) and tries[job] < TRIES:
                     waiting.appendleft(job)
                 else:
                     yield job, record
@@ -71,51 +68,13 @@ def _follow(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def run_on_dask(work: Work, address: str) -> Finished:
-    try:
-        from distributed import Client, as_completed
-        from distributed.comm import get_address_host_port
-    except ImportError:
-        raise InputError(
-            'a scheduler needs the extra "dask": run pip install ".[dask]" in uavsim\'s folder'
-        ) from None
-    try:
-        get_address_host_port(address)  # a client given nonsense takes 20 s to close
-        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        if not client.nthreads():
-            logging.getLogger("uavsim").info(f"{address} has no workers yet; waiting for one")
-        # A parcel is a task, not scattered data, so the scheduler can replace a lost copy.
-        parcels = {parcel.digest: parcel for needed in work.values() for parcel in needed}
-        sent = {key: client.submit(_same, parcel, pure=False) for key, parcel in parcels.items()}
-        futures, tries = dict[Any, Job](), Counter[Job]()
-
-        def submit(job: Job) -> Any:
-            future = client.submit(run_job, job, *(sent[p.digest] for p in work[job]), pure=False)
-            futures[future] = job
-            tries[job] += 1
-            return future
-
-        for future in (finished := as_completed([submit(job) for job in work], loop=client.loop)):
-            job, record = futures.pop(future), _record(future)
-            # A worker can die holding a result that has not been fetched yet.
-            if "lost" in record and tries[job] < _TRIES and client.status == "running":
-                finished.add(submit(job))
-            else:
-                yield job, record
-            future.release()
-
-
-def _same(parcel: Parcel) -> Parcel:
-    return parcel
-
-
-def _record(future: Any) -> Record:
+def record_of(future: Any) -> Record:
     """A run reports its own errors, so any that is raised here is the executor's."""
     try:
         return dict(future.result())
     except Exception as error:
-        cause = str(error).partition("\n")[0]
-        return {"error": f"{type(error).__name__}: {cause}", "lost": True}
+        return lost(error)
+
+
+def lost(error: Exception) -> Record:
+    return {"error": " ".join(f"{type(error).__name__}: {error}".split()), "lost": True}

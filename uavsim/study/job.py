@@ -37,10 +37,10 @@ class Job:
     placer: "Placer | None"
     release: str
 
-    def fingerprint(self) -> str:
+    def fingerprint(self, libraries: dict[str, str]) -> str:
         """Equal only for runs that must give the same result. Not for a callable placer."""
         placer = _placer_digest(self.settings["controller"]["placer"])
-        facts = [self.settings | {"seed": self.seed}, self.release, versions(), placer]
+        facts = [self.settings | {"seed": self.seed}, self.release, libraries, placer]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
 
 
@@ -74,7 +74,7 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
         with tempfile.TemporaryDirectory(prefix="uavsim-") as folder, threadpool_limits(1):
             paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in parcels}
             replace_paths(settings, paths.__getitem__)
-            simulation = Simulation(validated(Scenario, settings))
+            simulation = Simulation(validated(Scenario, settings), replay=False)
             simulation.run(job.placer or find_placer(simulation.scenario.controller.placer))
             result = simulation.result()
     except Exception as error:
@@ -83,6 +83,7 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
         "figures": _figures(result.summary),
         "curve": _curve(result.timeseries),
         "ages": _ages(result.timeseries),
+        "versions": versions(),
     }
 
 

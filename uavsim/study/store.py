@@ -2,25 +2,42 @@
 
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from uavsim.results.folder import writing_to
-from uavsim.study.job import Record
+from uavsim.study.job import Job, Record
 
 
 class RunStore:
+    """Nothing can tell whether a callable placer has changed, so its runs are not kept."""
+
     def __init__(self, sweep_folder: Path) -> None:
         self._folder = sweep_folder / "runs"
 
-    def get(self, fingerprint: str) -> Record | None:
+    def find(self, jobs: Iterable[Job], libraries: list[dict[str, str]]) -> dict[Job, Record]:
+        """The finished runs that were made with any of these sets of library versions."""
+        if not self._folder.is_dir():
+            return {}
+        return {
+            job: record
+            for job in jobs
+            for versions in libraries
+            if job.placer is None and (record := self._get(job.fingerprint(versions)))
+        }
+
+    def _get(self, fingerprint: str) -> Record | None:
         """None if the run is missing or its file is damaged."""
         try:
             record = json.loads((self._folder / f"{fingerprint}.json").read_bytes())
-            return {part: dict(record[part]) for part in ("figures", "curve", "ages")}
+            return {part: dict(record[part]) for part in ("figures", "curve", "ages", "versions")}
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
-    def put(self, fingerprint: str, record: Record) -> None:
+    def put(self, job: Job, record: Record) -> None:
+        if job.placer is not None or "error" in record:
+            return
+        fingerprint = job.fingerprint(record["versions"])
         partial = self._folder / f".{fingerprint}.{os.getpid()}"
         with writing_to(self._folder):
             self._folder.mkdir(parents=True, exist_ok=True)

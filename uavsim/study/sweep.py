@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,12 +15,14 @@ from uavsim.results.folder import check_folder, staged
 from uavsim.results.sweep import SWEEP_FILES, SavedSweep, write_sweep
 from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
 from uavsim.scenario.overrides import plain
-from uavsim.study.executors import Work, run_locally, run_on_dask
+from uavsim.study.cluster import connected
+from uavsim.study.executors import Work, run_locally
 from uavsim.study.grid import Grid, expand
 from uavsim.study.inputs import Parcels
 from uavsim.study.job import Job, Record, release
 from uavsim.study.store import RunStore
 from uavsim.study.tables import Records, tabulate
+from uavsim.version import versions
 
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
@@ -97,7 +99,11 @@ def run_sweep(
     store = None if out is None else RunStore(out)
     found = _run_missing(work, store, jobs, scheduler, progress or (lambda _: None))
     records: Records = {run: found[job] for run, job in job_of.items()}
-    return tabulate(with_placer(base, placer), grid, records, tolerance_share)
+    done = tabulate(with_placer(base, placer), grid, records, tolerance_share)
+    for name, used in done.summary["versions"].items():
+        if used != (own := versions()[name]):
+            logging.getLogger("uavsim").info(f"the runs used {name} {used}; this machine has {own}")
+    return done
 
 
 def _jobs(grid: Grid, placer: "Placer | str | None") -> tuple[Work, dict[tuple[int, int], Job]]:
@@ -119,21 +125,21 @@ def _run_missing(
     scheduler: str | None,
     progress: Callable[[float], None],
 ) -> dict[Job, Record]:
-    # Nothing can tell whether a callable has changed since last time, so its runs are not kept.
-    fingerprints = {job: job.fingerprint() for job in work if store and job.placer is None}
-    saved = {job: store.get(name) for job, name in fingerprints.items()} if store else {}
-    found = {job: record for job, record in saved.items() if record is not None}
-    if found:
-        logging.getLogger("uavsim").info(f"{len(found)} of {len(work)} runs are already done")
-    missing = {job: needed for job, needed in work.items() if job not in found}
-    progress(len(found) / len(work))
-    if not missing:
-        return found
-    finished = run_locally(missing, jobs) if scheduler is None else run_on_dask(missing, scheduler)
-    with closing(finished):
-        for job, record in finished:
+    found = store.find(work, [versions()]) if store else {}
+    with ExitStack() as leaving:
+        cluster = None
+        if scheduler is not None and len(found) < len(work):
+            cluster = leaving.enter_context(connected(scheduler))
+            if store and cluster.versions() != [versions()]:
+                found = store.find(work, cluster.versions())
+        if found:
+            logging.getLogger("uavsim").info(f"{len(found)} of {len(work)} runs are already done")
+        missing = {job: needed for job, needed in work.items() if job not in found}
+        progress(len(found) / len(work))
+        finished = cluster.run(missing) if cluster else run_locally(missing, jobs)
+        for job, record in leaving.enter_context(closing(finished)):
             found[job] = record
-            if store and job in fingerprints and "error" not in record:
-                store.put(fingerprints[job], record)
+            if store:
+                store.put(job, record)
             progress(len(found) / len(work))
     return found

@@ -52,10 +52,16 @@ def tabulate(base: Scenario, grid: Grid, records: Records, tolerance_share: floa
             for (row, seed), record in records.items()
             if "error" in record
         ],
-        "versions": versions(),
+        "versions": _versions(done),
     }
     labelled = pd.concat([keys.loc[runs.pop("setting")].reset_index(drop=True), runs], axis=1)
     return SavedSweep(base, summary, labelled, settings, _curves(done), _ages(done))
+
+
+def _versions(done: Records) -> dict[str, str]:
+    """Those that the runs were made with. If workers differed, all of them, between commas."""
+    used = [record["versions"] for record in done.values()] or [versions()]
+    return {name: ", ".join(sorted({one[name] for one in used})) for name in versions()}
 
 
 def _key_columns(grid: Grid) -> tuple[pd.DataFrame, list[str]]:

@@ -1,0 +1,132 @@
+"""Sweeps on a Dask cluster whose parts are processes on this machine's loopback address."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import pytest
+
+import uavsim
+from tests.helpers import standing
+
+distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes by signal")
+
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+SIZES = {"fleet.size": [2, 3]}
+PART = """
+import asyncio, sys, distributed
+{before}
+async def serve():
+    async with distributed.{part} as part:
+        print(part.address, flush=True)
+        await part.finished()
+asyncio.run(serve())
+"""
+NO_UAVSIM = "sys.modules['uavsim'] = None"
+OTHER_UAVSIM = "import uavsim.version; uavsim.version.__version__ = '0.0'"
+OLD_NUMPY = """
+import importlib.metadata as metadata
+real = metadata.version
+metadata.version = lambda name: "1.0" if name == "numpy" else real(name)
+"""
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    return standing(tmp_path, [(0, 0)], 30, controller__placer="none")
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Start a scheduler, or a worker for the one at an address. Gives its own address."""
+
+    def process(scheduler=None, before=""):
+        part = f"Scheduler(port=0, **{LOOPBACK})"
+        if scheduler:
+            part = f"Worker({scheduler!r}, nthreads=1, **{LOOPBACK})"
+        command = [sys.executable, "-c", PART.format(part=part, before=before)]
+        started = leaving.enter_context(
+            subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
+        )
+        leaving.callback(started.kill)
+        return started.stdout.readline().strip()
+
+    environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)}
+    with ExitStack() as leaving:
+        yield process
+
+
+@pytest.fixture
+def scheduler():
+    with distributed.LocalCluster(n_workers=0, processes=False, protocol="tcp", **LOOPBACK) as own:
+        yield own.scheduler_address
+
+
+def test_a_scheduler_without_uavsim_is_named(scenario, start):
+    address = start(before=NO_UAVSIM)
+    with pytest.raises(uavsim.InputError, match=f"scheduler at {address} cannot load it.*install"):
+        uavsim.sweep(scenario, SIZES, 1, scheduler=address)
+
+
+@pytest.mark.parametrize(("fault", "words"), [(NO_UAVSIM, "cannot load"), (OTHER_UAVSIM, "has 0")])
+def test_an_unfit_worker_is_named_before_the_first_run(scenario, scheduler, start, fault, words):
+    worker = start(scheduler, fault)
+    with pytest.raises(uavsim.InputError, match=f"worker at {worker} {words}"):
+        uavsim.sweep(scenario, SIZES, 1, scheduler=scheduler)
+
+
+def test_runs_are_kept_under_the_workers_versions(scenario, scheduler, start, tmp_path, caplog):
+    def sweep(**where):
+        caplog.clear()
+        uavsim.sweep(scenario, SIZES, 1, out=tmp_path / "o", **where)
+        return json.loads((tmp_path / "o/summary.json").read_text())["versions"]["numpy"]
+
+    caplog.set_level("INFO", "uavsim")
+    start(scheduler, OLD_NUMPY)
+    assert sweep(scheduler=scheduler) == "1.0"
+    assert "the runs used numpy 1.0" in caplog.text
+    assert sweep(scheduler=scheduler) == "1.0"
+    assert "2 of 2 runs are already done" in caplog.text
+    assert sweep(jobs=1) != "1.0"
+    assert "already done" not in caplog.text
+
+
+def test_few_runs_are_out_at_once_and_an_unfit_latecomer_is_named(scenario, start):
+    tasks = []
+
+    def watch(done_share):
+        tasks.append(len(cluster.scheduler.tasks))
+        if len(tasks) == 10:
+            start(cluster.scheduler_address, NO_UAVSIM)
+
+    options = {"processes": False, "protocol": "tcp", "threads_per_worker": 1, **LOOPBACK}
+    with distributed.LocalCluster(n_workers=1, **options) as cluster:
+        with pytest.raises(uavsim.SweepError, match=r"worker at \S+ cannot load") as failed:
+            uavsim.sweep(scenario, SIZES, 40, scheduler=cluster.scheduler_address, progress=watch)
+        assert 9 <= len(failed.value.table) < 20
+    assert max(tasks) < 12
+
+
+def test_a_run_that_kills_its_worker_does_so_three_times_and_fails_alone(scenario, tmp_path):
+    def placer(problem):
+        if problem.fleet.size == 2:
+            (tmp_path / f"death-{time.time_ns()}").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return uavsim.Cells()
+
+    options = {"threads_per_worker": 1, "local_directory": tmp_path, **LOOPBACK}
+    # With this, Dask gives up on the run behind the bad one too.
+    options["scheduler_kwargs"] = {"allowed_failures": 1}
+    with (
+        distributed.LocalCluster(n_workers=1, **options) as cluster,
+        pytest.raises(uavsim.SweepError) as failed,
+    ):
+        uavsim.sweep(scenario, SIZES, 1, placer=placer, scheduler=cluster.scheduler_address)
+    assert len(list(tmp_path.glob("death-*"))) == 3
+    assert failed.value.table["fleet.size"].tolist() == [3]
+    assert "size=2, seed=1: its worker died" in str(failed.value)
