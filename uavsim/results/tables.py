@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from uavsim.errors import InputError
+from uavsim.version import exact_floats
 
 # A leading quote is escaped too, so that reading can undo the escape.
 _FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")
@@ -27,11 +28,12 @@ def read_table(path: Path, columns: Iterable[str], text_columns: Iterable[str]) 
     """It must have `columns`. `text_columns` come back as saved, even if they look like numbers."""
     text_columns = list(text_columns)
     try:
-        table = pd.read_csv(
+        table: pd.DataFrame = pd.read_csv(
             path,
             dtype=dict.fromkeys(text_columns, str),
             keep_default_na=False,
             na_values=[""],
+            **exact_floats(),
         )
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None

@@ -17,6 +17,7 @@ from uavsim.formats.tables.body import Body
 from uavsim.formats.tables.layout import SPACES, Layout
 from uavsim.formats.tables.values import numbers
 from uavsim.units import Bools, Floats, Ints
+from uavsim.version import exact_floats
 
 # What a column is read as: floats, floats that are degrees, an array of str, or `Labels`.
 Kind = Literal["number", "degrees", "text", "label"]
@@ -158,6 +159,7 @@ class Table:
             skip_blank_lines=False,
             skipinitialspace=True,
             chunksize=_CHUNK_ROWS,
+            **exact_floats(),
         ) as chunks:
             for chunk in chunks:
                 for at, column in enumerate(columns):
