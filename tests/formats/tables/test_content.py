@@ -169,6 +169,12 @@ def test_digits_that_may_be_either_are_asked_about(refusal, times, unit):
     assert f'time_unit = "{unit}"' in refusal(walks("id,time,x,y", times))
 
 
+def test_four_digits_beside_a_date_are_asked_about(tracks, refusal):
+    text = walks("id,date,time,x,y", [f"2024-03-15,{time}" for time in (1000, 1001, 1002)])
+    assert 'time_unit = "hhmm"' in refusal(text)
+    assert tracks(text, time_unit="hhmm").time_s.max() == 120
+
+
 def test_a_name_may_say_that_digits_are_a_clock(tracks, refusal):
     assert tracks(walks("id,UTC (hhmmss),x,y", [101_500, 101_600])).time_s.max() == 60
     assert "line 4" in refusal(walks("id,time_hhmm,x,y", [1015, 1075]))

@@ -1,29 +1,23 @@
 """Runners' split times from a table of race results."""
 
 import math
-from collections import defaultdict
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from uavsim import limits
-from uavsim.formats.races.durations import clock_seconds, split_seconds
+from uavsim.formats.races.content import add_unnamed_finish, add_worded_mats, clock_columns
+from uavsim.formats.races.durations import split_seconds
 from uavsim.formats.races.increasing import increasing_splits
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.source import only_file
 from uavsim.formats.tables.columns.mats import Mat, find_mats, find_splits, same_mat
-from uavsim.formats.tables.headings import SECONDS_PER
 from uavsim.formats.tables.layout import likely_header
 from uavsim.formats.tables.opening import open_table
 from uavsim.formats.tables.table import Cells, Table
-from uavsim.formats.tables.values.numbers import CellError, Texts, is_number, parse_numbers
 from uavsim.formats.tracks import identify
 from uavsim.formats.types import Splits
 from uavsim.units import Floats
-
-_SLOWEST_M_S, _FASTEST_M_S = 0.7, 15.0
-_FINISH_OVER_LAST_MAT = 2.5  # at most, for a finish that is known only by its times
 
 
 def read_splits(path: Path) -> Splits:
@@ -33,22 +27,17 @@ def read_splits(path: Path) -> Splits:
     table = open_table(reading, find_splits, _no_mats)
     mats = find_mats(table.layout.names)
     named = [mat.column for mat in mats]
-    clocks = [
-        column
-        for column in range(len(table.layout.names))
-        if column not in named
-        and _typical(clock_seconds(np.array(table.layout.cells(column), object))) > 0
-    ]
+    clocks = [column for column in clock_columns(table) if column not in named]
     cells = table.read(dict.fromkeys(named + clocks, "text"))
     reading.check_limit(int(cells.filled.sum()), limits.MAX_PEOPLE, "runners")
 
     columns = _named_times(table, cells, mats)
-    _add_worded_mats(columns, table, cells, mats)
+    add_worded_mats(columns, table, cells, mats)
     if not columns:
         raise reading.error(
             f"no split column has a usable time from the start, among {quoted(*table.layout.names)}"
         )
-    _add_unnamed_finish(columns, table, cells, clocks)
+    add_unnamed_finish(columns, table, cells, clocks)
     columns = dict(sorted(columns.items(), key=lambda item: item[0].distance_m))
     finish_m = _drop_mat_on_the_finish_line(columns)
     _check_pace(columns, table)
@@ -83,97 +72,6 @@ def _named_times(table: Table, cells: Cells, mats: list[Mat]) -> dict[Mat, Float
         else:
             columns[mat] = time_s
     return columns
-
-
-def _add_worded_mats(
-    columns: dict[Mat, Floats], table: Table, cells: Cells, mats: list[Mat]
-) -> None:
-    """Columns such as "5 km Czas" are splits if their values are, and not a pace or a place."""
-    wanted = [
-        mat for mat in mats if mat.other_words and not any(same_mat(mat, one) for one in columns)
-    ]
-    families: dict[tuple[str, ...], dict[Mat, Floats]] = defaultdict(dict)
-    for mat in sorted(wanted, key=lambda mat: mat.distance_m):
-        texts = cells.columns[mat.column][cells.filled]
-        time_s = clock_seconds(texts)
-        # One column of bare numbers cannot show that it holds times. Several can.
-        if np.isnan(time_s).all() and sum(one.other_words == mat.other_words for one in wanted) > 1:
-            time_s = _plain_seconds(texts, mat)
-        if _SLOWEST_M_S < mat.distance_m / _typical(time_s) < _FASTEST_M_S:
-            families[mat.other_words][mat] = time_s
-    for family in sorted(families.values(), key=lambda family: min(mat.rank for mat in family)):
-        new = {
-            mat: time_s
-            for mat, time_s in family.items()
-            if not any(same_mat(mat, one) for one in columns)
-        }
-        alone = (
-            len(family) == 1
-            and np.isnan(clock_seconds(cells.columns[next(iter(family)).column])).all()
-        )
-        if not alone and _grow_with_distance(columns | new):
-            columns |= new
-    unused = [
-        table.layout.names[mat.column]
-        for mat in wanted
-        if not any(same_mat(mat, one) for one in columns)
-    ]
-    note = f"Skipped {{}} whose values are not times from the start: {quoted(*unused)}."
-    table.reading.count(len(unused), "column", note)
-
-
-def _plain_seconds(texts: Texts, mat: Mat) -> Floats:
-    try:
-        values = parse_numbers(np.where([is_number(text) for text in texts], texts, ""), None, ",")
-    except CellError:
-        return np.full(len(texts), np.nan)
-    values = np.where((values > 0) & (values < limits.MAX_DURATION_S), values, np.nan)
-    in_minutes = mat.distance_m / _typical(values) > _FASTEST_M_S
-    return values * SECONDS_PER[mat.unit or ("min" if in_minutes else "s")]
-
-
-def _grow_with_distance(columns: dict[Mat, Floats]) -> bool:
-    """Whether the field keeps something like its pace from each mat to the next."""
-    for near, far in pairwise(sorted(columns, key=lambda mat: mat.distance_m)):
-        growth = _typical(columns[far] / columns[near])
-        if math.isinf(far.distance_m):
-            return not growth < 0.99
-        if not 0.5 < (growth - 1) / (far.distance_m / near.distance_m - 1) < 2.5:
-            return False
-    return True
-
-
-def _add_unnamed_finish(
-    columns: dict[Mat, Floats], table: Table, cells: Cells, others: list[int]
-) -> None:
-    """The finish is the column that follows each runner's last split, in proportion to it."""
-    last = max(columns, key=lambda mat: mat.distance_m)
-    if math.isinf(last.distance_m):
-        if len(columns) == 1 and others:
-            names = quoted(*(table.layout.names[column] for column in others))
-            table.reading.note(
-                f"Only the finish was used; if {names} are splits, name them by distance."
-            )
-        return
-    found = {}
-    for column in others:
-        time_s = clock_seconds(cells.columns[column][cells.filled])
-        growth = time_s / columns[last]
-        scatter = _typical(abs(np.log(growth / _typical(growth))))
-        spread = _typical(abs(np.log(columns[last] / _typical(columns[last]))))
-        if 1 <= _typical(growth) < _FINISH_OVER_LAST_MAT and scatter <= max(spread / 2, 0.01):
-            found[column] = time_s
-    if found:
-        column = min(found, key=lambda column: _typical(found[column]))  # net, not gun time
-        columns[Mat(column, math.inf, None, rank=0)] = found[column]
-        table.reading.note(
-            f"The column {quoted(table.layout.names[column])} was taken as the finish."
-        )
-
-
-def _typical(values: Floats) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.median(known)) if known.size else math.nan
 
 
 def _drop_mat_on_the_finish_line(columns: dict[Mat, Floats]) -> float | None:

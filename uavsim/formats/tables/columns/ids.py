@@ -57,18 +57,11 @@ def choose_people(table: Table, cells: Cells, candidates: list[int]) -> People |
     found = {at: people_of(cells.columns[at], reading) for at in candidates}
     found = {at: people for at, people in found.items() if people.ids}
     surely_ids = bool(reading.options.id_column) or bool(with_role(table.layout.headings, "id"))
-    repeating = {at: people for at, people in found.items() if not _numbers_rows(people, cells)}
-    passed_over = len(found) > len(repeating) and not reading.options.id_column
-    if passed_over and not repeating and surely_ids:  # the people may be in a column of names
-        labels: dict[int, Kind] = {
-            one.index: "label" for one in with_role(table.layout.headings, "name")
-        }
-        columns = table.read(labels).columns if labels else {}
-        repeating = {at: people_of(column, reading) for at, column in columns.items()}
-        repeating = {at: one for at, one in repeating.items() if _names_people(one, cells.filled)}
-    if passed_over and cells.files and not repeating:
-        return None
-    found = repeating or found
+    numbering = [at for at, people in found.items() if _numbers_rows(people, cells)]
+    if numbering and not reading.options.id_column:
+        repeating = {at: people for at, people in found.items() if at not in numbering}
+        repeating = repeating or _named_people(table, cells)
+        found = repeating if repeating or cells.files else found
     if not surely_ids:  # a logger may name a few of its points, or each of them
         found = {at: people for at, people in found.items() if _names_people(people, cells.filled)}
     if not found:
@@ -82,7 +75,7 @@ def choose_people(table: Table, cells: Cells, candidates: list[int]) -> People |
             f"the columns {quoted(*(names[at] for at in found))} could each be the id; "
             f'choose one, as in id_column = "{names[first]}"'
         )
-    if others or (passed_over and repeating) or not surely_ids:
+    if others or (numbering and first not in numbering) or not surely_ids:
         reading.note(f"The column {quoted(names[first])} was taken as the id.")
     folded = set(map(_folded, people.ids))
     reading.count(
@@ -156,6 +149,16 @@ def check_people_are_apart(table: Table, rows: Rows, columns: list[int]) -> None
             "rows with the same time are far apart, and no column is named as a person's id; "
             f"add one, or set id_column to its name, or {ONE_PERSON}"
         )
+
+
+def _named_people(table: Table, cells: Cells) -> dict[int, People]:
+    """The columns of names that tell people apart."""
+    labels: dict[int, Kind] = {
+        one.index: "label" for one in with_role(table.layout.headings, "name")
+    }
+    columns = table.read(labels).columns if labels else {}
+    found = {at: people_of(column, table.reading) for at, column in columns.items()}
+    return {at: people for at, people in found.items() if _names_people(people, cells.filled)}
 
 
 def _numbers_rows(people: People, cells: Cells) -> bool:

@@ -63,6 +63,8 @@ class TimeColumns:
             return np.asarray(values / reading.options.frame_rate_hz)
         if not self._is_numeric():
             return self._from_text(cells, person)
+        if self.date and not (self.time.unit or reading.options.time_unit):
+            times.refuse_if_hhmm(values, reading)
         written = self.table.layout.cells(self.time.index)
         with self.table.locating_errors(self.time.index):
             time_s = times.from_numbers(values, self.time.unit, written, reading)

@@ -53,6 +53,17 @@ def from_numbers(values: Floats, named: str | None, written: list[str], reading:
     return values if unit == "s" else values * SECONDS_PER[unit]
 
 
+def refuse_if_hhmm(values: Floats, reading: Reading) -> None:
+    """Beside a date, 1015 is as likely a time of day as a count of seconds."""
+    known = values[np.isfinite(values)].clip(-1, 1e6)
+    if (
+        known.size
+        and known.min() >= 100
+        and (_could_be_clock(known * 100) & (known % 1 == 0)).all()
+    ):
+        raise _clock_or_seconds(known.max(), "hhmm", reading)
+
+
 def with_dates(clocks: Timestamps, dates: Timestamps) -> Timestamps:
     """Join a column of clock times to a column of dates. A row that lacks either has no time."""
     date = np.where(np.isnan(clocks.clock_s), 0, dates.date)
