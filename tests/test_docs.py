@@ -15,7 +15,7 @@ from uavsim.crowd import settings as crowds
 from uavsim.fleet.settings import FleetSettings, PropulsionSettings
 from uavsim.formats.settings import TableOptions, TrackOptions
 from uavsim.placement.settings import ControllerSettings
-from uavsim.radio.settings import BackhaulSettings, RadioSettings
+from uavsim.radio import settings as radio
 from uavsim.results.schema import TABLES
 from uavsim.scenario import model
 from uavsim.scenario.messages import all_keys
@@ -37,8 +37,11 @@ SECTIONS = {
     "`trace`": crowds.TraceCrowd,
     "`race`": crowds.RaceCrowd,
     "`spectators`": crowds.SpectatorsCrowd,
-    "`[radio]`": RadioSettings,
-    "`[backhaul]`": BackhaulSettings,
+    "`[radio]`": radio.RadioSettings,
+    "`[backhaul]`": radio.BackhaulSettings,
+    "`[demand]`": radio.DemandSettings,
+    "`demand.profile`": radio.DemandPoint,
+    "`[uplink]`": radio.UplinkSettings,
     "`[fleet]`": FleetSettings,
     "`[fleet.propulsion]`": PropulsionSettings,
     "`[controller]`": ControllerSettings,

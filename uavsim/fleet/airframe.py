@@ -12,12 +12,18 @@ from uavsim.units import SECONDS_PER_HOUR, Floats, Ints
 
 
 class Pose(NamedTuple):
-    """Where a UAV is, and the radius of its circle."""
+    """Where a UAV is, and the circle that it covers."""
 
     x_m: float
     y_m: float
-    altitude_m: float = 0.0
-    radius_m: float = 0.0
+    altitude_m: float
+    radius_m: float
+    aim_x_m: float
+    aim_y_m: float
+
+    @staticmethod
+    def on_pad(x_m: float, y_m: float) -> "Pose":
+        return Pose(x_m, y_m, altitude_m=0.0, radius_m=0.0, aim_x_m=x_m, aim_y_m=y_m)
 
     @property
     def place_m(self) -> tuple[float, float, float]:
@@ -43,13 +49,7 @@ class Leg:
         done = self.done_share(time_s)
         if done == 1 or self.start is self.end:
             return self.end
-        (x_m, y_m, altitude_m, radius_m), end = self.start, self.end
-        return Pose(
-            x_m + done * (end.x_m - x_m),
-            y_m + done * (end.y_m - y_m),
-            altitude_m + done * (end.altitude_m - altitude_m),
-            radius_m + done * (end.radius_m - radius_m),
-        )
+        return Pose(*[a + done * (b - a) for a, b in zip(self.start, self.end, strict=False)])
 
     def energy_wh(self, time_s: float) -> float:
         return self.power_w * (time_s - self.depart_s) / SECONDS_PER_HOUR

@@ -25,6 +25,8 @@ class Status(NamedTuple):
     y_m: float
     altitude_m: float
     radius_m: float
+    aim_x_m: float
+    aim_y_m: float
     channel: int
     state: State
     flown_m: float

@@ -9,7 +9,7 @@ from uavsim.compiled import compiled
 from uavsim.fleet.status import State
 from uavsim.geometry.course import Course
 from uavsim.metrics.sample import Sample
-from uavsim.radio.cells import CELL_FIELDS, NOBODY
+from uavsim.radio.cells import ALL_FIELDS, NOBODY
 from uavsim.results.folder import writing_to
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import COURSE_STRETCHES, TABLES
@@ -45,7 +45,7 @@ class UavRecord:
         flying = np.flatnonzero(sky.state <= State.RETURNING.value)
         feeder = np.full(len(sky.state), NOBODY)
         feeder[sky.uav_of_cell] = sample.feeder
-        block = {name: sky.uavs[name][flying] for name in (*CELL_FIELDS, "battery_wh")} | {
+        block = {name: sky.uavs[name][flying] for name in (*ALL_FIELDS, "battery_wh")} | {
             "time_s": np.full(len(flying), sample.time_s),
             "uav": flying,
             "state": self._states[sky.state[flying]],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uavsim.radio.cells import Cells, lacks_channels
+from uavsim.radio.cells import Cells, aims_m, changed, lacks_channels
 from uavsim.units import Floats, Ints
 
 _DSATUR_UP_TO_CELLS = 100  # it needs fewer colours, three for a lattice, but is slow beyond this
@@ -15,7 +15,7 @@ def with_channels(cells: Cells, channels: int) -> Cells:
         return cells
     import networkx as nx
 
-    apart_m = np.linalg.norm(cells.xy_m[:, None] - cells.xy_m, axis=2)
+    apart_m = np.linalg.norm(aims_m(cells)[:, None] - aims_m(cells), axis=2)
     depth_m = np.maximum(cells.radius_m[:, None] + cells.radius_m - apart_m + 1e-6, 0)
     np.fill_diagonal(depth_m, 0)
     strategy = "DSATUR" if len(cells) <= _DSATUR_UP_TO_CELLS else "smallest_last"
@@ -25,7 +25,7 @@ def with_channels(cells: Cells, channels: int) -> Cells:
     for cell in np.flatnonzero(channel >= channels):
         channel[cell] = np.bincount(channel, depth_m[cell], channels)[:channels].argmin()
     _spread(channel, channels, apart_m, depth_m)
-    return Cells(cells.x_m, cells.y_m, cells.altitude_m, cells.radius_m, channel)
+    return changed(cells, channel=channel)
 
 
 def _spread(channel: Ints, channels: int, apart_m: Floats, depth_m: Floats) -> None:

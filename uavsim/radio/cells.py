@@ -11,7 +11,9 @@ from uavsim.units import Bools, Floats, Ints, Records
 
 NOBODY = -1
 CELL_FIELDS = ("x_m", "y_m", "altitude_m", "radius_m", "channel")
-CELL = np.dtype([(name, np.float64) for name in CELL_FIELDS])
+AIM_FIELDS = ("aim_x_m", "aim_y_m")
+ALL_FIELDS = (*CELL_FIELDS, *AIM_FIELDS)
+CELL = np.dtype([(name, np.float64) for name in ALL_FIELDS])
 Cell = Any  # one record of that type
 
 
@@ -30,7 +32,7 @@ class Cells:
     """Hover points with their circles and channels, as read-only arrays of one length.
 
     A single number stands for all cells. Without `channel`, the scorer puts all on channel 0,
-    and a placer's cells are coloured.
+    and a placer's cells are coloured. A circle lies round its aim, by default below the UAV.
     """
 
     __slots__ = ("_has_channels", "_rows", "channel")
@@ -42,17 +44,20 @@ class Cells:
         altitude_m: ArrayLike = (),
         radius_m: ArrayLike = (),
         channel: ArrayLike | None = None,
+        aim_x_m: ArrayLike | None = None,
+        aim_y_m: ArrayLike | None = None,
     ) -> None:
-        given = (x_m, y_m, altitude_m, radius_m, 0 if channel is None else channel)
+        aim_m = (x_m if aim_x_m is None else aim_x_m, y_m if aim_y_m is None else aim_y_m)
+        given = (x_m, y_m, altitude_m, radius_m, 0 if channel is None else channel, *aim_m)
         try:
             columns = [np.asarray(column, dtype=np.float64) for column in given]
             (count,) = {len(column) for column in columns if column.ndim} or {1}
-            rows = np.empty((5, count))
+            rows = np.empty((len(given), count))
             for row, column in zip(rows, columns, strict=True):
                 row[:] = column
         except (TypeError, ValueError):
             raise InputError(
-                f"Cells: {', '.join(CELL_FIELDS)} must be lists of numbers, all of one length"
+                f"Cells: {', '.join(ALL_FIELDS)} must be lists of numbers, all of one length"
             ) from None
         _check(rows)
         self._rows = rows
@@ -77,16 +82,24 @@ class Cells:
         return self._row("radius_m")
 
     @property
+    def aim_x_m(self) -> Floats:
+        return self._row("aim_x_m")
+
+    @property
+    def aim_y_m(self) -> Floats:
+        return self._row("aim_y_m")
+
+    @property
     def xy_m(self) -> Floats:
         """(cells, 2)."""
         return self._rows[:2].T.copy()
 
     def to_array(self) -> Floats:
-        """(cells, 5), in the order x, y, altitude, radius, channel. `Cells(*array.T)` undoes it."""
-        return self._rows.T.copy()
+        """(cells, 5), in the order x, y, altitude, radius, channel. The aim is left out."""
+        return self._rows[: len(CELL_FIELDS)].T.copy()
 
     def _row(self, name: str) -> Floats:
-        row: Floats = self._rows[CELL_FIELDS.index(name)]
+        row: Floats = self._rows[ALL_FIELDS.index(name)]
         return row
 
     def __len__(self) -> int:
@@ -98,21 +111,42 @@ class Cells:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Cells) and np.array_equal(self._rows, other._rows)
 
-    def __reduce__(self) -> tuple[type[Self], tuple[Floats, ...]]:
-        return type(self), tuple(self._rows[: 5 if self._has_channels else 4])
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        columns = dict(zip(ALL_FIELDS, self._rows, strict=True))
+        return type(self), tuple(
+            (columns | ({} if self._has_channels else {"channel": None})).values()
+        )
 
     def __repr__(self) -> str:
-        columns = (f"{name}={getattr(self, name).round(1).tolist()}" for name in CELL_FIELDS)
+        names = ALL_FIELDS if is_aimed(self) else CELL_FIELDS
+        columns = (f"{name}={getattr(self, name).round(1).tolist()}" for name in names)
         return f"Cells({', '.join(columns)})"
 
 
 def records_of(cells: Cells) -> Records:
     """A copy with named fields, for compiled code."""
-    return np.frombuffer(cells.to_array(), CELL)
+    return np.frombuffer(cells._rows.T.copy(), CELL)
 
 
 def cells_of(records: Records) -> Cells:
-    return Cells(*(records[name] for name in CELL_FIELDS))
+    return Cells(*(records[name] for name in ALL_FIELDS))
+
+
+def changed(cells: Cells, **columns: ArrayLike) -> Cells:
+    """The same cells with some columns replaced. Channels that were open stay so."""
+    kept: dict[str, Any] = {name: getattr(cells, name) for name in ALL_FIELDS}
+    kept |= {} if cells._has_channels else {"channel": None}
+    return Cells(**kept | columns)
+
+
+def aims_m(cells: Cells) -> Floats:
+    """(cells, 2): the centres of the circles."""
+    return np.column_stack([cells.aim_x_m, cells.aim_y_m])
+
+
+def is_aimed(cells: Cells) -> bool:
+    """Whether any circle lies off to one side of its UAV."""
+    return not np.array_equal(aims_m(cells), cells.xy_m)
 
 
 def lacks_channels(cells: Cells) -> bool:
@@ -122,10 +156,10 @@ def lacks_channels(cells: Cells) -> bool:
 
 def _check(rows: Floats) -> None:
     if not np.isfinite(rows).all():
-        name = CELL_FIELDS[int(np.argmin(np.isfinite(rows).all(axis=1)))]
+        name = ALL_FIELDS[int(np.argmin(np.isfinite(rows).all(axis=1)))]
         raise InputError(f"Cells: {name} must be finite")
     if rows.shape[1]:
-        _, _, altitude_m, radius_m, channel = rows.min(axis=1)
+        _, _, altitude_m, radius_m, channel, _, _ = rows.min(axis=1)
         if altitude_m <= 0 or radius_m < 0:
             raise InputError("Cells: altitude_m must be above 0, and radius_m at least 0")
         if channel < 0 or (rows[CELL_FIELDS.index("channel")] % 1).any():

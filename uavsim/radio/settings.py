@@ -1,12 +1,50 @@
-"""The `[radio]` and `[backhaul]` settings."""
+"""The `[radio]`, `[backhaul]`, `[demand]` and `[uplink]` settings."""
 
-from typing import Annotated, Literal
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
-from uavsim.settings import Count, Decibels, Metres, Number, Positive, PositiveOrInf, Settings
+from uavsim.settings import (
+    Count,
+    Decibels,
+    Metres,
+    NonNegative,
+    Number,
+    Positive,
+    PositiveOrInf,
+    Seconds,
+    Settings,
+    Share,
+)
 
 _Hertz = Annotated[Number, Field(ge=1e3, le=1e12)]
+_TimeShare = Annotated[Share, Field(gt=0)]
+_NoiseFigure = Annotated[Decibels, Field(ge=0)]
+_Offer = Annotated[NonNegative, Field(le=1e9)]
+
+
+def _all_different(bearings_deg: tuple[float, ...]) -> tuple[float, ...]:
+    if len({bearing % 360 for bearing in bearings_deg}) < len(bearings_deg):
+        raise ValueError("two sectors have the same bearing, and would jam each other")
+    return bearings_deg
+
+
+Bearings = Annotated[
+    tuple[Annotated[Number, Field(ge=-360, le=360)], ...],
+    Field(max_length=36),
+    AfterValidator(_all_different),
+]
+Tilt = Annotated[Number, Field(ge=-90, le=90)]
+
+
+class MastSettings(Settings):
+    """What a mast may set for itself. None leaves it to `[radio]` and its model."""
+
+    sectors_deg: Bearings | None = None
+    tilt_deg: Tilt | None = None
+    height_m: Annotated[Number, Field(gt=1.5, le=1000)] | None = None  # above the users
+    power_dbm: Decibels | None = None
 
 
 class RadioSettings(Settings):
@@ -17,13 +55,20 @@ class RadioSettings(Settings):
     channels: Annotated[Count, Field(ge=1, le=1000)] = 1
     carrier_hz: _Hertz = 2e9
     bandwidth_hz: _Hertz = 20e6
+    downlink_share: _TimeShare = 1.0
+    shared_band: bool = True
     noise_dbm_hz: Decibels = -174.0
+    noise_figure_db: _NoiseFigure = 0.0
     uav_power_dbm: Decibels = 20.0
     max_path_loss_db: Annotated[Decibels, Field(gt=0)] = 119.0
     ground_power_dbm: Decibels = 40.0
     ground_model: Literal["power_law", "uma", "umi"] = "power_law"
     ground_exponent: Annotated[Positive, Field(le=10)] = 6.5
     ground_capacity_mbps: PositiveOrInf = float("inf")
+    sectors_deg: Bearings = ()
+    tilt_deg: Tilt = 6.0
+    line_of_sight: Literal["mean", "random"] = "mean"
+    shadowing: bool = False
     sinr_threshold_db: Annotated[Number, Field(ge=-100, le=100)] = 5.0
     min_rate_mbps: Positive = 1.0
     handover_margin_db: Annotated[Decibels, Field(ge=0)] = 0.0
@@ -42,3 +87,42 @@ class BackhaulSettings(Settings):
     snr_threshold_db: Decibels = 30.0
     station_height_m: Metres = 25.0
     links_per_station: Annotated[Count, Field(le=1_000_000)] = 100
+
+
+class DemandPoint(Settings):
+    """A point on the demand's profile, which runs straight between points."""
+
+    time_s: Seconds
+    factor: _Offer
+
+
+class DemandSettings(Settings):
+    """What each user asks of the network."""
+
+    model: Literal["full_buffer", "flows"] = "full_buffer"
+    down_mbps: _Offer = 0.04
+    up_mbps: _Offer = 0.01
+    profile: tuple[DemandPoint, ...] = ()
+
+    @model_validator(mode="after")
+    def _times_rise(self) -> Self:
+        for one, later in pairwise(self.profile):
+            if one.time_s >= later.time_s:
+                order = f"{later.time_s:g} follows {one.time_s:g}"
+                raise ValueError(f"demand.profile: its times must rise, but {order}")
+        return self
+
+    @property
+    def has_uplink(self) -> bool:
+        return self.model == "flows" and self.up_mbps > 0
+
+
+class UplinkSettings(Settings):
+    """The links from users to their stations."""
+
+    share: _TimeShare = 0.23
+    max_power_dbm: Decibels = 23.0
+    p0_dbm: Decibels = -85.0
+    alpha: Share = 0.8
+    noise_figure_db: _NoiseFigure = 5.0
+    min_rate_mbps: Positive = 0.5

@@ -24,7 +24,10 @@ class Added(NamedTuple):
     fill: Callable[[pd.DataFrame], object] = lambda _: float("nan")
 
 
-ADDED: tuple[Added, ...] = ()
+ADDED: tuple[Added, ...] = (
+    Added(2, "uavs", "aim_x_m", lambda uavs: uavs.x_m),
+    Added(2, "uavs", "aim_y_m", lambda uavs: uavs.y_m),
+)
 
 
 def read_run_table(path: Path, name: str, format_version: int) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from uavsim.placement.registry import check_placer, name_of
 from uavsim.scenario.messages import explain
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain, set_key
+from uavsim.scenario.profile import never_set
 
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
@@ -30,7 +31,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
 
     `overrides` maps dotted keys, such as "crowds.0.active_share", to values.
     """
-    settings = _settings_of(source)
+    settings = _read(source)
     for key, value in (overrides or {}).items():
         set_key(settings, key, value)
     in_file = not isinstance(source, Scenario) and _is_toml(Path(source))
@@ -70,7 +71,16 @@ def preset_text(name: str) -> str:
     return (files("uavsim.scenario") / "presets" / f"{name}.toml").read_text(encoding="utf-8")
 
 
+def settings_of(scenario: Scenario) -> dict[str, Any]:
+    """Plain settings to change and validate again. What was left to the profile still is."""
+    settings: dict[str, Any] = plain(scenario)
+    for table, key in never_set(scenario):
+        del settings[table][key]
+    return settings
+
+
 def to_toml(scenario: Scenario) -> str:
+    """Every key, so that the file means the same under any later defaults."""
     return tomli_w.dumps(plain(scenario))
 
 
@@ -101,9 +111,9 @@ def _is_toml(path: Path) -> bool:
     return ".toml" in (suffix.lower() for suffix in path.suffixes[-2:])
 
 
-def _settings_of(source: ScenarioSource) -> dict[str, Any]:
+def _read(source: ScenarioSource) -> dict[str, Any]:
     if isinstance(source, Scenario):
-        return dict(plain(source))
+        return settings_of(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"a scenario is a Scenario, a preset's name or a path, not {type(source).__name__}"

@@ -2,9 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import (
+    BaseModel,
+    Discriminator,
+    Field,
+    ModelWrapValidatorHandler,
+    Tag,
+    model_validator,
+)
 
 from uavsim import limits
 from uavsim.crowd.settings import CrowdSettings
@@ -12,7 +19,14 @@ from uavsim.fleet.settings import FleetSettings
 from uavsim.formats.settings import TableOptions
 from uavsim.limits import check_limit
 from uavsim.placement.settings import ControllerSettings
-from uavsim.radio.settings import BackhaulSettings, RadioSettings
+from uavsim.radio.settings import (
+    BackhaulSettings,
+    DemandSettings,
+    MastSettings,
+    RadioSettings,
+    UplinkSettings,
+)
+from uavsim.scenario import profile as profiles
 from uavsim.settings import (
     Count,
     InputPath,
@@ -28,7 +42,7 @@ from uavsim.settings import (
 from uavsim.site.settings import SiteSettings, ZoneSettings
 
 
-class GroundStation(Place, TableOptions):
+class GroundStation(Place, MastSettings, TableOptions):
     """One station, every site in a table, or stations spaced along the course."""
 
     path: InputPath | None = None
@@ -90,6 +104,7 @@ class Scenario(Settings):
     """Every setting of a run. It is frozen: `load_scenario(scenario, overrides)` varies it."""
 
     name: str = "scenario"
+    profile: Literal["paper", "realistic"] = "paper"
     seed: Annotated[Count, Field(lt=2**63)] = 1
     duration_s: Seconds | None = None
     sample_interval_s: Annotated[Positive, Field(ge=1e-6)] = 5.0
@@ -101,10 +116,38 @@ class Scenario(Settings):
     crowds: tuple[CrowdSettings, ...] = ()
     radio: RadioSettings = RadioSettings()
     backhaul: BackhaulSettings = BackhaulSettings()
+    demand: DemandSettings = DemandSettings()
+    uplink: UplinkSettings = UplinkSettings()
     fleet: FleetSettings = FleetSettings()
     controller: ControllerSettings = ControllerSettings()
     failures: tuple[Failure, ...] = ()
     output: OutputSettings = OutputSettings()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_profile(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """The profile's values are validated with the rest, but still count as never set."""
+        if not isinstance(given, Mapping):
+            return validate(given)
+        tables = {name: _own_keys(given[name]) for name in profiles.REALISTIC if name in given}
+        given = {**given, **tables}
+        supplied = profiles.supplied(given)
+        scenario = validate(
+            given | {name: {**given.get(name, {}), **supplied[name]} for name in supplied}
+        )
+        for name, values in supplied.items():
+            getattr(scenario, name).model_fields_set.difference_update(values)
+        return scenario
+
+    @model_validator(mode="after")
+    def _time_is_shared(self) -> Self:
+        down, up = self.radio.downlink_share, self.uplink.share
+        if self.demand.has_uplink and down + up > 1 + 1e-9:
+            raise ValueError(
+                f"radio.downlink_share ({down:g}) and uplink.share ({up:g}) come to more than 1; "
+                f"set radio.downlink_share to {1 - up:g} or less, or demand.up_mbps to 0"
+            )
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -145,4 +188,15 @@ class Scenario(Settings):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """As pydantic's, but the copy is validated."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
+        fields |= {name: profiles.chosen(fields[name]) for name in profiles.REALISTIC}
         return self.model_validate(fields | dict(update or {}))
+
+
+def _own_keys(table: Any) -> Any:
+    """A table taken from another scenario keeps what that one's profile gave it."""
+    if not isinstance(table, BaseModel):
+        return table
+    fields = type(table).model_fields
+    return profiles.chosen(table) | {
+        key: value for key, value in table if value != fields[key].default
+    }

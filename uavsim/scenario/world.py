@@ -13,7 +13,7 @@ from uavsim.errors import InputError
 from uavsim.formats.places import read_course
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
-from uavsim.scenario.files import validated
+from uavsim.scenario.files import settings_of, validated
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
 from uavsim.scenario.site import in_metres, load_site, load_zones
@@ -73,7 +73,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
         notes += _distance_notes(ground_xy_m, people_m.reshape(-1, 2))
     zones = load_zones(scenario, frame, notes)
 
-    settings = plain(scenario)
+    settings = settings_of(scenario)
     settings["ground_stations"] = ground_xy_m.tolist()
     settings["failures"] = [plain(failure) for failure in renumbered_failures(scenario, entries)]
     settings["fleet"]["depots"] = places_m(scenario.fleet.depots, frame).tolist()

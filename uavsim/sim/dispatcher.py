@@ -13,7 +13,7 @@ from uavsim.fleet.rota import Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
 from uavsim.fleet.status import State, as_records
 from uavsim.metrics.sample import Sky
-from uavsim.radio.cells import Cells
+from uavsim.radio.cells import Cells, records_of
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.uav import Uav
 from uavsim.units import Bools, Floats, Ints, Records
@@ -35,7 +35,7 @@ class _Post:
 class Dispatcher:
     def __init__(self, clock: Clock, airframe: Airframe) -> None:
         self._clock, self._airframe, self._fleet = clock, airframe, airframe.fleet
-        depots = [Pose(*depot) for depot in airframe.depots_m.tolist()]
+        depots = [Pose.on_pad(x_m, y_m) for x_m, y_m, _ in airframe.depots_m.tolist()]
         pads = [simpy.Resource(clock, self._fleet.pads) for _ in depots]
         # Spread evenly over the depots, also when there are more depots than UAVs.
         homes = (np.arange(self._fleet.size) * len(depots) // max(self._fleet.size, 1)).tolist()
@@ -60,16 +60,15 @@ class Dispatcher:
 
     def flying(self) -> Cells:
         """Where the UAVs at work are. One that is still on its way out counts as at its goal."""
-        rows = [
-            (*(post.holder.pose if post.holder.at_work else post.pose), post.channel)
-            for post in self._posts
-            if post.holder is not None
-        ]
-        return Cells(*np.reshape(rows, (-1, 5)).T)
+        held = [(post, post.holder) for post in self._posts if post.holder is not None]
+        poses = [holder.pose if holder.at_work else post.pose for post, holder in held]
+        columns = {name: [getattr(pose, name) for pose in poses] for name in Pose._fields}
+        return Cells(**columns, channel=[post.channel for post, _ in held])
 
     def assign(self, cells: Cells) -> Ints:
         """Send UAVs to a new plan for the least total flight time. Returns the cells taken."""
-        posts = [_Post(Pose(*pose), int(channel)) for *pose, channel in cells.to_array().tolist()]
+        poses = map(Pose._make, records_of(cells)[list(Pose._fields)].tolist())
+        posts = list(map(_Post, poses, cells.channel.tolist()))
         reliefs = {post.holder: post.relief for post in self._posts if post.relief is not None}
         uavs = [uav for uav in self.uavs if uav in self._post_of] + self._free()
         if self._on_station:

@@ -97,7 +97,7 @@ class Uav:
             # Power depends on speed, so turning back can cost more than the way that was checked.
             yield from self._fly(self._leg.end, State.RETURNING)
         depot = int(self._airframe.nearest_depot(np.array(self.pose)))
-        pad = Pose(*self._airframe.depots_m[depot].tolist())
+        pad = Pose.on_pad(*self._airframe.depots_m[depot, :2].tolist())
         yield from self._fly(pad, State.RETURNING)
         if math.isfinite(fleet.battery_wh):
             self._hold(pad, State.SWAPPING)

@@ -13,8 +13,7 @@ from uavsim.errors import InputError, SweepError
 from uavsim.placement.registry import check_placer
 from uavsim.results.folder import check_folder, staged
 from uavsim.results.sweep import SWEEP_FILES, SavedSweep, write_sweep
-from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
-from uavsim.scenario.overrides import plain
+from uavsim.scenario.files import ScenarioSource, as_scenario, settings_of, with_placer
 from uavsim.study.cluster import connected
 from uavsim.study.executors import Work, run_locally
 from uavsim.study.grid import Grid, expand
@@ -110,7 +109,7 @@ def _jobs(grid: Grid, placer: "Placer | str | None") -> tuple[Work, dict[tuple[i
     parcels, work, job_of = Parcels(), Work(), dict[tuple[int, int], Job]()
     own_placer, own_release = placer if callable(placer) else None, release()
     for row, (_, scenario) in enumerate(grid.settings):
-        settings = plain(with_placer(scenario, placer)) | {"output": {"links": False}}
+        settings = settings_of(with_placer(scenario, placer)) | {"output": {"links": False}}
         needed = parcels.take_from(settings)
         for seed in grid.seeds:
             job_of[row, seed] = job = Job(settings, seed, own_placer, own_release)

@@ -131,6 +131,7 @@ def confine(new: Cell, bounds: Bounds) -> None:
     floor_m, ceiling_m = bounds.min_altitude_m, bounds.max_altitude_m
     new.altitude_m = min(max(new.altitude_m, floor_m), ceiling_m)
     up = (new.altitude_m - floor_m) / max(ceiling_m - floor_m, 1e-9)
+    new.aim_x_m, new.aim_y_m = new.x_m, new.y_m
     band = min(int(up * len(bounds.max_radius_m)), len(bounds.max_radius_m) - 1)
     new.radius_m = min(max(new.radius_m, 0.0), bounds.max_radius_m[band])
 

@@ -72,6 +72,7 @@ def _fill_cone_mw(out_mw: Floats, users: Users, cell: Cell, model: RadioModel) -
     """Few users are inside any one circle, so they are found 64 at a time, as bits of a word."""
     sent_mw, x_m, y_m = model.budget.uav_at_one_metre_mw, users.x_m, users.y_m
     cell_x_m, cell_y_m, altitude_m = cell.x_m, cell.y_m, cell.altitude_m
+    aim_x_m, aim_y_m = cell.aim_x_m, cell.aim_y_m
     edge_m2 = (cell.radius_m + _CONE_MARGIN_M) ** 2
     for i in range(len(x_m)):
         out_mw[i] = 0.0
@@ -79,7 +80,7 @@ def _fill_cone_mw(out_mw: Floats, users: Users, cell: Cell, model: RadioModel) -
         inside = np.uint64(0)
         for bit in range(min(64, len(x_m) - start)):
             user = np.uint64(start + bit)  # unsigned, so there is no test for a negative index
-            away_m2 = (x_m[user] - cell_x_m) ** 2 + (y_m[user] - cell_y_m) ** 2
+            away_m2 = (x_m[user] - aim_x_m) ** 2 + (y_m[user] - aim_y_m) ** 2
             inside |= np.uint64(away_m2 <= edge_m2) << np.uint64(bit)
         while inside:
             user = np.uint64(start) + trailing_zeros(inside)
@@ -94,7 +95,7 @@ def circles_over(users: Users, cells: Records) -> Ints:
     """How many of the cells' circles hold each user."""
     count = np.zeros(len(users.x_m), np.int64)
     for cell in cells:
-        x_m, y_m, edge_m2 = cell.x_m, cell.y_m, (cell.radius_m + _CONE_MARGIN_M) ** 2
+        x_m, y_m, edge_m2 = cell.aim_x_m, cell.aim_y_m, (cell.radius_m + _CONE_MARGIN_M) ** 2
         for i in range(len(count)):
             count[i] += (users.x_m[i] - x_m) ** 2 + (users.y_m[i] - y_m) ** 2 <= edge_m2
     return count

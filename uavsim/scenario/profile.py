@@ -1,0 +1,64 @@
+"""The `realistic` profile: other defaults, for the keys that a scenario does not set."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+REALISTIC: Mapping[str, Mapping[str, Any]] = {
+    "radio": {
+        "carrier_hz": 3.5e9,
+        "bandwidth_hz": 100e6,
+        "downlink_share": 0.74,
+        "noise_figure_db": 9.0,
+        "antenna": "beam",
+        "uav_power_dbm": 33.0,
+        "ground_model": "uma",
+        "ground_power_dbm": 49.0,
+        "sectors_deg": (0.0, 120.0, 240.0),
+        "shared_band": False,
+        "line_of_sight": "random",
+        "shadowing": True,
+        "sinr_threshold_db": -6.0,
+        "rate_model": "lte",
+        "min_rate_mbps": 2.0,
+        "handover_margin_db": 3.0,
+    },
+    "demand": {"model": "flows"},
+    "fleet": {"min_altitude_m": 30.0, "max_altitude_m": 120.0},
+}
+
+
+def supplied(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """What the profile gives a scenario that is about to be validated, table by table."""
+    if settings.get("profile") != "realistic":
+        return {}
+    return {
+        table: {key: value for key, value in values.items() if key not in given}
+        for table, values in REALISTIC.items()
+        if isinstance(given := settings.get(table, {}), Mapping)
+    }
+
+
+def chosen(table: BaseModel) -> dict[str, Any]:
+    """The keys of a table that were set, and not left to a default or a profile."""
+    return {key: getattr(table, key) for key in table.model_fields_set}
+
+
+def never_set(scenario: BaseModel) -> Iterator[tuple[str, str]]:
+    """The tables and keys whose values would follow a change of profile."""
+    for table, values in REALISTIC.items():
+        yield from (
+            (table, k) for k in values if k not in getattr(scenario, table).model_fields_set
+        )
+
+
+def held_at_paper(scenario: BaseModel) -> list[str]:
+    """The keys that have the `paper` profile's value, where `realistic` has another."""
+    tables = {table: getattr(scenario, table) for table in REALISTIC}
+    return [
+        f"{name}.{key}"
+        for name, table in tables.items()
+        for key in REALISTIC[name]
+        if getattr(table, key) == type(table).model_fields[key].default
+    ]
