@@ -45,6 +45,14 @@ class Settings(BaseModel):
     )
 
 
+class Event(Settings):
+    """Something that happens in a run. One with a name is marked on the charts."""
+
+    kind: str
+    time_s: Seconds
+    name: str = ""
+
+
 class Place(Settings):
     """A place on the ground, in metres or in degrees. A bare [x, y] is in metres."""
 

@@ -72,7 +72,7 @@ def test_tracks_are_interpolated_except_across_a_long_gap(tmp_path):
         121: [],
     }
     (paths,) = build_world(scenario).population.crowds
-    assert paths.occupied_spans_s().tolist() == [[0, 10], [110, 120]]
+    assert paths.visits().occupied_spans_s().tolist() == [[0, 10], [110, 120]]
 
 
 def test_aligned_festival_tracks_all_start_together(shared):

@@ -12,6 +12,7 @@ from uavsim.crowd.population import Population
 from uavsim.crowd.race import generated_field, race_paths, replayed_field
 from uavsim.crowd.spectators import spectator_paths
 from uavsim.crowd.venue import venue_paths
+from uavsim.crowd.walks import Walker, straight_walks
 from uavsim.formats.races import read_splits
 from uavsim.formats.tracks import read_tracks
 from uavsim.formats.types import Tracks
@@ -44,13 +45,12 @@ class CrowdBuilder:
     frame: MapFrame
     course: Course | None
     notes: list[str] = field(default_factory=list)
+    walk: Walker = straight_walks
     _built: dict[int, Paths] = field(default_factory=dict)
 
     def population(self) -> Population:
-        names = [crowd.name or crowd.kind for crowd in self.crowds]
-        if len(set(names)) < len(names):
-            names = [f"{name}{index}" for index, name in enumerate(names)]
-        return Population([self._users(index) for index in range(len(self.crowds))], names)
+        crowds = [self._users(index) for index in range(len(self.crowds))]
+        return Population(crowds, settings.names_of(self.crowds), self.walk)
 
     def _users(self, index: int) -> Paths:
         """Those who want data. A larger share keeps everyone who was in a smaller one."""
@@ -69,7 +69,7 @@ class CrowdBuilder:
             case settings.HotspotsCrowd():
                 return hotspot_paths(crowd, rng)
             case settings.VenueCrowd():
-                return venue_paths(crowd, rng, self.duration_s)
+                return venue_paths(crowd, rng, self.duration_s, self.walk)
             case settings.TraceCrowd():
                 tracks = read_tracks(crowd.path, crowd, self.frame)
                 self.notes += [f"{crowd.path.name}: {note}" for note in tracks.notes]

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from uavsim.compiled import compiled
+from uavsim.crowd.walks import Walks
 from uavsim.geometry.course import Course
 from uavsim.units import Floats, Ints
 
@@ -17,6 +18,22 @@ class Present(NamedTuple):
     person: Ints  # (present,) rising
     xy_m: Floats  # (present, 2)
     along_m: Floats  # (present,) distance along the course, or NaN for those not on one
+
+
+class Visits(NamedTuple):
+    """A row for each stretch of time in which a person is present."""
+
+    person: Ints
+    come_s: Floats
+    go_s: Floats
+
+    def occupied_spans_s(self) -> Floats:
+        """(spans, 2): the starts and ends of the times in which anyone is present."""
+        if not len(self.person):
+            return np.empty((0, 2))
+        starts_s, ends_s = np.sort(self.come_s), np.sort(self.go_s)
+        empties = np.append(starts_s[1:] > ends_s[:-1], True)
+        return np.column_stack([starts_s[np.roll(empties, 1)], ends_s[empties]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +53,7 @@ class Paths:
     max_gap_s: float = math.inf
     always_present: bool = False
     course: Course | None = None
+    pace_m_s: Floats | None = None  # (people,) how fast each walks, if that is known
 
     @classmethod
     def from_grid(
@@ -48,15 +66,25 @@ class Paths:
         ids = np.arange(len(end))
         return cls(ids, end - kept.sum(axis=1), end, time_s[kept], x_m, y_m, course=course)
 
+    @classmethod
+    def from_walks(cls, walks: Walks, pace_m_s: Floats) -> Self:
+        paths = cls.from_grid(walks.time_s, walks.xy_m[..., 0], walks.xy_m[..., 1])
+        return replace(paths, pace_m_s=pace_m_s)
+
     def __len__(self) -> int:
         return len(self.first)
 
     def only(self, people: Ints) -> Self:
-        return replace(self, ids=self.ids[people], first=self.first[people], end=self.end[people])
+        pace_m_s = None if self.pace_m_s is None else self.pace_m_s[people]
+        ids, first, end = self.ids[people], self.first[people], self.end[people]
+        return replace(self, ids=ids, first=first, end=end, pace_m_s=pace_m_s)
 
-    def at(self, time_s: float) -> Present:
+    def at(self, time_s: float | Floats, among: Ints | None = None) -> Present:
+        """Of everyone, or of the people `among`, in rising order. Each may have their own time."""
+        people = np.arange(len(self)) if among is None else among
         waypoints = (self.first, self.end, self.time_s, self.x_m, self.y_m)
-        person, xy_m = _locate(*waypoints, self.max_gap_s, self.always_present, float(time_s))
+        times_s = np.full(len(people), time_s, dtype=float)
+        person, xy_m = _locate(*waypoints, self.max_gap_s, self.always_present, people, times_s)
         if self.course is None:
             return Present(person, xy_m, np.full(len(person), np.nan))
         return Present(person, self.course.at(xy_m[:, 0], xy_m[:, 1]), xy_m[:, 0])
@@ -66,18 +94,15 @@ class Paths:
         counts = self.end - self.first
         return np.arange(counts.sum()) + np.repeat(self.end - np.cumsum(counts), counts)
 
-    def occupied_spans_s(self) -> Floats:
-        """(spans, 2): the starts and ends of the times in which anyone is present."""
-        if not len(self):
-            return np.empty((0, 2))
-        if self.always_present:
-            return np.array([[0.0, math.inf]])
-        time_s = self.time_s[self.own_rows()]
+    def visits(self) -> Visits:
+        people = np.arange(len(self))
+        if self.always_present or not len(self):
+            return Visits(people, np.zeros(len(self)), np.full(len(self), math.inf))
+        time_s, ends = self.time_s[self.own_rows()], np.cumsum(self.end - self.first)
         leaves = np.append(np.diff(time_s) > self.max_gap_s, True)
-        leaves[np.cumsum(self.end - self.first) - 1] = True
-        starts_s, ends_s = np.sort(time_s[np.roll(leaves, 1)]), np.sort(time_s[leaves])
-        empties = np.append(starts_s[1:] > ends_s[:-1], True)
-        return np.column_stack([starts_s[np.roll(empties, 1)], ends_s[empties]])
+        leaves[ends - 1] = True
+        person = np.searchsorted(ends, np.flatnonzero(leaves), "right")
+        return Visits(person, time_s[np.roll(leaves, 1)], time_s[leaves])
 
 
 @compiled
@@ -89,10 +114,12 @@ def _locate(
     y_m: Floats,
     max_gap_s: float,
     always_present: bool,
-    now_s: float,
+    people: Ints,
+    times_s: Floats,
 ) -> tuple[Ints, Floats]:
-    person, xy_m, count = np.empty(len(first), np.int64), np.empty((len(first), 2)), 0
-    for i in range(len(first)):
+    person, xy_m, count = np.empty(len(people), np.int64), np.empty((len(people), 2)), 0
+    for asked in range(len(people)):
+        i, now_s = people[asked], times_s[asked]
         before, after = first[i], end[i] - 1
         if not (always_present or time_s[before] <= now_s <= time_s[after]):
             continue

@@ -1,34 +1,61 @@
 """All of a scenario's users, numbered from 0 across its crowds."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
 import numpy as np
 
 from uavsim.crowd.paths import Paths, Present
+from uavsim.crowd.walks import Walker
 from uavsim.units import Floats, Ints
 
 
+@dataclass(frozen=True, eq=False)
 class Population:
-    def __init__(self, crowds: list[Paths], names: list[str]) -> None:
-        self.crowds = crowds
-        self._names = names
-        self._offsets = np.cumsum([0, *map(len, crowds)])
+    """The crowds as they are planned, before any event moves them."""
+
+    crowds: list[Paths]
+    names: list[str]
+    walk: Walker  # how these people get about
+    _latecomers: int = 0  # how many of the crowds came by an event
+
+    @cached_property
+    def _offsets(self) -> Ints:
+        return np.cumsum([0, *map(len, self.crowds)])
 
     def __len__(self) -> int:
         return int(self._offsets[-1])
 
+    def with_latecomers(self, crowd: Paths, name: str) -> Self:
+        """With one more crowd. Everyone else keeps their number and their id."""
+        crowds, names = [*self.crowds, crowd], [*self.names, name]
+        return replace(self, crowds=crowds, names=names, _latecomers=self._latecomers + 1)
+
     def ids(self) -> list[str]:
         """A crowd's own ids. With several crowds, each id follows its crowd's name."""
-        prefixes = [f"{name}-" for name in self._names] if len(self.crowds) > 1 else [""]
-        return [
-            f"{prefix}{own_id}"
-            for prefix, crowd in zip(prefixes, self.crowds, strict=False)
-            for own_id in crowd.ids.tolist()
-        ]
+        planned, ids = len(self.crowds) - self._latecomers, list[str]()
+        for name, crowd in zip(self.names[:planned], self.crowds, strict=False):
+            prefix = f"{name}-" if planned > 1 else ""
+            ids += [f"{prefix}{own_id}" for own_id in crowd.ids.tolist()]
+        taken = {own_id.rpartition("-")[0] for own_id in ids} if self._latecomers else set()
+        for index, name in enumerate(self.names[planned:], planned):
+            prefix = name
+            while prefix in taken:
+                prefix += str(index)
+            taken.add(prefix)
+            ids += [f"{prefix}-{own_id}" for own_id in self.crowds[index].ids.tolist()]
+        return ids
 
     def crowd_of_each(self) -> Ints:
         return np.repeat(np.arange(len(self.crowds)), np.diff(self._offsets))
 
     def at(self, time_s: float) -> Present:
-        parts = [crowd.at(time_s) for crowd in self.crowds]
+        return self.joined([crowd.at(time_s) for crowd in self.crowds])
+
+    def joined(self, parts: Sequence[Present]) -> Present:
+        """Those present in each crowd, as one."""
         if len(parts) == 1:
             return parts[0]
         people = [part.person + offset for part, offset in zip(parts, self._offsets, strict=False)]

@@ -1,9 +1,10 @@
-"""The `[[crowds]]` settings, one class a kind."""
+"""The `[[crowds]]` settings, one class a kind, and the `[[events]]` that move people."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from uavsim.errors import suggestion
 from uavsim.formats.settings import TrackOptions
@@ -11,10 +12,12 @@ from uavsim.limits import MAX_PEOPLE
 from uavsim.settings import (
     Coordinate,
     Count,
+    Event,
     InputPath,
     Metres,
     NonNegative,
     Number,
+    Place,
     Seconds,
     Settings,
     Share,
@@ -163,3 +166,57 @@ CrowdSettings = Annotated[
     HotspotsCrowd | VenueCrowd | TraceCrowd | RaceCrowd | SpectatorsCrowd,
     Field(discriminator="kind"),
 ]
+
+
+def names_of(crowds: Sequence[CrowdSettings]) -> list[str]:
+    """Each crowd's name, or else its kind. If two are alike, all get their number too."""
+    names = [crowd.name or crowd.kind for crowd in crowds]
+    if len(set(names)) < len(names):
+        return [f"{name}{index}" for index, name in enumerate(names)]
+    return names
+
+
+_NumberOrName = Annotated[
+    Annotated[Count, Tag("(number)")] | Annotated[str, Tag("(name)")],
+    Discriminator(lambda value: "(name)" if isinstance(value, str) else "(number)"),
+]
+
+
+class _Move(Event):
+    within_s: Seconds = 60.0
+
+
+class _Visit(_Move):
+    to: Place
+    spread_m: Metres = 30.0
+    stay_s: Seconds = 900.0
+
+
+class _Call(_Move):
+    crowd: _NumberOrName | None = None
+    share: Share = 1.0
+
+
+class Arrive(_Visit):
+    """A new crowd appears at one place, walks to another, stays, and leaves as it came."""
+
+    kind: Literal["arrive"] = "arrive"
+    people: _People
+    at: Place
+
+    @property
+    def crowd_name(self) -> str:
+        return self.name or self.kind
+
+
+class Gather(_Call, _Visit):
+    """Some of those present walk to a place, stay, walk back and carry on."""
+
+    kind: Literal["gather"] = "gather"
+
+
+class Leave(_Call):
+    """Some of those present walk to the nearest exit, and are gone."""
+
+    kind: Literal["leave"] = "leave"
+    exits: Annotated[tuple[Place, ...], Field(min_length=1)] | None = None

@@ -7,13 +7,14 @@ import numpy as np
 from uavsim.crowd.hotspots import fold_into
 from uavsim.crowd.paths import Paths
 from uavsim.crowd.settings import VenueCrowd
+from uavsim.crowd.walks import Walker, Walks, chained, paces_m_s, waypoint
 from uavsim.limits import MAX_FIXES, check_limit
 from uavsim.units import Floats
 
-_SPEED_SPREAD = 0.25  # people walk up to this share faster or slower than `walk_m_s`
 
-
-def venue_paths(crowd: VenueCrowd, rng: np.random.Generator, duration_s: float | None) -> Paths:
+def venue_paths(
+    crowd: VenueCrowd, rng: np.random.Generator, duration_s: float | None, walk: Walker
+) -> Paths:
     """Without `leave_s`, people stay for at least `duration_s`."""
     venue = _Venue(crowd, rng)
     arrive_s = venue.arrival_times_s()
@@ -29,20 +30,19 @@ def venue_paths(crowd: VenueCrowd, rng: np.random.Generator, duration_s: float |
     check_limit(2 * stays * crowd.people, MAX_FIXES, "waypoints", "a venue's people and stay_s")
 
     free_s = venue.entry_times_s(arrive_s, gate)
-    times_s, places_m = [arrive_s, free_s], [queue_m, queue_m]
+    legs, place_m = [waypoint(arrive_s, queue_m), waypoint(free_s, queue_m)], queue_m
     while (walking := (free_s < leave_s) & (free_s <= end_s)).any():
         act = venue.act_at(free_s)
-        goal_m = np.where(walking[:, None], venue.choose_places(act), places_m[-1])
-        there_s = free_s + venue.walk_s(places_m[-1], goal_m)
-        move_on_s = np.minimum(venue.moving_on_s(there_s, act), leave_s)
-        free_s = np.where(walking, np.maximum(there_s, move_on_s), free_s)
-        times_s += [np.where(walking, there_s, np.nan), np.where(walking, free_s, np.nan)]
-        places_m += [goal_m, goal_m]
+        goal_m = np.where(walking[:, None], venue.choose_places(act), place_m)
+        there = walk(place_m, goal_m, free_s, venue.pace_m_s)
+        move_on_s = np.minimum(venue.moving_on_s(there.end_s, act), leave_s)
+        free_s = np.where(walking, np.maximum(there.end_s, move_on_s), free_s)
+        place_m = there.end_m
+        time_s, xy_m = chained(there, waypoint(free_s, place_m))
+        legs.append(Walks(np.where(walking[:, None], time_s, np.nan), xy_m))
     if crowd.leave_s is not None:
-        times_s.append(free_s + venue.walk_s(places_m[-1], queue_m))
-        places_m.append(queue_m)
-    xy_m = np.stack(places_m, axis=1)
-    return Paths.from_grid(np.stack(times_s, axis=1), xy_m[..., 0], xy_m[..., 1])
+        legs.append(walk(place_m, queue_m, free_s, venue.pace_m_s))
+    return Paths.from_walks(chained(*legs), venue.pace_m_s)
 
 
 class _Venue:
@@ -51,7 +51,7 @@ class _Venue:
     def __init__(self, crowd: VenueCrowd, rng: np.random.Generator) -> None:
         self.crowd = crowd
         self.rng = rng
-        self.speed_m_s = crowd.walk_m_s * (1 + _SPEED_SPREAD * rng.uniform(-1, 1, crowd.people))
+        self.pace_m_s = paces_m_s(rng, crowd.people, crowd.walk_m_s)
         self.changes_s = np.array([*(act.time_s for act in crowd.programme[1:]), math.inf])
         draws = np.array(
             [[act.draw.get(area.name, 0) for area in crowd.areas] for act in crowd.programme]
@@ -91,10 +91,6 @@ class _Venue:
     def scatter(self, centres_m: Floats, spread_m: Floats | float) -> Floats:
         size_m = np.array([self.crowd.width_m, self.crowd.height_m])
         return fold_into(self.rng.normal(centres_m, spread_m), size_m)
-
-    def walk_s(self, start_m: Floats, goal_m: Floats) -> Floats:
-        duration_s: Floats = np.linalg.norm(goal_m - start_m, axis=1) / self.speed_m_s
-        return duration_s
 
     def moving_on_s(self, there_s: Floats, act: np.ndarray) -> Floats:
         """People move on when they have had enough, or soon after the programme changes."""

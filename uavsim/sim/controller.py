@@ -49,7 +49,7 @@ class Controller:
 
     def _watch_arrivals(self, crowd: Paths) -> Process:
         """A crowd's process. People walk their legs unprompted, so only arrivals are events."""
-        for start_s, _ in crowd.occupied_spans_s().tolist():
+        for start_s, _ in crowd.visits().occupied_spans_s().tolist():
             yield self._clock.once_past(start_s, self._settings.latency_s, Turn.CROWD)
             arrival, self._arrival = self._arrival, self._clock.event()
             arrival.succeed()
