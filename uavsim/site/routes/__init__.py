@@ -1,0 +1,1 @@
+"""Shortest routes round polygons, for people and for UAVs. `router.py` is the way in."""

@@ -1,0 +1,212 @@
+"""The outlines of obstacles, and what can be seen among them."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from uavsim.compiled import compiled, kernel
+from uavsim.site.routes.tree import (
+    END,
+    ROOT,
+    Box,
+    Points,
+    as_points,
+    as_xy,
+    box_tree,
+    cross,
+    crosses,
+    descend,
+    dot,
+    meets,
+    skip,
+    squared,
+)
+from uavsim.units import Geometries, Ints, Records
+
+# Routes turn this far out from a corner, so that no rounding decides whether one touches a wall.
+STANDOFF_M = 0.02
+NO_WALL = -1
+INSIDE = -1  # the region of a point in an obstacle
+Wall = Any  # one record of the type below
+_WALL = np.dtype(
+    [
+        ("start", complex),
+        ("end", complex),
+        ("corner", complex),  # the start, moved out by the standoff
+        ("next_corner", complex),  # and the end
+        ("normal", complex),  # out of the obstacle
+        ("normal_before", complex),  # that of the wall which ends at the start
+        ("juts", np.int64),  # whether the start is convex: only there can a shortest route turn
+        ("region", np.int64),  # the open ground that it faces: 0 outside, else a courtyard's number
+    ]
+)
+_FEW_WALLS = 4  # not worth a ray to find out whether all are hidden
+
+
+class Walls(NamedTuple):
+    tree: Records
+    rows: Records  # in the order of the tree's leaves
+
+
+def walls_of(solids: Geometries) -> Walls:
+    """Of polygons that do not touch each other."""
+    solids = shapely.orient_polygons(shapely.simplify(solids, 1e-6))
+    rings, owner = shapely.get_rings(solids, return_index=True)
+    xy_m, ring = shapely.get_coordinates(rings, return_index=True)
+    points, side = as_points(xy_m), np.flatnonzero(ring[1:] == ring[:-1])
+    rows, ring = np.zeros(len(side), _WALL), ring[side]
+    rows["start"], rows["end"] = start, end = points[side], points[side + 1]
+    before = np.arange(len(side)) - 1
+    before[np.diff(ring, prepend=-1) > 0] = np.flatnonzero(np.diff(ring, append=len(rings)))
+    rows["normal"] = normal = np.sign(end - start) * -1j
+    rows["normal_before"] = normal[before]
+    rows["corner"] = start + STANDOFF_M * np.sign(normal + normal[before])
+    rows["next_corner"][before] = rows["corner"]
+    rows["juts"] = (normal * normal[before].conj()).imag > 0
+    rows["region"] = _regions(rings, np.diff(owner, prepend=-1) == 0)[ring]
+    ends_m = as_xy(np.stack([start, end]))
+    tree, order = box_tree(ends_m.min(axis=0) - STANDOFF_M, ends_m.max(axis=0) + STANDOFF_M)
+    return Walls(tree, rows[order])
+
+
+def _regions(rings: Geometries, is_hole: np.ndarray) -> Ints:
+    """A hole faces a region of its own, and an outline the smallest hole that it lies in."""
+    holes = np.flatnonzero(is_hole)
+    yards = shapely.polygons(rings[holes]) if len(holes) else rings[holes]
+    yard, ring = shapely.STRtree(shapely.get_point(rings, 0)).query(yards, "intersects")
+    smallest_first = np.argsort(shapely.area(yards)[yard])
+    enclosed, first = np.unique(ring[smallest_first], return_index=True)
+    region = np.zeros(len(rings), np.int64)
+    region[enclosed] = yard[smallest_first[first]] + 1
+    region[holes] = np.arange(len(holes)) + 1
+    return region
+
+
+@kernel
+def blocker(walls: Walls, a: complex, b: complex) -> int:
+    """A wall, near to a, that the line from a to b meets. Or `NO_WALL`."""
+    leaves = len(walls.tree) // 2
+    node, pending = ROOT, 0
+    while node != END:
+        if meets(walls.tree[node], a, b):
+            if node < leaves:
+                node, pending = descend(walls.tree, node, pending, a)
+                continue
+            wall = walls.rows[node - leaves]
+            if crosses(a, b, wall.start, wall.end):
+                return node - leaves
+        node, pending = skip(node, pending)
+    return NO_WALL
+
+
+@kernel
+def grazes(wall: Wall, point: complex) -> bool:
+    """Whether the line from a point to the wall's corner would pass the obstacle by."""
+    ahead_m = dot(point - wall.start, wall.normal)
+    before_m = dot(point - wall.start, wall.normal_before)
+    return min(ahead_m, before_m) < 3 * STANDOFF_M and max(ahead_m, before_m) > -3 * STANDOFF_M
+
+
+@kernel
+def corners_in_view(walls: Walls, eye: complex, own: int, found: Ints) -> int:
+    """Fill `found` with the corners at which a shortest route from `eye` may next turn.
+
+    `own` is the wall whose corner the eye is at, or `NO_WALL`. Returns their number.
+    """
+    leaves, count, screen = len(walls.tree) // 2, 0, NO_WALL
+    node, pending = ROOT, 0
+    while node != END:
+        box, index = walls.tree[node], node - leaves
+        if not box.half_x_m > 0 or (screen != NO_WALL and _hides(walls.rows[screen], eye, box)):
+            node, pending = skip(node, pending)
+        elif index < 0:
+            if node * _FEW_WALLS < leaves and not meets(box, eye, eye):
+                screen = blocker(walls, eye, box.middle)
+            if screen != NO_WALL and _hides(walls.rows[screen], eye, box):
+                node, pending = skip(node, pending)
+            else:
+                node, pending = descend(walls.tree, node, pending, eye)
+        else:
+            wall = walls.rows[index]
+            turns = wall.juts and index != own and grazes(wall, eye)
+            if turns and (own == NO_WALL or grazes(walls.rows[own], wall.corner)):
+                screen = blocker(walls, eye, wall.corner)
+                found[count] = index
+                count += screen == NO_WALL
+            node, pending = skip(node, pending)
+    return count
+
+
+@kernel
+def _hides(wall: Wall, eye: complex, box: Box) -> bool:
+    """Whether all of a box lies in the wall's shadow."""
+    left, right = wall.start, wall.end
+    if cross(left - eye, right - eye) > 0:
+        left, right = right, left
+    return (
+        _is_left_of(box, left, right)
+        and _is_left_of(box, left, eye)
+        and _is_left_of(box, eye, right)
+    )
+
+
+@kernel
+def _is_left_of(box: Box, a: complex, b: complex) -> bool:
+    step = b - a
+    reach = box.half_x_m * abs(step.imag) + box.half_y_m * abs(step.real)
+    return bool(cross(step, box.middle - a) > reach)
+
+
+@compiled
+def nearest_walls(walls: Walls, points: Points, regions: Ints) -> tuple[Points, Ints]:
+    """For each point, the nearest place beside a wall that faces its entry of `regions`.
+
+    With `INSIDE` there, any wall will do, and the second array is the point's own region.
+    """
+    beside, region = points.copy(), np.zeros(len(points), np.int64)
+    for i, point in enumerate(points):
+        index = _nearest_wall(walls, point, regions[i])
+        if index != NO_WALL:
+            wall = walls.rows[index]
+            share = _share_along(wall, point)
+            foot = wall.start + share * (wall.end - wall.start)
+            beside[i] = wall.corner + share * (wall.next_corner - wall.corner)
+            outward = wall.normal if 0 < share < 1 else beside[i] - foot
+            region[i] = wall.region if dot(point - foot, outward) > 0 else INSIDE
+    return beside, region
+
+
+@kernel
+def _nearest_wall(walls: Walls, point: complex, region: int) -> int:
+    leaves, nearest, least_m2 = len(walls.tree) // 2, NO_WALL, math.inf
+    node, pending = ROOT, 0
+    while node != END:
+        box = walls.tree[node]
+        off = point - box.middle
+        gap = complex(max(abs(off.real) - box.half_x_m, 0), max(abs(off.imag) - box.half_y_m, 0))
+        if box.half_x_m > 0 and squared(gap) < least_m2:
+            if node < leaves:
+                node, pending = descend(walls.tree, node, pending, point)
+                continue
+            wall = walls.rows[node - leaves]
+            foot = wall.start + _share_along(wall, point) * (wall.end - wall.start)
+            if squared(point - foot) < least_m2 and (region == INSIDE or region == wall.region):
+                nearest, least_m2 = node - leaves, squared(point - foot)
+        node, pending = skip(node, pending)
+    return nearest
+
+
+@kernel
+def _share_along(wall: Wall, point: complex) -> float:
+    step = wall.end - wall.start
+    return min(max(dot(point - wall.start, step) / squared(step), 0.0), 1.0)
+
+
+@compiled
+def are_blocked(walls: Walls, starts: Points, ends: Points) -> np.ndarray:
+    blocked = np.empty(len(starts), np.bool_)
+    for i in range(len(starts)):
+        blocked[i] = blocker(walls, starts[i], ends[i]) != NO_WALL
+    return blocked
