@@ -81,7 +81,7 @@ class Router:
 
     def _search(self, starts: Points, goals: Points, square_share: float) -> tuple[Ints, Found]:
         """From whichever end the trips have more in common. Returns the order of its results."""
-        side_m: Floats = square_share * 2 ** np.round(np.log2(abs(goals - starts)))
+        side_m = np.ldexp(square_share, np.log2(np.abs(goals - starts)).round().astype(int))
         (order, hubs), (back_order, back_hubs) = _hubs(goals, side_m), _hubs(starts, side_m)
         if len(np.unique(hubs)) <= len(np.unique(back_hubs)):
             return order, search(self._walls, self._graph, starts[order], goals[order], hubs)
