@@ -1,6 +1,7 @@
 """`uavsim run`."""
 
 import logging
+import textwrap
 from pathlib import Path
 
 import typer
@@ -12,6 +13,8 @@ from uavsim.report.run.catalogue import RUN_REPORT_FILES
 from uavsim.results.folder import default_folder, read_summary, staged
 from uavsim.results.run import Result, run_files, write_run
 from uavsim.scenario.model import Scenario
+
+_TEXT_COLUMNS = 68  # beside the labels, that fills a terminal of 80
 
 
 def run_scenario(scenario: Scenario, out: Path | None, *, report: bool, as_json: bool) -> None:
@@ -86,6 +89,7 @@ def _summary_rows(result: Result) -> list[tuple[str, str]]:
     ]
     if summary["cells_dropped"]:
         rows.append(("Not flown", f"{summary['cells_dropped']:,} cells that no UAV could take"))
-    if result.scenario.radio.ground_model == "power_law":
-        rows.append(("", "The paper's ground station is very weak; try radio.ground_model=uma."))
+    for cause in summary["shortfall"]:
+        first, *rest = textwrap.wrap(cause["text"], _TEXT_COLUMNS)
+        rows += [("Shortfall", first), *(("", line) for line in rest)]
     return rows

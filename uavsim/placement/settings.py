@@ -25,6 +25,7 @@ class ControllerSettings(Settings):
     uavs: Annotated[Count, Field(le=MAX_UAVS)] | None = None
     warm_start: bool = True
     radius_m: Annotated[Metres, Field(gt=0)] | None = None
+    margin_m: Metres = 0.0
     search_effort: Annotated[Positive, Field(le=10_000)] = 1.0
     search_share_per_km: NonNegative = 0.014
     trigger: Literal["periodic", "degradation"] = "periodic"

@@ -8,10 +8,11 @@ import numpy as np
 
 from uavsim.placement.problem import Plan, Problem, meets, merit, network_of
 from uavsim.radio.backhaul import capacity_mbps
+from uavsim.radio.cells import Cells
 from uavsim.radio.gains.propagation import path_loss_db
 from uavsim.radio.rates import peak_rate_mbps
 from uavsim.radio.sinr import GROUND
-from uavsim.units import Bools, from_db
+from uavsim.units import Bools, Floats, from_db
 
 STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
 _WARM_STEPS = (1, 2, 4, 8, 16, 32)
@@ -30,6 +31,11 @@ def left_to_uavs(problem: Problem) -> Bools:
     left = np.ones(len(station), dtype=bool)
     left[heard[rank < room]] = False
     return left
+
+
+def cells_with_margin(problem: Problem, centres_xy_m: Floats, radius_m: Floats | float) -> Cells:
+    """Wider than the circles that hold the people, so that a step does not take them out."""
+    return problem.cells_over(centres_xy_m, radius_m + problem.controller.margin_m)
 
 
 def first_count(problem: Problem, left: int) -> int:

@@ -16,6 +16,7 @@ from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.files import settings_of, validated
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
+from uavsim.scenario.ranges import range_notes
 from uavsim.scenario.site import in_metres, load_site, load_zones
 from uavsim.scenario.stations import Masts, check_count, masts_of, places_m, renumbered_failures
 from uavsim.site.site import Site, Zone
@@ -53,7 +54,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     """`users_xy_m` stand in for the crowds: with no ground station one is put at their median, and
     `within_m` is measured from them."""
     middle_xy_m = None if users_xy_m is None else np.median(users_xy_m, axis=0)
-    frame, notes = map_frame(scenario), list[str]()
+    frame, notes = map_frame(scenario), list(range_notes(scenario))
     course = _course(scenario, frame, notes)
     site = load_site(scenario, course, frame, notes)
     crowds = CrowdBuilder(scenario.crowds, scenario.seed, scenario.duration_s, frame, course, notes)

@@ -37,6 +37,8 @@ class Controller:
         self._target_missed = self._had_uavs = False
         self.problem: Problem | None = None
         self.decisions: list[Row] = []
+        self.plans: list[Cells] = []  # a decision each
+        self.last_problem: Problem | None = None
         self.decided_s = math.nan
         self.cells_dropped = 0
         for crowd in world.population.crowds:
@@ -76,7 +78,7 @@ class Controller:
 
     def _place(self, trigger: str, users_xy_m: Floats, velocity_m_s: Floats) -> Process:
         self._answer = self._clock.event()
-        self.problem = problem = Problem(
+        self.problem = self.last_problem = problem = Problem(
             users_xy_m=users_xy_m,
             velocity_m_s=velocity_m_s,
             max_uavs=self._dispatcher.available(),
@@ -110,6 +112,7 @@ class Controller:
             target_met=plan.target_met,
         )
         self.decisions.append(decision)
+        self.plans.append(plan.cells)
 
     def _next_period(self) -> _Waiting:
         due_s = self._next_multiple_s(self._settings.interval_s, self._clock.now_s)

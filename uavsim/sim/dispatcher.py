@@ -12,6 +12,7 @@ from uavsim.fleet.airframe import Airframe, Pose
 from uavsim.fleet.rota import Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
 from uavsim.fleet.status import State, as_records
+from uavsim.metrics.losses import Vacancy
 from uavsim.metrics.sample import Sky
 from uavsim.radio.cells import Cells, records_of
 from uavsim.sim.clock import Clock, Process, Turn
@@ -44,6 +45,7 @@ class Dispatcher:
         self._post_of: dict[Uav, _Post] = {}
         self._on_station = self._fleet.start == "on_station"
         self._change = clock.event()
+        self.vacancies: list[Vacancy] = []
         if math.isfinite(self._fleet.battery_wh):
             clock.process(self._keep_posts_held())
 
@@ -151,6 +153,9 @@ class Dispatcher:
         post = self._post_of.get(uav)
         if post is not None and uav.goal is None:
             del self._post_of[uav]
+            if post.holder is uav:
+                lost = uav.state is State.LOST
+                self.vacancies.append(Vacancy(self._clock.now_s, post.pose.place_m, lost))
             post.holder, post.relief = post.relief if post.holder is uav else post.holder, None
         elif post is not None and post.relief is uav and post.holder is not None:
             # The radios change over at one instant: two at one spot would jam each other.

@@ -3,10 +3,15 @@
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
+from uavsim.metrics.losses import History
 from uavsim.metrics.sample import Sky
+from uavsim.metrics.shortfall import shortfall
 from uavsim.metrics.summary import figures
 from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.radio.cells import Cells
@@ -27,9 +32,10 @@ class Simulation:
     """Call `advance`, give `answer` the cells for the problem that it returns, and repeat."""
 
     def __init__(
-        self, scenario: Scenario, scratch: Path | None = None, *, replay: bool = True
+        self, scenario: Scenario, scratch: Path | None = None, *, brief: bool = False
     ) -> None:
-        """Without `replay`, the result has no frames for maps."""
+        """A `brief` result, for a sweep, has no frames for maps and explains no shortfall."""
+        self._brief = brief
         self._started_s = time.perf_counter()
         self.world = build_world(scenario)
         self.scenario = scenario = self.world.scenario
@@ -41,7 +47,7 @@ class Simulation:
                 self.clock.process(self._lose(failure.uav, failure.time_s))
         self._controller = Controller(self.clock, self.world, self._dispatcher)
         self.monitor = Monitor(self.clock, self.world, self._dispatcher, self._controller, scratch)
-        if replay:
+        if not brief:
             self.monitor.record_replay()
         self._end = self.clock.at(self.world.duration_s, Turn.END)
 
@@ -71,6 +77,7 @@ class Simulation:
     def result(self) -> Result:
         tables = self.monitor.tables()
         placements = typed("placements", self._controller.decisions)
+        causes = [] if self._brief else shortfall(self._history(tables, placements))
         summary = {
             "format_version": FORMAT_VERSION,
             "complete": self.finished,
@@ -80,11 +87,23 @@ class Simulation:
             **figures(tables["timeseries"], placements, tables["uavs"], self.sky()),
             "battery_swaps": sum(uav.swaps for uav in self._dispatcher.uavs),
             "cells_dropped": self._controller.cells_dropped,
-            "notes": self.notes(),
+            "shortfall": causes,
+            "notes": [*self.notes(), *(cause["text"] for cause in causes)],
             "versions": versions(),
             "wall_time_s": round(time.perf_counter() - self._started_s, 3),
         }
         return Result(scenario=self.scenario, summary=summary, placements=placements, **tables)
+
+    def _history(self, tables: dict[str, Any], placements: pd.DataFrame) -> History:
+        return History(
+            world=self.world,
+            timeseries=tables["timeseries"],
+            uavs=tables["uavs"],
+            placements=placements,
+            plans=self._controller.plans,
+            vacancies=self._dispatcher.vacancies,
+            problem=self._controller.last_problem,
+        )
 
     def _lose(self, uav: int, time_s: float) -> Process:
         yield self.clock.at(time_s, Turn.CROWD)

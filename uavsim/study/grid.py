@@ -14,6 +14,7 @@ from uavsim.limits import MAX_RUNS, check_limit
 from uavsim.scenario.files import load_scenario
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
+from uavsim.scenario.ranges import range_notes
 
 
 class Setting(NamedTuple):
@@ -80,6 +81,7 @@ def _read_inputs(settings: list[Setting]) -> None:
         world = scenario.model_dump_json(
             exclude={"name", "radio", "backhaul", "fleet", "controller"}
         )
+        notes |= dict.fromkeys(range_notes(scenario))
         if world not in seen:
             seen.add(world)
             notes |= dict.fromkeys(build_world(scenario).notes)

@@ -74,7 +74,7 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
         with tempfile.TemporaryDirectory(prefix="uavsim-") as folder, threadpool_limits(1):
             paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in parcels}
             replace_paths(settings, paths.__getitem__)
-            simulation = Simulation(validated(Scenario, settings), replay=False)
+            simulation = Simulation(validated(Scenario, settings), brief=True)
             simulation.run(job.placer or find_placer(simulation.scenario.controller.placer))
             result = simulation.result()
     except Exception as error:
@@ -88,7 +88,8 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
 
 
 def _figures(summary: dict[str, Any]) -> dict[str, Any]:
-    labels = ("format_version", "complete", "name", "seed", "notes", "versions", "wall_time_s")
+    labels = {"format_version", "complete", "name", "seed", "versions", "wall_time_s"}
+    labels |= {"notes", "shortfall"}
     return {key: value for key, value in summary.items() if key not in labels}
 
 

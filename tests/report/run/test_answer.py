@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+import uavsim
 from tests.report import runs
 from uavsim.report.run.answer import answer, figure_title, incomplete_warning
 
@@ -30,9 +31,13 @@ def test_missed_targets_are_told_plainly(venue, share, missed, told):
     assert told in answer(changed(venue, satisfied_share=share, targets_missed=missed))[1]
 
 
-def test_only_the_papers_ground_station_is_called_weak(venue):
-    assert "124 m" in answer(venue)[-1]
-    assert "124 m" not in " ".join(answer(runs.still(radio={"ground_model": "uma"})))
+def test_the_papers_ground_station_is_called_weak_only_where_that_matters():
+    still = runs.still(fleet={"start": "on_station"})
+    uma = uavsim.load_scenario(still.scenario, {"radio.ground_model": "uma"})
+    assert "124 m" in answer(still)[-1]
+    assert "124 m" not in " ".join(answer(changed(still, ground_only_satisfied_share=0.95)))
+    assert "124 m" not in " ".join(answer(changed(still, shortfall=[{"text": "Another cause."}])))
+    assert "124 m" not in " ".join(answer(replace(still, scenario=uma)))
 
 
 def test_a_single_decision_says_when_and_for_how_many():

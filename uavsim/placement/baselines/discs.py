@@ -7,6 +7,7 @@ import numpy as np
 
 from uavsim.placement.baselines.fewest import Planner
 from uavsim.placement.problem import Plan, Problem, merit
+from uavsim.placement.sizing import cells_with_margin
 from uavsim.radio.cells import Cells
 from uavsim.units import Floats
 
@@ -30,7 +31,7 @@ def disc_planner(problem: Problem, layout: Layout, radius_m: float | None) -> Pl
 
     def plans(count: int) -> Iterator[Plan]:
         for radius_m in _suited_m(layout, radii_m, count):
-            yield problem.evaluate(problem.cells_over(layout(radius_m)[:count], radius_m))
+            yield problem.evaluate(cells_with_margin(problem, layout(radius_m)[:count], radius_m))
 
     # Of equals, `max` keeps the first: the widest, which people take longest to walk out of.
     return lambda count: max(plans(count), key=merit, default=problem.evaluate(Cells()))

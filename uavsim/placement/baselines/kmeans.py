@@ -9,6 +9,7 @@ from threadpoolctl import ThreadpoolController
 from uavsim.placement.baselines.fewest import Planner, fewest_uavs
 from uavsim.placement.ddp.clustering import distinct_positions, seed_centres, thin_centres
 from uavsim.placement.problem import Plan, Problem
+from uavsim.placement.sizing import cells_with_margin
 from uavsim.radio.cells import Cells
 from uavsim.units import Floats
 
@@ -34,7 +35,7 @@ def _planner(problem: Problem, xy_m: Floats) -> Planner:
         centroids_m, radius_m = kmeans.cluster_centers_, np.zeros(count)
         np.maximum.at(radius_m, labels, np.hypot(*(xy_m - centroids_m[labels]).T))
         flown = np.unique(labels)
-        return problem.evaluate(problem.cells_over(centroids_m[flown], radius_m[flown]))
+        return problem.evaluate(cells_with_margin(problem, centroids_m[flown], radius_m[flown]))
 
     return lambda count: plan(min(count, most))
 

@@ -96,7 +96,7 @@ class _Solver:
         centres_m, radius_m = smallest_circles(self.xy_m, labels, int(labels.max()) + 1)
         flown = ~np.isnan(radius_m)
         renumbered = np.append(np.cumsum(flown) - 1, NOBODY)[labels]
-        cells = self.problem.cells_over(centres_m[flown], radius_m[flown])
+        cells = sizing.cells_with_margin(self.problem, centres_m[flown], radius_m[flown])
         return renumbered, with_channels(cells, self.problem.radio.channels)
 
     def reassociate(self, labels: Ints, cells: Cells) -> Ints:

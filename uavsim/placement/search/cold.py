@@ -39,7 +39,7 @@ class Search:
         """Start from the paper's placement, so that with as many UAVs it cannot do worse."""
         problem = self.problem
         count = problem.uavs or min(_FIRST_GUESS * first_count(problem, self.users), self.most)
-        controller = problem.controller.model_copy(update={"uavs": count})
+        controller = problem.controller.model_copy(update={"uavs": count, "margin_m": 0.0})
         cells = ddp.place(replace(problem, controller=controller, memory={}))
         start = self.annealer.solution(cells)
         if problem.uavs is None:

@@ -7,7 +7,8 @@ from uavsim.report.drawing import words
 from uavsim.report.drawing.words import clock, counted, percent, rate
 from uavsim.report.run.charts.fleet import no_spare, vacant_cells
 from uavsim.results.run import Result
-from uavsim.scenario.model import Scenario
+
+_PAPERS_EXPONENT = 6.5
 
 
 class Headline(NamedTuple):
@@ -16,8 +17,17 @@ class Headline(NamedTuple):
     detail: str
 
 
-def baseline_caveat(scenario: Scenario) -> str:
-    if scenario.radio.ground_model != "power_law":
+def explanations(result: Result) -> list[str]:
+    """Why service fell far short, if it did. Older folders do not say."""
+    return [cause["text"] for cause in result.summary.get("shortfall", ())]
+
+
+def baseline_caveat(result: Result) -> str:
+    """Only where the baseline is low, and the caveat cannot be taken for a shortfall's cause."""
+    radio, baseline = result.scenario.radio, result.summary["ground_only_satisfied_share"]
+    papers = radio.ground_model == "power_law" and radio.ground_exponent >= _PAPERS_EXPONENT
+    low = baseline is not None and baseline < result.scenario.controller.target_share
+    if not (papers and low) or explanations(result):
         return ""
     return (
         "The no-UAV baseline is very weak: with default settings, the paper's ground station "
@@ -48,10 +58,11 @@ def answer(result: Result) -> list[str]:
         return ["Nobody was present at any sample, so there was nobody to serve."]
     paragraphs = [
         [_outcome(result)],
-        [_against_target(result), _shortfall(result)],
-        [_baseline(result), baseline_caveat(result.scenario)],
+        [_against_target(result), _vacancies(result)],
+        explanations(result),
+        [_baseline(result), baseline_caveat(result)],
     ]
-    return [" ".join(filter(None, sentences)) for sentences in paragraphs]
+    return [" ".join(filter(None, sentences)) for sentences in paragraphs if sentences]
 
 
 def headlines(result: Result) -> list[Headline]:
@@ -110,7 +121,8 @@ def _against_target(result: Result) -> str:
     else:
         plans = f"All {summary['placements']:,} placements met it as planned."
     planned = result.placements.planned_satisfied_share.mean()
-    if not met and summary["peak_uavs"] and planned > summary["satisfied_share"] + 0.005:
+    below = planned > summary["satisfied_share"] + 0.005
+    if below and not met and summary["peak_uavs"] and not explanations(result):
         plans += " Service falls below the plan while UAVs fly and people move."
     return f"{verdict} {plans}"
 
@@ -128,7 +140,7 @@ def _placed_once(result: Result) -> str:
     )
 
 
-def _shortfall(result: Result) -> str:
+def _vacancies(result: Result) -> str:
     samples, dropped = result.timeseries, result.summary["cells_dropped"]
     vacant, planned = vacant_cells(result).sum(), samples.uavs_planned.sum()
     sentences = []

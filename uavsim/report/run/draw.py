@@ -4,7 +4,13 @@ from pathlib import Path
 
 from uavsim.report.drawing.figures import rendered
 from uavsim.report.drawing.page import write_page
-from uavsim.report.run.answer import answer, figure_title, headlines, incomplete_warning
+from uavsim.report.run.answer import (
+    answer,
+    explanations,
+    figure_title,
+    headlines,
+    incomplete_warning,
+)
 from uavsim.report.run.catalogue import HEADINGS, charts_of
 from uavsim.report.run.charts.data import charts_data
 from uavsim.report.run.charts.figure import charts_figure
@@ -33,7 +39,7 @@ def draw_run(result: Result, folder: Path) -> None:
         answer=answer(result),
         headlines=headlines(result),
         scenario=result.scenario,
-        notes=result.summary["notes"],
+        notes=[note for note in result.summary["notes"] if note not in explanations(result)],
         still=images["timeseries"],
         groups=groups,
         headings=HEADINGS,

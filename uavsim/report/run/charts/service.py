@@ -13,7 +13,7 @@ from uavsim.results.schema import COURSE_STRETCHES
 
 
 def _baseline(result: Result, values: pd.Series) -> Series:
-    label = "No UAVs*" if baseline_caveat(result.scenario) else "No UAVs"
+    label = "No UAVs*" if baseline_caveat(result) else "No UAVs"
     return sampled(label, style.GREY, result, values)
 
 
@@ -37,7 +37,7 @@ def sumrate(result: Result) -> Chart:
         sampled("With UAVs", style.BLUE, result, samples.sumrate_mbps / unit_mbps),
         _baseline(result, samples.ground_only_sumrate_mbps / unit_mbps),
     )
-    decimals, note = 2 if unit_mbps > 1 else 0, baseline_caveat(result.scenario)
+    decimals, note = 2 if unit_mbps > 1 else 0, baseline_caveat(result)
     return Chart(
         "Sumrate", f"Sumrate ({unit})", series, decimals=decimals, note=note and f"* {note}"
     )

@@ -1,0 +1,97 @@
+"""Why a run's service fell far short, and what to try: the `shortfall` of summary.json."""
+
+from typing import Any
+
+from uavsim.metrics.losses import Cause, History, Losses
+from uavsim.placement.settings import ControllerSettings
+from uavsim.scenario.model import Scenario
+
+_FAR_SHARE = 0.1
+_WORTH_TELLING = 0.15  # of the gap
+_TAKE_A_MARGIN = ("ddp", "kmeans", "spiral", "grid")
+_WHY = {
+    Cause.NO_PLAN: "people were there before any plan was made for them",
+    Cause.OBSERVATION: "people were not where the controller saw them",
+    Cause.MOVEMENT: "people walked out of the circles that were planned for them",
+    Cause.ARRIVALS: "people arrived after the last placement",
+    Cause.STATION_FAILURE: "a ground station failed after the last placement",
+    Cause.UAV_FAILURE: "UAVs were lost, and not replaced until the next placement",
+    Cause.BATTERIES: "UAVs had to leave for a fresh battery before a relief came",
+    Cause.FLIGHT: "UAVs were still flying to their hover points",
+    Cause.HANDOVER: "the handover margin held users on crowded or weak stations",
+}
+
+
+def shortfall(history: History) -> list[dict[str, Any]]:
+    """The main causes, the largest first. Most runs have none."""
+    if not history.timeseries.users.any():
+        return []
+    losses, found = Losses(history), list[dict[str, Any]]()
+    if (gap := losses.planned_share - losses.delivered_share) >= _FAR_SHARE:
+        lead = f"The plans would satisfy {losses.planned_share:.1%}, but"
+        for cause, share in losses.by_cause().items():
+            if share >= _WORTH_TELLING * gap or not found:
+                why = f"{100 * share:.0f} points were lost because {_WHY[cause]}"
+                text = f"{lead} {why}. Try {_remedy(cause, history, losses)}."
+                found.append({"cause": str(cause), "lost_share": share, "text": text})
+                lead = "Another"
+    # The ground station is no cause of a gap, so it is named only where the plans lack more.
+    missing = history.world.scenario.controller.target_share - losses.planned_share
+    if missing >= max(gap, _FAR_SHARE):
+        found += _weak_ground_station(history.world.scenario, losses, missing)
+    return found
+
+
+def _remedy(cause: Cause, history: History, losses: Losses) -> str:
+    controller, fleet = history.world.scenario.controller, history.world.scenario.fleet
+    periodic = controller.trigger == "periodic"
+    sooner = "a shorter controller.interval_s"
+    if not periodic:
+        sooner = "a lower controller.degradation_share or controller.min_gap_s"
+    at_once = "controller.trigger=degradation" if periodic else sooner
+    match cause:
+        case Cause.NO_PLAN:
+            return f"a lower {_set_of(controller, 'first_placement_s', 'latency_s')}"
+        case Cause.OBSERVATION:
+            return f"a lower {_set_of(controller, 'position_error_m', 'latency_s')}"
+        case Cause.MOVEMENT:
+            if controller.placer in _TAKE_A_MARGIN and (margin_m := losses.margin_that_helps_m()):
+                return f"controller.margin_m={margin_m:g}, which widens them, or {sooner}"
+            return sooner + ", or controller.placer=search" * (controller.placer != "search")
+        case Cause.ARRIVALS:
+            return sooner
+        case Cause.STATION_FAILURE:
+            return f"another ground station within reach of the UAVs, and {at_once}"
+        case Cause.UAV_FAILURE:
+            return at_once
+        case Cause.BATTERIES:
+            return "a larger fleet.size, fleet.spare_share or fleet.battery_wh, or more fleet.pads"
+        case Cause.FLIGHT:
+            cures = ["fleet.depots nearer the crowd", "a higher fleet.speed_m_s or fleet.climb_m_s"]
+            cures += ["fleet.start=on_station"] * (fleet.start == "depot")
+            return ", or ".join(
+                cures + ["fleet.serve_in_flight=true"] * (not fleet.serve_in_flight)
+            )
+    return "a lower radio.handover_margin_db"
+
+
+def _set_of(controller: ControllerSettings, *keys: str) -> str:
+    above_zero = [key for key in keys if getattr(controller, key)]
+    return " or ".join(f"controller.{key}" for key in above_zero or keys)
+
+
+def _weak_ground_station(
+    scenario: Scenario, losses: Losses, missing: float
+) -> list[dict[str, Any]]:
+    """If a real mast would make up much of the share that the plans are `missing`."""
+    if scenario.radio.ground_model != "power_law":
+        return []
+    radio = scenario.radio.model_copy(update={"ground_model": "uma"})
+    gain = losses.gain_from(scenario.model_copy(update={"radio": radio}))
+    if gain < max(_FAR_SHARE, missing / 2):
+        return []
+    text = (
+        "The paper's ground station is very weak: a real mast would satisfy about "
+        f"{100 * gain:.0f} points more. Try radio.ground_model=uma."
+    )
+    return [{"cause": str(Cause.WEAK_GROUND_STATION), "lost_share": gain, "text": text}]
