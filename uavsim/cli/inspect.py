@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from uavsim.cli.inspect_site import site_facts
 from uavsim.cli.terminal import print_json, print_table
 from uavsim.errors import InputError
 from uavsim.formats.detect import read_any
@@ -26,17 +27,18 @@ def inspect_file(
     options = validated(TrackOptions, settings)
     if at_s is not None and (as_json or not math.isfinite(at_s)):
         raise InputError("--at takes a time in seconds, and prints CSV, so not with --json")
-    content = read_any(path, options, MapFrame())
     if at_s is not None:
+        content = read_any(path, options, MapFrame())
         if isinstance(content, Route):
             raise InputError(f"{path} is a course, so --at has nobody to show")
         for note in content.notes:
             logging.getLogger("uavsim").info(note)
         _print_present(content, options, at_s)
-    elif as_json:
-        print_json(_facts(content))
+        return
+    facts = site_facts(path, options) or _facts(read_any(path, options, MapFrame()))
+    if as_json:
+        print_json(facts)
     else:
-        facts = _facts(content)
         notes = [("note", note) for note in facts.pop("notes")]
         shown = [(key, fact) for key, fact in facts.items() if fact is not None]
         print_table([*((key, _spelt(fact)) for key, fact in shown), *notes])

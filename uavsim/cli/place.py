@@ -1,7 +1,7 @@
 """`uavsim place`."""
 
 import logging
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,17 +19,20 @@ from uavsim.radio.cells import CELL_FIELDS, station_names
 from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
 from uavsim.results.folder import FORMAT_VERSION, default_folder, staged
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
+from uavsim.results.site import site_files
 from uavsim.scenario.model import Origin, Scenario
-from uavsim.scenario.world import build_world, map_frame
+from uavsim.scenario.world import World, build_world, map_frame
 
 
 def place_users(
     path: Path, reading: TableOptions, scenario: Scenario, out: Path | None, *, as_json: bool
 ) -> None:
-    users, scenario = _read(path, reading, scenario)
+    users, world = _read(path, reading, scenario)
+    scenario = world.scenario
     out = out or default_folder(scenario.name, "plan")
-    with staged(out, "plan", [*PLAN_FILES, *PLAN_REPORT_FILES]) as stage:
+    with staged(out, "plan", [*PLAN_FILES, *PLAN_REPORT_FILES, *site_files(scenario)]) as stage:
         saved = _saved(users, place(users.xy_m, scenario), scenario)
+        saved = replace(saved, site=world.site, zones=world.zones)
         write_plan(saved, stage)
         draw_plan(saved, stage)
     if as_json:
@@ -40,7 +43,7 @@ def place_users(
         print_table(_constraint_rows(saved))
 
 
-def _read(path: Path, reading: TableOptions, scenario: Scenario) -> tuple[Points, Scenario]:
+def _read(path: Path, reading: TableOptions, scenario: Scenario) -> tuple[Points, World]:
     frame = map_frame(scenario)
     users = read_points(path, reading, frame)
     if frame.origin is not None:
@@ -50,7 +53,7 @@ def _read(path: Path, reading: TableOptions, scenario: Scenario) -> tuple[Points
     world = build_world(scenario, users.xy_m)
     for note in (*(f"{path.name}: {note}" for note in users.notes), *world.notes):
         logging.getLogger("uavsim").info(note)
-    return users, world.scenario
+    return users, world
 
 
 def _refuse_degrees_as_metres(scenario: Scenario, lat: float, lon: float) -> None:

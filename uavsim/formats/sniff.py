@@ -3,7 +3,7 @@
 import re
 
 from uavsim.formats.reading import Reading
-from uavsim.formats.source import ZIP_MARK, first_bytes
+from uavsim.formats.source import ZIP_MARK, first_bytes, read_head
 
 _GPSBABEL = "convert it to GPX, as with `gpsbabel -i {} -f FILE -o gpx -F out.gpx`"
 _PANDAS = "convert it to CSV, as with pandas' `{}` and `to_csv`"
@@ -34,6 +34,8 @@ def sniff(head: str, reading: Reading) -> str:
     start = first_bytes(reading.path)
     if container(start, head) not in (None, "json"):
         return "table"
+    if map_format(reading) in ("osm", "osm.pbf"):
+        raise reading.error("this is an OpenStreetMap file, which a scenario takes as site.path")
     for signature, what in _SIGNATURES.items():
         if any(re.match(signature, one, re.DOTALL) for one in (start, head[:1000].encode())):
             raise reading.error(f"this is {what}")
@@ -48,6 +50,16 @@ def sniff(head: str, reading: Reading) -> str:
         raise reading.error(f"this is a TCX activity; {_GPSBABEL.format('gtrnctr')}")
     found = f" (it starts with <{root}>)" if root else ""
     raise reading.error(f"this XML is not GPX, KML or SUMO FCD{found}; export it as GPX or CSV")
+
+
+def map_format(reading: Reading) -> str | None:
+    """Which of "osm.pbf", "osm" and "geojson" a file may be. Any JSON passes for the last."""
+    if b"OSMHeader" in first_bytes(reading.path)[:32]:
+        return "osm.pbf"
+    head = read_head(reading)
+    if xml_root(head) == "osm":
+        return "osm"
+    return "geojson" if container(b"", head) else None
 
 
 def container(start: bytes, head: str) -> str | None:

@@ -9,7 +9,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -77,10 +77,13 @@ def read_text(path: Path) -> str:
     return read_utf8(Reading(path)).decode()
 
 
-def read_json(reading: Reading) -> Any:
+def read_json(reading: Reading, hook: Callable[[dict[str, Any]], Any] | None = None) -> Any:
+    """`hook` is given each object as it is parsed, and returns what stands for it."""
     text = read_utf8(reading).decode()
     try:
-        return json.loads(text, strict=False)
+        return json.loads(text, strict=False, object_hook=hook)
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         message = f"the JSON is damaged or cut short ({error.msg})"
         if error.msg == "Extra data":
@@ -139,6 +142,16 @@ def measure(path: Path, max_lines: int | None = None) -> int:
                 returns += chunk.count(b"\r") if not feeds and b"\r" in chunk else 0
                 limits.check_limit(max(feeds, returns), max_lines, "lines", str(path))
     return size
+
+
+def count_in(path: Path, words: tuple[bytes, ...], enough: int) -> int:
+    """About how often lower-case words occur, in any case. It stops once there are `enough`."""
+    count = size = 0
+    with open_bytes(path) as stream:
+        while count < enough and (chunk := stream.read(4 * 1024**2)):
+            _check_bytes(size := size + len(chunk), path)
+            count += sum(map(chunk.replace(b"\0", b"").lower().count, words))
+    return count
 
 
 @contextmanager

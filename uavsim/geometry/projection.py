@@ -27,16 +27,21 @@ class MapFrame:
     def __init__(self, origin: tuple[float, float] | None = None) -> None:
         self.origin = origin
 
-    def to_metres(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
-        lat, lon = np.asarray(lat, dtype=np.float64), np.asarray(lon, dtype=np.float64)
+    def settle(self, lat: Floats, lon: Floats) -> tuple[float, float]:
+        """The origin, which these degrees fix if there is none yet."""
         if self.origin is None:
             self.origin = (_middle(lat), _middle(lon))
+        return self.origin
+
+    def to_metres(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
+        lat, lon = np.asarray(lat, dtype=np.float64), np.asarray(lon, dtype=np.float64)
+        origin = self.settle(lat, lon)
         fitted = _through_a_fit(self._projection, lon, lat) if lon.size > _MANY else None
         x_m, y_m = fitted or self._projection(lon, lat)
         if not (np.isfinite(x_m).all() and np.isfinite(y_m).all()):
             raise InputError(
-                f"some positions are too far from lat {self.origin[0]:g}, "
-                f"lon {self.origin[1]:g} to share a map with it"
+                f"some positions are too far from lat {origin[0]:g}, "
+                f"lon {origin[1]:g} to share a map with it"
             )
         return np.asarray(x_m), np.asarray(y_m)
 

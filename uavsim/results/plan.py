@@ -9,9 +9,11 @@ import pandas as pd
 from uavsim.results.folder import read_summary, write_json
 from uavsim.results.geojson import plan_geojson
 from uavsim.results.run import saved_scenario
+from uavsim.results.site import write_scenario
 from uavsim.results.tables import read_table, write_table
-from uavsim.scenario.files import to_toml
 from uavsim.scenario.model import Scenario
+from uavsim.scenario.world import site_and_zones
+from uavsim.site.site import Site, Zone
 
 PLAN_FILES = ("scenario.toml", "summary.json", "users.csv", "plan.geojson")
 
@@ -23,10 +25,12 @@ class SavedPlan:
     scenario: Scenario
     summary: dict[str, Any]
     users: pd.DataFrame  # user, x_m, y_m, serving, sinr_db, rate_mbps, satisfied
+    site: Site | None = None
+    zones: tuple[Zone, ...] = ()
 
 
 def write_plan(plan: SavedPlan, stage: Path) -> None:
-    (stage / "scenario.toml").write_text(to_toml(plan.scenario), encoding="utf-8")
+    write_scenario(plan.scenario, plan.site, plan.zones, stage)
     write_json(stage / "summary.json", plan.summary)
     write_table(plan.users, stage / "users.csv", ["user"])
     if plan.scenario.origin is not None:
@@ -37,4 +41,5 @@ def write_plan(plan: SavedPlan, stage: Path) -> None:
 def load_plan(folder: Path) -> SavedPlan:
     summary = read_summary(folder)
     users = read_table(folder / "users.csv", ["x_m", "y_m", "satisfied"], ["user", "serving"])
-    return SavedPlan(saved_scenario(folder), summary, users)
+    scenario = saved_scenario(folder)
+    return SavedPlan(scenario, summary, users, *site_and_zones(scenario))

@@ -16,9 +16,12 @@ from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
 from uavsim.results.migration import read_run_table
 from uavsim.results.scratch import new_folder
+from uavsim.results.site import site_files, write_scenario
 from uavsim.results.tables import write_table
-from uavsim.scenario.files import read_toml, to_toml, validated
+from uavsim.scenario.files import read_toml, validated
 from uavsim.scenario.model import Scenario
+from uavsim.scenario.world import site_and_zones
+from uavsim.site.site import Site, Zone
 
 _ALWAYS = ("timeseries", "placements", "uavs", "users", "replay")
 _ON_A_COURSE = ("course", "course_service")
@@ -53,6 +56,8 @@ class Result:
     course: pd.DataFrame | None = None
     course_service: pd.DataFrame | None = None
     _links_file: LinksFile | None = None
+    _site: Site | None = None
+    _zones: tuple[Zone, ...] = ()
 
     @cached_property
     def links(self) -> pd.DataFrame | None:
@@ -76,11 +81,12 @@ def run_files(scenario: Scenario) -> list[str]:
     """The files that a run of this scenario may write, the report aside."""
     tables = [*_ALWAYS, *(_ON_A_COURSE if scenario.course else ())]
     tables += ["links"] if scenario.output.links else []
-    return ["scenario.toml", "summary.json", "flights.geojson", *(f"{t}.csv" for t in tables)]
+    others = ["scenario.toml", "summary.json", "flights.geojson", *site_files(scenario)]
+    return [*others, *(f"{table}.csv" for table in tables)]
 
 
 def write_run(result: Result, stage: Path) -> None:
-    (stage / "scenario.toml").write_text(to_toml(result.scenario), encoding="utf-8")
+    write_scenario(result.scenario, result._site, result._zones, stage)
     write_json(stage / "summary.json", result.summary)
     for name in (*_ALWAYS, *_ON_A_COURSE):
         if (table := getattr(result, name)) is not None:
@@ -109,6 +115,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         for name in names
     }
     links_file = LinksFile(folder.resolve() / "links.csv") if scenario.output.links else None
+    tables["_site"], tables["_zones"] = site_and_zones(scenario)
     return Result(scenario=scenario, summary=summary, _links_file=links_file, **tables)
 
 

@@ -3,7 +3,6 @@
 import os
 import tomllib
 from collections.abc import Callable, Mapping
-from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -22,6 +21,8 @@ if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
 
 PRESETS = ("concert", "marathon", "paper")
+_PRESET_FOLDER = Path(__file__).parent / "presets"
+_SHIPPED = "preset:"  # before the name of a file in that folder
 ScenarioSource = Scenario | str | os.PathLike[str]
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -34,6 +35,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     settings = _read(source)
     for key, value in (overrides or {}).items():
         set_key(settings, key, value)
+    replace_paths(settings, lambda given: _located(given, Path()))
     in_file = not isinstance(source, Scenario) and _is_toml(Path(source))
     try:
         scenario = validated(Scenario, settings)
@@ -68,7 +70,11 @@ def preset_text(name: str) -> str:
         raise InputError(
             f"{name!r} is not one of the presets {', '.join(PRESETS)}{suggestion(name, PRESETS)}"
         )
-    return (files("uavsim.scenario") / "presets" / f"{name}.toml").read_text(encoding="utf-8")
+    text = (_PRESET_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
+    # So that a copy of the text finds the preset's files from any folder.
+    for file in set(_PRESET_FOLDER.iterdir()) - set(_PRESET_FOLDER.glob("*.toml")):
+        text = text.replace(f'"{file.name}"', f'"{_SHIPPED}{file.name}"')
+    return text
 
 
 def settings_of(scenario: Scenario) -> dict[str, Any]:
@@ -79,7 +85,7 @@ def settings_of(scenario: Scenario) -> dict[str, Any]:
     return settings
 
 
-def to_toml(scenario: Scenario) -> str:
+def to_toml(scenario: Scenario | Mapping[str, Any]) -> str:
     """Every key, so that the file means the same under any later defaults."""
     return tomli_w.dumps(plain(scenario))
 
@@ -90,8 +96,14 @@ def read_toml(path: Path) -> dict[str, Any]:
         settings = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
-    replace_paths(settings, lambda given: str(path.parent / os.path.expanduser(given)))  # noqa: PTH111
+    replace_paths(settings, lambda given: _located(given, path.parent))
     return settings
+
+
+def _located(given: str, folder: Path) -> str:
+    if given.startswith(_SHIPPED):
+        return str(_PRESET_FOLDER / given.removeprefix(_SHIPPED))
+    return str(folder / os.path.expanduser(given))  # noqa: PTH111
 
 
 def replace_paths(settings: dict[str, Any], replace: Callable[[str], str]) -> None:

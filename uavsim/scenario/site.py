@@ -1,63 +1,152 @@
 """A scenario's site and zones, on its map. Shapely is loaded only if it has either."""
 
-import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from uavsim.errors import InputError
-from uavsim.formats.source import read_text
-from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.stations import places_m
-from uavsim.site.settings import ZoneSettings
+from uavsim.settings import Place
+from uavsim.site.settings import SiteSettings, ZoneSettings
 from uavsim.site.site import Site, Zone
+from uavsim.units import Floats
+
+if TYPE_CHECKING:
+    from shapely import Geometry, Polygon
+
+_ZONES_NEAR_M = 10_000.0  # further than a site, since a depot may have to leave a wide zone
+_CHECK = "check the map, the order of lat and lon, and the origin"
 
 
-def load_site(
-    scenario: Scenario, course: Course | None, frame: MapFrame, notes: list[str]
-) -> Site | None:
-    if (settings := scenario.site) is None:
+@dataclass(frozen=True, eq=False)
+class Event:
+    """Where things happen, as (places, 2)."""
+
+    people_m: Floats  # and the course
+    others_m: Floats  # masts and depots
+
+    def reach(self, margin_m: float) -> "Polygon":
+        from uavsim.site.edge import hull
+
+        return hull(np.vstack([self.people_m, self.others_m]), margin_m)
+
+
+def in_degrees(scenario: Scenario) -> bool:
+    """Whether the site or a zone needs an origin."""
+    entries: list[SiteSettings | ZoneSettings] = [
+        *([scenario.site] if scenario.site else []),
+        *scenario.zones,
+    ]
+    places: list[Place] = [*scenario.zones, *(p for z in scenario.zones for p in z.outline or ())]
+    places += (scenario.site.bounds or ()) if scenario.site else ()
+    return any(entry.path and entry.unit != "m" for entry in entries) or any(
+        place.lat is not None for place in places
+    )
+
+
+def load_site(settings: SiteSettings | None, frame: MapFrame, notes: list[str]) -> Site | None:
+    """The whole map, less what is far beyond its edge."""
+    if settings is None:
         return None
-    import shapely
-    from shapely.geometry import shape
+    from uavsim.formats.sites.read import read_map
+    from uavsim.site.build import site_of
+    from uavsim.site.stored import stored_edge
 
-    if settings.unit != "m":
-        raise InputError('site: only GeoJSON in metres is read, with unit = "m"')
-    features = json.loads(read_text(settings.path))["features"]
-    shapes = shapely.make_valid(np.array([shape(each["geometry"]) for each in features]))
-    parts, owner = shapely.get_parts(shapes, return_index=True)
-    tags = [features[index]["properties"] for index in owner]
-    is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
-    water = is_polygon & [each.get("natural") == "water" for each in tags]
-    built = is_polygon & ~water
-    height_m = np.array([float(each.get("height") or settings.default_height_m) for each in tags])
-    corners_m = places_m(settings.bounds, frame) if settings.bounds else None
-    hull = shapely.multipoints(shapely.get_coordinates(parts)).convex_hull
-    edge = shapely.Polygon(hull if corners_m is None else corners_m)
-    bridges = parts[~is_polygon & ["bridge" in each for each in tags]]
-    return Site(parts[built], height_m[built], edge, parts[water], bridges=bridges)
+    found = read_map(settings.path, frame, settings.unit, settings.level_m)
+    notes += [f"{settings.path.name}: {note}" for note in found.notes]
+    edge = None if found.stored is None else stored_edge(found.stored, settings)
+    if settings.bounds is not None:
+        edge = _outline(settings.bounds, frame, "site.bounds")
+    return site_of(found, settings.default_height_m, edge)
 
 
-def in_metres(entry: ZoneSettings) -> bool:
-    if entry.path is not None:
-        return entry.unit == "m"
-    return all(place.lat is None for place in entry.outline or [entry])
-
-
-def load_zones(scenario: Scenario, frame: MapFrame, notes: list[str]) -> tuple[Zone, ...]:
-    if not scenario.zones:
-        return ()
+def site_near(site: Site, settings: SiteSettings, event: Event, notes: list[str]) -> Site:
+    """The part of the site that is near the event."""
     import shapely
 
-    from uavsim.site.outlines import grown
+    from uavsim.site.build import NEAR_M, height_notes, within
+    from uavsim.site.edge import hull
 
-    zones = []
+    kept = within(site, event.reach(NEAR_M)) if len(event.people_m) else site
+    own = height_notes(kept)
+    if not len(site.buildings):
+        own.append("There are no buildings in this map.")
+    elif len(event.people_m):
+        apart_m = shapely.distance(hull(event.people_m, 1.0), site.buildings).min()
+        if apart_m > NEAR_M:
+            nearest = f"the nearest is {apart_m / 1000:,.1f} km away"
+            own.append(f"There are no buildings near the event: {nearest}; {_CHECK}.")
+    notes += [f"{settings.path.name}: {note}" for note in own]
+    return kept
+
+
+def load_zones(
+    scenario: Scenario, frame: MapFrame, notes: list[str], event: Event | None = None
+) -> tuple[Zone, ...]:
+    """Of a file's zones, which may be a whole country's, only those near the `event` are kept."""
+    zones: list[Zone] = []
     for index, entry in enumerate(scenario.zones):
-        if entry.path is not None:
-            raise InputError(f"zones.{index}: only outlines and circles are read")
-        xy_m = places_m(entry.outline or [entry], frame)
-        area = grown(shapely.Point(xy_m[0]), entry.radius_m) if entry.radius_m else None
-        area = area or shapely.Polygon(xy_m)
-        zones.append(Zone(entry.name or f"Zone {index}", area, grown(area, entry.margin_m)))
+        from uavsim.geometry.polygons import grown
+
+        if entry.path is None:
+            areas = [("", _drawn_area(entry, frame, f"zones.{index}"))]
+        else:
+            areas = _file_areas(entry, frame, scenario.fleet.max_altitude_m, notes)
+        own = [
+            Zone(entry.name or name or f"Zone {index}", area, grown(area, entry.margin_m), index)
+            for name, area in areas
+        ]
+        if entry.path is not None and event is not None and len(event.people_m):
+            reach = event.reach(_ZONES_NEAR_M)
+            own = [zone for zone in own if reach.intersects(zone.closed)]
+            if len(own) < len(areas):
+                advice = "" if own else f"; {_CHECK}"
+                notes.append(
+                    f"{entry.path.name}: Kept the {len(own):,} of {len(areas):,} zones that are "
+                    f"within {_ZONES_NEAR_M / 1000:g} km of the event{advice}."
+                )
+        zones += own
     return tuple(zones)
+
+
+def _drawn_area(entry: ZoneSettings, frame: MapFrame, key: str) -> "Geometry":
+    from shapely import Point
+
+    from uavsim.geometry.polygons import grown
+
+    if entry.outline is not None:
+        return _outline(entry.outline, frame, f"{key}.outline")
+    assert entry.radius_m is not None
+    return grown(Point(places_m([entry], frame)[0]), entry.radius_m)
+
+
+def _file_areas(
+    entry: ZoneSettings, frame: MapFrame, ceiling_m: float, notes: list[str]
+) -> list[tuple[str, "Geometry"]]:
+    from uavsim.formats.sites.zones import read_zones
+
+    assert entry.path is not None
+    found = read_zones(entry.path, frame, entry.unit, ceiling_m)
+    notes += [f"{entry.path.name}: {note}" for note in found.notes]
+    return list(zip(found.names, found.areas, strict=True))
+
+
+def _outline(places: Sequence[Place], frame: MapFrame, key: str) -> "Polygon":
+    from shapely import Polygon
+
+    xy_m = places_m(places, frame)
+    polygon = Polygon(np.vstack([xy_m, xy_m[:1]]))
+    if not polygon.is_valid:
+        raise InputError(
+            f"{key}: the outline crosses itself or has no area; list its corners in order round it"
+        )
+    if np.ptp(xy_m, axis=0).max() < 0.5:
+        raise InputError(
+            f"{key}: the outline is under half a metre across; [x, y] is in metres, and degrees "
+            "are given as { lat = ..., lon = ... }"
+        )
+    return polygon

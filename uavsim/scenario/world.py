@@ -17,7 +17,7 @@ from uavsim.scenario.files import settings_of, validated
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
 from uavsim.scenario.ranges import range_notes
-from uavsim.scenario.site import in_metres, load_site, load_zones
+from uavsim.scenario.site import Event, in_degrees, load_site, load_zones, site_near
 from uavsim.scenario.stations import Masts, check_count, masts_of, places_m, renumbered_failures
 from uavsim.site.site import Site, Zone
 from uavsim.units import Floats
@@ -56,7 +56,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     middle_xy_m = None if users_xy_m is None else np.median(users_xy_m, axis=0)
     frame, notes = map_frame(scenario), list(range_notes(scenario))
     course = _course(scenario, frame, notes)
-    site = load_site(scenario, course, frame, notes)
+    site = load_site(scenario.site, frame, notes)
     crowds = CrowdBuilder(scenario.crowds, scenario.seed, scenario.duration_s, frame, course, notes)
     population = crowds.population()
     people_in_metres = any(crowd.kind in ("hotspots", "venue") for crowd in scenario.crowds) or (
@@ -72,12 +72,19 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     if scenario.ground_stations:
         people_m = population.waypoints_xy_m(about=200) if middle_xy_m is None else middle_xy_m
         notes += _distance_notes(ground_xy_m, people_m.reshape(-1, 2))
-    zones = load_zones(scenario, frame, notes)
+    depots_m = places_m(scenario.fleet.depots, frame)
+    zones: tuple[Zone, ...] = ()
+    if scenario.site or scenario.zones:
+        people_m = np.vstack([next(people()), *([course.xy_m] if course else [])])
+        event = Event(people_m, np.vstack([ground_xy_m, depots_m]))
+        zones = load_zones(scenario, frame, notes, event)
+        if site and scenario.site:
+            site = site_near(site, scenario.site, event, notes)
 
     settings = settings_of(scenario)
     settings["ground_stations"] = ground_xy_m.tolist()
     settings["failures"] = [plain(failure) for failure in renumbered_failures(scenario, entries)]
-    settings["fleet"]["depots"] = places_m(scenario.fleet.depots, frame).tolist()
+    settings["fleet"]["depots"] = depots_m.tolist()
     settings.setdefault("duration_s", population.last_waypoint_s() or _STILL_DURATION_S)
     if frame.origin is not None:
         settings.setdefault("origin", {"lat": frame.origin[0], "lon": frame.origin[1]})
@@ -87,13 +94,16 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
 
 
 def site_and_zones(scenario: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:
-    """As `build_world` has them. The crowds are built only if they may fix the origin."""
-    if scenario.site is None and not scenario.zones:
-        return None, ()
+    """On the map that `build_world` uses, but whole, since the users may be anywhere.
+
+    The course and the crowds are read only if they may fix the origin.
+    """
     frame = map_frame(scenario)
-    site = load_site(scenario, _course(scenario, frame, []), frame, [])
-    if frame.origin is None and not all(map(in_metres, scenario.zones)):
-        return site, build_world(scenario).zones
+    if needs_origin := frame.origin is None and in_degrees(scenario):
+        _course(scenario, frame, [])
+    site = load_site(scenario.site, frame, [])
+    if needs_origin and frame.origin is None:
+        frame = map_frame(build_world(scenario).scenario)
     return site, load_zones(scenario, frame, [])
 
 

@@ -92,6 +92,7 @@ class Simulation:
             "versions": versions(),
             "wall_time_s": round(time.perf_counter() - self._started_s, 3),
         }
+        tables |= {"_site": self.world.site, "_zones": self.world.zones}
         return Result(scenario=self.scenario, summary=summary, placements=placements, **tables)
 
     def _history(self, tables: dict[str, Any], placements: pd.DataFrame) -> History:

@@ -1,14 +1,17 @@
 """A site and its zones, in metres on the scenario's map. Importing them does not load Shapely."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from uavsim.units import Floats, Geometries
+from uavsim.units import Bools, Floats, Geometries
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
+
+LAYERS = ("buildings", "water", "parks", "streets", "bridges")
 
 
 def _none() -> Geometries:
@@ -29,6 +32,11 @@ class Site:
     parks: Geometries = field(default_factory=_none)  # polygons
     streets: Geometries = field(default_factory=_none)  # lines
     bridges: Geometries = field(default_factory=_none)  # lines along which people cross water
+    has_height: Bools = field(default_factory=lambda: np.empty(0, bool))  # or took the default
+    # The rest is only for drawing. The bridges are among the streets too.
+    street_width_m: Floats = field(default_factory=lambda: np.empty(0))
+    names: Mapping[str, Geometries] = field(default_factory=dict)  # by layer; "" for none
+    credit: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,3 +46,4 @@ class Zone:
     name: str
     area: "Polygon | MultiPolygon"
     closed: "Polygon | MultiPolygon"
+    entry: int = 0  # which of the scenario's `zones` it is from

@@ -11,7 +11,7 @@ from uavsim.formats.source import read_json
 
 def parse_geojson(reading: Reading) -> Shapes:
     document = read_json(reading)
-    if crs := reading.options.crs or _stated_crs(document):
+    if crs := reading.options.crs or stated_crs(document):
         reading = replace(reading, options=reading.options.model_copy(update={"crs": crs}))
     shapes = Shapes(reading, None if crs else "degrees")
     try:
@@ -22,7 +22,7 @@ def parse_geojson(reading: Reading) -> Shapes:
     return shapes
 
 
-def _stated_crs(document: Any) -> str | None:
+def stated_crs(document: Any) -> str | None:
     """RFC 7946 dropped this member, but GIS programs still write it for a projected layer."""
     match document:
         case {"crs": {"properties": {"name": str(name)}}} if not re.search("4326|CRS:?84", name):
@@ -36,26 +36,26 @@ def _collect(item: Any, feature: dict[str, Any], shapes: Shapes, reading: Readin
     kind = str(item.get("type")).strip().lower()
     coordinates = item.get("coordinates")
     if kind in ("featurecollection", "geometrycollection"):
-        for member in _list(item.get("features", item.get("geometries")), reading):
+        for member in members(item.get("features", item.get("geometries")), reading):
             _collect(member, feature, shapes, reading)
     elif kind == "feature":
         _collect(item.get("geometry"), item, shapes, reading)
     elif kind in ("linestring", "multilinestring"):
-        for line in [coordinates] if kind == "linestring" else _list(coordinates, reading):
-            times = _times(_properties(feature), len(_list(line, reading)))
+        for line in [coordinates] if kind == "linestring" else members(coordinates, reading):
+            times = _times(feature_properties(feature), len(members(line, reading)))
             vertices = shapes.tracks if times else shapes.routes
             part = len(vertices)
-            for at, position in enumerate(_list(line, reading)):
-                vertices.add(*_lon_lat(position, reading), part, text=times[at] if times else "")
+            for at, position in enumerate(members(line, reading)):
+                vertices.add(*lon_lat(position, reading), part, text=times[at] if times else "")
     elif kind in ("point", "multipoint"):
-        for position in [coordinates] if kind == "point" else _list(coordinates, reading):
-            shapes.waypoints.add(*_lon_lat(position, reading), text=_name(feature))
-            shapes.properties.append(_properties(feature))
+        for position in [coordinates] if kind == "point" else members(coordinates, reading):
+            shapes.waypoints.add(*lon_lat(position, reading), text=_name(feature))
+            shapes.properties.append(feature_properties(feature))
     else:
         reading.note("Skipped shapes that are neither lines nor points.")
 
 
-def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+def feature_properties(feature: dict[str, Any]) -> dict[str, Any]:
     properties = feature.get("properties")
     return properties if isinstance(properties, dict) else {}
 
@@ -71,23 +71,23 @@ def _times(properties: dict[str, Any], count: int) -> list[str]:
     return []
 
 
-def _lon_lat(position: Any, reading: Reading) -> tuple[float, float]:
+def lon_lat(position: Any, reading: Reading) -> tuple[float, float]:
     """Heights are dropped. An empty geometry has no position."""
     try:
-        lon, lat = _list(position, reading)[:2] if position else (None, None)
+        lon, lat = members(position, reading)[:2] if position else (None, None)
         return float("nan" if lon is None else lon), float("nan" if lat is None else lat)
     except (ValueError, TypeError, OverflowError):
         raise reading.error("each position should be [longitude, latitude]") from None
 
 
 def _name(feature: dict[str, Any]) -> str:
-    named = _properties(feature)
+    named = feature_properties(feature)
     names = (feature.get("id"), named.get("id"), named.get("name"))
     name = next((str(name) for name in names if name is not None), "")
     return name.encode(errors="replace").decode()  # JSON can spell half of a character
 
 
-def _list(value: Any, reading: Reading) -> list[Any]:
+def members(value: Any, reading: Reading) -> list[Any]:
     if not isinstance(value, list):
         raise reading.error("a list of features or of coordinates is missing")
     return value

@@ -1,0 +1,152 @@
+"""What every map is parsed into, and from there to valid shapes in metres."""
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from uavsim import limits
+from uavsim.formats.positions import check_positions
+from uavsim.formats.reading import Reading
+from uavsim.formats.sites import tags as tagged
+from uavsim.formats.sites.tags import Kind, Tags
+from uavsim.geometry.polygons import enclosed
+from uavsim.units import Bools, Floats, Geometries, Ints
+
+_SAME_MAP_DEG = 30.0  # of longitude; much further, and the projection has no answer
+_LARGEST_BUILDING_DEG = 0.1
+_SMALLEST_BUILDING_M = 0.05
+
+# A ring or a line: x, y, x, y and so on. A vertex that the file lacks is NaN.
+Path = Sequence[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Shaped:
+    """A shape for each feature, or None where it is `broken` or too far away to project."""
+
+    shapes: Geometries
+    broken: Bools
+    mended: Bools
+    shores: Geometries  # the lines that there are of broken outlines of water
+
+
+class Features:
+    """A map's features in file order, in flat arrays, since a city has millions of vertices."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.names_buildings = False  # whether any feature has the tag `building`
+        self.kinds = array("b")
+        self.names: list[str] = []
+        self.size_m = array("d")  # a building's height, or a line's width
+        self.levels = array("d")
+        self._xy = array("d")
+        self._path_ends = array("q", [0])  # in vertices
+        self._is_hole = array("b")
+        self._feature_ends = array("q", [0])  # in paths
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def add(
+        self, kind: Kind, tags: Tags, paths: Sequence[Path], holes: Sequence[Path] = ()
+    ) -> None:
+        """An area's outline may come in pieces, in any order. A line has one path."""
+        self.names_buildings |= "building" in tags
+        self.kinds.append(kind)
+        self.names.append(" ".join(tags.get("name", "").split())[:80])
+        self.size_m.append(tagged.width_m(tags) if kind >= Kind.RIVER else tagged.height_m(tags))
+        self.levels.append(tagged.levels(tags) if kind <= Kind.PART else 0.0)
+        for index, path in enumerate((*paths, *holes)):
+            self._xy.extend(path)
+            self._path_ends.append(len(self._xy) // 2)
+            self._is_hole.append(index >= len(paths))
+        self._feature_ends.append(len(self._is_hole))
+        if len(self._xy) > 2 * limits.MAX_MAP_VERTICES:
+            self.reading.check_limit(len(self._xy) / 2, limits.MAX_MAP_VERTICES, "vertices")
+
+    def shaped(self, unit: str | None) -> Shaped:
+        """`unit` is "degrees" or "m", or None where the reading has a `crs`."""
+        kinds, first = np.array(self.kinds), np.array(self._feature_ends)
+        ends = np.array(self._path_ends)
+        path_of = np.repeat(np.arange(len(ends) - 1), np.diff(ends))
+        owner = np.repeat(np.arange(len(kinds)), np.diff(first))
+        xy_m, far = self._on_map(unit, owner[path_of], kinds)
+        known = np.isfinite(xy_m[:, 0])
+        whole = (np.bincount(path_of, ~known, len(owner)) == 0) & (np.diff(ends) > 1)
+        lines = _lines(xy_m, path_of, known, len(owner))
+
+        shapes = np.full(len(kinds), None, dtype=object)
+        is_line = kinds >= Kind.RIVER
+        shapes[is_line] = lines[first[:-1][is_line]]
+        # One closed ring is by far the commonest outline, and all of those are made at once.
+        simple = ~is_line[owner] & (np.diff(first) == 1)[owner] & whole & (np.diff(ends) > 3)
+        simple &= shapely.is_closed(lines)
+        rows = simple[path_of]
+        rings = shapely.linearrings(xy_m[rows], indices=(np.cumsum(simple) - 1)[path_of[rows]])
+        shapes[owner[simple]] = shapely.polygons(rings) if simple.any() else None
+        del rings
+        mended = ~shapely.is_missing(shapes) & ~is_line & ~shapely.is_valid(shapes)
+        shapes[mended] = [enclosed([ring]) for ring in shapely.get_exterior_ring(shapes[mended])]
+        is_hole = np.array(self._is_hole, dtype=bool)
+        for index in np.flatnonzero(~is_line & (np.diff(first) > 1) & ~far):
+            own = np.arange(first[index], first[index + 1])
+            own = own[whole[own]]
+            shapes[index] = enclosed(lines[own[~is_hole[own]]], lines[own[is_hole[own]]])
+        shapes[shapely.is_empty(shapes) | far] = None
+        missing = shapely.is_missing(shapes)
+        shores = lines[(missing & (kinds == Kind.WATER))[owner] & (shapely.length(lines) > 0)]
+        return Shaped(shapes, missing & ~far, mended & ~missing, shores)
+
+    def _on_map(self, unit: str | None, owner: Ints, kinds: Ints) -> tuple[Floats, Bools]:
+        """Each vertex in metres, and which features are on another side of the Earth."""
+        xy = np.array(self._xy).reshape(-1, 2)
+        xy[~np.isfinite(xy).all(axis=1)] = np.nan
+        known = ~np.isnan(xy[:, 0])
+        built = known & (kinds <= Kind.UNTAGGED)[owner]
+        if unit is not None:
+            self._check_unit(xy[built], owner[built], unit)
+        positions = check_positions(xy[:, 0], xy[:, 1], unit, self.reading)
+        far = np.zeros(len(kinds), dtype=bool)
+        if not positions.in_degrees or not known.any():
+            return xy, far
+        lon, lat, frame = positions.x, positions.y, self.reading.frame
+        _, origin_lon = frame.settle(*(x[built if built.any() else known] for x in (lat, lon)))
+        far[owner[abs((lon - origin_lon + 180) % 360 - 180) > _SAME_MAP_DEG]] = True
+        rows = known & ~far[owner]
+        xy_m = np.full_like(xy, np.nan)
+        if rows.any():  # to the millimetre, which keeps a stored copy small
+            xy_m[rows] = np.column_stack(frame.to_metres(lat[rows], lon[rows])).round(3)
+        return xy_m, far
+
+    def _check_unit(self, xy: Floats, owner: Ints, unit: str) -> None:
+        """The size of a usual outline tells metres from degrees."""
+        if not len(xy):
+            return
+        starts = np.flatnonzero(np.diff(owner, prepend=-1))
+        spans = (np.maximum.reduceat(xy, starts) - np.minimum.reduceat(xy, starts)).max(axis=1)
+        span = np.median(spans[spans > 0]) if spans.any() else np.nan
+        if unit == "m" and span < _SMALLEST_BUILDING_M:
+            raise self.reading.error('the positions look like degrees, so leave out unit = "m"')
+        if unit == "degrees" and span > _LARGEST_BUILDING_DEG and self.reading.format == "geojson":
+            raise self.reading.error(
+                f'a usual outline would be {span:.3g} degrees across; for metres, set unit = "m"'
+            )
+
+
+def _lines(xy_m: Floats, path_of: Ints, known: Bools, paths: int) -> Geometries:
+    """A line for each path. Of one with gaps, as at the edge of an extract, the longest stretch."""
+    lines = np.full(paths, None, dtype=object)
+    stretch = np.cumsum(~known | (np.diff(path_of, prepend=-1) > 0))
+    sizes = np.bincount(stretch, known)[stretch] * known
+    longest = np.zeros(paths)
+    np.maximum.at(longest, path_of, sizes)
+    chosen = np.zeros(paths, dtype=np.int64)
+    is_longest = (sizes == longest[path_of]) & (sizes > 1)
+    chosen[path_of[is_longest]] = stretch[is_longest]
+    if (rows := is_longest & (stretch == chosen[path_of])).any():
+        shapely.linestrings(xy_m[rows], indices=path_of[rows], out=lines)
+    return lines

@@ -1,0 +1,39 @@
+"""A folder's copy of its site and zones, so that it can be drawn and scored without their files."""
+
+import gzip
+from pathlib import Path
+
+from uavsim.scenario.files import to_toml
+from uavsim.scenario.model import Scenario
+from uavsim.scenario.overrides import plain
+from uavsim.site.site import Site, Zone
+
+_SITE = "site_m.geojson.gz"
+_ZONES = "zones_{}_m.geojson"
+
+
+def site_files(scenario: Scenario) -> list[str]:
+    zones = [_ZONES.format(index) for index, entry in enumerate(scenario.zones) if entry.path]
+    return [_SITE, *zones] if scenario.site else zones
+
+
+def write_scenario(
+    scenario: Scenario, site: Site | None, zones: tuple[Zone, ...], stage: Path
+) -> None:
+    """scenario.toml, which names the copies beside it in place of the map and the zones' files."""
+    settings = plain(scenario)
+    if scenario.site is not None and site is not None:
+        from uavsim.site.stored import site_geojson
+
+        with gzip.GzipFile(stage / _SITE, "wb", compresslevel=4, mtime=0) as packed:
+            packed.writelines(text.encode() for text in site_geojson(site, scenario.site))
+        settings["site"] |= {"path": _SITE, "unit": "m"}
+        settings["site"].pop("bounds", None)  # the copy has the edge
+    for index, entry in enumerate(scenario.zones):
+        if entry.path is not None:
+            from uavsim.site.stored import zones_geojson
+
+            name, own = _ZONES.format(index), [zone for zone in zones if zone.entry == index]
+            (stage / name).write_text("".join(zones_geojson(own)), encoding="utf-8")
+            settings["zones"][index] |= {"path": name, "unit": "m"}
+    (stage / "scenario.toml").write_text(to_toml(settings), encoding="utf-8")
