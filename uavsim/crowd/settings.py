@@ -10,7 +10,6 @@ from uavsim.errors import suggestion
 from uavsim.formats.settings import TrackOptions
 from uavsim.limits import MAX_PEOPLE
 from uavsim.settings import (
-    Coordinate,
     Count,
     Event,
     InputPath,
@@ -63,12 +62,10 @@ class HotspotsCrowd(_FencedCrowd):
         return self
 
 
-class Area(Settings):
+class Area(Place):
     """A stage, a row of stalls, or any other place where people stand."""
 
     name: str
-    x_m: Coordinate
-    y_m: Coordinate
     spread_m: Metres = 50.0
 
 
@@ -92,7 +89,8 @@ class VenueCrowd(_FencedCrowd):
 
     kind: Literal["venue"] = "venue"
     people: _People = 1000
-    gates_m: Annotated[tuple[Xy, ...], Field(min_length=1)]
+    gates: Annotated[tuple[Place, ...], Field(min_length=1)] | None = None
+    gates_m: tuple[Xy, ...] = ()
     areas: Annotated[tuple[Area, ...], Field(min_length=1)]
     programme: Annotated[tuple[Act, ...], Field(min_length=1)]
     queue_share: Share = 0.15
@@ -106,6 +104,18 @@ class VenueCrowd(_FencedCrowd):
     leave_s: Seconds | None = None
     leave_spread_s: Seconds = 600.0
 
+    def places(self) -> list[Place]:
+        """The areas, and then the gates."""
+        return [*self.areas, *(self.gates or map(Place.model_validate, self.gates_m))]
+
+    def has_degrees(self) -> bool:
+        return any(place.lat is not None for place in self.places())
+
+    def check_fence(self) -> None:
+        """For a venue that is not on a site. Degrees leave the rectangle no corner to go by."""
+        for place in () if self.has_degrees() else self.places():
+            self._check_inside(place.x_m or 0.0, place.y_m or 0.0, "a gate or an area")
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         for key in ("arrivals", "programme"):
@@ -115,8 +125,8 @@ class VenueCrowd(_FencedCrowd):
         if self.queue_share < 1 and not arriving:
             raise ValueError("arrivals needs two or more points, and a weight above 0")
         names = [area.name for area in self.areas]
-        for x_m, y_m in (*self.gates_m, *((area.x_m, area.y_m) for area in self.areas)):
-            self._check_inside(x_m, y_m, "a gate or an area")
+        if not (self.gates or self.gates_m):
+            raise ValueError("needs gates, a list of places, or gates_m")
         if len(set(names)) < len(names):
             raise ValueError("two areas have the same name")
         for index, act in enumerate(self.programme):

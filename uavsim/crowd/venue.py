@@ -90,7 +90,8 @@ class _Venue:
 
     def scatter(self, centres_m: Floats, spread_m: Floats | float) -> Floats:
         size_m = np.array([self.crowd.width_m, self.crowd.height_m])
-        return fold_into(self.rng.normal(centres_m, spread_m), size_m)
+        xy_m = self.rng.normal(centres_m, spread_m)
+        return fold_into(xy_m, size_m) if np.isfinite(size_m).all() else xy_m
 
     def moving_on_s(self, there_s: Floats, act: np.ndarray) -> Floats:
         """People move on when they have had enough, or soon after the programme changes."""

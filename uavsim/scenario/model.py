@@ -160,6 +160,11 @@ class Scenario(Settings):
         for index, crowd in enumerate(self.crowds):
             if crowd.kind == "venue" and crowd.leave_s is None and self.duration_s is None:
                 raise ValueError(f"crowds.{index} never leaves: set its leave_s, or duration_s")
+            if crowd.kind == "venue" and self.site is None:
+                try:
+                    crowd.check_fence()
+                except ValueError as error:
+                    raise ValueError(f"crowds.{index}: {error}") from None
         for index, station in enumerate(self.ground_stations):
             if station.spacing_m is not None and self.course is None:
                 raise ValueError(f"ground_stations.{index}.spacing_m needs the key course")

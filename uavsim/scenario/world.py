@@ -9,6 +9,7 @@ import numpy as np
 
 from uavsim.crowd.build import CrowdBuilder
 from uavsim.crowd.population import Population
+from uavsim.crowd.settings import CrowdSettings
 from uavsim.errors import InputError
 from uavsim.formats.places import read_course
 from uavsim.geometry.course import Course
@@ -19,6 +20,7 @@ from uavsim.scenario.overrides import plain
 from uavsim.scenario.ranges import range_notes
 from uavsim.scenario.site import Event, in_degrees, load_site, load_zones, site_near
 from uavsim.scenario.stations import Masts, check_count, masts_of, places_m, renumbered_failures
+from uavsim.scenario.venues import crowds_on_map
 from uavsim.site.site import Site, Zone
 from uavsim.units import Floats
 
@@ -57,9 +59,10 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     frame, notes = map_frame(scenario), list(range_notes(scenario))
     course = _course(scenario, frame, notes)
     site = load_site(scenario.site, frame, notes)
-    crowds = CrowdBuilder(scenario.crowds, scenario.seed, scenario.duration_s, frame, course, notes)
+    on_map = crowds_on_map(scenario, frame)
+    crowds = CrowdBuilder(on_map, scenario.seed, scenario.duration_s, frame, course, notes)
     population = crowds.population()
-    people_in_metres = any(crowd.kind in ("hotspots", "venue") for crowd in scenario.crowds) or (
+    people_in_metres = any(map(_is_in_metres, scenario.crowds)) or (
         frame.origin is None and (len(population) > 0 or middle_xy_m is not None)
     )
     people = partial(_whereabouts, population, users_xy_m)
@@ -105,6 +108,12 @@ def site_and_zones(scenario: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:
     if needs_origin and frame.origin is None:
         frame = map_frame(build_world(scenario).scenario)
     return site, load_zones(scenario, frame, [])
+
+
+def _is_in_metres(crowd: CrowdSettings) -> bool:
+    if crowd.kind == "venue":
+        return any(place.x_m is not None for place in crowd.places())
+    return crowd.kind == "hotspots"
 
 
 def _whereabouts(population: Population, users_xy_m: Floats | None) -> Iterator[Floats]:
