@@ -50,9 +50,9 @@ def _unknown_key(location: _Location, value: Any, model: type[BaseModel]) -> str
     siblings = [str(key[-1]) for key in keys if key[:-1] == pattern]
     # First the same word with its unit, then the same word in another table, then a near one.
     near = [(*parent, other) for other in siblings if other.startswith(f"{name}_")]
-    near += [key for key in keys if key[-1] == name and 0 not in key]
     if not parent:  # a reader asks for `unit` or `columns`, which in a run belong to the crowd
         near += [key for key in keys if key[:2] == ("crowds", 0) and key[3:] == (name,)]
+    near += [key for key in keys if key[-1] == name and 0 not in key]
     hint = f"; did you mean {_dotted(near[0])}?" if near else suggestion(name, siblings)
     if not near and parent:
         hint = hint.replace("mean ", f"mean {_dotted(parent)}.")
