@@ -100,3 +100,15 @@ def test_the_ground_station_is_blamed_only_if_a_real_mast_would_help(tmp_path):
     assert causes(standing(tmp_path, [(600, 700)]), "none") == ({}, "")
     assert causes(standing(tmp_path, [(600, 50_000)]), "none") == ({}, "")
     assert causes(small_concert(), "none") == ({}, "")
+
+
+def test_a_handover_margin_that_crowds_one_cell_is_named(tmp_path):
+    """Two users come to share a cell that can satisfy one, though the plan has a cell for each."""
+    tracks = {
+        "stays": [(0, 600, 1000), (120, 600, 1000)],
+        "walks": [(0, 600, 1000), (8, 600, 1000), (9, 630, 1000), (120, 630, 1000)],
+    }
+    radio = {"channels": 2, "antenna": "omni", "handover_margin_db": 20, "min_rate_mbps": 100}
+    scenario = tracked(tmp_path, tracks, radio=radio, controller__interval_s=10, **ON_STATION)
+    lost, _ = causes(scenario, hover_at([600, 630], 1000))
+    assert lost == {"handover": pytest.approx(23 / 25)}

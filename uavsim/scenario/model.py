@@ -4,14 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    BaseModel,
-    Discriminator,
-    Field,
-    ModelWrapValidatorHandler,
-    Tag,
-    model_validator,
-)
+from pydantic import BaseModel, Discriminator, Field, Tag, model_validator
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from uavsim import limits
 from uavsim.crowd.settings import CrowdSettings
