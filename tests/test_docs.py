@@ -17,7 +17,7 @@ from uavsim.formats.settings import TableOptions, TrackOptions
 from uavsim.placement.settings import ControllerSettings
 from uavsim.radio import settings as radio
 from uavsim.results.schema import TABLES
-from uavsim.scenario import model
+from uavsim.scenario import events, model
 from uavsim.scenario.messages import all_keys
 from uavsim.scenario.overrides import plain
 from uavsim.site.settings import SiteSettings, ZoneSettings
@@ -48,6 +48,13 @@ SECTIONS = {
     "`[[failures]]`": model.Failure,
     "`[output]`": model.OutputSettings,
 }
+EVENTS = {
+    "`arrive`": crowds.Arrive,
+    "`gather`": crowds.Gather,
+    "`leave`": crowds.Leave,
+    "`set`": events.Set,
+    "`decide`": events.Decide,
+}
 
 
 def text(page):
@@ -61,11 +68,13 @@ def documented(page, heading):
     return {key: cell.strip() for keys, cell in rows for key in re.findall(r"`(\w+)`", keys)}
 
 
-@pytest.mark.parametrize(("heading", "settings"), SECTIONS.items())
+@pytest.mark.parametrize(("heading", "settings"), (SECTIONS | EVENTS).items())
 def test_the_reference_has_each_key_with_its_default(heading, settings):
-    own = documented("docs/scenario.md", heading)
+    own = documented("docs/events.md" if heading in EVENTS else "docs/scenario.md", heading)
     elsewhere = set()
-    if "kind" in settings.model_fields:
+    if heading in EVENTS:
+        elsewhere |= set(documented("docs/events.md", "Every event"))
+    elif "kind" in settings.model_fields:
         elsewhere |= set(documented("docs/scenario.md", "`[[crowds]]`"))
     if issubclass(settings, TableOptions):
         assert set(documented("docs/inputs.md", "Settings")) == set(TrackOptions.model_fields)
@@ -82,7 +91,7 @@ def test_the_reference_has_each_key_with_its_default(heading, settings):
 
 
 def test_the_reference_has_a_section_for_every_table():
-    covered = {key for settings in SECTIONS.values() for key in settings.model_fields}
+    covered = {key for settings in (SECTIONS | EVENTS).values() for key in settings.model_fields}
     assert {key[-1] for key in all_keys(model.Scenario)} == covered
 
 
@@ -115,7 +124,9 @@ def run_command(line, capsys):
         Path(target).write_text(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/gym.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/gym.md", "docs/events.md"]
+)
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names, ran = {}, 0

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from uavsim.results.run import Result, load_result
     from uavsim.scenario.files import load_scenario
     from uavsim.scenario.model import Scenario
+    from uavsim.sim.script import Live
     from uavsim.study.sweep import sweep
 
 _HOMES = {
@@ -35,14 +36,15 @@ _HOMES = {
     "scenario.model": ("Scenario",),
     "api.instant": ("check_plan", "evaluate", "place", "users_at"),
     "api.simulate": ("simulate",),
+    "sim.script": ("Live",),
     "study.sweep": ("sweep",),
 }
 
 __all__ = [
-    "Cells", "Constraint", "InputError", "Interrupted", "Links", "OutputError", "Plan", "Problem",
-    "Result", "Scenario", "SweepError", "UavsimError", "__version__", "check_plan", "evaluate",
-    "find_placer", "load_result", "load_scenario", "place", "simulate", "sweep", "users_at",
-    "write_report",
+    "Cells", "Constraint", "InputError", "Interrupted", "Links", "Live", "OutputError", "Plan",
+    "Problem", "Result", "Scenario", "SweepError", "UavsimError", "__version__", "check_plan",
+    "evaluate", "find_placer", "load_result", "load_scenario", "place", "simulate", "sweep",
+    "users_at", "write_report",
 ]  # fmt: skip
 
 

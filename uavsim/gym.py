@@ -1,10 +1,12 @@
 """A Gymnasium environment in which the agent is the placer. It needs the extra `gym`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from uavsim.crowd.settings import Arrive, Gather, Leave
 from uavsim.errors import InputError, UavsimError
 from uavsim.fleet.status import State
 from uavsim.placement.problem import Placer, Problem, checked_cells
@@ -13,8 +15,9 @@ from uavsim.radio.cells import CELL_FIELDS, NOBODY, Cells
 from uavsim.radio.gains.propagation import max_radius_m
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
+from uavsim.scenario.events import values_set
 from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
-from uavsim.scenario.network import network_at
+from uavsim.scenario.model import Scenario
 from uavsim.scenario.stations import places_m
 from uavsim.scenario.world import build_world
 from uavsim.sim.simulation import Simulation
@@ -52,13 +55,15 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
             raise InputError(f'render_mode should be None or "rgb_array", not {render_mode!r}')
         self.render_mode = render_mode
         self._scenario = with_placer(as_scenario(scenario), "custom:gym")
+        if values_set(self._scenario.events, "controller.placer"):
+            raise InputError("the agent is the placer, so no event may set controller.placer")
         self._reward_per_mbps, self._penalty_per_wh = reward_per_mbps, penalty_per_wh
         self._simulation: Simulation | None = None
         self._problem: Problem | None = None
 
         world, fleet = build_world(self._scenario), self._scenario.fleet
         sites_m = places_m([*world.scenario.ground_stations, *world.scenario.fleet.depots])
-        seen_m = np.vstack([world.population.waypoints_xy_m(), sites_m])
+        seen_m = np.vstack([world.population.waypoints_xy_m(), sites_m, *_reach_m(world.scenario)])
         low_m, high_m = seen_m.min(axis=0) - _MARGIN_M, seen_m.max(axis=0) + _MARGIN_M
         self.extent_m: Floats = np.column_stack([low_m, high_m])  # what the density grid covers
         altitudes_m = np.linspace(fleet.min_altitude_m, fleet.max_altitude_m, 200)
@@ -76,7 +81,8 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
 
         self.action_space = per_uav([*low, fleet.min_altitude_m, 0, 0, 0], [*high, 1])
         self._fleet_space = per_uav([*low, 0, 0, 0, 0, 0, 0], [*high, 1, 1, max(State)])
-        people = max(len(world.population), 1)
+        latecomers = sum(getattr(event, "people", 0) for event in self._scenario.events)
+        people = max(len(world.population) + latecomers, 1)
         self._density_space = spaces.Box(0, people, (grid_size, grid_size), np.float64)
         self.observation_space = spaces.Dict(
             density=self._density_space,
@@ -162,7 +168,7 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
 
     def _observation(self, simulation: Simulation) -> _Observation:
         problem, sky, now_s = self._problem, simulation.sky(), simulation.clock.now_s
-        xy_m = problem.users_xy_m if problem else simulation.world.population.at(now_s).xy_m
+        xy_m = problem.users_xy_m if problem else simulation.crowds.at(now_s).xy_m
         x_m, y_m = xy_m.clip(*self.extent_m.T).T
         density, _, _ = np.histogram2d(y_m, x_m, self._density_space.shape, self.extent_m[::-1])
         capacity_wh = self._scenario.fleet.battery_wh
@@ -182,11 +188,20 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         }
 
 
+def _reach_m(scenario: Scenario) -> Iterator[Floats]:
+    """The places that events send people to, with room for their spread."""
+    for event in scenario.events:
+        if isinstance(event, Arrive | Gather):
+            yield places_m([event.to]) + np.array([[-3], [3]]) * event.spread_m
+        if isinstance(event, Arrive | Leave):
+            yield places_m([event.at] if isinstance(event, Arrive) else event.exits or ())
+
+
 def _on_the_map(simulation: Simulation) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The users as they are served now, and the UAVs in the air, as a `Scene` has them."""
-    scenario, sky, now_s = simulation.scenario, simulation.sky(), simulation.clock.now_s
-    xy_m = simulation.world.population.at(now_s).xy_m
-    links = network_at(scenario, now_s).score(xy_m, sky.cells)
+    sky, now_s = simulation.sky(), simulation.clock.now_s
+    xy_m = simulation.crowds.at(now_s).xy_m
+    links = simulation.events.network_at(now_s).score(xy_m, sky.cells)
     users = pd.DataFrame(xy_m, columns=["x_m", "y_m"]).assign(
         serving=np.where(links.serving == NOBODY, "", "served"), satisfied=links.satisfied
     )

@@ -22,7 +22,7 @@ def test_one_seed_gives_identical_files_and_another_seed_does_not(run, tmp_path)
     first = csv_bytes(run, tmp_path / "a")
     other = csv_bytes(uavsim.simulate(small_concert(output__links=True, seed=2)), tmp_path / "b")
     assert first == csv_bytes(uavsim.simulate(tmp_path / "a/scenario.toml"), tmp_path / "c")
-    assert all(first[name] != other[name] for name in first)
+    assert all(first[name] != other[name] for name in first.keys() - {"events.csv"})
 
 
 @pytest.mark.parametrize(

@@ -13,13 +13,14 @@ from uavsim.scenario.files import ScenarioSource, as_scenario
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.network import network_at
 from uavsim.scenario.world import build_world
+from uavsim.sim.events import crowds_after
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 
 
 def users_at(scenario: ScenarioSource, time_s: float = 0.0) -> Floats:
     """The (users, 2) positions, in metres, of the scenario's users who are present then."""
-    return build_world(as_scenario(scenario)).population.at(time_s).xy_m
+    return crowds_after(build_world(as_scenario(scenario)), time_s).at(time_s).xy_m
 
 
 def evaluate(
@@ -33,7 +34,7 @@ def evaluate(
     """Score (users, 2) positions under cells whose radios are on.
 
     `previous` is the same users' last links, or their `serving`, for the handover margin. With
-    `time_s`, ground stations that the scenario has failing then are down.
+    `time_s`, the scenario's failures and events up to then apply.
     """
     users_xy_m = as_positions(users_xy_m)
     _require_cells(cells)

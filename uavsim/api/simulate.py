@@ -13,6 +13,7 @@ from uavsim.placement.problem import Placer
 from uavsim.placement.registry import find_placer
 from uavsim.results.run import Result
 from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
+from uavsim.sim.script import Script, check_script
 from uavsim.sim.simulation import Simulation
 
 
@@ -20,17 +21,20 @@ def simulate(
     scenario: ScenarioSource,
     placer: Placer | str | None = None,
     *,
+    script: Script | None = None,
     progress: Callable[[float], None] | None = None,
     scratch: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Run a scenario, with its own placer unless another is given.
 
-    `progress` is told the share of the run that is done. `scratch` is the folder in which
-    links.csv grows, by default the system's. Ctrl-C raises `Interrupted`, with the result so far.
+    `script` is a SimPy process that takes part, and is given a `Live`. `progress` is told the share
+    of the run that is done. `scratch` is the folder in which links.csv grows, by default the
+    system's. Ctrl-C raises `Interrupted`, with the result so far.
     """
+    check_script(script)
     scenario = with_placer(as_scenario(scenario), placer)
     place = find_placer(scenario.controller.placer if placer is None else placer)
-    simulation = Simulation(scenario, None if scratch is None else Path(scratch))
+    simulation = Simulation(scenario, None if scratch is None else Path(scratch), script=script)
     for note in simulation.notes():
         logging.getLogger("uavsim").info(note)
     told_tick = -1.0

@@ -24,7 +24,7 @@ class Reactions:
         start = waypoint(self._times_s(event, event.people), np.tile(at_m, (event.people, 1)))
         return Paths.from_walks(self._there_and_back(event, start, to_m, pace_m_s), pace_m_s)
 
-    def gather(self, event: Gather, crowd: Itinerary, to_m: Floats) -> tuple[Itinerary, int]:
+    def gather(self, event: Gather, to_m: Floats, crowd: Itinerary) -> tuple[Itinerary, int]:
         present = crowd.at(event.time_s).person
         people, start = self._set_off(event, crowd, present[~crowd.leaving[present]])
         here = ~np.isnan(start.end_m[:, 0])
@@ -32,7 +32,7 @@ class Reactions:
         walks = self._there_and_back(event, start, to_m, self._paces_m_s(crowd, people))
         return crowd.with_detours(people, walks), len(people)
 
-    def leave(self, event: Leave, crowd: Itinerary, exits_m: Floats) -> tuple[Itinerary, int]:
+    def leave(self, event: Leave, exits_m: Floats, crowd: Itinerary) -> tuple[Itinerary, int]:
         present = crowd.at(event.time_s).person
         people, start = self._set_off(event, crowd, present)
         here = ~np.isnan(start.end_m[:, 0])

@@ -31,6 +31,11 @@ class _Crowd(Settings):
     name: str | None = None
     active_share: Share = 1.0
 
+    @property
+    def cues_s(self) -> list[float]:
+        """When each act of its programme begins, or each wave starts, in order."""
+        return []
+
 
 class _FencedCrowd(_Crowd):
     width_m: Metres = 1200.0
@@ -106,7 +111,10 @@ class VenueCrowd(_FencedCrowd):
 
     def places(self) -> list[Place]:
         """The areas, and then the gates."""
-        return [*self.areas, *(self.gates or map(Place.model_validate, self.gates_m))]
+        return [*self.areas, *self.gate_places()]
+
+    def gate_places(self) -> list[Place]:
+        return list(self.gates or map(Place.model_validate, self.gates_m))
 
     def has_degrees(self) -> bool:
         return any(place.lat is not None for place in self.places())
@@ -115,6 +123,10 @@ class VenueCrowd(_FencedCrowd):
         """For a venue that is not on a site. Degrees leave the rectangle no corner to go by."""
         for place in () if self.has_degrees() else self.places():
             self._check_inside(place.x_m or 0.0, place.y_m or 0.0, "a gate or an area")
+
+    @property
+    def cues_s(self) -> list[float]:
+        return [act.time_s for act in self.programme]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -159,6 +171,10 @@ class RaceCrowd(_Crowd):
     gather_s: Seconds = 1800.0
     road_width_m: Annotated[Metres, Field(ge=0.1)] = 12.0
     finish_wait_s: Seconds = 900.0
+
+    @property
+    def cues_s(self) -> list[float]:
+        return [self.start_s + wave * self.wave_gap_s for wave in range(self.waves)]
 
 
 class SpectatorsCrowd(_Crowd):

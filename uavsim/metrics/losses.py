@@ -6,13 +6,14 @@ each is charged with the satisfied share that its change costs.
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum, auto
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from uavsim.crowd.paths import Present
 from uavsim.placement.problem import Problem
 from uavsim.radio.cells import Cells, changed
 from uavsim.radio.network import Network
@@ -47,7 +48,8 @@ class Vacancy(NamedTuple):
 
 
 class History(NamedTuple):
-    world: World
+    world: World  # with what a script did among its events
+    people_at: Callable[[float], Present]
     timeseries: pd.DataFrame
     uavs: pd.DataFrame
     placements: pd.DataFrame
@@ -118,7 +120,7 @@ class Losses:
         """What the same plans would gain in satisfied share under another scenario's radio."""
         gains = []
         for sample, picks in self._picked(self._samples.users).items():
-            xy_m = self._history.world.population.at(sample.time_s).xy_m
+            xy_m = self._history.people_at(sample.time_s).xy_m
             cells = self._history.plans[sample.decision] if sample.has_plan else Cells()
             ours, theirs = (network_at(one, sample.time_s) for one in (self._scenario, other))
             gains += [_share(theirs, xy_m, cells) - _share(ours, xy_m, cells)] * picks
@@ -145,9 +147,9 @@ class Losses:
     def _losses_at(self, sample: _Sample) -> dict[Cause, float]:
         if not sample.has_plan:
             return {Cause.NO_PLAN: 1.0}
-        population, cells = self._history.world.population, self._history.plans[sample.decision]
+        people_at, cells = self._history.people_at, self._history.plans[sample.decision]
         then, now = (network_at(self._scenario, t) for t in (sample.decided_s, sample.time_s))
-        xy_m, uavs = population.at(sample.time_s).xy_m, self._history.uavs
+        xy_m, uavs = people_at(sample.time_s).xy_m, self._history.uavs
         uavs = uavs[uavs.time_s == sample.time_s]
         lost, vacant = self._vacant(sample, uavs[uavs.state == "hovering"])
         flying = uavs.state.isin(["outbound", "moving"]).any()
@@ -157,7 +159,7 @@ class Losses:
             else Cause.FLIGHT
         )
         shares = {
-            Cause.OBSERVATION: _share(then, population.at(sample.decided_s).xy_m, cells),
+            Cause.OBSERVATION: _share(then, people_at(sample.decided_s).xy_m, cells),
             Cause.MOVEMENT: _share(then, self._stayers_m(sample)[1], cells),
             Cause.ARRIVALS: _share(then, xy_m, cells),
             Cause.STATION_FAILURE: _share(now, xy_m, cells),
@@ -171,7 +173,7 @@ class Losses:
 
     def _stayers_m(self, sample: _Sample) -> tuple[Floats, Floats]:
         """Where those who have been there since the decision were then, and are now."""
-        then, now = map(self._history.world.population.at, (sample.decided_s, sample.time_s))
+        then, now = map(self._history.people_at, (sample.decided_s, sample.time_s))
         _, before, after = np.intersect1d(then.person, now.person, True, return_indices=True)
         return then.xy_m[before], now.xy_m[after]
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from uavsim.compiled import compiled
+from uavsim.crowd.population import Population
 from uavsim.fleet.status import State
 from uavsim.geometry.course import Course
 from uavsim.metrics.sample import Sample
@@ -78,8 +79,13 @@ class UserRecord:
     """A sample stands for the time until the next one, or until the run ends."""
 
     def __init__(self, world: World) -> None:
-        self._world = world
+        self._world, self._population = world, world.population
         self._sums = np.zeros(len(world.population), _USER_SUMS)
+
+    def make_room(self, population: Population) -> None:
+        """For its last crowd, which has just come."""
+        self._population = population
+        self._sums = np.append(self._sums, np.zeros(len(population.crowds[-1]), _USER_SUMS))
 
     def add(self, sample: Sample) -> None:
         left_s = max(self._world.duration_s - sample.time_s, 0.0)
@@ -91,8 +97,8 @@ class UserRecord:
         sums = self._sums
         samples = np.where(sums["samples"] > 0, sums["samples"], np.nan)
         return {
-            "user": self._world.population.ids(),
-            "crowd": self._world.population.crowd_of_each(),
+            "user": self._population.ids(),
+            "crowd": self._population.crowd_of_each(),
             "present_s": sums["present_s"].round(6),
             "mean_rate_mbps": sums["rate_mbps"] / samples,
             "satisfied_share": sums["satisfied"] / samples,
@@ -101,22 +107,36 @@ class UserRecord:
 
 
 class ReplayRecord:
-    """Some of the samples and some of the people, always the same ones, for maps."""
+    """Some of the samples and some of the people, always the same ones, for maps.
+
+    Each person draws a lot from 0 to 1, and is shown if it is below the share that fits. If events
+    bring far more people than were planned, that share is halved from then on.
+    """
 
     def __init__(self, world: World, samples: int, station_names: np.ndarray) -> None:
         self._names, self._stride = station_names, _frame_stride(samples)
         population, scenario = world.population, world.scenario
-        self._shown = np.ones(len(population), dtype=bool)
+        self._seed, self._share = scenario.seed, 1.0
+        self._lots = self._draw_lots(len(population), 0)
         if len(population) > _REPLAY_PEOPLE:
             times_s = np.arange(0, samples, self._stride) * scenario.sample_interval_s
             peak = max(len(population.at(time_s).person) for time_s in times_s)
-            lots = stream(scenario.seed, Stream.REPLAY).permutation(len(population))
-            self._shown = lots * peak < _REPLAY_PEOPLE * len(population)
+            self._share = _REPLAY_PEOPLE / max(peak, _REPLAY_PEOPLE)
         self._blocks: list[dict[str, Any]] = []
+
+    def make_room(self, population: Population) -> None:
+        lots = self._draw_lots(len(population.crowds[-1]), len(population.crowds))
+        self._lots = np.append(self._lots, lots)
+
+    def _draw_lots(self, people: int, draw: int) -> Floats:
+        return stream(self._seed, Stream.REPLAY, draw).permutation(people) / max(people, 1)
 
     def add(self, sample: Sample) -> None:
         if sample.number % self._stride == 0:
-            shown = self._shown[sample.present.person]
+            lots = self._lots[sample.present.person]
+            while len(lots) * self._share > 2 * _REPLAY_PEOPLE:
+                self._share /= 2
+            shown = lots < self._share
             x_m, y_m = sample.present.xy_m[shown].round(2).T
             block = {
                 "time_s": np.full(len(x_m), sample.time_s),
@@ -161,8 +181,11 @@ class LinksRecord:
 
     def __init__(self, file: LinksFile, ids: list[str], station_names: np.ndarray) -> None:
         self._file, self._names = file, station_names
-        self._ids = np.array([_quoted(str(as_text(own_id))) for own_id in ids], dtype=object)
+        self._ids = _as_cells(ids)
         self._lines = [",".join(TABLES["links"])]
+
+    def make_room(self, population: Population) -> None:
+        self._ids = np.append(self._ids, _as_cells(population.ids()[len(self._ids) :]))
 
     def add(self, sample: Sample) -> None:
         person, xy_m, _ = sample.present
@@ -179,6 +202,10 @@ class LinksRecord:
             file.write("\n".join([*self._lines, ""]))
         self._lines = []
         return self._file
+
+
+def _as_cells(ids: list[str]) -> np.ndarray:
+    return np.array([_quoted(str(as_text(own_id))) for own_id in ids], dtype=object)
 
 
 def _quoted(text: str) -> str:

@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import weakref
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from uavsim.errors import InputError
 from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
 from uavsim.results.migration import read_run_table
+from uavsim.results.schema import typed
 from uavsim.results.scratch import new_folder
 from uavsim.results.site import site_files, write_scenario
 from uavsim.results.tables import write_table
@@ -23,8 +24,9 @@ from uavsim.scenario.model import Scenario
 from uavsim.scenario.world import site_and_zones
 from uavsim.site.site import Site, Zone
 
-_ALWAYS = ("timeseries", "placements", "uavs", "users", "replay")
+_ALWAYS = ("timeseries", "placements", "uavs", "users", "events", "replay")
 _ON_A_COURSE = ("course", "course_service")
+_USERS_WORDS = {"users": ["user"], "events": ["name"]}
 
 
 class LinksFile:
@@ -53,6 +55,7 @@ class Result:
     uavs: pd.DataFrame
     users: pd.DataFrame
     replay: pd.DataFrame
+    events: pd.DataFrame = field(default_factory=lambda: typed("events", []))
     course: pd.DataFrame | None = None
     course_service: pd.DataFrame | None = None
     _links_file: LinksFile | None = None
@@ -90,7 +93,7 @@ def write_run(result: Result, stage: Path) -> None:
     write_json(stage / "summary.json", result.summary)
     for name in (*_ALWAYS, *_ON_A_COURSE):
         if (table := getattr(result, name)) is not None:
-            write_table(table, stage / f"{name}.csv", ["user"] if name == "users" else [])
+            write_table(table, stage / f"{name}.csv", _USERS_WORDS.get(name, []))
     if result._links_file is not None:
         if stage in result._links_file.path.parents:  # it was streamed here, so needs no copy
             result._links_file.path = result._links_file.path.replace(stage / "links.csv")

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 COURSE_STRETCHES = 120  # the equal parts of a course in course_service.csv
+EVENT_WINDOW_S = 1800.0  # how long events.csv follows an event, at most
+RECOVERED_WITHIN_SHARE = 0.02
 
 
 def _columns(spec: str) -> dict[str, type]:
@@ -31,6 +33,9 @@ TABLES = {
     ),
     "users": _columns(
         "user:str crowd:int present_s mean_rate_mbps satisfied_share longest_outage_s"
+    ),
+    "events": _columns(
+        "time_s kind:str name:str people:int satisfied_before satisfied_lowest recovery_s"
     ),
     "links": _columns("time_s user:str x_m y_m serving:str sinr_db rate_mbps"),
     "replay": _columns("time_s row:int x_m y_m serving:str satisfied:bool"),

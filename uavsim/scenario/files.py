@@ -12,10 +12,12 @@ from pydantic import BaseModel, ValidationError
 from uavsim.errors import InputError, suggestion
 from uavsim.formats.source import read_text, stem
 from uavsim.placement.registry import check_placer, name_of
+from uavsim.scenario.events import AnyEvent
 from uavsim.scenario.messages import explain
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain, set_key
 from uavsim.scenario.profile import never_set
+from uavsim.scenario.schedule import Schedule, check_placers
 
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
@@ -39,10 +41,12 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     in_file = not isinstance(source, Scenario) and _is_toml(Path(source))
     try:
         scenario = validated(Scenario, settings)
+        Schedule.of(scenario)
     except InputError as error:
         blame_file = in_file and not any(key in str(error) for key in overrides or ())
         raise InputError(f"{source}: {error}" if blame_file else str(error)) from None
     check_placer(scenario.controller.placer)
+    check_placers(scenario.events)
     return scenario
 
 
@@ -63,6 +67,14 @@ def validated(model: type[_Model], settings: Mapping[str, Any]) -> _Model:
         return model.model_validate(settings)
     except ValidationError as error:
         raise InputError(explain(error, model)) from None
+
+
+def validated_event(keys: Mapping[str, Any]) -> AnyEvent:
+    """One event on its own. A message names its keys after its kind."""
+    try:
+        return validated(Scenario, {"events": [plain(keys)]}).events[0]
+    except InputError as error:
+        raise InputError(str(error).replace("events.0", str(keys["kind"]))) from None
 
 
 def preset_text(name: str) -> str:

@@ -11,7 +11,7 @@ _Location = tuple[str | int, ...]
 
 
 def all_keys(model: type[BaseModel], prefix: _Location = ()) -> Iterator[_Location]:
-    """Every key as pydantic locates it, with 0 for any list item and then a crowd's kind."""
+    """Every key as pydantic locates it, with 0 for any list item and then its kind."""
     for name, field in model.model_fields.items():
         yield (*prefix, name)
         for steps, inner in _models_in(field.annotation):
@@ -38,7 +38,7 @@ def explain(error: ValidationError, model: type[BaseModel]) -> str:
 
 
 def _dotted(location: _Location) -> str:
-    if location[:1] == ("crowds",):
+    if location[:1] in (("crowds",), ("events",)):
         location = location[:2] + location[3:]  # without the kind
     return ".".join(map(str, location))
 

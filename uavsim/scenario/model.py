@@ -1,6 +1,5 @@
 """The `Scenario` class, and the few settings that belong to no lower part."""
 
-import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -21,6 +20,7 @@ from uavsim.radio.settings import (
     UplinkSettings,
 )
 from uavsim.scenario import profile as profiles
+from uavsim.scenario.events import AnyEvent, Failure
 from uavsim.settings import (
     Count,
     InputPath,
@@ -29,7 +29,6 @@ from uavsim.settings import (
     Number,
     Place,
     Positive,
-    PositiveOrInf,
     Seconds,
     Settings,
 )
@@ -60,26 +59,6 @@ class Origin(Settings):
     lat: Latitude
     lon: Longitude
     height_m: Annotated[Number, Field(ge=-1_000, le=10_000)] = 0.0  # of the ground, above WGS 84
-
-
-class Failure(Settings):
-    """A UAV lost for good, or a ground station down for a time."""
-
-    time_s: Seconds
-    uav: Count | None = None
-    ground_station: Count | None = None
-    duration_s: PositiveOrInf = math.inf
-
-    def holds_at(self, time_s: float | None) -> bool:
-        return time_s is not None and self.time_s <= time_s < self.time_s + self.duration_s
-
-    @model_validator(mode="after")
-    def _one_victim(self) -> Self:
-        if (self.uav is None) == (self.ground_station is None):
-            raise ValueError("needs exactly one of: uav; ground_station")
-        if self.uav is not None and self.duration_s != math.inf:
-            raise ValueError("a lost UAV does not come back, so it takes no duration_s")
-        return self
 
 
 class OutputSettings(Settings):
@@ -115,6 +94,7 @@ class Scenario(Settings):
     fleet: FleetSettings = FleetSettings()
     controller: ControllerSettings = ControllerSettings()
     failures: tuple[Failure, ...] = ()
+    events: tuple[AnyEvent, ...] = ()
     output: OutputSettings = OutputSettings()
 
     @model_validator(mode="wrap")

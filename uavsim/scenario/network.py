@@ -4,15 +4,18 @@ import weakref
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from uavsim.radio.network import Network
-from uavsim.scenario.model import Failure, Scenario
-from uavsim.scenario.stations import check_count, check_failures, places_m
+from uavsim.scenario.model import Scenario
+from uavsim.scenario.schedule import Schedule
+from uavsim.scenario.stations import check_count, places_m, renumbered_failures
 from uavsim.scenario.world import build_world
 
 
 class _Ground(NamedTuple):
     network: Network
-    failures: tuple[Failure, ...]  # which count its stations
+    schedule: Schedule  # whose failures count its stations
 
 
 def _cached_while_alive(build: Callable[[Scenario], _Ground]) -> Callable[[Scenario], _Ground]:
@@ -33,14 +36,20 @@ def _ground(scenario: Scenario) -> _Ground:
     if not scenario.ground_stations or any(s.x_m is None for s in scenario.ground_stations):
         scenario = build_world(scenario).scenario
     check_count(len(scenario.ground_stations))
-    check_failures(scenario, len(scenario.ground_stations))
+    renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
     network = Network(scenario.radio, scenario.backhaul, places_m(scenario.ground_stations))
-    return _Ground(network, scenario.failures)
+    return _Ground(network, Schedule.of(scenario))
 
 
-def network_at(scenario: Scenario, time_s: float | None = None) -> Network:
-    """At a given time, stations that have failed are down."""
-    network, failures = _ground(scenario)
-    failed = (failure for failure in failures if failure.holds_at(time_s))
+def network_at(
+    scenario: Scenario, time_s: float | None = None, schedule: Schedule | None = None
+) -> Network:
+    """At a given time, stations that have failed are down.
+
+    A run gives its own `schedule`, which has what its script did.
+    """
+    network, planned = _ground(scenario)
+    now = (schedule or planned).at(time_s)
+    failed = (failure for failure in now.failures if failure.holds_at(time_s))
     down = [failure.ground_station for failure in failed if failure.ground_station is not None]
     return network.without(down) if down else network

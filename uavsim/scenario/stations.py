@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,12 +13,14 @@ from uavsim.formats.types import Sites
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
 from uavsim.limits import MAX_GROUND_STATIONS, check_limit
-from uavsim.scenario.model import Failure, GroundStation, Scenario
+from uavsim.scenario.events import Fail, Failure, blaming, label_of
+from uavsim.scenario.model import GroundStation, Scenario
 from uavsim.settings import Place
 from uavsim.units import Bools, Floats, Ints
 
 _SAME_MAST_M = 2.0
 _MOST_NEIGHBOURS = 32  # that are looked at round a row, so that a heap of rows costs no more
+_Failure = TypeVar("_Failure", bound=Failure)
 
 # Gives the places where people are, in batches of (places, 2).
 Whereabouts = Callable[[], Iterable[Floats]]
@@ -64,27 +67,44 @@ def masts_of(
     return Masts.at(_spaced_m(course, entry.spacing_m))
 
 
-def renumbered_failures(scenario: Scenario, entries: Sequence[Masts]) -> list[Failure]:
-    """A failure counts the stations as they are listed. Afterwards it counts the masts."""
+def masts_of_rows(entries: Sequence[Masts]) -> Ints:
+    """`Masts.mast_of_row` across all entries."""
     firsts = np.cumsum([0, *(len(masts.xy_m) for masts in entries)])
-    mast_of_row = np.concatenate(
+    return np.concatenate(
         [
             np.where(masts.mast_of_row < 0, -1, masts.mast_of_row + first)
             for masts, first in zip(entries, firsts, strict=False)
         ]
     )
-    check_failures(scenario, len(mast_of_row))
-    failures = list(scenario.failures)
+
+
+def renumbered(failure: _Failure, mast_of_row: Ints) -> _Failure:
+    """A failure counts the stations as they are listed. Afterwards it counts the masts."""
+    if (row := failure.ground_station) is None:
+        return failure
+    if row >= len(mast_of_row):
+        raise InputError(
+            f"ground_station is {row}, but there are {len(mast_of_row)} ground stations and "
+            "they count from 0"
+        )
+    if mast_of_row[row] < 0:
+        raise InputError(
+            f"ground_station is {row}, which within_m leaves out; the number counts every row of "
+            "a table, from 0"
+        )
+    return failure.model_copy(update={"ground_station": int(mast_of_row[row])})
+
+
+def renumbered_failures(scenario: Scenario, mast_of_row: Ints) -> dict[str, list[Any]]:
+    """The scenario's `failures` and `events`, with each that fails a station `renumbered`."""
+    failures, events = list(scenario.failures), list(scenario.events)
     for index, failure in enumerate(failures):
-        if failure.ground_station is None:
-            continue
-        if (mast := int(mast_of_row[failure.ground_station])) < 0:
-            raise InputError(
-                f"failures.{index}.ground_station is {failure.ground_station}, which within_m "
-                "leaves out; the number counts every row of a table, from 0"
-            )
-        failures[index] = failure.model_copy(update={"ground_station": mast})
-    return failures
+        with blaming(f"failures.{index}."):
+            failures[index] = renumbered(failure, mast_of_row)
+    for index, event in enumerate(events):
+        with blaming(f"{label_of(event, index)}: "):
+            events[index] = renumbered(event, mast_of_row) if isinstance(event, Fail) else event
+    return {"failures": failures, "events": events}
 
 
 def _table_masts(
@@ -166,12 +186,3 @@ def _spaced_m(course: Course, spacing_m: float) -> Floats:
 
 def check_count(count: int) -> None:
     check_limit(count, MAX_GROUND_STATIONS, "ground stations", "ground_stations")
-
-
-def check_failures(scenario: Scenario, count: int) -> None:
-    for index, failure in enumerate(scenario.failures):
-        if failure.ground_station is not None and failure.ground_station >= count:
-            raise InputError(
-                f"failures.{index}.ground_station is {failure.ground_station}, but there are "
-                f"{count} ground stations and they count from 0"
-            )

@@ -14,15 +14,25 @@ from uavsim.errors import InputError
 from uavsim.formats.places import read_course
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
+from uavsim.scenario.events import AnyEvent, Fail, blaming, label_of
 from uavsim.scenario.files import settings_of, validated
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.overrides import plain
 from uavsim.scenario.ranges import range_notes
+from uavsim.scenario.schedule import Schedule
 from uavsim.scenario.site import Event, in_degrees, load_site, load_zones, site_near
-from uavsim.scenario.stations import Masts, check_count, masts_of, places_m, renumbered_failures
+from uavsim.scenario.stations import (
+    Masts,
+    check_count,
+    masts_of,
+    masts_of_rows,
+    places_m,
+    renumbered,
+    renumbered_failures,
+)
 from uavsim.scenario.venues import crowds_on_map
+from uavsim.settings import Place
 from uavsim.site.site import Site, Zone
-from uavsim.units import Floats
+from uavsim.units import Floats, Ints
 
 _STILL_DURATION_S = 60.0
 _GUESSED_ORIGIN = (
@@ -37,12 +47,13 @@ _SHORTEST_COURSE_M = 1.0  # a marathon whose degrees are taken for metres is sho
 @dataclass(frozen=True, eq=False)
 class World:
     """In `scenario` the duration, the origin and every mast and depot are spelt out, and its
-    failures count those masts."""
+    failures count those masts. Events have their places in metres."""
 
     scenario: Scenario
     population: Population
     course: Course | None
     notes: tuple[str, ...]
+    mast_of_row: Ints  # for each ground station as it was listed
     site: Site | None = None
     zones: tuple[Zone, ...] = ()
 
@@ -50,6 +61,12 @@ class World:
     def duration_s(self) -> float:
         assert self.scenario.duration_s is not None
         return self.scenario.duration_s
+
+    def settled(self, event: AnyEvent) -> AnyEvent:
+        """A script's event as `scenario` would have it."""
+        if isinstance(event, Fail):
+            return renumbered(event, self.mast_of_row)
+        return _in_metres(event, map_frame(self.scenario))
 
 
 def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
@@ -86,14 +103,32 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
 
     settings = settings_of(scenario)
     settings["ground_stations"] = ground_xy_m.tolist()
-    settings["failures"] = [plain(failure) for failure in renumbered_failures(scenario, entries)]
+    mast_of_row = masts_of_rows(entries)
+    settings |= renumbered_failures(scenario, mast_of_row)
     settings["fleet"]["depots"] = depots_m.tolist()
     settings.setdefault("duration_s", population.last_waypoint_s() or _STILL_DURATION_S)
     if frame.origin is not None:
         settings.setdefault("origin", {"lat": frame.origin[0], "lon": frame.origin[1]})
         if people_in_metres and scenario.origin is None:
             notes.append(_GUESSED_ORIGIN.format(*frame.origin))
-    return World(validated(Scenario, settings), population, course, tuple(notes), site, zones)
+    for index, event in enumerate(settings["events"]):
+        with blaming(f"{label_of(event, index)}: "):
+            settings["events"][index] = _in_metres(event, frame)
+    Schedule.of(scenario := validated(Scenario, settings))
+    return World(scenario, population, course, tuple(notes), mast_of_row, site, zones)
+
+
+def _in_metres(event: AnyEvent, frame: MapFrame) -> AnyEvent:
+    def converted(value: object) -> object:
+        if isinstance(value, tuple):
+            return tuple(map(converted, value))
+        if not isinstance(value, Place) or value.x_m is not None:
+            return value
+        if frame.origin is None:  # an event may not settle it, or the run before would change
+            raise InputError("it has a place in degrees, so set origin.lat and origin.lon")
+        return Place.model_validate(places_m([value], frame)[0].tolist())
+
+    return event.model_copy(update={key: converted(value) for key, value in event})
 
 
 def site_and_zones(scenario: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:

@@ -16,11 +16,13 @@ class Turn(IntEnum):
     """Who goes first within one instant. SimPy's own 0 and 1 let each turn's effects settle."""
 
     CROWD = 2
-    CONTROLLER = 3
-    FLIGHT = 4
-    RELIEF = 5
-    SAMPLE = 6
-    END = 7
+    EVENT = 3
+    SCRIPT = 4
+    CONTROLLER = 5
+    FLIGHT = 6
+    RELIEF = 7
+    SAMPLE = 8
+    END = 9
 
 
 def ticks(time_s: float) -> int:
@@ -59,6 +61,8 @@ class Clock(simpy.Environment):
 
     def once_past(self, time_s: float, delay_s: float, turn: Turn) -> simpy.Event:
         """An event at the first instant when `ago_s(delay_s)` has reached `time_s`."""
+        if time_s == math.inf:
+            return self.event()
         tick = ticks(time_s)
         while tick / _TICKS_PER_S < time_s:
             tick += 1

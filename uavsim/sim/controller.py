@@ -1,21 +1,24 @@
 """The controller: it watches the crowd, asks for a placement, and hands it to the dispatcher."""
 
+import heapq
 import math
-from collections import deque
 from collections.abc import Generator
 from typing import Any
 
 import numpy as np
 import simpy
 
-from uavsim.crowd.paths import Paths, Present
+from uavsim.crowd.paths import Present
 from uavsim.placement.problem import Plan, Problem
+from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.cells import Cells
 from uavsim.results.schema import Row, row
-from uavsim.scenario.network import network_at
+from uavsim.scenario.events import AnyEvent, Decide, Set
 from uavsim.scenario.world import World
 from uavsim.sim.clock import Clock, Process, Turn, ticks
+from uavsim.sim.crowd import Crowds
 from uavsim.sim.dispatcher import Dispatcher
+from uavsim.sim.events import Events
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 
@@ -26,13 +29,18 @@ _Waiting = Generator[simpy.Event, Any, str]
 class Controller:
     """While `problem` is set, the clock must stand still until `answer` is called."""
 
-    def __init__(self, clock: Clock, world: World, dispatcher: Dispatcher) -> None:
-        self._clock, self._world, self._dispatcher = clock, world, dispatcher
-        self._scenario, self._settings = world.scenario, world.scenario.controller
+    def __init__(
+        self, clock: Clock, world: World, crowds: Crowds, events: Events, dispatcher: Dispatcher
+    ) -> None:
+        self._clock, self._world, self._scenario = clock, world, world.scenario
+        self._crowds, self._events, self._dispatcher = crowds, events, dispatcher
         self._placer_rng = stream(world.scenario.seed, Stream.PLACER)
         self._error_rng = stream(world.scenario.seed, Stream.POSITION_ERROR)
         self._memory: dict[str, Any] = {}
-        self._arrival = self._answer = clock.event()
+        self._answer = clock.event()
+        self._begun = self._asked = False
+        self._found_empty_s: float | None = None  # the time of the last picture, if it had nobody
+        self._reports: list[tuple[float, bool]] = []  # when each arrives, and whether it is bad
         self._planned_share = 0.0
         self._target_missed = self._had_uavs = False
         self.problem: Problem | None = None
@@ -41,40 +49,69 @@ class Controller:
         self.last_problem: Problem | None = None
         self.decided_s = math.nan
         self.cells_dropped = 0
-        for crowd in world.population.crowds:
-            clock.process(self._watch_arrivals(crowd))
-        clock.process(self._control())
+        self._life = clock.process(self._control())
+        events.listeners.append(self._on_event)
+
+    @property
+    def _settings(self) -> ControllerSettings:
+        return self._events.schedule.at(self._clock.now_s).controller
 
     def answer(self, cells: Cells) -> None:
         self.problem = None
         self._answer.succeed(cells)
 
-    def _watch_arrivals(self, crowd: Paths) -> Process:
-        """A crowd's process. People walk their legs unprompted, so only arrivals are events."""
-        for start_s, _ in crowd.visits().occupied_spans_s().tolist():
-            yield self._clock.once_past(start_s, self._settings.latency_s, Turn.CROWD)
-            arrival, self._arrival = self._arrival, self._clock.event()
-            arrival.succeed()
+    def _on_event(self, event: AnyEvent) -> None:
+        self._asked |= isinstance(event, Decide)
+        if isinstance(event, Set) and event.key == "controller.placer":
+            self._memory.clear()
+        if isinstance(event, Decide | Set):
+            self._life.interrupt()
 
     def _control(self) -> Process:
-        trigger = "first"
-        yield self._clock.at(self._settings.first_placement_s, Turn.CONTROLLER)
-        # A plan made at the last instant would serve nobody.
-        while trigger == "first" or self._clock.now < ticks(self._world.duration_s):
-            self.decided_s = self._clock.now_s
+        while True:
+            trigger = yield from self._next_trigger()
+            # A plan made at the last instant would serve nobody.
+            if trigger != "first" and self._clock.now >= ticks(self._world.duration_s):
+                return
+            self._begun |= trigger == "first"
+            self._asked, self._reports, self.decided_s = False, [], self._clock.now_s
             users_xy_m, velocity_m_s = self._observe()
             if len(users_xy_m):
+                self._found_empty_s = None
                 yield from self._place(trigger, users_xy_m, velocity_m_s)
-                periodic = self._settings.trigger == "periodic"
-                trigger = yield from self._next_period() if periodic else self._degradation()
             else:
+                self._found_empty_s = self._clock.ago_s(self._settings.latency_s)
                 self._dispatcher.recall()
                 self._memory.clear()
-                nobody = network_at(self._scenario).score(users_xy_m, Cells())
+                nobody = self._events.network_at(None).score(users_xy_m, Cells())
                 self._record(trigger, Plan(Cells(), nobody, target_met=True))
-                yield self._arrival
-                yield self._clock.at(self._clock.now_s, Turn.CONTROLLER)
-                trigger = "arrival"
+
+    def _next_trigger(self) -> _Waiting:
+        after = int(self._clock.now)
+        while True:
+            try:
+                return (yield from self._wait(after))
+            except simpy.Interrupt:
+                after = int(self._clock.now) - 1  # an event comes first, so this instant is to come
+
+    def _wait(self, after: int) -> _Waiting:
+        """Until a decision is due after that tick, under the settings of the moment."""
+        settings = self._settings
+        if not self._begun and (not self._asked or ticks(settings.first_placement_s) <= after + 1):
+            yield self._clock.at(settings.first_placement_s, Turn.CONTROLLER)
+            return "first"
+        if self._asked:
+            yield self._clock.at(self._clock.now_s, Turn.CONTROLLER)
+            return "event"
+        if self._found_empty_s is not None:
+            arrival_s = yield from self._crowds.arrival_after(self._found_empty_s)
+            yield self._clock.once_past(arrival_s, settings.latency_s, Turn.CONTROLLER)
+            return "arrival"
+        if settings.trigger == "degradation":
+            return (yield from self._degradation(after))
+        self._reports.clear()
+        yield self._clock.at(self._next_multiple_s(settings.interval_s, after), Turn.CONTROLLER)
+        return "periodic"
 
     def _place(self, trigger: str, users_xy_m: Floats, velocity_m_s: Floats) -> Process:
         self._answer = self._clock.event()
@@ -89,7 +126,7 @@ class Controller:
             horizon_s=self._settings.interval_s,
             flying=self._dispatcher.flying(),
             memory=self._memory,
-            _network=network_at(self._scenario, self.decided_s),
+            _network=self._events.network_at(self.decided_s),
         )
         plan = problem.evaluate((yield self._answer))
         taken = self._dispatcher.assign(plan.cells)
@@ -114,51 +151,45 @@ class Controller:
         self.decisions.append(decision)
         self.plans.append(plan.cells)
 
-    def _next_period(self) -> _Waiting:
-        due_s = self._next_multiple_s(self._settings.interval_s, self._clock.now_s)
-        yield self._clock.at(due_s, Turn.CONTROLLER)
-        return "periodic"
-
-    def _degradation(self) -> _Waiting:
+    def _degradation(self, after: int) -> _Waiting:
         """Measure the service at each check, and act on it once the latency has passed."""
-        settings = self._settings
-        reports: deque[tuple[float, bool]] = deque()  # when each arrives, and whether it is bad
-        check_s = self._next_multiple_s(settings.check_interval_s, self._clock.now_s)
+        settings, reports = self._settings, self._reports
+        check_s = self._next_multiple_s(settings.check_interval_s, after)
         while True:
             if reports and ticks(reports[0][0]) <= ticks(check_s):
-                arrives_s, degraded = reports.popleft()
-                yield self._clock.at(arrives_s, Turn.CONTROLLER)
+                yield self._clock.at(reports[0][0], Turn.CONTROLLER)
+                _, degraded = heapq.heappop(reports)
                 if degraded and self._clock.now >= ticks(self.decided_s + settings.min_gap_s):
                     return "degradation"
             else:
                 yield self._clock.at(check_s, Turn.CONTROLLER)
                 outdated = self._has_recovered() or self._is_degraded()
-                reports.append((check_s + settings.latency_s, outdated))
-                check_s = self._next_multiple_s(settings.check_interval_s, check_s)
+                heapq.heappush(reports, (check_s + settings.latency_s, outdated))
+                check_s = self._next_multiple_s(settings.check_interval_s, ticks(check_s))
 
     def _has_recovered(self) -> bool:
         """A plan made with a station down, or with no UAV, may be too poor ever to degrade."""
         if not self._target_missed:
             return False
-        was_up = network_at(self._scenario, self.decided_s).ground_up
-        is_up = network_at(self._scenario, self._clock.now_s).ground_up
+        was_up = self._events.network_at(self.decided_s).ground_up
+        is_up = self._events.network_at(self._clock.now_s).ground_up
         uavs_back = not self._had_uavs and self._dispatcher.available() > 0
         return uavs_back or bool((is_up & ~was_up).any())
 
     def _is_degraded(self) -> bool:
         now_s = self._clock.now_s
         sky = self._dispatcher.sky()
-        users_xy_m = self._world.population.at(now_s).xy_m
-        share = network_at(self._scenario, now_s).score(users_xy_m, sky.cells).satisfied_share
+        users_xy_m = self._crowds.at(now_s).xy_m
+        share = self._events.network_at(now_s).score(users_xy_m, sky.cells).satisfied_share
         return share is None or share <= self._planned_share - self._settings.degradation_share
 
-    def _next_multiple_s(self, interval_s: float, after_s: float) -> float:
-        """The first time after `after_s` that is whole intervals from the first placement."""
+    def _next_multiple_s(self, interval_s: float, after: int) -> float:
+        """The first time after that tick that is whole intervals from the first placement."""
         if math.isinf(interval_s):
             return math.inf
         first_s = self._settings.first_placement_s
-        count = math.floor((after_s - first_s) / interval_s)
-        while ticks(first_s + count * interval_s) <= ticks(after_s):
+        count = math.floor((self._clock.now_s - first_s) / interval_s) - 1
+        while ticks(first_s + count * interval_s) <= after:
             count += 1
         return first_s + count * interval_s
 
@@ -179,7 +210,7 @@ class Controller:
         return seen.xy_m, velocity_m_s
 
     def _seen_at(self, time_s: float) -> Present:
-        present = self._world.population.at(time_s)
+        present = self._crowds.at(time_s)
         if not self._settings.position_error_m:
             return present
         xy_m = self._error_rng.normal(present.xy_m, self._settings.position_error_m)

@@ -6,17 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from uavsim.crowd.settings import Arrive
 from uavsim.metrics.records import CourseRecord, LinksRecord, ReplayRecord, UavRecord, UserRecord
 from uavsim.metrics.sample import Sample
 from uavsim.metrics.timeseries import timeseries_row
 from uavsim.radio.cells import NOBODY, Cells, station_names
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import Row, typed
-from uavsim.scenario.network import network_at
+from uavsim.scenario.events import AnyEvent
 from uavsim.scenario.world import World
 from uavsim.sim.clock import Clock, Process, Turn, sample_count
 from uavsim.sim.controller import Controller
+from uavsim.sim.crowd import Crowds
 from uavsim.sim.dispatcher import Dispatcher
+from uavsim.sim.events import Events
 from uavsim.units import Ints
 
 
@@ -25,11 +28,14 @@ class Monitor:
         self,
         clock: Clock,
         world: World,
+        crowds: Crowds,
+        events: Events,
         dispatcher: Dispatcher,
         controller: Controller,
         scratch: Path | None,
     ) -> None:
         self._clock, self._world, self._scenario = clock, world, world.scenario
+        self._crowds, self._events = crowds, events
         self._dispatcher, self._controller = dispatcher, controller
         self._samples = sample_count(world.duration_s, self._scenario.sample_interval_s)
         self._grounds = len(self._scenario.ground_stations)
@@ -50,6 +56,7 @@ class Monitor:
         if self._scenario.output.links:
             self._links = LinksRecord(LinksFile.temporary(scratch), world.population.ids(), names)
         clock.process(self._watch())
+        events.listeners.append(self._on_event)
 
     def record_replay(self) -> None:
         self._records["replay"] = ReplayRecord(self._world, self._samples, self._names)
@@ -65,6 +72,13 @@ class Monitor:
         links_file = self._links and self._links.flushed()
         return tables | {"timeseries": typed("timeseries", self.rows), "_links_file": links_file}
 
+    def _on_event(self, event: AnyEvent) -> None:
+        if isinstance(event, Arrive):
+            self._last_station = np.append(self._last_station, np.full(event.people, NOBODY))
+            for record in (*self._records.values(), self._links):
+                if isinstance(record, UserRecord | ReplayRecord | LinksRecord):
+                    record.make_room(self._crowds.population)
+
     def _watch(self) -> Process:
         for index in range(self._samples):
             yield self._clock.at(index * self._scenario.sample_interval_s, Turn.SAMPLE)
@@ -76,8 +90,8 @@ class Monitor:
             self.rows.append(timeseries_row(sample))
 
     def _sample(self, index: int, time_s: float) -> Sample:
-        present, sky = self._world.population.at(time_s), self._dispatcher.sky()
-        network = network_at(self._scenario, time_s)
+        present, sky = self._crowds.at(time_s), self._dispatcher.sky()
+        network = self._events.network_at(time_s)
         stations = np.concatenate([np.arange(self._grounds), sky.uav_of_cell + self._grounds, [-1]])
         before = self._last_station[present.person]
         links = network.score(present.xy_m, sky.cells, self._renumbered(before, stations))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,22 +10,29 @@ import pandas as pd
 
 from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
+from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
 from uavsim.metrics.sample import Sky
 from uavsim.metrics.shortfall import shortfall
 from uavsim.metrics.summary import figures
 from uavsim.placement.problem import Placer, Problem, checked_cells
+from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
+from uavsim.scenario.events import AnyEvent, Decide, Fail, label_of, values_set
 from uavsim.scenario.model import Scenario
+from uavsim.scenario.schedule import check_placers
 from uavsim.scenario.stations import places_m
 from uavsim.scenario.world import build_world
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.controller import Controller
+from uavsim.sim.crowd import Crowds
 from uavsim.sim.dispatcher import Dispatcher
+from uavsim.sim.events import Events
 from uavsim.sim.monitor import Monitor
+from uavsim.sim.script import Live, Script, start
 from uavsim.version import versions
 
 
@@ -32,21 +40,32 @@ class Simulation:
     """Call `advance`, give `answer` the cells for the problem that it returns, and repeat."""
 
     def __init__(
-        self, scenario: Scenario, scratch: Path | None = None, *, brief: bool = False
+        self,
+        scenario: Scenario,
+        scratch: Path | None = None,
+        *,
+        brief: bool = False,
+        script: Script | None = None,
     ) -> None:
         """A `brief` result, for a sweep, has no frames for maps and explains no shortfall."""
         self._brief = brief
         self._started_s = time.perf_counter()
         self.world = build_world(scenario)
         self.scenario = scenario = self.world.scenario
+        check_placers(scenario.events)
         self.clock = Clock()
         depots_m = places_m(scenario.fleet.depots or scenario.ground_stations)
         self._dispatcher = Dispatcher(self.clock, Airframe(scenario.fleet, depots_m))
         for failure in scenario.failures:
             if failure.uav is not None:
                 self.clock.process(self._lose(failure.uav, failure.time_s))
-        self._controller = Controller(self.clock, self.world, self._dispatcher)
-        self.monitor = Monitor(self.clock, self.world, self._dispatcher, self._controller, scratch)
+        self.crowds = Crowds(self.clock, self.world.population, scenario.crowds)
+        self.events = Events(self.clock, self.world, self.crowds)
+        self.events.listeners.append(self._on_event)
+        parts = self.clock, self.world, self.crowds, self.events, self._dispatcher
+        self._scripted = [] if script is None else start(script, Live(*parts))
+        self._controller = Controller(*parts)
+        self.monitor = Monitor(*parts, self._controller, scratch)
         if not brief:
             self.monitor.record_replay()
         self._end = self.clock.at(self.world.duration_s, Turn.END)
@@ -68,8 +87,12 @@ class Simulation:
         self._controller.answer(checked_cells(cells, self._controller.problem))
 
     def run(self, place: Placer, keep_going: Callable[[], bool] = lambda: True) -> None:
+        """`place` answers, until an event sets another placer."""
+        placers = {self.scenario.controller.placer: place}
         while (problem := self.advance(keep_going)) is not None:
-            self.answer(place(problem))
+            if (name := problem.controller.placer) not in placers:
+                placers[name] = find_placer(name)
+            self.answer(placers[name](problem))
 
     def sky(self) -> Sky:
         return self._dispatcher.sky()
@@ -93,11 +116,24 @@ class Simulation:
             "wall_time_s": round(time.perf_counter() - self._started_s, 3),
         }
         tables |= {"_site": self.world.site, "_zones": self.world.zones}
-        return Result(scenario=self.scenario, summary=summary, placements=placements, **tables)
+        happened = [record.columns() for record in self.events.happened]
+        tables |= {"placements": placements, "events": events_table(happened, tables["timeseries"])}
+        return Result(scenario=self._as_run(), summary=summary, **tables)
+
+    def _as_run(self) -> Scenario:
+        """The scenario that repeats this run with no script."""
+        if not self._scripted:
+            return self.scenario
+        return self.scenario.model_copy(update={"events": (*self.scenario.events, *self._scripted)})
+
+    def _on_event(self, event: AnyEvent) -> None:
+        if isinstance(event, Fail) and event.uav is not None:
+            self._dispatcher.lose(self._dispatcher.uavs[event.uav])
 
     def _history(self, tables: dict[str, Any], placements: pd.DataFrame) -> History:
         return History(
-            world=self.world,
+            world=replace(self.world, scenario=self._as_run()),
+            people_at=self.crowds.at,
             timeseries=tables["timeseries"],
             uavs=tables["uavs"],
             placements=placements,
@@ -111,18 +147,21 @@ class Simulation:
         self._dispatcher.lose(self._dispatcher.uavs[uav])
 
     def notes(self) -> list[str]:
-        return [*self.world.notes, *_unmet_wishes(self.scenario, self.world.duration_s)]
+        return [*self.world.notes, *_unmet_wishes(self._as_run(), self.world.duration_s)]
 
 
 def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:
     """Settings that are valid, but that this run cannot act on."""
-    fleet, wanted = scenario.fleet, scenario.controller.uavs or 0
+    fleet, asked = scenario.fleet, values_set(scenario.events, "controller.uavs")
+    wanted = max(int(float(uavs or 0)) for uavs in (scenario.controller.uavs, *asked))
     if wanted > (most := plannable(fleet.size, fleet)):
         spares = f" with {fleet.size - most} held back as spares" if most < fleet.size else ""
         short = f"controller.uavs is {wanted}, but fleet.size is {fleet.size}{spares}"
         yield f"{short}, so at most {most} are placed"
-    if (first_s := scenario.controller.first_placement_s) > duration_s:
-        yield (
-            f"controller.first_placement_s is {first_s:g}, but the run ends at {duration_s:g} s, "
-            "so no UAV flies"
-        )
+    ends = f"but the run ends at {duration_s:g} s"
+    decides = any(isinstance(event, Decide) for event in scenario.events)
+    if (first_s := scenario.controller.first_placement_s) > duration_s and not decides:
+        yield f"controller.first_placement_s is {first_s:g}, {ends}, so no UAV flies"
+    for index, event in enumerate(scenario.events):
+        if event.time_s > duration_s:
+            yield f"{label_of(event, index)} is at {event.time_s:g} s, {ends}, so it never happens"

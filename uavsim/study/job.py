@@ -24,6 +24,7 @@ from uavsim.version import __version__, versions
 
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
+    from uavsim.sim.script import Script
 
 Record = dict[str, Any]
 _CURVE_POINTS = 240
@@ -36,10 +37,16 @@ class Job:
     seed: int
     placer: "Placer | None"
     release: str
+    script: "Script | None" = None
+
+    @property
+    def has_own_code(self) -> bool:
+        return self.placer is not None or self.script is not None
 
     def fingerprint(self, libraries: dict[str, str]) -> str:
-        """Equal only for runs that must give the same result. Not for a callable placer."""
-        placer = _placer_digest(self.settings["controller"]["placer"])
+        """Equal only for runs that must give the same result. Not for one that `has_own_code`."""
+        later = [e["value"] for e in self.settings["events"] if e.get("key") == "controller.placer"]
+        placer = [_placer_digest(name) for name in (self.settings["controller"]["placer"], *later)]
         facts = [self.settings | {"seed": self.seed}, self.release, libraries, placer]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
 
@@ -74,7 +81,7 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
         with tempfile.TemporaryDirectory(prefix="uavsim-") as folder, threadpool_limits(1):
             paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in parcels}
             replace_paths(settings, paths.__getitem__)
-            simulation = Simulation(validated(Scenario, settings), brief=True)
+            simulation = Simulation(validated(Scenario, settings), brief=True, script=job.script)
             simulation.run(job.placer or find_placer(simulation.scenario.controller.placer))
             result = simulation.result()
     except Exception as error:

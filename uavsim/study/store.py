@@ -10,7 +10,7 @@ from uavsim.study.job import Job, Record
 
 
 class RunStore:
-    """Nothing can tell whether a callable placer has changed, so its runs are not kept."""
+    """Runs with a script or a callable placer are not kept: nothing can tell if those change."""
 
     def __init__(self, sweep_folder: Path) -> None:
         self._folder = sweep_folder / "runs"
@@ -23,7 +23,7 @@ class RunStore:
             job: record
             for job in jobs
             for versions in libraries
-            if job.placer is None and (record := self._get(job.fingerprint(versions)))
+            if not job.has_own_code and (record := self._get(job.fingerprint(versions)))
         }
 
     def _get(self, fingerprint: str) -> Record | None:
@@ -35,7 +35,7 @@ class RunStore:
             return None
 
     def put(self, job: Job, record: Record) -> None:
-        if job.placer is not None or "error" in record:
+        if job.has_own_code or "error" in record:
             return
         fingerprint = job.fingerprint(record["versions"])
         partial = self._folder / f".{fingerprint}.{os.getpid()}"

@@ -14,6 +14,7 @@ from uavsim.placement.registry import check_placer
 from uavsim.results.folder import check_folder, staged
 from uavsim.results.sweep import SWEEP_FILES, SavedSweep, write_sweep
 from uavsim.scenario.files import ScenarioSource, as_scenario, settings_of, with_placer
+from uavsim.sim.script import Script, check_script
 from uavsim.study.cluster import connected
 from uavsim.study.executors import Work, run_locally
 from uavsim.study.grid import Grid, expand
@@ -35,6 +36,7 @@ def sweep(
     seeds: int | Iterable[int] = 5,
     *,
     placer: "Placer | str | None" = None,
+    script: Script | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -51,7 +53,7 @@ def sweep(
     """
     folder = None if out is None else Path(out)
     done = run_sweep(
-        scenario, vary, seeds, placer, jobs, scheduler, folder, tolerance_share, progress
+        scenario, vary, seeds, placer, jobs, scheduler, folder, tolerance_share, progress, script
     )
     if folder is not None:
         with staged(folder, "sweep") as stage:
@@ -80,6 +82,7 @@ def run_sweep(
     out: Path | None,
     tolerance_share: float,
     progress: Callable[[float], None] | None,
+    script: Script | None = None,
 ) -> SavedSweep:
     """`sweep`, up to writing the tables."""
     if jobs is not None and (jobs < 1 or scheduler is not None):
@@ -90,9 +93,10 @@ def run_sweep(
         raise InputError("give a placer, or vary controller.placer, but not both")
     if isinstance(placer, str):
         check_placer(placer)
+    check_script(script)
     base = as_scenario(scenario)
     grid = expand(base, vary, seeds)
-    work, job_of = _jobs(grid, placer)
+    work, job_of = _jobs(grid, placer, script)
     if out is not None:
         check_folder(out, SWEEP_FILES)
     store = None if out is None else RunStore(out)
@@ -105,14 +109,16 @@ def run_sweep(
     return done
 
 
-def _jobs(grid: Grid, placer: "Placer | str | None") -> tuple[Work, dict[tuple[int, int], Job]]:
+def _jobs(
+    grid: Grid, placer: "Placer | str | None", script: Script | None
+) -> tuple[Work, dict[tuple[int, int], Job]]:
     parcels, work, job_of = Parcels(), Work(), dict[tuple[int, int], Job]()
     own_placer, own_release = placer if callable(placer) else None, release()
     for row, (_, scenario) in enumerate(grid.settings):
         settings = settings_of(with_placer(scenario, placer)) | {"output": {"links": False}}
         needed = parcels.take_from(settings)
         for seed in grid.seeds:
-            job_of[row, seed] = job = Job(settings, seed, own_placer, own_release)
+            job_of[row, seed] = job = Job(settings, seed, own_placer, own_release, script)
             work[job] = needed
     return work, job_of
 

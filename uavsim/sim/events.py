@@ -1,0 +1,100 @@
+"""Events, from the scenario or from a script: each goes to the process that it concerns."""
+
+import json
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from uavsim.crowd.itinerary import Itinerary
+from uavsim.crowd.reactions import Reactions
+from uavsim.crowd.settings import Arrive, Gather, Leave
+from uavsim.radio.network import Network
+from uavsim.scenario.events import AnyEvent, in_order
+from uavsim.scenario.network import network_at
+from uavsim.scenario.schedule import Schedule
+from uavsim.scenario.stations import places_m
+from uavsim.scenario.world import World, map_frame
+from uavsim.sim.clock import Clock, Process, Turn
+from uavsim.sim.crowd import Crowds
+from uavsim.streams import Stream, keyed_stream
+
+
+@dataclass
+class Happened:
+    event: AnyEvent
+    people: int = 0  # who came or set off
+
+    def counting(
+        self, react: Callable[[Itinerary], tuple[Itinerary, int]], crowd: Itinerary
+    ) -> Itinerary:
+        crowd, people = react(crowd)
+        self.people += people
+        return crowd
+
+    def columns(self) -> dict[str, object]:
+        return self.event.model_dump(include={"time_s", "kind", "name"}) | {"people": self.people}
+
+
+class Events:
+    """`schedule` learns of an event only as it happens, so nobody can know of one in advance."""
+
+    def __init__(self, clock: Clock, world: World, crowds: Crowds) -> None:
+        self._clock, self._world, self._crowds = clock, world, crowds
+        self.schedule = Schedule(world.scenario)
+        self.happened: list[Happened] = []
+        self.listeners: list[Callable[[AnyEvent], None]] = []
+        self._repeats = Counter[str]()
+        clock.process(self._play())
+
+    def network_at(self, time_s: float | None) -> Network:
+        return network_at(self._world.scenario, time_s, self.schedule)
+
+    def happen(self, event: AnyEvent) -> None:
+        self.schedule.add(event)
+        self.happened.append(record := Happened(event))
+        if isinstance(event, Arrive):
+            (reactions,) = self._reactions(event, 1)
+            self._crowds.add(
+                reactions.arrive(event, *places_m([event.at, event.to])), event.crowd_name
+            )
+            record.people = event.people
+        elif isinstance(event, Gather | Leave):
+            self._call(event, record)
+        for listener in self.listeners:
+            listener(event)
+
+    def _play(self) -> Process:
+        for _, event in in_order(self._world.scenario.events):
+            yield self._clock.once_past(event.time_s, 0.0, Turn.EVENT)
+            self.happen(event)
+
+    def _call(self, event: Gather | Leave, record: Happened) -> None:
+        called = self.schedule.crowds_called(event)
+        for crowd, reactions in zip(called, self._reactions(event, len(called)), strict=True):
+            if isinstance(event, Gather):
+                react = partial(reactions.gather, event, places_m([event.to])[0])
+            else:
+                exits, frame = self.schedule.exits(event, crowd), map_frame(self._world.scenario)
+                react = partial(reactions.leave, event, places_m(exits, frame))
+            self._crowds[crowd].interrupt(partial(record.counting, react))
+
+    def _reactions(self, event: Arrive | Gather | Leave, crowds: int) -> list[Reactions]:
+        """Draws that depend on the event alone, whatever its name. A repeat of it gets others."""
+        keys = event.model_dump(exclude={"name"}, exclude_defaults=True) | {"kind": event.kind}
+        content = json.dumps(keys, sort_keys=True)
+        self._repeats[content] += 1
+        key = f"{content}{self._repeats[content]}"
+        rng = keyed_stream(self._world.scenario.seed, Stream.EVENT, key)
+        return [Reactions(own, self._crowds.population.walk) for own in rng.spawn(crowds)]
+
+
+def crowds_after(world: World, time_s: float) -> Crowds:
+    """The crowds alone, with no fleet, once the events up to that time have happened."""
+    clock = Clock()
+    crowds = Crowds(clock, world.population, world.scenario.crowds)
+    Events(clock, world, crowds)
+    past_s = [event.time_s for event in world.scenario.events if event.time_s <= time_s]
+    if past_s:
+        clock.run(clock.once_past(max(past_s), 0.0, Turn.END))
+    return crowds
