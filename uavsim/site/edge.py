@@ -11,6 +11,7 @@ from uavsim.units import Bools, Floats, Geometries
 _SQUARE_M = 250.0
 _STRAY_SHARE = 0.02
 _LARGEST_PARK_M = 2000.0
+_FEW_STREETS = 20
 _OFFSHORE_M = 300.0
 _EMPTY_SHARE = 0.1
 
@@ -18,16 +19,16 @@ _EMPTY_SHARE = 0.1
 def mapped_area(found: Map) -> shapely.Polygon:
     """The hull of the map, less strays. It is empty if there is nothing to span an area.
 
-    An extract holds the whole of each street, river and wood that it touches, so those count by
-    their middles, and the rivers not at all.
+    An extract holds the whole of each street, park and lake that it touches. So streets count by
+    their middles, and where there are streets to go by, only small parks and waters count.
     """
-    counted = ~np.isin(found.kinds, (Kind.RIVER, Kind.SHORE))
-    kinds, shapes = found.kinds[counted], found.shapes[counted]
+    kinds, shapes = found.kinds, found.shapes
     low, high = np.split(shapely.bounds(shapes).reshape(-1, 4), 2, axis=1)
-    small = (high - low).max(axis=1) < _LARGEST_PARK_M
-    if small.any():
-        small |= kinds == Kind.BUILDING
-        kinds, shapes, low, high = kinds[small], shapes[small], low[small], high[small]
+    streets = kinds >= Kind.STREET
+    largest_m = _SQUARE_M if streets.sum() > _FEW_STREETS else _LARGEST_PARK_M
+    rows = streets | (kinds == Kind.BUILDING)
+    rows |= (kinds < Kind.RIVER) & (((high - low).max(axis=1) < largest_m) | ~rows.any())
+    kinds, shapes, low, high = kinds[rows], shapes[rows], low[rows], high[rows]
     middles_m = (low + high) / 2
     together = ~_strays(middles_m)
     outlines_m = shapely.get_coordinates(shapes[together & (kinds < Kind.RIVER)])

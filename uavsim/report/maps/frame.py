@@ -7,6 +7,7 @@ from uavsim.report.drawing.figures import add_title, new_figure, rendered
 from uavsim.report.drawing.words import clock, counted, percent
 from uavsim.report.maps.plot import draw_scene, frame_map
 from uavsim.report.maps.scene import Box, Scene, grounds_down, grounds_m
+from uavsim.report.site.basemap import Basemap
 from uavsim.scenario.world import World
 from uavsim.units import Floats
 
@@ -21,10 +22,11 @@ def rgb_frame(
         grounds_m=grounds_m(world.scenario),
         grounds_down=grounds_down(world.scenario, time_s),
         course_m=np.empty((0, 2)) if world.course is None else world.course.xy_m,
+        basemap=Basemap(world.site, world.zones),
     )
     figure, box = new_figure(5, 5, 128), Box(*extent_m.mean(axis=1), *np.ptp(extent_m, axis=1))
     axes = figure.add_subplot()
-    frame_map(axes, box.with_aspect(1), scene.course_m)
+    frame_map(axes, box.with_aspect(1), scene.course_m, scene.basemap)
     draw_scene(axes, scene, by_station=False)
     satisfied = f", {percent(users.satisfied.mean())} satisfied" if len(users) else ""
     add_title(figure, f"{clock(time_s)}  {counted(len(users), 'user')}{satisfied}", 11)

@@ -18,7 +18,7 @@ PLAN_REPORT_FILES = ("map.png", "view3d.png")
 
 def draw_plan(plan: SavedPlan, folder: Path) -> None:
     scene, title = plan_scene(plan), _title(plan)
-    box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.grounds_m)
+    box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.grounds_m).on(scene.basemap)
     for name, figure in (("map.png", _map(scene, box)), ("view3d.png", _view3d(scene, box))):
         add_title(figure, title, 11)
         legend_below(figure, plot.map_legend([scene]), 3)
@@ -39,7 +39,7 @@ def _map(scene: Scene, box: Box) -> Figure:
     aspect = box.aspect(0.35, 1.2)
     figure = new_figure(7.5, 6.7 * aspect + 1.7)
     axes = figure.add_subplot()
-    plot.frame_map(axes, box.with_aspect(aspect), scene.course_m)
+    plot.frame_map(axes, box.with_aspect(aspect), scene.course_m, scene.basemap)
     plot.draw_scene(axes, scene, size=1.25)
     return figure
 
@@ -63,6 +63,10 @@ def _view3d(scene: Scene, box: Box) -> Figure:
     axes.tick_params(labelsize=8.5)
     axes.set_box_aspect((1, box.height_m / box.width_m, 0.5), zoom=1.04)
     axes.view_init(elev=32, azim=-62)
+    if scene.basemap:
+        from uavsim.report.site.solid import draw_solid
+
+        draw_solid(axes, scene.basemap)
     return figure
 
 

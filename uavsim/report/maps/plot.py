@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter
 from uavsim.report.drawing import style
 from uavsim.report.drawing.figures import in_full, round_ticks, tidy_axes
 from uavsim.report.maps.scene import XY, Box, Scene
+from uavsim.report.site.basemap import Basemap
 from uavsim.units import Floats
 
 _HOLLOW = {"mfc": "none", "mew": 0.8}
@@ -49,7 +50,7 @@ def length_unit(box: Box) -> tuple[str, FuncFormatter]:
     return unit, FuncFormatter(lambda value_m, _: in_full(value_m / unit_m))
 
 
-def frame_map(axes: Axes, box: Box, course_m: Floats) -> None:
+def frame_map(axes: Axes, box: Box, course_m: Floats, basemap: Basemap) -> None:
     """The part of a map that does not change with time."""
     unit, labels = length_unit(box)
     tidy_axes(axes, f"x ({unit})", f"y ({unit})")
@@ -59,8 +60,12 @@ def frame_map(axes: Axes, box: Box, course_m: Floats) -> None:
     axes.yaxis.set_major_locator(round_ticks(max(2, round(6 * box.aspect(0, 1)))))
     axes.xaxis.set_major_formatter(labels)
     axes.yaxis.set_major_formatter(labels)
-    axes.plot(*course_m.T, color=style.PALE, lw=2, zorder=0.5)
+    axes.plot(*course_m.T, color=basemap.course_colour, lw=2, zorder=0.5)
     axes.set(aspect="equal", **box.limits())
+    if basemap:
+        from uavsim.report.site.flat import draw_flat
+
+        draw_flat(axes, basemap)
 
 
 def draw_scene(
@@ -124,5 +129,5 @@ def map_legend(scenes: Sequence[Scene], *, by_station: bool = True) -> list[Arti
     if "UAV" in shown:
         handles.append(Line2D([], [], ls="--", lw=0.9, color=style.GREY, label="UAV's circle"))
     if any(len(scene.course_m) for scene in scenes):
-        handles.append(Line2D([], [], lw=2, color=style.PALE, label="Course"))
-    return handles
+        handles.append(Line2D([], [], lw=2, color=scenes[0].basemap.course_colour, label="Course"))
+    return handles + (scenes[0].basemap.legend() if scenes else [])

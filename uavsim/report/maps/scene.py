@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from uavsim.report.site.basemap import Basemap
 from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
@@ -14,6 +15,8 @@ from uavsim.units import Bools, Floats
 XY = ["x_m", "y_m"]
 _MOST_EMPTY_FRAMES = 360
 _LEAST_SIDE_M = 10.0
+_SURROUNDINGS_M = 120.0
+_BLANK = Basemap()
 
 
 class Box(NamedTuple):
@@ -36,6 +39,11 @@ class Box(NamedTuple):
         width_m = max(self.width_m, self.height_m / aspect)
         return self._replace(width_m=width_m, height_m=width_m * aspect)
 
+    def on(self, basemap: Basemap) -> "Box":
+        """With enough of the surroundings, if there are any, to tell where it is."""
+        more_m = 2 * _SURROUNDINGS_M if basemap.site else 0.0
+        return self._replace(width_m=self.width_m + more_m, height_m=self.height_m + more_m)
+
     def aspect(self, least: float, most: float) -> float:
         return min(max(self.height_m / self.width_m, least), most)
 
@@ -46,6 +54,7 @@ class Scene(NamedTuple):
     grounds_m: Floats
     grounds_down: Bools
     course_m: Floats
+    basemap: Basemap = _BLANK
 
 
 def grounds_m(scenario: Scenario) -> Floats:
@@ -65,6 +74,10 @@ def course_m(result: Result) -> Floats:
     return np.empty((0, 2)) if result.course is None else result.course[XY].to_numpy()
 
 
+def basemap_of(result: Result) -> Basemap:
+    return Basemap(result._site, result._zones)
+
+
 def frame_samples(result: Result) -> pd.DataFrame:
     """The rows of the time series that can be mapped: replay.csv's, and some with nobody there."""
     samples = result.timeseries
@@ -81,6 +94,7 @@ def run_scene(result: Result, time_s: float) -> Scene:
         grounds_m=grounds_m(result.scenario),
         grounds_down=grounds_down(result.scenario, time_s),
         course_m=course_m(result),
+        basemap=basemap_of(result),
     )
 
 
@@ -92,6 +106,7 @@ def plan_scene(plan: SavedPlan) -> Scene:
         grounds_m=grounds_m(plan.scenario),
         grounds_down=np.zeros(len(plan.scenario.ground_stations), bool),
         course_m=np.empty((0, 2)),
+        basemap=Basemap(plan.site, plan.zones),
     )
 
 
@@ -101,7 +116,7 @@ def run_box(result: Result) -> Box:
     usual_m = float(uavs.radius_m.median()) if len(uavs) else 0.0
     circles = uavs.assign(radius_m=uavs.radius_m.clip(upper=usual_m))
     places_m = np.concatenate([result.replay[XY].to_numpy(), course_m(result)])
-    return bounding_box(places_m, circles, grounds_m(result.scenario))
+    return bounding_box(places_m, circles, grounds_m(result.scenario)).on(basemap_of(result))
 
 
 def bounding_box(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Box:

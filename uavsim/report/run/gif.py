@@ -17,7 +17,7 @@ from uavsim.errors import InputError
 from uavsim.report.drawing import figures, style
 from uavsim.report.drawing.words import clock, sample_words
 from uavsim.report.maps.plot import draw_scene, frame_map, map_legend
-from uavsim.report.maps.scene import course_m, frame_samples, run_box, run_scene
+from uavsim.report.maps.scene import basemap_of, course_m, frame_samples, run_box, run_scene
 from uavsim.report.run.answer import figure_title
 from uavsim.report.run.charts import service
 from uavsim.report.run.charts.chart import Chart
@@ -36,7 +36,8 @@ def write_gif(result: Result, path: Path) -> None:
     figures.legend_below(figure, map_legend(scenes, by_station=False), 5)
     canvas: Any = figure.canvas  # Agg's, whose methods have no types
     canvas.draw()
-    background, palette, images = canvas.copy_from_bbox(figure.bbox), _palette(), []
+    background, images = canvas.copy_from_bbox(figure.bbox), []
+    palette = _palette(basemap_of(result).colours())
     title, size = figure_title(result, 24), 0.9 if result.course is None else 0.7
     for sample, scene in zip(frames.to_dict("records"), scenes, strict=True):
         time_s = sample["time_s"]
@@ -73,7 +74,8 @@ def _background(result: Result, timeline: Timeline) -> tuple[Figure, Axes, list[
     panels = figure.subplot_mosaic(
         "mmm;mmm;abc" if wide else "ma;mb;mc", width_ratios=None if wide else (1.1, 1)
     )
-    frame_map(panels["m"], box.with_aspect(0.37 if wide else 0.95), course_m(result))
+    view = box.with_aspect(0.37 if wide else 0.95)
+    frame_map(panels["m"], view, course_m(result), basemap_of(result))
     sumrate = service.sumrate(result)
     simple = (
         _only(service.satisfied(result), "Satisfied", "Satisfied (%)"),
@@ -95,10 +97,10 @@ def _only(chart: Chart, label: str, y_label: str) -> Chart:
     return replace(chart, y_label=y_label, series=series, ticks=())
 
 
-def _palette() -> Image.Image:
+def _palette(others: list[str]) -> Image.Image:
     """A few tints of each colour. One small palette for all frames is what keeps the file small."""
     tints = {style.INK: 6, style.SKY: 1, style.BLUE: 2, style.DARK_RED: 2, style.GREY: 1}
-    colours = [np.ones(3), np.array(to_rgb(style.GRID))]
+    colours = [np.array(to_rgb(colour)) for colour in ("white", style.GRID, *others)]
     for colour, count in tints.items():
         colours += [1 - (1 - np.array(to_rgb(colour))) * (n + 1) / count for n in range(count)]
     palette = Image.new("P", (1, 1))

@@ -12,6 +12,7 @@ from uavsim.report.drawing.words import clock, duration, sample_words
 from uavsim.report.maps import scene
 from uavsim.report.maps.scene import XY, Box
 from uavsim.report.run.timeline import Timeline
+from uavsim.report.site.basemap import Basemap
 from uavsim.results.run import Result
 from uavsim.units import Floats
 
@@ -27,6 +28,7 @@ _SYMBOL_COLOURS = {
     "course": style.PALE,
 }
 _BUDGET_BYTES = 5_000_000  # a third more as base64, which leaves 3 MB of 10 for all the rest
+_SITE_BYTES = 2_000_000  # of that, for a site and what it adds to the pictures
 _PERSON_BYTES, _UAV_BYTES = 9, 25
 _MOST_COURSE_POINTS = 4_000
 _WIDE_ASPECT = 0.55
@@ -37,6 +39,7 @@ class Replay(NamedTuple):
     note: str
     aspect: float
     data: dict[str, Any]
+    basemap: Basemap
 
     @property
     def wide(self) -> bool:
@@ -48,18 +51,27 @@ def replay_of(result: Result, timeline: Timeline) -> Replay:
     frames, box = _frames(result), scene.run_box(result)
     times_s, centre_m = frames.time_s.to_numpy(), (box.x_m, box.y_m)
     people = result.replay[result.replay.time_s.isin(times_s)]
-    course = scene.course_m(result)
+    course, basemap = scene.course_m(result), scene.basemap_of(result)
     corners = np.linspace(0, len(course) - 1, min(len(course), _MOST_COURSE_POINTS))
     data = {
         "box": box._asdict(),
-        "colours": _SYMBOL_COLOURS,
+        "colours": _SYMBOL_COLOURS | {"course": basemap.course_colour},
+        "basemap": _basemap(basemap, box, people[XY].to_numpy()) if basemap else None,
         "frames": [_frame(sample, result, timeline) for sample in frames.to_dict("records")],
         "people": _people(people, times_s, box),
         "uavs": _uavs(result, times_s, box),
         "grounds_m": packed(scene.grounds_m(result.scenario) - centre_m),
         "course_m": packed(course[corners.round().astype(int)] - centre_m),
     }
-    return Replay(times_s, _note(result, frames, len(people)), box.aspect(0.36, 1.1), data)
+    note = _note(result, frames, len(people))
+    return Replay(times_s, note, box.aspect(0.36, 1.1), data, basemap)
+
+
+def _basemap(basemap: Basemap, box: Box, people_m: Floats) -> dict[str, Any]:
+    from uavsim.report.site.packing import packed_basemap
+
+    # A screen of another shape, or a dragged map, shows more than the box.
+    return packed_basemap(basemap, np.array(box[:2]), max(box[2:]), people_m)
 
 
 def _frames(result: Result) -> pd.DataFrame:
@@ -67,7 +79,8 @@ def _frames(result: Result) -> pd.DataFrame:
     people = result.replay.time_s.value_counts().reindex(frames.time_s, fill_value=0)
     uavs = result.uavs.time_s.value_counts().reindex(frames.time_s, fill_value=0)
     size_bytes = people.sum() * _PERSON_BYTES + uavs.sum() * _UAV_BYTES
-    return frames.iloc[:: max(1, math.ceil(size_bytes / _BUDGET_BYTES))]
+    budget_bytes = _BUDGET_BYTES - (_SITE_BYTES if scene.basemap_of(result) else 0)
+    return frames.iloc[:: max(1, math.ceil(size_bytes / budget_bytes))]
 
 
 def _note(result: Result, frames: pd.DataFrame, people_shown: int) -> str:

@@ -92,27 +92,29 @@ def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
     height_in = sum(3.3 * aspect + 0.55 for aspect in aspects) + 0.6
     figure = new_figure(_PANEL_IN, height_in, _PANEL_DPI)
     whole, *below = figure.subplots(len(aspects), squeeze=False, height_ratios=aspects)[:, 0]
-    frame_map(whole, box.with_aspect(aspects[0]), scene.course_m)
+    frame_map(whole, box.with_aspect(aspects[0]), scene.course_m, scene.basemap)
     draw_scene(whole, scene, size=0.55 if large else 0.85 if len(scene.users) > 100 else 1.3)
     if large:
         _draw_close_up(whole, below[0], scene)
     add_title(figure, caption, 9.5)
-    return rendered(figure)
+    # In full colour, six maps of a town would take half of the page's size.
+    palette = Image.Quantize.FASTOCTREE
+    return rendered(figure).quantize(256, palette) if scene.basemap.site else rendered(figure)
 
 
 def _draw_close_up(whole: Axes, axes: Axes, scene: Scene) -> None:
-    """Of the busiest place, which gets a box on the whole map."""
+    """Of the busiest place, on the site if anyone is there. It gets a box on the whole map."""
     if scene.users.empty:
         axes.set_axis_off()
         return
-    users_m = scene.users[XY].to_numpy()
-    near = (np.abs(users_m[:, None] - users_m) < 0.4 * _CLOSE_UP_M).all(axis=2)
+    users_m = scene.basemap.preferred(scene.users[XY].to_numpy())
+    near = np.abs(users_m[:, None] - users_m).max(axis=2) < 0.4 * _CLOSE_UP_M
     crowd_m = users_m[near[near.sum(axis=1).argmax()]]
     x_m, y_m = (crowd_m.min(axis=0) + crowd_m.max(axis=0)) / 2
     box = Box(x_m, y_m, _CLOSE_UP_M, _CLOSE_UP_M).with_aspect(_CLOSE_UP_ASPECT)
     corner_m = (x_m - box.width_m / 2, y_m - box.height_m / 2)
     outline = Rectangle(corner_m, box.width_m, box.height_m, fill=False, ec=style.INK, zorder=5)
     whole.add_patch(outline)
-    frame_map(axes, box, scene.course_m)
+    frame_map(axes, box, scene.course_m, scene.basemap)
     draw_scene(axes, scene)
     axes.set_title("Close-up of the box", fontsize=9)

@@ -5,6 +5,7 @@ const MAP = { font: "12px system-ui, sans-serif", bottom: 36, trailFrames: 4, re
 class ReplayMap {
   constructor(canvas, tooltip, replay) {
     Object.assign(this, { canvas, tooltip, ...replay, ctx: canvas.getContext("2d") });
+    this.basemap &&= new Basemap(this.basemap, this);
     this.groundCount = replay.grounds_m.length / 2;
     this.view = { x_m: 0, y_m: 0, zoom: 1 };
     this.layers = {};
@@ -125,10 +126,12 @@ class ReplayMap {
     ctx.rect(left, top, width, height);
     ctx.clip();
     const rows = this.uavRows();
+    this.basemap?.drawUnder();
     this.drawCourse();
     if (layers.backhaul) this.drawBackhaul(rows);
     if (layers.trails) this.drawTrails(rows);
     this.drawPeople();
+    this.basemap?.drawOver();
     this.drawGrounds();
     this.drawUavs(rows);
     if (layers.altitudes) this.drawAltitudes(rows);

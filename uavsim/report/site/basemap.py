@@ -1,0 +1,84 @@
+"""What is drawn under a map, and in which colours. Importing this does not load Shapely."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from uavsim.report.drawing import style
+from uavsim.site.site import Site, Zone
+from uavsim.units import Floats
+
+# All are pale, so that people and UAVs stand out.
+LAND, STREET, WATER, PARK = "#f1efea", "#ffffff", "#cfe3f1", "#dcebd2"
+NAMES, WATER_NAMES, PARK_NAMES = "#4d4a45", "#3d6a8a", "#46693a"
+ZONE, ZONE_ALPHA = "#b5179e", 0.13  # not a red, which would be lost among the unserved
+_ZONE_TINT = "#e0d2d6"  # about what a zone makes of the ground
+COURSE = "#e8cf6a"  # which grey would not show among streets
+HEIGHT_STEPS_M = (15, 30, 60, 120)
+ROOFS = ("#d6d0c6", "#c4bcb0", "#b0a799", "#9a9083", "#82796d")
+_ROOF_WORDS = (
+    f"Buildings under {HEIGHT_STEPS_M[0]} m",
+    *(f"{low}–{high} m" for low, high in pairwise(HEIGHT_STEPS_M)),
+    f"{HEIGHT_STEPS_M[-1]} m or more",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Basemap:
+    """It is false if there is nothing to draw."""
+
+    site: Site | None = None
+    zones: tuple[Zone, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.site is not None or bool(self.zones)
+
+    @property
+    def credit(self) -> str:
+        return self.site.credit if self.site else ""
+
+    @property
+    def course_colour(self) -> str:
+        return COURSE if self.site else style.PALE
+
+    def preferred(self, places_m: Floats) -> Floats:
+        """Those of (places, 2) that are on the site, or all if none is."""
+        if self.site is None:
+            return places_m
+        from shapely import contains_xy
+
+        on_site = contains_xy(self.site.edge, *places_m.T)
+        return np.asarray(places_m[on_site] if on_site.any() else places_m)
+
+    def key(self) -> dict[str, str]:
+        """The colour of each kind of area that there is, by its words in a legend."""
+        if self.site is None:
+            return {}
+        tallest_m = self.site.height_m.max(initial=-math.inf)
+        roofs = zip(_ROOF_WORDS, ROOFS, (0, *HEIGHT_STEPS_M), strict=True)
+        key = {words: colour for words, colour, low_m in roofs if tallest_m >= low_m}
+        key |= {"Water": WATER} if len(self.site.water) else {}
+        return key | ({"Park": PARK} if len(self.site.parks) else {})
+
+    def zone_key(self) -> dict[str, str]:
+        """The style of each kind of outline, likewise."""
+        margin = any(zone.closed.area > zone.area.area for zone in self.zones)
+        key = {"No-fly zone": "solid"} if self.zones else {}
+        return key | ({"Its margin": "dashed"} if margin else {})
+
+    def legend(self) -> list[Artist]:
+        zones = self.zone_key().items()
+        return [
+            *(Line2D([], [], lw=1, ls=line, color=ZONE, label=words) for words, line in zones),
+            *(Patch(fc=colour, label=words) for words, colour in self.key().items()),
+        ]
+
+    def colours(self) -> list[str]:
+        """For a picture with a palette."""
+        site = [LAND, COURSE, *self.key().values()] if self.site else []
+        return site + ([ZONE, _ZONE_TINT] if self.zones else [])

@@ -1,0 +1,77 @@
+"""The part of a basemap that is in view, as layers of one colour each, from the bottom up."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from uavsim.geometry.polygons import LINE, POLYGON, pieces
+from uavsim.report.site import basemap as colours
+from uavsim.report.site.basemap import Basemap
+from uavsim.site.site import Site
+from uavsim.units import Floats, Geometries, Ints
+
+_STREET_WIDTHS_M = (2.0, 5.0, 9.0, 12.0)
+
+
+class Layer(NamedTuple):
+    shapes: Geometries
+    colour: str
+    width_m: float = 0.0  # of lines; areas have none
+
+    def paths(self) -> tuple[Floats, Ints]:
+        """The vertices, and where each line or ring starts. Holes run the other way round."""
+        lines = self.shapes if self.width_m else shapely.get_rings(shapely.normalize(self.shapes))
+        sizes = shapely.get_num_coordinates(lines)
+        return shapely.get_coordinates(lines), np.cumsum(sizes) - sizes
+
+
+def in_view(
+    shapes: Geometries, view: shapely.Polygon, detail_m: float, *, lines: bool = False
+) -> tuple[Geometries, Ints]:
+    """Cut to a rectangle, without what is finer than `detail_m`; and the shape each piece is of."""
+    low, high = np.split(shapely.bounds(shapes).reshape(-1, 4), 2, axis=1)
+    corner, opposite = np.reshape(view.bounds, (2, 2))
+    rows = np.flatnonzero(((high > corner) & (low < opposite)).all(axis=1))
+    shapes, cut = shapes[rows], ((low < corner) | (high > opposite)).any(axis=1)[rows]
+    shapes[cut] = shapely.intersection(shapes[cut], view)
+    detailed = shapely.get_num_coordinates(shapes) > 5
+    shapes[detailed] = shapely.simplify(shapes[detailed], detail_m)
+    parts, owner = pieces(shapes, LINE if lines else POLYGON)
+    return parts, rows[owner]
+
+
+def ground_layers(site: Site, view: shapely.Polygon, detail_m: float) -> Iterator[Layer]:
+    """All but the buildings. Beyond the map's edge the ground stays white."""
+    areas = {colours.LAND: np.array([site.edge]), colours.PARK: site.parks}
+    for colour, shapes in (areas | {colours.WATER: site.water}).items():
+        yield Layer(in_view(shapes, view, detail_m)[0], colour)
+    streets, owner = in_view(site.streets, view, detail_m, lines=True)
+    grade = np.searchsorted(_STREET_WIDTHS_M[:-1], site.street_width_m[owner])
+    for index, width_m in enumerate(_STREET_WIDTHS_M):
+        yield Layer(streets[grade == index], colours.STREET, width_m)
+
+
+def site_layers(site: Site | None, view: shapely.Polygon, detail_m: float) -> list[Layer]:
+    if site is None:
+        return []
+    buildings, owner = in_view(site.buildings, view, detail_m)
+    grade = roof_grades(site.height_m[owner])
+    roofs = (Layer(buildings[grade == index], roof) for index, roof in enumerate(colours.ROOFS))
+    return [one for one in (*ground_layers(site, view, detail_m), *roofs) if len(one.shapes)]
+
+
+def roof_grades(height_m: Floats) -> Ints:
+    return np.searchsorted(colours.HEIGHT_STEPS_M, height_m, side="right")
+
+
+def zone_layers(basemap: Basemap, view: shapely.Polygon, detail_m: float) -> tuple[Layer, Layer]:
+    """The zones as given, and the margins of those that have one."""
+    areas = [zone.area for zone in basemap.zones]
+    margins = [zone.closed for zone in basemap.zones if zone.closed.area > zone.area.area]
+    given, closed = (
+        Layer(in_view(np.array(shapes, dtype=object), view, detail_m)[0], colours.ZONE)
+        for shapes in (areas, margins)
+    )
+    return given, closed
