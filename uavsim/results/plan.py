@@ -9,10 +9,9 @@ import pandas as pd
 from uavsim.results.folder import read_summary, write_json
 from uavsim.results.geojson import plan_geojson
 from uavsim.results.run import saved_scenario
-from uavsim.results.site import write_scenario
+from uavsim.results.site import read_site, write_scenario
 from uavsim.results.tables import read_table, write_table
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.world import site_and_zones
 from uavsim.site.site import Site, Zone
 
 PLAN_FILES = ("scenario.toml", "summary.json", "users.csv", "plan.geojson")
@@ -42,4 +41,4 @@ def load_plan(folder: Path) -> SavedPlan:
     summary = read_summary(folder)
     users = read_table(folder / "users.csv", ["x_m", "y_m", "satisfied"], ["user", "serving"])
     scenario = saved_scenario(folder)
-    return SavedPlan(scenario, summary, users, *site_and_zones(scenario))
+    return SavedPlan(scenario, summary, users, *read_site(scenario))

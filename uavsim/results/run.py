@@ -17,11 +17,10 @@ from uavsim.results.geojson import flights_geojson
 from uavsim.results.migration import read_run_table
 from uavsim.results.schema import typed
 from uavsim.results.scratch import new_folder
-from uavsim.results.site import site_files, write_scenario
+from uavsim.results.site import read_site, site_files, write_scenario
 from uavsim.results.tables import write_table
 from uavsim.scenario.files import read_toml, validated
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.world import site_and_zones
 from uavsim.site.site import Site, Zone
 
 _ALWAYS = ("timeseries", "placements", "uavs", "users", "events", "replay")
@@ -118,7 +117,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         for name in names
     }
     links_file = LinksFile(folder.resolve() / "links.csv") if scenario.output.links else None
-    tables["_site"], tables["_zones"] = site_and_zones(scenario)
+    tables["_site"], tables["_zones"] = read_site(scenario)
     return Result(scenario=scenario, summary=summary, _links_file=links_file, **tables)
 
 

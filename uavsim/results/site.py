@@ -3,9 +3,11 @@
 import gzip
 from pathlib import Path
 
+from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.files import to_toml
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
+from uavsim.scenario.site import load_site, load_zones
 from uavsim.site.site import Site, Zone
 
 _SITE = "site_m.geojson.gz"
@@ -37,3 +39,9 @@ def write_scenario(
             (stage / name).write_text("".join(zones_geojson(own)), encoding="utf-8")
             settings["zones"][index] |= {"path": name, "unit": "m"}
     (stage / "scenario.toml").write_text(to_toml(settings), encoding="utf-8")
+
+
+def read_site(saved: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:
+    """Of a folder's scenario, which has its origin spelt out."""
+    frame = MapFrame((saved.origin.lat, saved.origin.lon) if saved.origin else None)
+    return load_site(saved.site, frame, []), load_zones(saved, frame, [])
