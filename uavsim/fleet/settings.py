@@ -46,6 +46,8 @@ class FleetSettings(Settings):
     climb_m_s: _Speed = 5.0
     min_altitude_m: _Altitude = 20.0
     max_altitude_m: _Altitude = 400.0
+    cruise_altitude_m: Annotated[Number, Field(ge=0, le=100_000)] = 0.0
+    clearance_m: Annotated[Number, Field(ge=0, le=1000)] = 10.0
     min_separation_m: Metres = 10.0
     serve_in_flight: bool = True
     battery_wh: PositiveOrInf = 100.0
@@ -59,11 +61,12 @@ class FleetSettings(Settings):
 
     @model_validator(mode="after")
     def _altitudes_in_order(self) -> Self:
-        if self.min_altitude_m > self.max_altitude_m:
-            raise ValueError(
-                f"fleet.min_altitude_m ({self.min_altitude_m:g}) is above "
-                f"fleet.max_altitude_m ({self.max_altitude_m:g})"
-            )
+        for key in ("min_altitude_m", "cruise_altitude_m"):
+            if getattr(self, key) > self.max_altitude_m:
+                raise ValueError(
+                    f"fleet.{key} ({getattr(self, key):g}) is above "
+                    f"fleet.max_altitude_m ({self.max_altitude_m:g})"
+                )
         return self
 
 

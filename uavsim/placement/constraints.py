@@ -1,12 +1,12 @@
-"""A plan against the constraints of problem P1 of Lai, Wang and Han (2019), and one of our own."""
+"""A plan against the constraints of problem P1 of Lai, Wang and Han (2019), and two of our own."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from uavsim.placement.problem import Problem, network_of
-from uavsim.radio.cells import NOBODY, Cells, Links
+from uavsim.placement.problem import Problem, airspace_of, network_of
+from uavsim.radio.cells import NOBODY, Cells, Links, hover_points_m
 from uavsim.radio.gains.propagation import max_radius_m
 from uavsim.radio.settings import RadioSettings
 from uavsim.units import Bools, Floats
@@ -27,7 +27,7 @@ class Constraint:
 
 
 def check_constraints(problem: Problem, cells: Cells) -> list[Constraint]:
-    """P1's constraints in the paper's order, its bound on the number of UAVs, and separation."""
+    """P1's constraints in the paper's order, its bound on the number of UAVs, and ours."""
     network, radio, fleet = network_of(problem), problem.radio, problem.fleet
     links = network.score(problem.users_xy_m, cells)
     return [
@@ -39,6 +39,7 @@ def check_constraints(problem: Problem, cells: Cells) -> list[Constraint]:
         _association(links, radio.sinr_threshold_db),
         _fleet_size(len(cells), problem.max_uavs),
         _separation(cells, fleet.min_separation_m),
+        *_airspace(cells, problem),
     ]
 
 
@@ -123,7 +124,7 @@ def _fleet_size(flown: int, most: int) -> Constraint:
 
 
 def _separation(cells: Cells, least_m: float) -> Constraint:
-    points_m = np.column_stack([cells.xy_m, cells.altitude_m])
+    points_m = hover_points_m(cells)
     apart_m = np.linalg.norm(points_m[:, None] - points_m, axis=2)
     np.fill_diagonal(apart_m, np.inf)
     detail = "fewer than two UAVs"
@@ -131,3 +132,17 @@ def _separation(cells: Cells, least_m: float) -> Constraint:
         i, j = divmod(int(apart_m.argmin()), len(cells))
         detail = f"uav-{i} is {apart_m[i, j]:,.1f} m from uav-{j}; the minimum is {least_m:,g}"
     return _row("separation", (apart_m < least_m - _SLACK).any(axis=1), detail, "uavsim")
+
+
+def _airspace(cells: Cells, problem: Problem) -> list[Constraint]:
+    """No row without a site or zones."""
+    if (airspace := airspace_of(problem)) is None:
+        return []
+    lowest_m = airspace.lowest_m(cells.xy_m, edges_open=True)
+    short_m = lowest_m - cells.altitude_m
+    detail = "no UAV is above a zone or too near a building"
+    if (broken := short_m > _SLACK).any():
+        j = int(short_m.argmax())
+        near = f"is at {cells.altitude_m[j]:,.1f} m by a building, and needs {lowest_m[j]:,.1f}"
+        detail = f"uav-{j} {'is above a zone' if np.isinf(lowest_m[j]) else near}"
+    return [_row("airspace", broken, detail, "uavsim")]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,14 @@ from uavsim.errors import InputError
 from uavsim.fleet.settings import FleetSettings
 from uavsim.placement.channels import with_channels
 from uavsim.placement.settings import ControllerSettings
-from uavsim.radio.cells import Cells, Links
+from uavsim.radio.cells import Cells, Links, changed, hover_points_m
 from uavsim.radio.gains.propagation import best_slope, max_radius_m
 from uavsim.radio.network import Network
 from uavsim.radio.settings import RadioSettings
 from uavsim.units import Floats
+
+if TYPE_CHECKING:
+    from uavsim.site.airspace import Airspace
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,6 +36,7 @@ class Problem:
     flying: Cells = field(default_factory=Cells)  # where the UAVs at work are now
     memory: dict[str, Any] = field(default_factory=dict)  # the placer's own, kept through a run
     _network: Network
+    _airspace: "Airspace | None" = None
 
     @property
     def radio(self) -> RadioSettings:
@@ -57,8 +61,8 @@ class Problem:
         return Cells(x_m, y_m, altitude_m, radius_m)
 
     def evaluate(self, cells: Cells) -> "Plan":
-        """Score cells against these users, after colouring them if they have no channels."""
-        cells = with_channels(cells, self.radio.channels)
+        """Score cells as they would be flown: in allowed air, and coloured if they need it."""
+        cells = with_channels(bent(cells, self), self.radio.channels)
         links = self._network.score(self.users_xy_m, cells)
         return Plan(cells, links, meets(links, self.controller.target_share))
 
@@ -99,6 +103,20 @@ def checked_cells(cells: object, problem: Problem) -> Cells:
             f"({fleet.min_altitude_m:g} to {fleet.max_altitude_m:g})"
         )
     return cells
+
+
+def bent(cells: Cells, problem: Problem) -> Cells:
+    """Each circle stays where it is, and its UAV takes the nearest allowed point and aims at it."""
+    if problem._airspace is None or not len(cells):
+        return cells
+    wanted_m = hover_points_m(cells)
+    x_m, y_m, altitude_m = problem._airspace.bent(wanted_m, problem.fleet.min_separation_m).T
+    return changed(cells, x_m=x_m, y_m=y_m, altitude_m=altitude_m)
+
+
+def airspace_of(problem: Problem) -> "Airspace | None":
+    """None without a site or zones. Only the built-in placers may lean on it."""
+    return problem._airspace
 
 
 def network_of(problem: Problem) -> Network:

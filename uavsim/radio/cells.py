@@ -139,6 +139,11 @@ def changed(cells: Cells, **columns: ArrayLike) -> Cells:
     return Cells(**kept | columns)
 
 
+def hover_points_m(cells: Cells) -> Floats:
+    """(cells, 3): x, y and altitude."""
+    return np.column_stack([cells.x_m, cells.y_m, cells.altitude_m])
+
+
 def aims_m(cells: Cells) -> Floats:
     """(cells, 2): the centres of the circles."""
     return np.column_stack([cells.aim_x_m, cells.aim_y_m])

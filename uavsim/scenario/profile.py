@@ -25,7 +25,7 @@ REALISTIC: Mapping[str, Mapping[str, Any]] = {
         "handover_margin_db": 3.0,
     },
     "demand": {"model": "flows"},
-    "fleet": {"min_altitude_m": 30.0, "max_altitude_m": 120.0},
+    "fleet": {"min_altitude_m": 30.0, "max_altitude_m": 120.0, "cruise_altitude_m": 30.0},
 }
 
 

@@ -15,6 +15,7 @@ from uavsim.units import Bools, Floats, Geometries, Ints
 _SQUARE_SHARES = (1 / 4, 1 / 16)
 _SHARED_STRETCH = 1.08
 _TOUCHING_M = 1e-4
+_ROOM_M = 2e-3  # so that nobody is put where rounding decides the side of the wall
 _SPIRAL = np.append(0, 0.01 * (1.05 * np.exp(2.4j)) ** np.arange(300))
 
 
@@ -34,15 +35,15 @@ class Router:
         self._walls = walls_of(solids[~shapely.is_empty(solids)])
         self._graph = empty_graph(len(self._walls.rows))
 
-    def region(self, xy_m: Floats) -> Ints:
-        """Places with one number are joined by a route. It is -1 in an obstacle."""
-        return nearest_walls(self._walls, as_points(xy_m), np.full(len(xy_m), INSIDE))[1]
+    def region(self, xy_m: Floats, room_m: float = 0.0) -> Ints:
+        """Places with one number are joined by a route. It is -1 in or that near an obstacle."""
+        return nearest_walls(self._walls, as_points(xy_m), np.full(len(xy_m), INSIDE), room_m)[1]
 
     def nearest_open(self, xy_m: Floats, region: Ints | None = None) -> Floats:
         """The places, each moved as little as it takes to be in the open, or in its `region`."""
         wanted = np.full(len(xy_m), INSIDE) if region is None else region
         open_m, astray = xy_m.copy(), np.flatnonzero(~self._fits(xy_m, wanted))
-        beside = nearest_walls(self._walls, as_points(xy_m[astray]), wanted[astray])[0]
+        beside = nearest_walls(self._walls, as_points(xy_m[astray]), wanted[astray], 0.0)[0]
         # The nearest wall may be in a slit too narrow to stand in, so spiral out from there.
         for offset in _SPIRAL:
             if not len(astray):
@@ -54,7 +55,7 @@ class Router:
         return open_m
 
     def _fits(self, xy_m: Floats, wanted: Ints) -> Bools:
-        region = self.region(xy_m)
+        region = self.region(xy_m, _ROOM_M)
         return np.asarray(np.where(wanted == INSIDE, region != INSIDE, region == wanted))
 
     def routes(self, start_xy_m: Floats, goal_xy_m: Floats, *, shared: bool = False) -> Routes:

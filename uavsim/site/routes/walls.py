@@ -160,10 +160,11 @@ def _is_left_of(box: Box, a: complex, b: complex) -> bool:
 
 
 @compiled
-def nearest_walls(walls: Walls, points: Points, regions: Ints) -> tuple[Points, Ints]:
+def nearest_walls(walls: Walls, points: Points, regions: Ints, room_m: float) -> tuple[Points, Ints]:
     """For each point, the nearest place beside a wall that faces its entry of `regions`.
 
-    With `INSIDE` there, any wall will do, and the second array is the point's own region.
+    With `INSIDE` there, any wall will do, and the second array is the point's own region. A point
+    with less than `room_m` to that wall counts as inside.
     """
     beside, region = points.copy(), np.zeros(len(points), np.int64)
     for i, point in enumerate(points):
@@ -174,7 +175,8 @@ def nearest_walls(walls: Walls, points: Points, regions: Ints) -> tuple[Points, 
             foot = wall.start + share * (wall.end - wall.start)
             beside[i] = wall.corner + share * (wall.next_corner - wall.corner)
             outward = wall.normal if 0 < share < 1 else beside[i] - foot
-            region[i] = wall.region if dot(point - foot, outward) > 0 else INSIDE
+            is_open = dot(point - foot, outward) > 0 and squared(point - foot) >= room_m**2
+            region[i] = wall.region if is_open else INSIDE
     return beside, region
 
 

@@ -1,0 +1,123 @@
+"""Which way a UAV flies from one place to another: how high, and round which corners."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from uavsim.fleet.settings import FleetSettings
+from uavsim.units import Floats
+
+if TYPE_CHECKING:
+    from uavsim.site.airspace import Airspace
+
+_STRAIGHT = np.empty((0, 2))
+_REMEMBERED = 20_000
+_WORTH_A_SEARCH_S = 0.5
+
+
+class Ways(NamedTuple):
+    """A UAV below `level_m` first rises straight to it, and sinks straight from it at the end.
+
+    In between, its altitude changes evenly with the distance.
+    """
+
+    across_m: Floats  # inf where there is no way
+    level_m: Floats
+
+
+class Way(NamedTuple):
+    across_m: float
+    level_m: float
+    corners_xy_m: Floats
+
+
+class Climbs(NamedTuple):
+    rise_m: Floats
+    on_the_way_m: Floats  # negative if it is a descent
+    sink_m: Floats
+
+
+def climbs(start_m: Floats, end_m: Floats, level_m: Floats) -> Climbs:
+    first_m, last_m = np.maximum(start_m[..., 2], level_m), np.maximum(end_m[..., 2], level_m)
+    return Climbs(first_m - start_m[..., 2], last_m - first_m, last_m - end_m[..., 2])
+
+
+def straight_s(fleet: FleetSettings, across_m: Floats | float, up_m: Floats) -> Floats:
+    return np.asarray(np.maximum(across_m / fleet.speed_m_s, abs(up_m) / fleet.climb_m_s))
+
+
+class Navigator:
+    """Finds the quickest ways. Arrays of places end in an axis of x, y and altitude."""
+
+    def __init__(self, fleet: FleetSettings, airspace: "Airspace | None") -> None:
+        self._fleet, self._airspace = fleet, airspace
+        # The dispatcher asks about the same trips again and again, and then a UAV flies one.
+        self._known: dict[tuple[float, ...], Way] = {}
+
+    def ways(self, start_m: Floats, end_m: Floats) -> Ways:
+        start_m, end_m = np.broadcast_arrays(start_m, end_m)
+        ways, _ = self._ways(start_m.reshape(-1, 3), end_m.reshape(-1, 3))
+        return Ways(*(column.reshape(start_m.shape[:-1]) for column in ways))
+
+    def way(self, start_m: Floats, end_m: Floats) -> Way:
+        ways, searched = self._ways(start_m[None], end_m[None])
+        return searched[0] if searched else Way(ways.across_m.item(), ways.level_m.item(), _STRAIGHT)
+
+    def _ways(self, start_m: Floats, end_m: Floats) -> tuple[Ways, list[Way]]:
+        """Also gives those of the ways that had something to get past."""
+        across_m = np.hypot(*(end_m - start_m)[:, :2].T)
+        level_m = np.where(across_m > 0, self._fleet.cruise_altitude_m, 0.0)
+        if self._airspace is None:
+            return Ways(across_m, level_m), []
+        over_m = np.where(across_m > 0, self._airspace.lowest_along_m(start_m, end_m), 0.0)
+        hindered = over_m > np.maximum(level_m, np.minimum(start_m[:, 2], end_m[:, 2]))
+        level_m = np.maximum(level_m, over_m)
+        searched = self._recalled(np.hstack([start_m, end_m])[hindered])
+        if searched:
+            across_m[hindered], level_m[hindered], _ = zip(*searched, strict=True)
+        return Ways(across_m, level_m), searched
+
+    def _recalled(self, trips_m: Floats) -> list[Way]:
+        if len(self._known) > _REMEMBERED:
+            self._known.clear()
+        trips = list(map(tuple, trips_m.tolist()))
+        if new := [trip for trip in dict.fromkeys(trips) if trip not in self._known]:
+            self._known.update(zip(new, self._search(*np.hsplit(np.array(new), 2)), strict=True))
+        return [self._known[trip] for trip in trips]
+
+    def _search(self, start_m: Floats, end_m: Floats) -> list[Way]:
+        """Straight over everything, or round what stands above one of the airspace's levels."""
+        assert self._airspace is not None
+        least_m = np.hypot(*(end_m - start_m)[:, :2].T)
+        over_m = self._airspace.lowest_along_m(start_m, end_m)
+        can = over_m <= self._fleet.max_altitude_m
+        best = Ways(np.where(can, least_m, np.inf), np.where(can, over_m, 0.0))
+        best_s, corners_m = self._duration_s(start_m, end_m, best), [_STRAIGHT] * len(can)
+        levels_m = self._airspace.levels_m
+        levels_m = levels_m[levels_m >= self._fleet.cruise_altitude_m]
+        # No level below the highest that takes no climb can do better than that one.
+        free = np.searchsorted(levels_m, np.minimum(start_m[:, 2], end_m[:, 2]), "right") - 1
+        # The top level goes first, as no other has a shorter way.
+        for index in (len(levels_m) - 1, *range(len(levels_m) - 1)):
+            level_m = np.full(len(can), levels_m[index])
+            hope_s = self._duration_s(start_m, end_m, Ways(least_m, level_m)) + _WORTH_A_SEARCH_S
+            wanted = (free <= index) & (level_m < over_m) & (hope_s < best_s)
+            if not len(rows := np.flatnonzero(wanted if index < len(levels_m) - 1 else ~can)):
+                continue
+            routes = self._airspace.router(level_m[0]).routes(start_m[rows, :2], end_m[rows, :2])
+            if index == len(levels_m) - 1:
+                least_m[rows] = routes.length_m
+            found = Ways(routes.length_m, level_m[rows])
+            duration_s, ends = self._duration_s(start_m[rows], end_m[rows], found), routes.turns.cumsum()
+            quicker = duration_s < best_s[rows]
+            won = rows[quicker]
+            best_s[won], best.across_m[won] = duration_s[quicker], routes.length_m[quicker]
+            best.level_m[won] = level_m[0]
+            for row, end, turns in np.column_stack([rows, ends, routes.turns])[quicker].tolist():
+                corners_m[row] = routes.corners_xy_m[end - turns : end]
+        return list(map(Way, best.across_m.tolist(), best.level_m.tolist(), corners_m))
+
+    def _duration_s(self, start_m: Floats, end_m: Floats, ways: Ways) -> Floats:
+        rise_m, on_the_way_m, sink_m = climbs(start_m, end_m, ways.level_m)
+        upright_s = straight_s(self._fleet, 0.0, rise_m + sink_m)
+        return upright_s + straight_s(self._fleet, ways.across_m, on_the_way_m)

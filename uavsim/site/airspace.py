@@ -1,0 +1,128 @@
+"""Where UAVs may be: outside the zones, and clear of the buildings."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from uavsim.site.floors import Floors, floors_of, lowest_along_m
+from uavsim.site.outlines import bevelled
+from uavsim.site.routes.router import Router
+from uavsim.site.routes.tree import as_points
+from uavsim.site.site import Site, Zone
+from uavsim.units import Bools, Floats, Geometries
+
+_EDGE_M = 1e-3  # a place this near to an edge is on it
+_AROUND = _EDGE_M * np.array([[1 + 1j], [-1 - 1j], [1 - 1j], [-1 + 1j]])
+_MOST_LEVELS = 10
+_RING = np.exp(2j * np.pi * np.arange(48) / 48)
+
+
+class Limits(NamedTuple):
+    clearance_m: float
+    min_altitude_m: float
+    max_altitude_m: float
+    cruise_altitude_m: float
+
+
+class Airspace:
+    """Places are rows of x, y and altitude, of which some methods need only the first two."""
+
+    def __init__(self, site: Site | None, zones: Sequence[Zone], limits: Limits) -> None:
+        self._site, self._zones, self._limits = site, zones, limits
+        self._routers: dict[int, Router] = {}
+
+    @cached_property
+    def closed(self) -> tuple[Geometries, Floats]:
+        """Polygons, and the altitude up to which each is closed."""
+        polygons = shapely.get_parts([zone.closed for zone in self._zones] or shapely.MultiPolygon())
+        floor_m = np.full(len(polygons), np.inf)
+        if self._site is not None:
+            clearance_m = self._limits.clearance_m
+            polygons = np.append(polygons, bevelled(self._site.buildings, clearance_m))
+            floor_m = np.append(floor_m, self._site.height_m + clearance_m)
+        return polygons, floor_m
+
+    @cached_property
+    def floors(self) -> Floors:
+        return floors_of(*self.closed)
+
+    @cached_property
+    def levels_m(self) -> Floats:
+        """The rising altitudes at which ways round are sought. Each clears more than the last."""
+        _, low_m, high_m, cruise_m = self._limits
+        floor_m = self.closed[1]
+        tops_m = np.unique(floor_m[(floor_m > low_m) & (floor_m <= high_m)])
+        if len(tops_m) > _MOST_LEVELS:
+            steps_m = np.geomspace(tops_m[0], tops_m[-1], _MOST_LEVELS)
+            tops_m = tops_m[np.searchsorted(tops_m, steps_m + 1e-9) - 1]
+        return np.unique([low_m, max(low_m, cruise_m), *tops_m])
+
+    def router(self, level_m: float) -> Router:
+        """Round all that cannot be overflown at that altitude."""
+        polygons, floor_m = self.closed
+        in_the_way = floor_m > level_m
+        if (count := int(in_the_way.sum())) not in self._routers:
+            self._routers[count] = Router(polygons[in_the_way])
+        return self._routers[count]
+
+    def lowest_along_m(self, starts_m: Floats, ends_m: Floats) -> Floats:
+        """The lowest altitude at which each straight line can be flown: inf across a zone."""
+        return lowest_along_m(self.floors, as_points(starts_m), as_points(ends_m))
+
+    def lowest_m(self, places_m: Floats, *, edges_open: bool = False) -> Floats:
+        """The lowest altitude allowed over each place: 0 in the open, and inf in a zone."""
+        around = (as_points(places_m) + _AROUND).ravel()
+        floor_m = lowest_along_m(self.floors, around, around).reshape(len(_AROUND), -1)
+        return np.asarray(floor_m.min(axis=0) if edges_open else floor_m.max(axis=0))
+
+    def allows(self, places_m: Floats) -> Bools:
+        return self.lowest_m(places_m) <= places_m[:, 2] + 1e-9
+
+    def nearest_allowed(self, places_m: Floats) -> Floats:
+        """Each place, or else the nearest that is straight up, to the side, or some of both."""
+        best_m, best_away_m = self._lifted(places_m, places_m)
+        below_m = -np.inf
+        for level_m, above_m in zip(self.levels_m, [*self.levels_m[1:], np.inf], strict=True):
+            # What this level adds to the last takes a climb to above that one.
+            hopeful = np.maximum(below_m - places_m[:, 2], 0) < best_away_m
+            if len(rows := np.flatnonzero(hopeful & (places_m[:, 2] < above_m))):
+                aside_m = self.router(level_m).nearest_open(places_m[rows, :2])
+                new_m, away_m = self._lifted(aside_m, places_m[rows])
+                nearer = away_m < best_away_m[rows]
+                best_m[rows[nearer]], best_away_m[rows[nearer]] = new_m[nearer], away_m[nearer]
+            below_m = level_m
+        return best_m
+
+    def bent(self, places_m: Floats, separation_m: float) -> Floats:
+        """`nearest_allowed`, but those that move keep their distance from all the others."""
+        settled, bent_m = self.allows(places_m), places_m.copy()
+        if settled.all():
+            return places_m
+        bent_m[~settled] = self.nearest_allowed(places_m[~settled])
+        for row in np.flatnonzero(~settled):
+            if (np.linalg.norm(bent_m[settled] - bent_m[row], axis=1) < separation_m).any():
+                bent_m[row] = self._apart(places_m[row], bent_m[row], bent_m[settled], separation_m)
+            settled[row] = True
+        return bent_m
+
+    def _apart(self, wanted_m: Floats, near_m: Floats, taken_m: Floats, gap_m: float) -> Floats:
+        """The best place on rings round `near_m`, which widen until one has room."""
+        radii_m = gap_m * np.array([[0.5], [1.001], [1.5], [2.002]])
+        while True:
+            ring = (radii_m * _RING).ravel()
+            xy_m = near_m[:2] + np.column_stack([ring.real, ring.imag])
+            tried_m, away_m = self._lifted(xy_m, wanted_m[None])
+            away_m[(np.linalg.norm(tried_m[:, None] - taken_m, axis=2) < gap_m).any(axis=1)] = np.inf
+            if away_m.min() < np.inf:
+                return np.asarray(tried_m[away_m.argmin()])
+            radii_m = radii_m / 0.9 + 2 * gap_m
+
+    def _lifted(self, places_m: Floats, wanted_m: Floats) -> tuple[Floats, Floats]:
+        """Over each place, the allowed point nearest to the wanted one, and how far off it is."""
+        altitude_m = np.maximum(self.lowest_m(places_m), wanted_m[:, 2])
+        lifted_m = np.column_stack([places_m[:, :2], altitude_m])
+        too_high = altitude_m > np.maximum(self._limits.max_altitude_m, wanted_m[:, 2])
+        return lifted_m, np.where(too_high, np.inf, np.linalg.norm(lifted_m - wanted_m, axis=1))
