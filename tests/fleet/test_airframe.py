@@ -8,6 +8,10 @@ from uavsim.fleet.settings import FleetSettings, PropulsionSettings
 AIRFRAME = Airframe(FleetSettings(), np.zeros((1, 2)))
 
 
+def pose(x_m, y_m, altitude_m=0, radius_m=0):
+    return Pose(x_m, y_m, altitude_m, radius_m, aim_x_m=x_m, aim_y_m=y_m)
+
+
 def test_the_figures_of_zeng_xu_and_zhang():
     speed_m_s = np.arange(0.01, 30, 0.01)
     power_w = propulsion_w(speed_m_s, PropulsionSettings())
@@ -23,15 +27,15 @@ def test_a_battery_hovers_for_under_29_minutes():
 
 
 def test_the_slower_of_crossing_and_climbing_sets_the_time():
-    assert AIRFRAME.leg(Pose(0, 0), Pose(180, 240, 50), 0).duration_s == 20
-    leg = AIRFRAME.leg(Pose(0, 0), Pose(30, 40, 100, 80), depart_s=5)
+    assert AIRFRAME.leg(pose(0, 0), pose(180, 240, 50), 0).duration_s == 20
+    leg = AIRFRAME.leg(pose(0, 0), pose(30, 40, 100, 80), depart_s=5)
     assert leg.duration_s == 20
-    assert leg.pose(10) == (7.5, 10, 25, 20)
+    assert leg.pose(10) == pose(7.5, 10, 25, 20)
 
 
 def test_climbing_costs_weight_times_rate_and_descending_gives_nothing_back():
-    assert AIRFRAME.leg(Pose(0, 0), Pose(0, 0, 100), 0).power_w == pytest.approx(278.48, abs=0.01)
-    assert AIRFRAME.leg(Pose(0, 0, 100), Pose(0, 0), 0).power_w == pytest.approx(178.48, abs=0.01)
+    assert AIRFRAME.leg(pose(0, 0), pose(0, 0, 100), 0).power_w == pytest.approx(278.48, abs=0.01)
+    assert AIRFRAME.leg(pose(0, 0, 100), pose(0, 0), 0).power_w == pytest.approx(178.48, abs=0.01)
 
 
 def test_equal_deadlines_are_staggered_and_none_is_missed():

@@ -1,5 +1,7 @@
 """Random obstacles, and shortest routes among them by a plain visibility graph."""
 
+import json
+
 import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
@@ -40,3 +42,22 @@ def shortest_m(obstacles, starts_m, goals_m):
     graph[a, b] = np.where(shapely.intersects(core, lines), 0, shapely.length(lines))
     trips = np.arange(len(starts_m))
     return dijkstra(graph, directed=False, indices=trips)[trips, trips + len(trips)]
+
+
+def write_site(folder, buildings, height_m, water=(), bridges=()):
+    """The `site` setting of a map in metres."""
+    kinds = [
+        *(
+            (one, {"building": "yes", "height": float(m)})
+            for one, m in zip(buildings, height_m, strict=True)
+        ),
+        *((one, {"natural": "water"}) for one in water),
+        *((one, {"highway": "footway", "bridge": "yes"}) for one in bridges),
+    ]
+    features = [
+        {"type": "Feature", "geometry": shapely.geometry.mapping(shape), "properties": tags}
+        for shape, tags in kinds
+    ]
+    path = folder / "site.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return {"path": path, "unit": "m"}

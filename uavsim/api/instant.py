@@ -11,7 +11,7 @@ from uavsim.radio.cells import Cells, Links, as_positions
 from uavsim.radio.network import Network
 from uavsim.scenario.files import ScenarioSource, as_scenario
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.network import network_at
+from uavsim.scenario.network import airspace_for, network_at
 from uavsim.scenario.world import build_world
 from uavsim.sim.events import crowds_after
 from uavsim.streams import Stream, stream
@@ -61,7 +61,7 @@ def place(
 
 
 def check_plan(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> list[Constraint]:
-    """Check any cells against each constraint of the paper's problem P1, and the separation.
+    """Check any cells against each constraint of the paper's problem P1, and against ours.
 
     They are scored as `evaluate` scores them, and capacities are compared with the rates as they
     were before being scaled down to fit.
@@ -79,6 +79,7 @@ def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
         fleet=scenario.fleet,
         rng=stream(scenario.seed, Stream.PLACER),
         _network=_network(scenario, users_xy_m, None),
+        _airspace=airspace_for(scenario),
     )
 
 

@@ -1,14 +1,18 @@
-"""How long a straight flight takes, and what it costs."""
+"""How long a flight takes, and what it costs."""
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from uavsim.fleet.settings import FleetSettings, PropulsionSettings
+from uavsim.fleet.ways import Navigator, climbs, straight_s
 from uavsim.units import SECONDS_PER_HOUR, Floats, Ints
+
+if TYPE_CHECKING:
+    from uavsim.site.airspace import Airspace
 
 
 class Pose(NamedTuple):
@@ -67,14 +71,24 @@ def propulsion_w(speed_m_s: ArrayLike, rotor: PropulsionSettings) -> Floats:
     return power_w
 
 
+class Homeward(NamedTuple):
+    depot: Ints
+    duration_s: Floats
+    energy_wh: Floats
+
+
 class Airframe:
     """The fleet's type of aircraft. Arrays of places end in an axis of x, y, altitude."""
 
-    def __init__(self, fleet: FleetSettings, depots_xy_m: Floats) -> None:
+    def __init__(
+        self, fleet: FleetSettings, depots_xy_m: Floats, airspace: "Airspace | None" = None
+    ) -> None:
         self.fleet = fleet
         self.depots_m: Floats = np.column_stack([depots_xy_m, np.zeros(len(depots_xy_m))])
         self.hover_w = float(propulsion_w(0, fleet.propulsion)) + fleet.payload_w
         self.usable_wh = fleet.battery_wh * (1 - fleet.reserve_share)
+        self._flies_straight = airspace is None and not fleet.cruise_altitude_m
+        self._navigator = Navigator(fleet, airspace)
 
     @property
     def endurance_s(self) -> float:
@@ -82,27 +96,62 @@ class Airframe:
         return self.usable_wh * SECONDS_PER_HOUR / self.hover_w
 
     def flights(self, start_m: Floats, end_m: Floats) -> tuple[Floats, Floats]:
-        """The duration in seconds and the energy in Wh of straight flights."""
-        step_m = end_m - start_m
-        across_m, up_m = np.hypot(step_m[..., 0], step_m[..., 1]), step_m[..., 2]
-        duration_s = np.maximum(across_m / self.fleet.speed_m_s, abs(up_m) / self.fleet.climb_m_s)
-        level_w = propulsion_w(across_m / np.maximum(duration_s, 1e-300), self.fleet.propulsion)
-        climb_j = self.fleet.propulsion.weight_n * np.maximum(up_m, 0)
-        energy_j = (level_w + self.fleet.payload_w) * duration_s + climb_j
-        return duration_s, energy_j / SECONDS_PER_HOUR
+        """The duration in seconds and the energy in Wh of flights: inf where there is no way."""
+        if self._flies_straight:
+            return self._straight(end_m - start_m)
+        across_m, level_m = self._navigator.ways(start_m, end_m)
+        no_way = np.isinf(across_m)
+        steps_m = np.zeros((3, *across_m.shape, 3))  # up, along and down
+        rise_m, on_the_way_m, sink_m = climbs(start_m, end_m, level_m)
+        steps_m[1, ..., 0] = np.where(no_way, 0, across_m)
+        steps_m[..., 2] = rise_m, on_the_way_m, -sink_m
+        duration_s, energy_wh = np.where(no_way, np.inf, np.sum(self._straight(steps_m), axis=1))
+        return duration_s, energy_wh
 
-    def nearest_depot(self, place_m: Floats) -> Ints:
-        step_m = place_m[..., None, :2] - self.depots_m[:, :2]
-        return np.asarray((step_m**2).sum(axis=-1).argmin(axis=-1))
+    def homeward(self, places_m: Floats) -> Homeward:
+        """The flights from (places, 3) to the depots that are quickest to reach."""
+        apart_m2 = ((places_m[:, None, :2] - self.depots_m[:, :2]) ** 2).sum(axis=-1)
+        depot = apart_m2.argmin(axis=-1)
+        home = Homeward(depot, *self.flights(places_m, self.depots_m[depot]))
+        if self._flies_straight or len(self.depots_m) == 1:
+            return home
+        # The way to the nearest may be long, or closed.
+        rivals = np.sqrt(apart_m2) / self.fleet.speed_m_s < home.duration_s[:, None]
+        every = np.arange(len(places_m))
+        rivals[every, depot] = True
+        rows, depots = np.nonzero(rivals)
+        duration_s, energy_wh = np.full((2, *rivals.shape), np.inf)
+        duration_s[rivals], energy_wh[rivals] = self.flights(places_m[rows], self.depots_m[depots])
+        # Of those that take as long, as when the descent sets the time, the nearest.
+        depot = np.lexsort((apart_m2, duration_s))[:, 0]
+        return Homeward(depot, duration_s[every, depot], energy_wh[every, depot])
 
-    def homeward(self, place_m: Floats) -> tuple[Floats, Floats]:
-        """`flights` to the nearest depot."""
-        return self.flights(place_m, self.depots_m[self.nearest_depot(place_m)])
+    def route(self, start: Pose, end: Pose) -> list[Pose]:
+        """The poses at which a flight turns, and then its end. There must be a way."""
+        if self._flies_straight:
+            return [end]
+        start_m, end_m = np.array(start.place_m), np.array(end.place_m)
+        places_m = self._navigator.places_m(start_m, end_m)
+        if len(places_m) <= 2:
+            return [end]
+        # The circle and its aim change steadily over the whole flight.
+        elapsed_s = self._straight(np.diff(places_m, axis=0))[0].cumsum()
+        poses = np.add(start, np.outer(elapsed_s[:-1] / elapsed_s[-1], np.subtract(end, start)))
+        poses[:, :3] = places_m[1:-1]
+        return [*map(Pose._make, poses.tolist()), end]
 
     def leg(self, start: Pose, end: Pose, depart_s: float) -> Leg:
-        duration_s, energy_wh = map(float, self.flights(np.array(start), np.array(end)))
+        duration_s, energy_wh = map(float, self._straight(np.subtract(end, start)))
         power_w = energy_wh * SECONDS_PER_HOUR / duration_s if duration_s else self.hover_w
         return Leg(start, end, depart_s, duration_s, power_w, math.dist(start.place_m, end.place_m))
 
     def stay(self, pose: Pose, from_s: float, *, hovering: bool) -> Leg:
         return Leg(pose, pose, from_s, math.inf, self.hover_w if hovering else 0.0)
+
+    def _straight(self, step_m: Floats) -> tuple[Floats, Floats]:
+        across_m, up_m = np.hypot(step_m[..., 0], step_m[..., 1]), step_m[..., 2]
+        duration_s = straight_s(self.fleet, across_m, up_m)
+        level_w = propulsion_w(across_m / np.maximum(duration_s, 1e-300), self.fleet.propulsion)
+        climb_j = self.fleet.propulsion.weight_n * np.maximum(up_m, 0)
+        energy_j = (level_w + self.fleet.payload_w) * duration_s + climb_j
+        return duration_s, energy_j / SECONDS_PER_HOUR

@@ -8,6 +8,7 @@ import numpy as np
 from uavsim.fleet.airframe import Airframe
 from uavsim.units import SECONDS_PER_HOUR, Floats
 
+OUT_OF_RANGE_S = 1e9
 _ROUNDING_WH = 1e-6
 # A relief aims to be this early, since a new plan may bring the holder's deadline forward.
 _RELIEF_MARGIN_S = 20.0
@@ -15,7 +16,7 @@ _TURNAROUND_ALLOWANCE = 1.25
 
 
 class Offers(NamedTuple):
-    """(UAVs, cells). A negative stay means that the UAV could not get back."""
+    """(UAVs, cells). A negative stay means that the UAV could not get there, or back."""
 
     flight_s: Floats
     stay_s: Floats
@@ -24,18 +25,20 @@ class Offers(NamedTuple):
 def offers(airframe: Airframe, uavs_m: Floats, battery_wh: Floats, cells_m: Floats) -> Offers:
     """`uavs_m` and `cells_m` are rows of x, y and altitude."""
     flight_s, flight_wh = airframe.flights(uavs_m[:, None], cells_m)
+    no_way = np.isinf(flight_s)
+    flight_s = np.where(no_way, OUT_OF_RANGE_S, flight_s)
     if math.isinf(airframe.usable_wh):
-        return Offers(flight_s, np.full(flight_s.shape, np.inf))
+        return Offers(flight_s, np.where(no_way, -np.inf, np.inf))
     reserve_wh = airframe.fleet.battery_wh - airframe.usable_wh + _ROUNDING_WH
-    spare_wh = battery_wh[:, None] - flight_wh - airframe.homeward(cells_m)[1] - reserve_wh
+    spare_wh = battery_wh[:, None] - flight_wh - airframe.homeward(cells_m).energy_wh - reserve_wh
     return Offers(flight_s, spare_wh * SECONDS_PER_HOUR / airframe.hover_w)
 
 
 def relief_gap_s(airframe: Airframe, cells_m: Floats, spares: int) -> float:
     """The time to leave between reliefs, so that spares and pads are free again when needed."""
-    fleet = airframe.fleet
-    round_trip_s = 2 * float(airframe.homeward(cells_m)[0].mean())
-    busiest_share = np.bincount(airframe.nearest_depot(cells_m)).max() / len(cells_m)
+    fleet, home = airframe.fleet, airframe.homeward(cells_m)
+    round_trip_s = 2 * float(home.duration_s.mean())
+    busiest_share = np.bincount(home.depot).max() / len(cells_m)
     needed_s = max(
         (round_trip_s + fleet.swap_s) / max(spares, 1), fleet.swap_s / fleet.pads * busiest_share
     )

@@ -43,7 +43,8 @@ def climbs(start_m: Floats, end_m: Floats, level_m: Floats) -> Climbs:
 
 
 def straight_s(fleet: FleetSettings, across_m: Floats | float, up_m: Floats) -> Floats:
-    return np.asarray(np.maximum(across_m / fleet.speed_m_s, abs(up_m) / fleet.climb_m_s))
+    duration_s: Floats = np.maximum(across_m / fleet.speed_m_s, abs(up_m) / fleet.climb_m_s)
+    return duration_s
 
 
 class Navigator:
@@ -59,9 +60,16 @@ class Navigator:
         ways, _ = self._ways(start_m.reshape(-1, 3), end_m.reshape(-1, 3))
         return Ways(*(column.reshape(start_m.shape[:-1]) for column in ways))
 
-    def way(self, start_m: Floats, end_m: Floats) -> Way:
-        ways, searched = self._ways(start_m[None], end_m[None])
-        return searched[0] if searched else Way(ways.across_m.item(), ways.level_m.item(), _STRAIGHT)
+    def places_m(self, start_m: Floats, end_m: Floats) -> Floats:
+        """(places, 3): the start of one flight, where it turns, and its end."""
+        (_, level_m), searched = self._ways(start_m[None], end_m[None])
+        assert not searched or searched[0].across_m < np.inf
+        xy_m = np.vstack([start_m[:2], *(way.corners_xy_m for way in searched), end_m[:2]])
+        along_m = np.append(0, np.hypot(*np.diff(xy_m, axis=0).T).cumsum())
+        ends_m = np.maximum([start_m[2], end_m[2]], level_m)
+        aloft_m = np.column_stack([xy_m, np.interp(along_m, along_m[[0, -1]], ends_m)])
+        places_m = np.vstack([start_m, aloft_m, end_m])
+        return places_m.compress(np.append(True, np.diff(places_m, axis=0).any(axis=1)), axis=0)
 
     def _ways(self, start_m: Floats, end_m: Floats) -> tuple[Ways, list[Way]]:
         """Also gives those of the ways that had something to get past."""
@@ -108,7 +116,10 @@ class Navigator:
             if index == len(levels_m) - 1:
                 least_m[rows] = routes.length_m
             found = Ways(routes.length_m, level_m[rows])
-            duration_s, ends = self._duration_s(start_m[rows], end_m[rows], found), routes.turns.cumsum()
+            duration_s, ends = (
+                self._duration_s(start_m[rows], end_m[rows], found),
+                routes.turns.cumsum(),
+            )
             quicker = duration_s < best_s[rows]
             won = rows[quicker]
             best_s[won], best.across_m[won] = duration_s[quicker], routes.length_m[quicker]

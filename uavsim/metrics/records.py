@@ -19,6 +19,7 @@ from uavsim.scenario.world import World
 from uavsim.streams import Stream, stream
 from uavsim.units import Bools, Floats, Ints, Records
 
+_STATES = np.array([state.name.lower() for state in State], dtype=object)
 _FRAMES = 361
 _REPLAY_PEOPLE = 1_200
 _USER_SUMS = np.dtype(
@@ -35,10 +36,18 @@ def _joined(table: str, blocks: list[dict[str, Any]]) -> dict[str, Any]:
     return {key: np.concatenate([block[key] for block in blocks] or [[]]) for key in TABLES[table]}
 
 
+def route_columns(corners: Records) -> dict[str, Any]:
+    """Where each UAV took off, turned, stopped and came down, in order of UAV and then time."""
+    flying = corners["state"] <= State.RETURNING
+    ends = np.roll(flying, 1) & (np.diff(corners["uav"], prepend=-1) == 0)
+    kept = corners[flying | ends]
+    columns = {name: kept[name] for name in TABLES["routes"]}
+    return columns | {"state": _STATES[kept["state"].astype(int)]}
+
+
 class UavRecord:
     def __init__(self, station_names: np.ndarray) -> None:
         self._names = station_names
-        self._states = np.array([state.name.lower() for state in State], dtype=object)
         self._blocks: list[dict[str, Any]] = []
 
     def add(self, sample: Sample) -> None:
@@ -49,7 +58,7 @@ class UavRecord:
         block = {name: sky.uavs[name][flying] for name in (*ALL_FIELDS, "battery_wh")} | {
             "time_s": np.full(len(flying), sample.time_s),
             "uav": flying,
-            "state": self._states[sky.state[flying]],
+            "state": _STATES[sky.state[flying]],
             "radio_on": sky.radio_on[flying],
             "backhaul": self._names[feeder[flying]],
         }

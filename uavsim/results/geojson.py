@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from uavsim.geometry.projection import MapFrame
+from uavsim.results.schema import TABLES
 from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
 
@@ -31,11 +32,17 @@ def plan_geojson(cells: list[dict[str, Any]], scenario: Scenario) -> str:
     return layer.text()
 
 
-def flights_geojson(uavs: pd.DataFrame, scenario: Scenario) -> str:
-    """A line for each flight from take-off to landing, and a point for each ground station."""
+def flights_geojson(places: pd.DataFrame, scenario: Scenario) -> str:
+    """A line for each flight from take-off to landing, and a point for each ground station.
+
+    `places` is the table of routes, or else that of UAVs at the samples.
+    """
     layer = _Layer(scenario)
-    rows = uavs.sort_values(["uav", "time_s"])
-    landed = rows.time_s.diff() > 1.5 * scenario.sample_interval_s
+    rows = places.sort_values(["uav", "time_s"], kind="stable")
+    if list(rows) == list(TABLES["routes"]):
+        landed = rows.state.shift().isin(["swapping", "ready"])
+    else:
+        landed = rows.time_s.diff() > 1.5 * scenario.sample_interval_s
     for _, flight in rows.groupby((landed | (rows.uav.diff() != 0)).cumsum()):
         place_m = flight[["x_m", "y_m", "altitude_m"]].to_numpy()
         # A hover needs only its first and last sample.

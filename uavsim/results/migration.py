@@ -26,6 +26,7 @@ class Added(NamedTuple):
 
 ADDED: tuple[Added, ...] = (
     Added(2, "events"),
+    Added(2, "routes"),
     Added(2, "uavs", "aim_x_m", lambda uavs: uavs.x_m),
     Added(2, "uavs", "aim_y_m", lambda uavs: uavs.y_m),
 )

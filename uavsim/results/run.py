@@ -23,7 +23,7 @@ from uavsim.scenario.files import read_toml, validated
 from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site, Zone
 
-_ALWAYS = ("timeseries", "placements", "uavs", "users", "events", "replay")
+_ALWAYS = ("timeseries", "placements", "uavs", "routes", "users", "events", "replay")
 _ON_A_COURSE = ("course", "course_service")
 _USERS_WORDS = {"users": ["user"], "events": ["name"]}
 
@@ -52,6 +52,7 @@ class Result:
     timeseries: pd.DataFrame
     placements: pd.DataFrame
     uavs: pd.DataFrame
+    routes: pd.DataFrame = field(default_factory=lambda: typed("routes", []))
     users: pd.DataFrame
     replay: pd.DataFrame
     events: pd.DataFrame = field(default_factory=lambda: typed("events", []))
@@ -99,8 +100,9 @@ def write_run(result: Result, stage: Path) -> None:
         else:
             shutil.copyfile(result._links_file.path, stage / "links.csv")
     if result.scenario.origin is not None:
+        routes = result.routes if len(result.routes) else result.uavs  # format 1 has only samples
         (stage / "flights.geojson").write_text(
-            flights_geojson(result.uavs, result.scenario), encoding="utf-8"
+            flights_geojson(routes, result.scenario), encoding="utf-8"
         )
 
 

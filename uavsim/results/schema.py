@@ -31,6 +31,7 @@ TABLES = {
         """time_s uav:int state:str radio_on:bool x_m y_m altitude_m radius_m channel:int
         battery_wh backhaul:str aim_x_m aim_y_m"""
     ),
+    "routes": _columns("uav:int time_s state:str x_m y_m altitude_m"),
     "users": _columns(
         "user:str crowd:int present_s mean_rate_mbps satisfied_share longest_outage_s"
     ),

@@ -1,16 +1,22 @@
-"""A scenario's radio network."""
+"""A scenario's radio network, and its airspace."""
 
 import weakref
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
 from uavsim.radio.network import Network
+from uavsim.scenario.airspace import airspace_over
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.schedule import Schedule
 from uavsim.scenario.stations import check_count, places_m, renumbered_failures
-from uavsim.scenario.world import build_world
+from uavsim.scenario.world import build_world, site_and_zones
+
+if TYPE_CHECKING:
+    from uavsim.site.airspace import Airspace
+
+_Built = TypeVar("_Built")
 
 
 class _Ground(NamedTuple):
@@ -18,11 +24,11 @@ class _Ground(NamedTuple):
     schedule: Schedule  # whose failures count its stations
 
 
-def _cached_while_alive(build: Callable[[Scenario], _Ground]) -> Callable[[Scenario], _Ground]:
+def _cached_while_alive(build: Callable[[Scenario], _Built]) -> Callable[[Scenario], _Built]:
     """`functools.cache` by identity. `evaluate` is called in loops, and building may read files."""
-    built: dict[int, _Ground] = {}
+    built: dict[int, _Built] = {}
 
-    def cached(scenario: Scenario) -> _Ground:
+    def cached(scenario: Scenario) -> _Built:
         if id(scenario) not in built:
             built[id(scenario)] = build(scenario)
             weakref.finalize(scenario, built.pop, id(scenario), None)
@@ -39,6 +45,11 @@ def _ground(scenario: Scenario) -> _Ground:
     renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
     network = Network(scenario.radio, scenario.backhaul, places_m(scenario.ground_stations))
     return _Ground(network, Schedule.of(scenario))
+
+
+@_cached_while_alive
+def airspace_for(scenario: Scenario) -> "Airspace | None":
+    return airspace_over(*site_and_zones(scenario), scenario.fleet)
 
 
 def network_at(

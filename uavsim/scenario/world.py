@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from uavsim.errors import InputError
 from uavsim.formats.places import read_course
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
+from uavsim.scenario.airspace import Stands, airspace_over, usable_depots_m
 from uavsim.scenario.events import AnyEvent, Fail, blaming, label_of
 from uavsim.scenario.files import settings_of, validated
 from uavsim.scenario.model import Scenario
@@ -33,6 +35,9 @@ from uavsim.scenario.venues import crowds_on_map
 from uavsim.settings import Place
 from uavsim.site.site import Site, Zone
 from uavsim.units import Floats, Ints
+
+if TYPE_CHECKING:
+    from uavsim.site.airspace import Airspace
 
 _STILL_DURATION_S = 60.0
 _GUESSED_ORIGIN = (
@@ -56,6 +61,7 @@ class World:
     mast_of_row: Ints  # for each ground station as it was listed
     site: Site | None = None
     zones: tuple[Zone, ...] = ()
+    airspace: "Airspace | None" = None
 
     @property
     def duration_s(self) -> float:
@@ -100,6 +106,9 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
         zones = load_zones(scenario, frame, notes, event)
         if site and scenario.site:
             site = site_near(site, scenario.site, event, notes)
+    if airspace := airspace_over(site, zones, scenario.fleet):
+        stands = Stands(population.waypoints_xy_m(about=2000), ground_xy_m, depots_m)
+        depots_m = usable_depots_m(airspace, scenario.fleet, stands, notes)
 
     settings = settings_of(scenario)
     settings["ground_stations"] = ground_xy_m.tolist()
@@ -115,7 +124,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
         with blaming(f"{label_of(event, index)}: "):
             settings["events"][index] = _in_metres(event, frame)
     Schedule.of(scenario := validated(Scenario, settings))
-    return World(scenario, population, course, tuple(notes), mast_of_row, site, zones)
+    return World(scenario, population, course, tuple(notes), mast_of_row, site, zones, airspace)
 
 
 def _in_metres(event: AnyEvent, frame: MapFrame) -> AnyEvent:

@@ -126,6 +126,7 @@ class Controller:
             horizon_s=self._settings.interval_s,
             flying=self._dispatcher.flying(),
             memory=self._memory,
+            _airspace=self._world.airspace,
             _network=self._events.network_at(self.decided_s),
         )
         plan = problem.evaluate((yield self._answer))

@@ -9,9 +9,9 @@ import simpy
 from scipy.optimize import linear_sum_assignment
 
 from uavsim.fleet.airframe import Airframe, Pose
-from uavsim.fleet.rota import Offers, offers, relief_gap_s, takeover_times_s
+from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
-from uavsim.fleet.status import State, as_records
+from uavsim.fleet.status import NO_UAV, State, as_records, corner_records
 from uavsim.metrics.losses import Vacancy
 from uavsim.metrics.sample import Sky
 from uavsim.radio.cells import Cells, records_of
@@ -21,7 +21,6 @@ from uavsim.units import Bools, Floats, Ints, Records
 
 # A UAV on its way home is turned round only if it has this much of a battery's use left.
 _WORTH_RECALLING_SHARE = 0.5
-_OUT_OF_RANGE_S = 1e9
 _NOW_S = 1e-6
 
 
@@ -56,6 +55,9 @@ class Dispatcher:
     def sky(self) -> Sky:
         return Sky(self._statuses(self.uavs), self._fleet.serve_in_flight)
 
+    def corners(self) -> Records:
+        return corner_records([uav.corners() for uav in self.uavs])
+
     def available(self) -> int:
         """How many UAVs a plan may count on now."""
         return min(plannable(self._alive(), self._fleet), len(self._post_of) + len(self._free()))
@@ -77,7 +79,7 @@ class Dispatcher:
             self._put_on_station(uavs, posts)
         self._post_of = {}
         offer = self._offers(uavs, posts)
-        cost_s = np.where(offer.stay_s >= 0, offer.flight_s, _OUT_OF_RANGE_S)
+        cost_s = np.where(offer.stay_s >= 0, offer.flight_s, OUT_OF_RANGE_S)
         matched = zip(*linear_sum_assignment(cost_s), strict=True)
         pairs = [pair for pair in matched if offer.stay_s[pair] >= 0]
         for row, column in pairs:
@@ -111,7 +113,7 @@ class Dispatcher:
 
     def _put_on_station(self, uavs: list[Uav], posts: list[_Post]) -> None:
         self._on_station = False
-        _, home_wh = self._airframe.homeward(_places_m(posts))
+        home_wh = self._airframe.homeward(_places_m(posts)).energy_wh
         in_range = list(compress(posts, home_wh < self._airframe.usable_wh))
         rows, columns = linear_sum_assignment(self._offers(uavs, in_range).flight_s)
         for row, column in zip(rows, columns, strict=True):
@@ -141,12 +143,12 @@ class Dispatcher:
 
     def _send(self, uav: Uav, post: _Post, offer: Offers, pair: tuple[int, int]) -> None:
         if post.holder is None:
-            post.holder = uav
+            post.holder, relieves = uav, NO_UAV
         else:
-            post.relief = uav
+            post.relief, relieves = uav, self.uavs.index(post.holder)
         self._post_of[uav] = post
         leave_by_s = self._clock.now_s + float(offer.flight_s[pair] + offer.stay_s[pair])
-        uav.send_to(post.pose, post.channel, leave_by_s)
+        uav.send_to(post.pose, post.channel, leave_by_s, relieves)
 
     def _on_report(self, uav: Uav) -> None:
         """A UAV has arrived, given up its post, or become ready."""

@@ -12,7 +12,9 @@ from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
+from uavsim.metrics.records import route_columns
 from uavsim.metrics.sample import Sky
+from uavsim.metrics.separation import separation
 from uavsim.metrics.shortfall import shortfall
 from uavsim.metrics.summary import figures
 from uavsim.placement.problem import Placer, Problem, checked_cells
@@ -54,8 +56,9 @@ class Simulation:
         self.scenario = scenario = self.world.scenario
         check_placers(scenario.events)
         self.clock = Clock()
-        depots_m = places_m(scenario.fleet.depots or scenario.ground_stations)
-        self._dispatcher = Dispatcher(self.clock, Airframe(scenario.fleet, depots_m))
+        self._depots_m = places_m(scenario.fleet.depots or scenario.ground_stations)
+        airframe = Airframe(scenario.fleet, self._depots_m, self.world.airspace)
+        self._dispatcher = Dispatcher(self.clock, airframe)
         for failure in scenario.failures:
             if failure.uav is not None:
                 self.clock.process(self._lose(failure.uav, failure.time_s))
@@ -98,7 +101,9 @@ class Simulation:
         return self._dispatcher.sky()
 
     def result(self) -> Result:
+        corners = self._dispatcher.corners()
         tables = self.monitor.tables()
+        tables["routes"] = typed("routes", route_columns(corners))
         placements = typed("placements", self._controller.decisions)
         causes = [] if self._brief else shortfall(self._history(tables, placements))
         summary = {
@@ -110,6 +115,7 @@ class Simulation:
             **figures(tables["timeseries"], placements, tables["uavs"], self.sky()),
             "battery_swaps": sum(uav.swaps for uav in self._dispatcher.uavs),
             "cells_dropped": self._controller.cells_dropped,
+            **separation(corners, self.scenario.fleet, self._depots_m),
             "shortfall": causes,
             "notes": [*self.notes(), *(cause["text"] for cause in causes)],
             "versions": versions(),

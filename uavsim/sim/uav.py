@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 import simpy
 
 from uavsim.fleet.airframe import Airframe, Leg, Pose
-from uavsim.fleet.status import State, Status
+from uavsim.fleet.status import NO_UAV, Corner, State, Status
 from uavsim.sim.clock import Clock, Process, Turn
 
 
@@ -28,6 +29,9 @@ class Uav:
         self.leave_by_s = math.inf
         self.swaps = 0
         self._leg = airframe.stay(depot, 0.0, hovering=False)
+        self._ahead: list[Pose] = []  # where the present leg ends, and the rest of its flight
+        self._relieves = NO_UAV
+        self._corners: list[Corner] = []
         self._flown_m = self._drawn_wh = 0.0  # before the present leg
         self._drawn_at_swap_wh = 0.0
         self._life = clock.process(self._live())
@@ -52,9 +56,14 @@ class Uav:
         left_wh = self._airframe.fleet.battery_wh - (drawn_wh - self._drawn_at_swap_wh)
         return Status(*pose, self.channel, self.state, flown_m, drawn_wh, left_wh)
 
-    def send_to(self, goal: Pose, channel: int, leave_by_s: float) -> None:
+    def corners(self) -> list[Corner]:
+        """Its route so far."""
+        return [*self._corners, self._corner(self.pose)]
+
+    def send_to(self, goal: Pose, channel: int, leave_by_s: float, relieves: int = NO_UAV) -> None:
         """Order it to a hover point, which its battery must let it hold until `leave_by_s`."""
         self.goal, self.channel, self.leave_by_s = goal, channel, leave_by_s
+        self._relieves = relieves
         self._life.interrupt()
 
     def put_on_station(self, pose: Pose) -> None:
@@ -83,7 +92,8 @@ class Uav:
                 continue  # a new order cuts the old one short, wherever the UAV is
 
     def _serve(self, goal: Pose) -> Process:
-        yield from self._fly(goal, State.MOVING if self.at_work else State.OUTBOUND)
+        state = State.MOVING if self.at_work else State.OUTBOUND
+        yield from self._fly(self._airframe.route(self.pose, goal), state)
         self._hold(goal, State.HOVERING)
         self._report(self)
         yield self._clock.at(self.leave_by_s, Turn.FLIGHT)
@@ -92,13 +102,16 @@ class Uav:
 
     def _go_home(self) -> Process:
         fleet = self._airframe.fleet
-        _, direct_wh = self._airframe.homeward(np.array(self.pose.place_m))
-        if fleet.battery_wh - self.battery_wh + direct_wh > self._airframe.usable_wh:
+        home = self._airframe.homeward(np.array([self.pose.place_m]))
+        direct_wh = home.energy_wh.item()
+        spent_wh = fleet.battery_wh - self.battery_wh
+        if math.isinf(direct_wh) or spent_wh + direct_wh > self._airframe.usable_wh:
             # Power depends on speed, so turning back can cost more than the way that was checked.
-            yield from self._fly(self._leg.end, State.RETURNING)
-        depot = int(self._airframe.nearest_depot(np.array(self.pose)))
+            yield from self._fly(self._ahead, State.RETURNING)
+            home = self._airframe.homeward(np.array([self.pose.place_m]))
+        depot = home.depot.item()
         pad = Pose.on_pad(*self._airframe.depots_m[depot, :2].tolist())
-        yield from self._fly(pad, State.RETURNING)
+        yield from self._fly(self._airframe.route(self.pose, pad), State.RETURNING)
         if math.isfinite(fleet.battery_wh):
             self._hold(pad, State.SWAPPING)
             with self._pads[depot].request() as turn:
@@ -109,15 +122,22 @@ class Uav:
         self._hold(pad, State.READY)
         self._report(self)
 
-    def _fly(self, end: Pose, state: State) -> Process:
-        self._begin(self._airframe.leg(self.pose, end, self._clock.now_s), state)
-        yield self._clock.at(self._clock.now_s + self._leg.duration_s, Turn.FLIGHT)
+    def _fly(self, route: list[Pose], state: State) -> Process:
+        for index, (start, end) in enumerate(pairwise([self.pose, *route])):
+            self._ahead = route[index:]
+            self._begin(self._airframe.leg(start, end, self._clock.now_s), state)
+            yield self._clock.at(self._clock.now_s + self._leg.duration_s, Turn.FLIGHT)
 
     def _hold(self, pose: Pose, state: State) -> None:
-        hovering = state is State.HOVERING
+        self._ahead, hovering = [pose], state is State.HOVERING
         self._begin(self._airframe.stay(pose, self._clock.now_s, hovering=hovering), state)
 
     def _begin(self, leg: Leg, state: State) -> None:
         status = self.status(self._clock.now_s)
         self._flown_m, self._drawn_wh = status.flown_m, status.drawn_wh
         self._leg, self.state = leg, state
+        self._corners.append(self._corner(leg.start))
+
+    def _corner(self, pose: Pose) -> Corner:
+        relieves = NO_UAV if self.state is State.HOVERING or not self.goal else self._relieves
+        return Corner(self._clock.now_s, *pose.place_m, self.state, relieves)

@@ -1,6 +1,6 @@
 """Where UAVs may be: outside the zones, and clear of the buildings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,8 +8,7 @@ import numpy as np
 import shapely
 
 from uavsim.site.floors import Floors, floors_of, lowest_along_m
-from uavsim.site.outlines import bevelled
-from uavsim.site.routes.router import Router
+from uavsim.site.routes.router import Router, bevelled
 from uavsim.site.routes.tree import as_points
 from uavsim.site.site import Site, Zone
 from uavsim.units import Bools, Floats, Geometries
@@ -17,6 +16,8 @@ from uavsim.units import Bools, Floats, Geometries
 _EDGE_M = 1e-3  # a place this near to an edge is on it
 _AROUND = _EDGE_M * np.array([[1 + 1j], [-1 - 1j], [1 - 1j], [-1 + 1j]])
 _MOST_LEVELS = 10
+_PAD_ROOM_M = 0.25
+_FIRST_REACH_M = 50.0
 _RING = np.exp(2j * np.pi * np.arange(48) / 48)
 
 
@@ -37,7 +38,9 @@ class Airspace:
     @cached_property
     def closed(self) -> tuple[Geometries, Floats]:
         """Polygons, and the altitude up to which each is closed."""
-        polygons = shapely.get_parts([zone.closed for zone in self._zones] or shapely.MultiPolygon())
+        polygons = shapely.get_parts(
+            [zone.closed for zone in self._zones] or shapely.MultiPolygon()
+        )
         floor_m = np.full(len(polygons), np.inf)
         if self._site is not None:
             clearance_m = self._limits.clearance_m
@@ -81,6 +84,29 @@ class Airspace:
     def allows(self, places_m: Floats) -> Bools:
         return self.lowest_m(places_m) <= places_m[:, 2] + 1e-9
 
+    def zone_at(self, xy_m: Floats) -> Zone:
+        """The nearest."""
+        return min(self._zones, key=lambda zone: zone.closed.distance(shapely.Point(xy_m)))
+
+    def nearest_open(self, xy_m: Floats) -> Floats:
+        """The nearest places over which some altitude is allowed."""
+        return self.router(self.levels_m[-1]).nearest_open(xy_m)
+
+    def nearest_pads(self, places_xy_m: Floats, people_xy_m: Floats) -> Floats:
+        """The nearest dry ground with nothing closed above it, and a way to the people."""
+        polygons = np.append(self.closed[0], [] if self._site is None else self._site.water)
+        tree, aloft = shapely.STRtree(polygons), self.router(self.levels_m[-1])
+        regions = aloft.region(aloft.nearest_open(people_xy_m))
+        # A few people in a closed courtyard do not make it a place for a depot.
+        wanted = np.append(0, np.flatnonzero(np.bincount(regions) > len(regions) / 4))
+        pads_m = places_xy_m.copy()
+        for row, place_m in enumerate(places_xy_m):
+            for tried_m in _open_places_m(place_m, tree):
+                if np.isin(aloft.region(tried_m[None]), wanted).all():
+                    pads_m[row] = tried_m
+                    break
+        return pads_m
+
     def nearest_allowed(self, places_m: Floats) -> Floats:
         """Each place, or else the nearest that is straight up, to the side, or some of both."""
         best_m, best_away_m = self._lifted(places_m, places_m)
@@ -115,7 +141,9 @@ class Airspace:
             ring = (radii_m * _RING).ravel()
             xy_m = near_m[:2] + np.column_stack([ring.real, ring.imag])
             tried_m, away_m = self._lifted(xy_m, wanted_m[None])
-            away_m[(np.linalg.norm(tried_m[:, None] - taken_m, axis=2) < gap_m).any(axis=1)] = np.inf
+            away_m[(np.linalg.norm(tried_m[:, None] - taken_m, axis=2) < gap_m).any(axis=1)] = (
+                np.inf
+            )
             if away_m.min() < np.inf:
                 return np.asarray(tried_m[away_m.argmin()])
             radii_m = radii_m / 0.9 + 2 * gap_m
@@ -126,3 +154,17 @@ class Airspace:
         lifted_m = np.column_stack([places_m[:, :2], altitude_m])
         too_high = altitude_m > np.maximum(self._limits.max_altitude_m, wanted_m[:, 2])
         return lifted_m, np.where(too_high, np.inf, np.linalg.norm(lifted_m - wanted_m, axis=1))
+
+
+def _open_places_m(place_m: Floats, obstacles: shapely.STRtree) -> Iterator[Floats]:
+    """The nearest point of each piece of open ground, nearest first, within ever wider circles."""
+    place, reach_m = shapely.Point(place_m), _FIRST_REACH_M
+    if not len(obstacles.query(place, "dwithin", 2 * _EDGE_M)):
+        yield place_m
+    while True:
+        disc = place.buffer(reach_m)
+        near = obstacles.geometries[obstacles.query(disc.buffer(_PAD_ROOM_M), "intersects")]
+        grounds = shapely.get_parts(disc - shapely.union_all(bevelled(near, _PAD_ROOM_M)))
+        lines = shapely.shortest_line(grounds[~shapely.is_empty(grounds)], place)
+        yield from shapely.get_coordinates(lines[np.argsort(shapely.length(lines))])[::2]
+        reach_m *= 2

@@ -98,3 +98,8 @@ def _hubs(ends: Points, side_m: Floats) -> tuple[Ints, Points]:
     order = np.lexsort((abs(ends - middles), middles))
     _, first, counts = np.unique(middles[order], return_index=True, return_counts=True)
     return order, np.repeat(ends[order[first]], counts)
+
+
+def bevelled(polygons: Geometries, margin_m: float) -> Geometries:
+    """All that is within `margin_m` of each, with fewer corners to turn at than if rounded."""
+    return np.asarray(shapely.buffer(polygons, margin_m, join_style="mitre", mitre_limit=1.02))

@@ -160,7 +160,9 @@ def _is_left_of(box: Box, a: complex, b: complex) -> bool:
 
 
 @compiled
-def nearest_walls(walls: Walls, points: Points, regions: Ints, room_m: float) -> tuple[Points, Ints]:
+def nearest_walls(
+    walls: Walls, points: Points, regions: Ints, room_m: float
+) -> tuple[Points, Ints]:
     """For each point, the nearest place beside a wall that faces its entry of `regions`.
 
     With `INSIDE` there, any wall will do, and the second array is the point's own region. A point

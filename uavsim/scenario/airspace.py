@@ -1,0 +1,86 @@
+"""A scenario's airspace, and depots that UAVs can leave through it."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from uavsim.errors import InputError
+from uavsim.fleet.settings import FleetSettings
+from uavsim.site.site import Site, Zone
+from uavsim.units import Floats
+
+if TYPE_CHECKING:
+    from uavsim.site.airspace import Airspace
+
+
+class Stands(NamedTuple):
+    """Each is (places, 2)."""
+
+    people_m: Floats  # a sample of where they go
+    masts_m: Floats
+    depots_m: Floats  # those that the user gave
+
+
+def airspace_over(
+    site: Site | None, zones: tuple[Zone, ...], fleet: FleetSettings
+) -> "Airspace | None":
+    """None where there is nothing to keep away from."""
+    if site is None and not zones:
+        return None
+    from uavsim.site.airspace import Airspace, Limits
+
+    return Airspace(site, zones, Limits(*(getattr(fleet, key) for key in Limits._fields)))
+
+
+def usable_depots_m(
+    airspace: "Airspace", fleet: FleetSettings, stands: Stands, notes: list[str]
+) -> Floats:
+    """The user's depots, once checked, or else those for the masts."""
+    notes += _covered_notes(stands.people_m, airspace)
+    if not len(stands.depots_m):
+        return _default_depots_m(stands.masts_m, stands.people_m, airspace, notes)
+    _check_depots(stands.depots_m, airspace, fleet)
+    return stands.depots_m
+
+
+def _check_depots(depots_xy_m: Floats, airspace: "Airspace", fleet: FleetSettings) -> None:
+    """A user's depots stay where they are, so each needs a way up."""
+    for index, lowest_m in enumerate(airspace.lowest_m(depots_xy_m).tolist()):
+        if lowest_m == np.inf:
+            name = airspace.zone_at(depots_xy_m[index]).name
+            raise InputError(
+                f"fleet.depots.{index} is in the zone {name!r} or its margin, where no UAV may be; "
+                "move it, or leave fleet.depots out"
+            )
+        if lowest_m > fleet.max_altitude_m:
+            raise InputError(
+                f"fleet.depots.{index} is within fleet.clearance_m ({fleet.clearance_m:g}) of a "
+                f"building {lowest_m - fleet.clearance_m:g} m high, which a UAV cannot clear below "
+                f"fleet.max_altitude_m ({fleet.max_altitude_m:g}); move it"
+            )
+
+
+def _default_depots_m(
+    masts_xy_m: Floats, people_xy_m: Floats, airspace: "Airspace", notes: list[str]
+) -> Floats:
+    """One for each mast. Empty if all can stand at their masts, as is the default."""
+    depots_m = airspace.nearest_pads(masts_xy_m, people_xy_m)
+    moved_m = np.hypot(*(depots_m - masts_xy_m).T)
+    if not moved_m.any():
+        return np.empty((0, 2))
+    notes.append(
+        f"{np.count_nonzero(moved_m):,} of {len(moved_m):,} depots moved from their masts to open "
+        f"ground outside the zones, by up to {moved_m.max():,.0f} m; fleet.depots sets your own"
+    )
+    return depots_m
+
+
+def _covered_notes(people_xy_m: Floats, airspace: "Airspace") -> list[str]:
+    """A zone in the wrong place or of the wrong size would only show as a run with no service."""
+    if not len(people_xy_m) or (airspace.lowest_m(people_xy_m) < np.inf).any():
+        return []
+    away_m = np.hypot(*(airspace.nearest_open(people_xy_m) - people_xy_m).T)
+    return [
+        "the zones cover everywhere that people go, so UAVs can serve them only from the side, "
+        f"typically {np.median(away_m):,.0f} m away"
+    ]
