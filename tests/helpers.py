@@ -63,3 +63,7 @@ def read_crowd(path):
 def hover_at(x_m, y_m, altitude_m=50, radius_m=60):
     """A placer that always gives the same cells."""
     return lambda problem: uavsim.Cells(x_m, y_m, altitude_m, radius_m)
+
+
+def realistic(**overrides):
+    return bare(profile="realistic", **overrides)

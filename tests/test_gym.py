@@ -118,3 +118,19 @@ def test_a_frame_shows_who_is_served_and_changes_no_result(tmp_path):
         assert shows_a_satisfied_user()
     assert shows_a_satisfied_user()
     assert env.result().timeseries.equals(uavsim.simulate(scenario, "grid").timeseries)
+
+
+def test_an_aiming_placer_needs_two_more_columns_and_is_then_repeated_exactly():
+    demand = {"down_mbps": 3, "up_mbps": 0.6}
+    keys = {"duration_s": 150, "fleet__size": 5, "controller__search_effort": 0.1}
+    scenario = small_concert(profile="realistic", demand=demand, **keys)
+    plain, env = PlacementEnv(scenario), PlacementEnv(scenario, aim=True)
+    plain.reset()
+    with pytest.raises(uavsim.InputError, match="aim=True"):
+        plain.action_of("search")
+    observation, done = env.reset()[0], False
+    assert (env.action_space.shape, observation["fleet"].shape) == ((5, 8), (5, 10))
+    while not done:
+        observation, _, done, _, _ = env.step(env.action_of("search"))
+        assert env.observation_space.contains(observation)
+    assert env.result().uavs.equals(uavsim.simulate(scenario, "search").uavs)

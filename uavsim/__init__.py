@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any
 from uavsim.version import __version__
 
 if TYPE_CHECKING:
-    from uavsim.api.instant import check_plan, evaluate, place, users_at
+    from uavsim.api.instant import check_plan, evaluate, place, propagate, users_at
     from uavsim.api.simulate import simulate
     from uavsim.errors import InputError, Interrupted, OutputError, SweepError, UavsimError
     from uavsim.placement.constraints import Constraint
     from uavsim.placement.problem import Plan, Problem
     from uavsim.placement.registry import find_placer
-    from uavsim.radio.cells import Cells, Links
+    from uavsim.radio.cells import Cells
+    from uavsim.radio.gains.every_link import Propagation
+    from uavsim.radio.links import Links
     from uavsim.report.redraw import write_report
     from uavsim.results.run import Result, load_result
     from uavsim.scenario.files import load_scenario
@@ -29,22 +31,46 @@ _HOMES = {
     "placement.constraints": ("Constraint",),
     "placement.problem": ("Plan", "Problem"),
     "placement.registry": ("find_placer",),
-    "radio.cells": ("Cells", "Links"),
+    "radio.cells": ("Cells",),
+    "radio.gains.every_link": ("Propagation",),
+    "radio.links": ("Links",),
     "report.redraw": ("write_report",),
     "results.run": ("Result", "load_result"),
     "scenario.files": ("load_scenario",),
     "scenario.model": ("Scenario",),
-    "api.instant": ("check_plan", "evaluate", "place", "users_at"),
+    "api.instant": ("check_plan", "evaluate", "place", "propagate", "users_at"),
     "api.simulate": ("simulate",),
     "sim.script": ("Live",),
     "study.sweep": ("sweep",),
 }
 
 __all__ = [
-    "Cells", "Constraint", "InputError", "Interrupted", "Links", "Live", "OutputError", "Plan",
-    "Problem", "Result", "Scenario", "SweepError", "UavsimError", "__version__", "check_plan",
-    "evaluate", "find_placer", "load_result", "load_scenario", "place", "simulate", "sweep",
-    "users_at", "write_report",
+    "Cells",
+    "Constraint",
+    "InputError",
+    "Interrupted",
+    "Links",
+    "Live",
+    "OutputError",
+    "Plan",
+    "Problem",
+    "Propagation",
+    "Result",
+    "Scenario",
+    "SweepError",
+    "UavsimError",
+    "__version__",
+    "check_plan",
+    "evaluate",
+    "find_placer",
+    "load_result",
+    "load_scenario",
+    "place",
+    "propagate",
+    "simulate",
+    "sweep",
+    "users_at",
+    "write_report",
 ]  # fmt: skip
 
 

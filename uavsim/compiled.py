@@ -35,6 +35,12 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, register_jitable(error_model="numpy", _nrt=False)(function))
 
 
+def inlined(function: _Function) -> _Function:
+    """A `kernel` for use inside vectorised loops. Its arithmetic may be fused and regrouped."""
+    options = {"forceinline": True, "fastmath": {"contract", "reassoc"}}
+    return cast(_Function, register_jitable(error_model="numpy", _nrt=False, **options)(function))
+
+
 @cache
 def _source(module: str) -> str:
     path = Path(__file__).parent.joinpath(*module.split(".")[1:])

@@ -9,9 +9,10 @@ import pandas as pd
 from uavsim.crowd.settings import Arrive, Gather, Leave
 from uavsim.errors import InputError, UavsimError
 from uavsim.fleet.status import State
+from uavsim.placement.channels import with_channels
 from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
-from uavsim.radio.cells import CELL_FIELDS, NOBODY, Cells
+from uavsim.radio.cells import AIM_FIELDS, CELL_FIELDS, NOBODY, Cells, is_aimed
 from uavsim.radio.gains.propagation import max_radius_m
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
@@ -48,12 +49,13 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         reward_per_mbps: float = 0.0,
         penalty_per_wh: float = 0.0,
         render_mode: str | None = None,
+        aim: bool = False,
     ) -> None:
         if grid_size < 1:
             raise InputError(f"grid_size should be at least 1, not {grid_size}")
         if render_mode not in (None, "rgb_array"):
             raise InputError(f'render_mode should be None or "rgb_array", not {render_mode!r}')
-        self.render_mode = render_mode
+        self.render_mode, self._aim_fields = render_mode, AIM_FIELDS if aim else ()
         self._scenario = with_placer(as_scenario(scenario), "custom:gym")
         if values_set(self._scenario.events, "controller.placer"):
             raise InputError("the agent is the placer, so no event may set controller.placer")
@@ -77,6 +79,8 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
 
         def per_uav(low: list[float], high: list[float]) -> Any:
             rows = (fleet.size, 1)
+            if aim:  # it has the range of x and y
+                low, high = low + low[:2], high + high[:2]
             return spaces.Box(np.tile(low, rows), np.tile(high, rows), dtype=np.float64)
 
         self.action_space = per_uav([*low, fleet.min_altitude_m, 0, 0, 0], [*high, 1])
@@ -136,10 +140,14 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
     def action_of(self, placer: Placer | str) -> Floats:
         """What a placer would do now. Ask once a step, as it may draw numbers and keep state."""
         _, problem = self._awaiting()
-        cells = problem.evaluate(checked_cells(find_placer(placer)(problem), problem)).cells
-        action = np.zeros((problem.fleet.size, 6))
-        action[:, :3] = [*self.extent_m.mean(axis=1), problem.fleet.min_altitude_m]
-        action[: len(cells), :5], action[: len(cells), 5] = cells.to_array(), 1
+        cells = checked_cells(find_placer(placer)(problem), problem)
+        cells = with_channels(cells, problem.radio.channels)
+        if is_aimed(cells) and not self._aim_fields:
+            raise InputError("this placer aims its cells, so it needs PlacementEnv(aim=True)")
+        x_m, y_m = self.extent_m.mean(axis=1)
+        idle = Cells(x_m, y_m, problem.fleet.min_altitude_m, 0)
+        action = np.repeat(self._action_rows(idle, on=False), problem.fleet.size, axis=0)
+        action[: len(cells)] = self._action_rows(cells, on=True)
         return action
 
     def result(self) -> Result:
@@ -156,15 +164,21 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
             raise UavsimError("no episode is under way; call reset()")
         return self._simulation, self._problem
 
+    def _action_rows(self, cells: Cells, *, on: bool) -> Floats:
+        aims_m = [getattr(cells, name) for name in self._aim_fields]
+        return np.column_stack([cells.to_array(), np.full(len(cells), float(on)), *aims_m])
+
     def _cells(self, action: Floats) -> Cells:
         fleet, radio = self._scenario.fleet, self._scenario.radio
         action = np.asarray(action, dtype=np.float64)
-        if action.shape != (fleet.size, 6) or not np.isfinite(action).all():
-            raise InputError(f"an action is finite numbers of shape ({fleet.size}, 6)")
-        x_m, y_m, altitude_m, radius_m, channel, _ = action[action[:, 5] > 0.5].T
+        if action.shape != self.action_space.shape or not np.isfinite(action).all():
+            raise InputError(f"an action is finite numbers of shape {self.action_space.shape}")
+        on = action[:, len(CELL_FIELDS)] > 0.5
+        x_m, y_m, altitude_m, radius_m, channel, _, *aim_m = action[on].T
         altitude_m = altitude_m.clip(fleet.min_altitude_m, fleet.max_altitude_m)
         radius_m = radius_m.clip(0, max_radius_m(altitude_m, radio))
-        return Cells(x_m, y_m, altitude_m, radius_m, np.floor(channel).clip(0, radio.channels - 1))
+        channel = np.floor(channel).clip(0, radio.channels - 1)
+        return Cells(x_m, y_m, altitude_m, radius_m, channel, *aim_m)
 
     def _observation(self, simulation: Simulation) -> _Observation:
         problem, sky, now_s = self._problem, simulation.sky(), simulation.clock.now_s
@@ -177,9 +191,10 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
             if capacity_wh < np.inf
             else np.ones(len(sky.state))
         )
-        fleet = np.column_stack(
-            [*(sky.uavs[name] for name in CELL_FIELDS), sky.radio_on, charge, sky.state]
+        cell, aim_m = (
+            [sky.uavs[name] for name in names] for names in (CELL_FIELDS, self._aim_fields)
         )
+        fleet = np.column_stack([*cell, sky.radio_on, charge, sky.state, *aim_m])
         return {
             "density": density,
             "fleet": fleet.clip(self._fleet_space.low, self._fleet_space.high),

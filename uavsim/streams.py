@@ -12,6 +12,7 @@ class Stream(IntEnum):
     PLACER = 2
     POSITION_ERROR = 3
     REPLAY = 4
+    LINKS = 9
     EVENT = 100
 
 

@@ -41,12 +41,12 @@ def crowd(people, seed=1):
     return uavsim.users_at(uavsim.load_scenario("paper", {"crowds.0.people": people, "seed": seed}))
 
 
-def crrm_step(users, cells):
+def crrm_step(users, cells, **model):
     parameters = CRRM.Parameters(
         ue_initial_locations=np.column_stack([users, np.full(len(users), 1.5)]),
         cell_locations=cells.to_array()[:, :3].copy(),
-        pathloss_model_name="power-law",
         smart_update=False,
+        **model or {"pathloss_model_name": "power-law"},
     )
     simulator = CRRM.Simulator(parameters)
     step_m = np.column_stack([RNG.normal(0, 1, users.shape), np.zeros(len(users))])
@@ -79,6 +79,29 @@ def scoring():
             steps = evaluate_step(users, cells, antenna), crrm_step(users, cells)
             times_s = seconds(*steps, rounds=7, burst=10)
             show(f"evaluate {size[0]} x {len(cells)}, {antenna}", *times_s)
+
+
+def realistic_scoring():
+    """19 masts of three sectors, with random line of sight and shadowing."""
+    steps = [(i, j) for i in range(-2, 3) for j in range(-2, 3) if abs(i + j) <= 2]
+    masts_m = 500 * np.array([(i + j / 2, j * 3**0.5 / 2) for i, j in steps])
+    users, no_cells = RNG.uniform(-1000, 1000, (10_000, 2)), uavsim.Cells()
+    step_m = RNG.normal(0, 1, users.shape)
+    down, both = (
+        uavsim.Scenario(
+            profile="realistic", ground_stations=masts_m.tolist(), demand={"up_mbps": up}
+        )
+        for up in (0, 0.01)
+    )
+    down_s, both_s, crrm_s = seconds(
+        lambda: uavsim.evaluate(users + step_m, no_cells, down),
+        lambda: uavsim.evaluate(users + step_m, no_cells, both),
+        crrm_step(users, uavsim.Cells(*masts_m.T, 25, 0), pathloss_model_name="UMa", n_sectors=3),
+        rounds=7,
+        burst=10,
+    )
+    show("evaluate 10000 x 57, realistic downlink", down_s, crrm_s)
+    print(f"{'with the uplink':46}{both_s / down_s:9.2f} times the time", flush=True)
 
 
 def placing():
@@ -159,6 +182,7 @@ def main():
 
     with threadpool_limits(1):
         scoring()
+        realistic_scoring()
         placing()
         sampling()
         scaling()

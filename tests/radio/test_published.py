@@ -66,7 +66,10 @@ def test_no_circle_where_even_overhead_is_too_far():
     ],
 )
 def test_3gpp_losses_listed_by_ns3(macro, los_db, nlos_db):
-    losses = np.array([urban_losses_db(r, 5e9, macro) for r in (10.0, 100.0, 1000.0, 5000.0)])
+    mast_m = 25.0 if macro else 10.0
+    losses = np.array(
+        [urban_losses_db(r, mast_m, 5e9, macro) for r in (10.0, 100.0, 1000.0, 5000.0)]
+    )
     assert losses[:, 0] == pytest.approx(los_db, abs=0.05)
     assert losses[:, 1] == pytest.approx(nlos_db, abs=0.05)
 

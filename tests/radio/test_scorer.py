@@ -26,6 +26,12 @@ RADIOS = st.fixed_dictionaries(
         "carrier_hz": st.sampled_from([2e9, 3.5e9]),
         "bandwidth_hz": st.sampled_from([20e6, 5e6]),
         "uav_power_dbm": st.sampled_from([20, 33]),
+        "downlink_share": st.sampled_from([0.74, 0.5]),
+        "noise_figure_db": st.sampled_from([0, 9]),
+        "shared_band": st.booleans(),
+        "sectors_deg": st.sampled_from([[], [0, 120, 240], [-75]]),
+        "line_of_sight": st.sampled_from(["mean", "random"]),
+        "shadowing": st.booleans(),
     }
 )
 BACKHAULS = st.fixed_dictionaries(
@@ -35,32 +41,53 @@ BACKHAULS = st.fixed_dictionaries(
         "bandwidth_hz": st.sampled_from([20e6, 4e6]),
     }
 )
+DEMANDS = st.fixed_dictionaries(
+    {
+        "model": st.sampled_from(["full_buffer", "flows"]),
+        "down_mbps": st.sampled_from([0.04, 0.7]),
+        "up_mbps": st.sampled_from([0, 0.01, 0.2]),
+    }
+)
+OWN_SETTINGS = [{}, {"height_m": 40, "power_dbm": 46}, {"sectors_deg": [10, 200], "tilt_deg": 12}]
 
 
-@settings(max_examples=400)
-@given(RADIOS, BACKHAULS, st.integers(0, 2**32), st.sampled_from([300, 1500, 9000]))
-def test_the_kernel_agrees_with_plain_numpy(radio, backhaul, seed, side_m):
+@settings(max_examples=500)
+@given(RADIOS, BACKHAULS, DEMANDS, st.integers(0, 2**32), st.sampled_from([300, 1500, 9000]))
+def test_the_kernel_agrees_with_plain_numpy(radio, backhaul, demand, seed, side_m):
     rng = np.random.default_rng(seed)
     count = rng.integers(0, 12)
     grounds = rng.random((rng.integers(1, 4), 2)) * side_m
+    xy_m = rng.random((2, count)) * side_m
     cells = uavsim.Cells(
-        *(rng.random((2, count)) * side_m),
-        altitude_m=rng.uniform(20, 400, count),
-        radius_m=rng.uniform(0, 400, count),
-        channel=rng.integers(radio["channels"], size=count),
+        *xy_m,
+        rng.uniform(20, 400, count),
+        rng.uniform(0, 400, count),
+        rng.integers(radio["channels"], size=count),
+        *(xy_m + rng.normal(0, 100, (2, count)) * rng.integers(2, size=count)),
     )
-    stations = np.vstack([grounds, cells.xy_m])
+    stations = np.vstack([grounds + 0.1, cells.xy_m])
     users = np.vstack([stations, rng.normal(rng.choice(stations, rng.integers(400)), 120)])
-    scenario = bare(radio=radio, backhaul=backhaul, ground_stations=grounds)
+    masts = [{"x_m": x, "y_m": y} | OWN_SETTINGS[rng.integers(3)] for x, y in grounds]
+    scenario = bare(radio=radio, backhaul=backhaul, demand=demand, ground_stations=masts, seed=seed)
     earlier = uavsim.evaluate(rng.normal(users, 40), cells, scenario)
 
+    drawn = uavsim.propagate(users, cells, scenario)
+    random = radio["line_of_sight"] == "random"
+    plain = plain_scorer.links(users, cells, scenario, drawn.line_of_sight if random else None)
+    np.testing.assert_allclose(drawn.gain_db, plain.gain_db, atol=1e-4)
+    if not random:
+        np.testing.assert_allclose(drawn.line_of_sight, plain.chance, atol=1e-9)
+    if not radio["shadowing"]:
+        np.testing.assert_allclose(drawn.path_loss_db, plain.loss_db, atol=1e-6)
+
     links = uavsim.evaluate(users, cells, scenario, previous=earlier)
-    serving, sinr_db, rate_mbps = plain_scorer.score(
-        users, cells, grounds, scenario.radio, scenario.backhaul, earlier.serving
-    )
-    np.testing.assert_allclose(links.sinr_db, sinr_db, atol=0.002)
-    np.testing.assert_array_equal(links.serving, serving)
-    np.testing.assert_allclose(links.rate_mbps, rate_mbps, rtol=1e-3, atol=1e-3)
+    plain = plain_scorer.score(users, cells, scenario, earlier.serving, drawn.path_loss_db)
+    np.testing.assert_allclose(links.sinr_db, plain.sinr_db, atol=0.002)
+    np.testing.assert_array_equal(links.serving, plain.serving)
+    for name in ("rate_mbps", "up_rate_mbps", "load", "up_load", "sumrate_mbps", "up_sumrate_mbps"):
+        np.testing.assert_allclose(
+            getattr(links, name), getattr(plain, name), 1e-3, 0.01, err_msg=name
+        )
 
 
 def test_a_relay_chain_worked_by_hand():

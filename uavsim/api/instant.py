@@ -5,9 +5,11 @@ from numpy.typing import ArrayLike
 
 from uavsim.errors import InputError
 from uavsim.placement.constraints import Constraint, check_constraints
-from uavsim.placement.problem import Placer, Plan, Problem, checked_cells
+from uavsim.placement.problem import Placer, Plan, Problem, checked_cells, meets
 from uavsim.placement.registry import find_placer
-from uavsim.radio.cells import Cells, Links, as_positions
+from uavsim.radio.cells import Cells, as_positions
+from uavsim.radio.gains.every_link import Propagation, every_link
+from uavsim.radio.links import Links
 from uavsim.radio.network import Network
 from uavsim.scenario.files import ScenarioSource, as_scenario
 from uavsim.scenario.model import Scenario
@@ -34,7 +36,7 @@ def evaluate(
     """Score (users, 2) positions under cells whose radios are on.
 
     `previous` is the same users' last links, or their `serving`, for the handover margin. With
-    `time_s`, the scenario's failures and events up to then apply.
+    `time_s`, the demand's profile, and the failures and events up to then, apply.
     """
     users_xy_m = as_positions(users_xy_m)
     _require_cells(cells)
@@ -54,10 +56,14 @@ def place(
     Nothing flies, so no spares are held back, and `controller.uavs` may exceed `fleet.size`.
     """
     scenario = as_scenario(scenario)
-    problem = still_problem(as_positions(users_xy_m), scenario)
+    users_xy_m = as_positions(users_xy_m)
+    network = _network(scenario, users_xy_m, None)
+    problem = still_problem(users_xy_m, scenario, network)
     choose = find_placer(scenario.controller.placer if placer is None else placer)
     cells = checked_cells(choose(problem), problem) if len(problem.users_xy_m) else Cells()
-    return problem.evaluate(cells)
+    cells = problem.evaluate(cells).cells
+    links = network.score(users_xy_m, cells)
+    return Plan(cells, links, meets(links, scenario.controller.target_share))
 
 
 def check_plan(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> list[Constraint]:
@@ -67,10 +73,22 @@ def check_plan(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) ->
     were before being scaled down to fit.
     """
     _require_cells(cells)
-    return check_constraints(still_problem(as_positions(users_xy_m), as_scenario(scenario)), cells)
+    users_xy_m, scenario = as_positions(users_xy_m), as_scenario(scenario)
+    network = _network(scenario, users_xy_m, None)
+    problem = still_problem(users_xy_m, scenario, network)
+    return check_constraints(problem, cells, network.score(users_xy_m, cells))
 
 
-def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
+def propagate(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> Propagation:
+    """The loss, the antenna's gain and the line of sight of each link that `evaluate` scores."""
+    users_xy_m = as_positions(users_xy_m)
+    _require_cells(cells)
+    return every_link(users_xy_m, cells, _network(as_scenario(scenario), users_xy_m, None).model)
+
+
+def still_problem(
+    users_xy_m: Floats, scenario: Scenario, network: Network | None = None
+) -> Problem:
     return Problem(
         users_xy_m=users_xy_m.copy(),
         velocity_m_s=np.zeros_like(users_xy_m),
@@ -78,7 +96,7 @@ def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
         controller=scenario.controller,
         fleet=scenario.fleet,
         rng=stream(scenario.seed, Stream.PLACER),
-        _network=_network(scenario, users_xy_m, None),
+        _network=network or _network(scenario, users_xy_m, None),
         _airspace=airspace_for(scenario),
     )
 

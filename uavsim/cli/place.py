@@ -15,7 +15,8 @@ from uavsim.formats.places import read_points
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.types import Points
 from uavsim.placement.problem import Plan
-from uavsim.radio.cells import CELL_FIELDS, station_names
+from uavsim.radio.cells import ALL_FIELDS
+from uavsim.radio.masts import sector_records, station_names
 from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
 from uavsim.results.folder import FORMAT_VERSION, default_folder, staged
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
@@ -68,8 +69,10 @@ def _refuse_degrees_as_metres(scenario: Scenario, lat: float, lon: float) -> Non
 
 def _saved(users: Points, plan: Plan, scenario: Scenario) -> SavedPlan:
     links, grounds = plan.links, scenario.ground_stations
-    names = np.array(station_names(len(grounds), len(plan.cells)), dtype=object)
-    cells = pd.DataFrame({name: getattr(plan.cells, name) for name in CELL_FIELDS})
+    names = np.array(
+        station_names(sector_records(grounds, scenario.radio), len(plan.cells)), dtype=object
+    )
+    cells = pd.DataFrame({name: getattr(plan.cells, name) for name in ALL_FIELDS})
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "placer": scenario.controller.placer,
@@ -78,6 +81,7 @@ def _saved(users: Points, plan: Plan, scenario: Scenario) -> SavedPlan:
         "users": len(users.xy_m),
         "satisfied_share": plan.satisfied_share,
         "sumrate_mbps": plan.sumrate_mbps,
+        "up_sumrate_mbps": links.up_sumrate_mbps,
         "target_met": plan.target_met,
         "constraints": [asdict(row) for row in check_plan(users.xy_m, plan.cells, scenario)],
     }
@@ -89,6 +93,8 @@ def _saved(users: Points, plan: Plan, scenario: Scenario) -> SavedPlan:
         "sinr_db": links.sinr_db,
         "rate_mbps": links.rate_mbps,
         "satisfied": links.satisfied,
+        "up_rate_mbps": links.up_rate_mbps,
+        "cause": links.cause,
     }
     return SavedPlan(scenario, summary, pd.DataFrame(association))
 

@@ -1,7 +1,7 @@
 """The monitor's records. Each takes samples in turn, and gives the columns of one table."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,21 +11,28 @@ from uavsim.fleet.status import State
 from uavsim.geometry.course import Course
 from uavsim.metrics.sample import Sample
 from uavsim.radio.cells import ALL_FIELDS, NOBODY
+from uavsim.radio.links import CAUSES, SATISFIED, directions
 from uavsim.results.folder import writing_to
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import COURSE_STRETCHES, TABLES
 from uavsim.results.tables import as_text
 from uavsim.scenario.world import World
 from uavsim.streams import Stream, stream
-from uavsim.units import Bools, Floats, Ints, Records
+from uavsim.units import Floats, Ints, Records
 
 _STATES = np.array([state.name.lower() for state in State], dtype=object)
 _FRAMES = 361
 _REPLAY_PEOPLE = 1_200
 _USER_SUMS = np.dtype(
-    [(name, float) for name in ("samples", "present_s", "rate_mbps", "satisfied")]
+    [(name, float) for name in ("samples", "present_s", "rate_mbps")]
     + [("next_sample", int), ("outage_s", float), ("longest_outage_s", float)]
+    + [("causes", int, len(CAUSES))]
 )
+
+
+class Record(Protocol):
+    def add(self, sample: Sample) -> None: ...
+    def columns(self) -> dict[str, Any]: ...
 
 
 def _frame_stride(samples: int) -> int:
@@ -46,8 +53,8 @@ def route_columns(corners: Records) -> dict[str, Any]:
 
 
 class UavRecord:
-    def __init__(self, station_names: np.ndarray) -> None:
-        self._names = station_names
+    def __init__(self, feeder_names: np.ndarray) -> None:
+        self._names = feeder_names
         self._blocks: list[dict[str, Any]] = []
 
     def add(self, sample: Sample) -> None:
@@ -68,9 +75,35 @@ class UavRecord:
         return _joined("uavs", self._blocks)
 
 
+class StationRecord:
+    """Only stations with users have a row, since a city's table of sites may have thousands."""
+
+    def __init__(self, station_names: np.ndarray) -> None:
+        self._names = station_names
+        self._blocks: list[dict[str, Any]] = []
+
+    def add(self, sample: Sample) -> None:
+        down, up = directions(sample.links)
+        busy = np.flatnonzero(down.loads.users)
+        users, blank = down.loads.users[busy], np.full(len(busy), math.nan)
+        block = {
+            "time_s": np.full(len(busy), sample.time_s),
+            "station": self._names[sample.stations[busy]],
+            "users": users,
+        }
+        for prefix, way in (("", down), ("up_", up)):
+            block[f"{prefix}load"] = way.loads.load[busy] if way else blank
+            block[f"{prefix}demand_mbps"] = users * way.demand_mbps if way else blank
+            block[f"{prefix}carried_mbps"] = way.carried_mbps[busy] if way else blank
+        self._blocks.append(block)
+
+    def columns(self) -> dict[str, Any]:
+        return _joined("stations", self._blocks)
+
+
 @compiled
 def _tally(
-    sums: Records, number: int, lasts_s: float, person: Ints, rate_mbps: Floats, satisfied: Bools
+    sums: Records, number: int, lasts_s: float, person: Ints, rate_mbps: Floats, cause: Ints
 ) -> None:
     for i in range(len(person)):
         own = sums[person[i]]
@@ -78,9 +111,9 @@ def _tally(
         own.samples += 1
         own.present_s += lasts_s
         own.rate_mbps += rate_mbps[i]
-        own.satisfied += satisfied[i]
+        own.causes[cause[i]] += 1
         own.next_sample = number + 1
-        own.outage_s = 0.0 if satisfied[i] else own.outage_s * still_here + lasts_s
+        own.outage_s = 0.0 if cause[i] == SATISFIED else own.outage_s * still_here + lasts_s
         own.longest_outage_s = max(own.longest_outage_s, own.outage_s)
 
 
@@ -100,7 +133,7 @@ class UserRecord:
         left_s = max(self._world.duration_s - sample.time_s, 0.0)
         lasts_s = min(self._world.scenario.sample_interval_s, left_s)
         person, links = sample.present.person, sample.links
-        _tally(self._sums, sample.number, lasts_s, person, links.rate_mbps, links.satisfied)
+        _tally(self._sums, sample.number, lasts_s, person, links.rate_mbps, sample.cause)
 
     def columns(self) -> dict[str, Any]:
         sums = self._sums
@@ -110,8 +143,11 @@ class UserRecord:
             "crowd": self._population.crowd_of_each(),
             "present_s": sums["present_s"].round(6),
             "mean_rate_mbps": sums["rate_mbps"] / samples,
-            "satisfied_share": sums["satisfied"] / samples,
+            "satisfied_share": sums["causes"][:, SATISFIED] / samples,
             "longest_outage_s": sums["longest_outage_s"].round(6),
+            "main_cause": np.array(CAUSES)[
+                (sums["causes"] * (np.arange(len(CAUSES)) != SATISFIED)).argmax(axis=1)
+            ],
         }
 
 
@@ -199,8 +235,15 @@ class LinksRecord:
     def add(self, sample: Sample) -> None:
         person, xy_m, _ = sample.present
         links, serving = sample.links, self._names[sample.station]
-        columns = (self._ids[person], *xy_m.T, serving, links.sinr_db, links.rate_mbps)
-        line = f"{sample.time_s!r},{{}},{{!r}},{{!r}},{{}},{{!r}},{{!r}}".format
+        columns: tuple[np.ndarray, ...] = (
+            self._ids[person],
+            *xy_m.T,
+            serving,
+            links.sinr_db,
+            links.rate_mbps,
+        )
+        columns += (links.up_rate_mbps, links.cause)
+        line = f"{sample.time_s!r},{{}},{{!r}},{{!r}},{{}},{{!r}},{{!r}},{{!r}},{{}}".format
         self._lines += map(line, *(column.tolist() for column in columns))
         if len(self._lines) > 20_000:
             self.flushed()

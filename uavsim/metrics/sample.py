@@ -6,7 +6,8 @@ import numpy as np
 
 from uavsim.crowd.paths import Present
 from uavsim.fleet.status import State
-from uavsim.radio.cells import Links, cells_of
+from uavsim.radio.cells import cells_of
+from uavsim.radio.links import Links
 from uavsim.units import Bools, Ints, Records
 
 
@@ -27,7 +28,7 @@ class Sky:
 
 
 class Sample(NamedTuple):
-    """`station` and `feeder` count ground stations and then all UAVs, on the air or not."""
+    """`station` counts sectors and `feeder` masts, and then all UAVs, on the air or not."""
 
     number: int
     time_s: float
@@ -35,7 +36,9 @@ class Sample(NamedTuple):
     sky: Sky
     links: Links
     ground_only: Links  # what the same people would get with no UAV
+    stations: Ints  # the number of each of the stations in `links`
     station: Ints  # (present,)
+    cause: Ints  # (present,) a place in `CAUSES`
     feeder: Ints  # (cells,)
     handovers: int
     uavs_planned: int

@@ -8,6 +8,7 @@ from uavsim.fleet.status import State
 from uavsim.metrics.sample import Sample
 from uavsim.radio.cells import NOBODY, Users, records_of
 from uavsim.radio.gains.air import circles_over
+from uavsim.radio.links import CAUSES, directions
 from uavsim.results.schema import Row, row
 from uavsim.units import Floats
 
@@ -19,6 +20,13 @@ def timeseries_row(sample: Sample) -> Row:
     overlapped = np.count_nonzero(circles_over(Users.at(sample.present.xy_m), on_air) > 1)
     in_state = np.bincount(sky.state, minlength=len(State)).tolist()
     p05_mbps, median_mbps, fairness = _rate_spread(links.rate_mbps)
+    down, up = directions(links)
+    causes = np.bincount(sample.cause, minlength=len(CAUSES)).tolist()
+    unsatisfied = {
+        f"unsatisfied_{cause}_share": count / users if users else math.nan
+        for cause, count in zip(CAUSES, causes, strict=True)
+        if cause
+    }
     return row(
         "timeseries",
         time_s=sample.time_s,
@@ -42,6 +50,10 @@ def timeseries_row(sample: Sample) -> Row:
         uavs_planned=sample.uavs_planned,
         uavs_swapping=in_state[State.SWAPPING],
         uavs_lost=in_state[State.LOST],
+        demand_mbps=users * down.demand_mbps,
+        up_demand_mbps=users * up.demand_mbps if up else math.nan,
+        up_sumrate_mbps=links.up_sumrate_mbps if up else math.nan,
+        **unsatisfied,
     )
 
 

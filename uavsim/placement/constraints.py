@@ -5,9 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from uavsim.placement.problem import Problem, airspace_of, network_of
-from uavsim.radio.cells import NOBODY, Cells, Links, hover_points_m
+from uavsim.placement.problem import Problem, airspace_of
+from uavsim.radio.cells import NOBODY, Cells, aims_m, hover_points_m
 from uavsim.radio.gains.propagation import max_radius_m
+from uavsim.radio.links import Direction, Links, directions
 from uavsim.radio.settings import RadioSettings
 from uavsim.units import Bools, Floats
 
@@ -26,16 +27,20 @@ class Constraint:
     detail: str  # the worst case, in words
 
 
-def check_constraints(problem: Problem, cells: Cells) -> list[Constraint]:
+def check_constraints(problem: Problem, cells: Cells, links: Links) -> list[Constraint]:
     """P1's constraints in the paper's order, its bound on the number of UAVs, and ours."""
-    network, radio, fleet = network_of(problem), problem.radio, problem.fleet
-    links = network.score(problem.users_xy_m, cells)
+    radio, fleet, ways = problem.radio, problem.fleet, [way for way in directions(links) if way]
+    # Each direction has the whole of a capacity, so the busier one counts.
+    masts_mbps = np.max(
+        [np.bincount(links.mast, way.loads.offered_mbps[: len(links.mast)]) for way in ways], 0
+    )
+    hops_mbps = np.max([_loads_mbps(links, way.loads.offered_mbps) for way in ways], axis=0)
     return [
         _radius(cells, radio),
         _altitude(cells.altitude_m, fleet.min_altitude_m, fleet.max_altitude_m),
-        _min_rate(links, radio.min_rate_mbps),
-        _ground_capacity(links.offered_mbps[: network.grounds], radio.ground_capacity_mbps),
-        _backhaul(links, network.grounds),
+        _min_rate(links, ways),
+        _ground_capacity(masts_mbps, radio.ground_capacity_mbps),
+        _backhaul(links, hops_mbps),
         _association(links, radio.sinr_threshold_db),
         _fleet_size(len(cells), problem.max_uavs),
         _separation(cells, fleet.min_separation_m),
@@ -54,7 +59,8 @@ def _limit(name: str, excess: Floats, details: list[str]) -> Constraint:
 
 
 def _radius(cells: Cells, radio: RadioSettings) -> Constraint:
-    limit_m = max_radius_m(cells.altitude_m, radio)
+    """An aimed circle's far edge must be within reach."""
+    limit_m = max_radius_m(cells.altitude_m, radio) - np.hypot(*(aims_m(cells) - cells.xy_m).T)
     details = [
         f"uav-{j} covers {radius_m:,.1f} m; its altitude allows {limit_m[j]:,.1f}"
         for j, radius_m in enumerate(cells.radius_m)
@@ -68,12 +74,15 @@ def _altitude(altitude_m: Floats, lowest_m: float, highest_m: float) -> Constrai
     return _limit("altitude", np.maximum(lowest_m - altitude_m, altitude_m - highest_m), details)
 
 
-def _min_rate(links: Links, min_rate_mbps: float) -> Constraint:
+def _min_rate(links: Links, ways: list[Direction]) -> Constraint:
     """On the rates that users get, so that it holds just when all are satisfied."""
     detail = "no users"
     if len(links.rate_mbps):
-        lowest_mbps = links.rate_mbps.min()
-        detail = f"the lowest rate is {lowest_mbps:,.2f} Mbit/s; the minimum is {min_rate_mbps:,g}"
+        detail = ". On the uplink, ".join(
+            f"the lowest rate is {way.service.rate_mbps.min():,.2f} Mbit/s; "
+            f"the minimum is {way.band.min_rate_mbps:,g}"
+            for way in ways
+        )
     return _row("min_rate", ~links.satisfied, detail)
 
 
@@ -86,8 +95,8 @@ def _ground_capacity(offered_mbps: Floats, capacity_mbps: float) -> Constraint:
     return _row("ground_capacity", offered_mbps > capacity_mbps + _SLACK, detail)
 
 
-def _backhaul(links: Links, grounds: int) -> Constraint:
-    load_mbps, silent = _loads_mbps(links, grounds), links.feeder == NOBODY
+def _backhaul(links: Links, load_mbps: Floats) -> Constraint:
+    silent = links.feeder == NOBODY
     details = [
         f"uav-{j} has no backhaul, and is silent"
         if silent[j]
@@ -97,14 +106,14 @@ def _backhaul(links: Links, grounds: int) -> Constraint:
     return _limit("backhaul", np.where(silent, np.inf, load_mbps - links.backhaul_mbps), details)
 
 
-def _loads_mbps(links: Links, grounds: int) -> Floats:
+def _loads_mbps(links: Links, offers_mbps: Floats) -> Floats:
     """What each UAV's link is asked to carry: its own users, and all who relay through it."""
-    load_mbps = np.zeros(len(links.feeder))
-    for cell, offered_mbps in enumerate(links.offered_mbps[grounds:]):
+    load_mbps, masts = np.zeros(len(links.feeder)), links.mast[-1] + 1
+    for cell, offered_mbps in enumerate(offers_mbps[len(links.mast) :]):
         hop = cell
         while hop >= 0:
             load_mbps[hop] += offered_mbps
-            hop = links.feeder[hop] - grounds
+            hop = links.feeder[hop] - masts
     return load_mbps
 
 

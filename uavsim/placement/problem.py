@@ -11,8 +11,9 @@ from uavsim.errors import InputError
 from uavsim.fleet.settings import FleetSettings
 from uavsim.placement.channels import with_channels
 from uavsim.placement.settings import ControllerSettings
-from uavsim.radio.cells import Cells, Links, changed, hover_points_m
+from uavsim.radio.cells import Cells, changed, hover_points_m
 from uavsim.radio.gains.propagation import best_slope, max_radius_m
+from uavsim.radio.links import Links
 from uavsim.radio.network import Network
 from uavsim.radio.settings import RadioSettings
 from uavsim.units import Floats
@@ -38,13 +39,16 @@ class Problem:
     _network: Network
     _airspace: "Airspace | None" = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_network", self._network.for_planning())
+
     @property
     def radio(self) -> RadioSettings:
         return self._network.radio
 
     @property
     def ground_xy_m(self) -> Floats:
-        """(stations, 2): the ground stations that are up."""
+        """(masts, 2): those that are up."""
         return self._network.ground_xy_m[self._network.ground_up]
 
     @property

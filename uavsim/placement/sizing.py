@@ -10,26 +10,46 @@ from uavsim.placement.problem import Plan, Problem, meets, merit, network_of
 from uavsim.radio.backhaul import capacity_mbps
 from uavsim.radio.cells import Cells
 from uavsim.radio.gains.propagation import path_loss_db
-from uavsim.radio.rates import peak_rate_mbps
+from uavsim.radio.links import directions
+from uavsim.radio.rates.full_buffer import peak_rate_mbps
+from uavsim.radio.rates.service import link_mbps
 from uavsim.radio.sinr import GROUND
 from uavsim.units import Bools, Floats, from_db
 
 STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
+_GROUND_LOAD = 0.8
 _WARM_STEPS = (1, 2, 4, 8, 16, 32)
 _Plan = TypeVar("_Plan", bound=Plan)
 
 
 def left_to_uavs(problem: Problem) -> Bools:
     """Everyone but each ground station's best users, by SNR without interference."""
-    budget = network_of(problem).budget
+    if network_of(problem).traffic.flows:
+        return _beyond_ground_load(problem)
+    band = network_of(problem).budget.band
     reception = network_of(problem).ground_reception(problem.users_xy_m)
     station, best_mw = reception.station[GROUND], reception.signal_mw[GROUND]
-    heard = np.flatnonzero(best_mw / budget.noise_mw > budget.threshold)
+    heard = np.flatnonzero(best_mw / band.noise_mw > band.threshold)
     heard = heard[np.lexsort((-best_mw[heard], station[heard]))]
     rank = np.arange(len(heard)) - np.searchsorted(station[heard], station[heard])
-    room = math.floor(budget.band_mhz * math.log2(1 + budget.threshold) / budget.min_rate_mbps)
+    room = math.floor(band.mhz * math.log2(1 + band.threshold) / band.min_rate_mbps)
     left = np.ones(len(station), dtype=bool)
     left[heard[rank < room]] = False
+    return left
+
+
+def _beyond_ground_load(problem: Problem) -> Bools:
+    """Under flows a station keeps its best users for as long as neither direction is too busy."""
+    links = network_of(problem).score(problem.users_xy_m, Cells())
+    ways = [way for way in directions(links) if way is not None]
+    able = np.all([way.service.peak_mbps >= way.band.min_rate_mbps for way in ways], axis=0)
+    heard = np.flatnonzero(able)
+    heard = heard[np.lexsort((-links.sinr_db[heard], links.serving[heard]))]
+    first = np.searchsorted(links.serving[heard], links.serving[heard])
+    left: Bools = ~able
+    for way in ways:
+        load = np.append(0, np.cumsum(way.demand_mbps / way.service.peak_mbps[heard]))
+        left[heard] |= load[1:] - load[first] > _GROUND_LOAD
     return left
 
 
@@ -41,11 +61,19 @@ def cells_with_margin(problem: Problem, centres_xy_m: Floats, radius_m: Floats |
 def first_count(problem: Problem, left: int) -> int:
     """The fewest UAVs that could carry the target's demand, each at its very best."""
     network, radio, lowest_m = network_of(problem), problem.radio, problem.fleet.min_altitude_m
-    budget = network.budget
+    band, traffic = network.budget.band, network.traffic
     overhead_mw = from_db(radio.uav_power_dbm - float(path_loss_db(0.0, lowest_m, radio)))
-    access_mbps = peak_rate_mbps(overhead_mw * radio.channels / budget.noise_mw, False, budget)
-    to_mast_m = abs(lowest_m - network.model.backhaul.station_height_m)
-    best_mbps = min(access_mbps, capacity_mbps(to_mast_m, network.model.backhaul))
+    access_mbps = peak_rate_mbps(overhead_mw * radio.channels / band.noise_mw, False, band)
+    to_mast_m = float(abs(lowest_m - network.model.masts["feed_height_m"]).min())
+    fed_mbps = capacity_mbps(to_mast_m, network.model.backhaul)
+    best_mbps = min(access_mbps, fed_mbps)
+    if traffic.flows:
+        up_snr = overhead_mw / network.budget.uav_mw * traffic.max_power_mw / traffic.up.noise_mw
+        up_mbps = min(
+            link_mbps(math.log2(1 + up_snr * radio.channels), False, traffic.up), fed_mbps
+        )
+        each = max(traffic.down_mbps / max(best_mbps, 1e-9), traffic.up_mbps / max(up_mbps, 1e-9))
+        return max(1, math.ceil(left * each))
     users = len(problem.users_xy_m)
     demand_mbps = (problem.controller.target_share * users - (users - left)) * radio.min_rate_mbps
     return max(1, math.ceil(demand_mbps / max(best_mbps, 1e-9)))

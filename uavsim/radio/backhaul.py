@@ -14,7 +14,7 @@ from uavsim.units import Floats, Ints, Records
 class Routes(NamedTuple):
     """For each cell. A silent one has feeder -1, no hops and no capacity."""
 
-    feeder: Ints
+    feeder: Ints  # counts masts, not their sectors, and then cells
     hops: Ints
     link_mbps: Floats
 
@@ -36,7 +36,7 @@ def _feed_directly(cells: Records, masts: Records, budget: BackhaulBudget) -> tu
     for j in range(len(cells)):
         nearest[j], length_m[j] = NOBODY, budget.reach_m
         for g, mast in enumerate(masts):
-            to_g = _length_m(cells[j], mast.x_m, mast.y_m, budget.station_height_m)
+            to_g = _length_m(cells[j], mast.x_m, mast.y_m, mast.feed_height_m)
             if mast.up and to_g < length_m[j]:
                 nearest[j], length_m[j] = g, to_g
     if len(cells) <= budget.links_per_station:
@@ -76,7 +76,7 @@ def route(cells: Records, model: RadioModel) -> Routes:
                 last_m = _length_m(cells[j], via.x_m, via.y_m, via.altitude_m)
                 worst_m = max(last_m, longest_m[relay])
                 if worst_m < longest_m[j] or (worst_m == longest_m[j] and last_m < length_m[j]):
-                    feeder[j], hops[j], grew = model.budget.grounds + relay, hop, True
+                    feeder[j], hops[j], grew = len(model.masts) + relay, hop, True
                     longest_m[j], length_m[j] = worst_m, last_m
         if not grew:
             break
@@ -87,26 +87,43 @@ def route(cells: Records, model: RadioModel) -> Routes:
     return Routes(feeder, hops, link_mbps)
 
 
+class Limits(NamedTuple):
+    """What the capacities behind each station leave of its traffic."""
+
+    scale: Floats  # the share that gets through
+    spare_mbps: Floats  # the least capacity left over on the way
+
+
 @compiled
-def station_scales(offered_mbps: Floats, routes: Routes, ground_capacity_mbps: float) -> Floats:
-    """The factor by which capacities scale the rates of each station's users."""
-    feeder, hops, link_mbps = routes
-    grounds = len(offered_mbps) - len(feeder)
-    scale, carried_mbps = np.ones(len(offered_mbps)), offered_mbps.copy()
-    for g in range(grounds):
-        if offered_mbps[g] > ground_capacity_mbps:
-            scale[g] = ground_capacity_mbps / offered_mbps[g]
-    deepest = 0
+def limits(offered_mbps: Floats, routes: Routes, model: RadioModel) -> Limits:
+    """From the far end inwards, each hop carries what it is offered, or as much as fits."""
+    grounds, masts, (feeder, hops, link_mbps) = model.budget.grounds, len(model.masts), routes
+    found = Limits(np.ones(len(offered_mbps)), np.zeros(len(offered_mbps)))
+    for mast in model.masts:
+        total_mbps = 0.0
+        for sector in range(mast.first_sector, mast.end_sector):
+            total_mbps += offered_mbps[sector]
+        for sector in range(mast.first_sector, mast.end_sector):
+            _limit(found, sector, total_mbps, model.budget.ground_capacity_mbps)
+    through_mbps, deepest = offered_mbps[grounds:].copy(), 0
     for j in range(len(feeder)):
         deepest = max(deepest, hops[j])
     for hop in range(deepest, 0, -1):
         for j in range(len(feeder)):
             if hops[j] == hop:
-                if carried_mbps[grounds + j] > link_mbps[j]:
-                    scale[grounds + j] = link_mbps[j] / carried_mbps[grounds + j]
-                carried_mbps[feeder[j]] += min(carried_mbps[grounds + j], link_mbps[j])
+                _limit(found, grounds + j, through_mbps[j], link_mbps[j])
+                if hop > 1:
+                    through_mbps[feeder[j] - masts] += min(through_mbps[j], link_mbps[j])
     for hop in range(2, deepest + 1):
         for j in range(len(feeder)):
             if hops[j] == hop:
-                scale[grounds + j] *= scale[feeder[j]]
-    return scale
+                own, relay = grounds + j, grounds + feeder[j] - masts
+                found.scale[own] *= found.scale[relay]
+                found.spare_mbps[own] = min(found.spare_mbps[own], found.spare_mbps[relay])
+    return found
+
+
+@kernel
+def _limit(found: Limits, station: int, offered_mbps: float, capacity_mbps: float) -> None:
+    found.scale[station] = capacity_mbps / offered_mbps if offered_mbps > capacity_mbps else 1.0
+    found.spare_mbps[station] = max(capacity_mbps - offered_mbps, 0.0)

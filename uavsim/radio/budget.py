@@ -2,40 +2,82 @@
 
 import math
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.radio.gains.propagation import excess_loss_db, loss_at_one_metre_db
-from uavsim.radio.settings import BackhaulSettings, RadioSettings
+from uavsim.radio.gains.propagation import (
+    ENVIRONMENTS,
+    Environment,
+    excess_loss_db,
+    loss_at_one_metre_db,
+)
+from uavsim.radio.settings import BackhaulSettings, DemandSettings, RadioSettings, UplinkSettings
 from uavsim.units import Floats, Records, from_db
 
 CONE, BEAM, OMNI = range(3)
 POWER_LAW, UMA, UMI = range(3)
+MEAN, RANDOM = range(2)
 TABLE_STEPS = 2048
-MAST = np.dtype([("x_m", float), ("y_m", float), ("up", bool)], align=True)
-Mast = Any  # one record of that type
+_UPLINK_THRESHOLD_DB = -10.0
+_RESOURCE_BLOCK_HZ = 180e3
+
+
+class Band(NamedTuple):
+    """One direction of the access links."""
+
+    mhz: float  # times the direction's share of the time
+    channels: int  # of the UAVs
+    shared: bool  # whether masts and UAVs hear each other
+    noise_mw: float
+    threshold: float
+    efficiency: float  # the share of Shannon's bound that a link reaches
+    most_bits_per_hz: float
+    min_rate_mbps: float
+
+    @staticmethod
+    def down(radio: RadioSettings) -> "Band":
+        lte = radio.rate_model == "lte"
+        return Band(
+            mhz=radio.bandwidth_hz / 1e6 * radio.downlink_share,
+            channels=radio.channels,
+            shared=radio.shared_band,
+            noise_mw=from_db(radio.noise_dbm_hz + radio.noise_figure_db) * radio.bandwidth_hz,
+            threshold=from_db(radio.sinr_threshold_db),
+            efficiency=0.6 if lte else 1.0,
+            most_bits_per_hz=4.4 if lte else math.inf,
+            min_rate_mbps=radio.min_rate_mbps,
+        )
+
+    @staticmethod
+    def up(radio: RadioSettings, uplink: UplinkSettings) -> "Band":
+        lte = radio.rate_model == "lte"
+        return Band.down(radio)._replace(
+            mhz=radio.bandwidth_hz / 1e6 * uplink.share,
+            noise_mw=from_db(radio.noise_dbm_hz + uplink.noise_figure_db) * radio.bandwidth_hz,
+            threshold=from_db(_UPLINK_THRESHOLD_DB),
+            efficiency=0.4 if lte else 1.0,
+            most_bits_per_hz=2.0 if lte else math.inf,
+            min_rate_mbps=uplink.min_rate_mbps,
+        )
 
 
 class Budget(NamedTuple):
-    """The access links' numbers. Ratios are linear, not dB."""
+    """The downlink's numbers. Ratios are linear, not dB."""
 
-    grounds: int  # stations are numbered ground stations first, then cells
+    grounds: int  # stations are numbered sectors first, then cells
     antenna: int
-    channels: int
     ground_model: int
-    lte_rates: bool
+    line_of_sight: int
+    shadowing: bool
     guarantee: bool
     carrier_hz: float
-    band_mhz: float
-    noise_mw: float
+    uav_mw: float
     uav_at_one_metre_mw: float
-    ground_mw: float
     ground_exponent: float
     ground_capacity_mbps: float
-    threshold: float
-    handover_margin: float
-    min_rate_mbps: float
+    environment: Environment
+    band: Band
 
     @staticmethod
     def of(radio: RadioSettings, grounds: int) -> "Budget":
@@ -43,21 +85,54 @@ class Budget(NamedTuple):
         return Budget(
             grounds=grounds,
             antenna={"cone": CONE, "beam": BEAM, "omni": OMNI}[radio.antenna],
-            channels=radio.channels,
             ground_model={"power_law": POWER_LAW, "uma": UMA, "umi": UMI}[radio.ground_model],
-            lte_rates=radio.rate_model == "lte",
+            line_of_sight={"mean": MEAN, "random": RANDOM}[radio.line_of_sight],
+            shadowing=radio.shadowing,
             guarantee=radio.scheduler == "guarantee",
             carrier_hz=radio.carrier_hz,
-            band_mhz=radio.bandwidth_hz / 1e6,
-            noise_mw=from_db(radio.noise_dbm_hz) * radio.bandwidth_hz,
+            uav_mw=from_db(radio.uav_power_dbm),
             uav_at_one_metre_mw=from_db(uav_dbm),
-            ground_mw=from_db(radio.ground_power_dbm),
             ground_exponent=radio.ground_exponent,
             ground_capacity_mbps=radio.ground_capacity_mbps,
-            threshold=from_db(radio.sinr_threshold_db),
-            handover_margin=from_db(radio.handover_margin_db),
-            min_rate_mbps=radio.min_rate_mbps,
+            environment=ENVIRONMENTS[radio.environment],
+            band=Band.down(radio),
         )
+
+
+class Traffic(NamedTuple):
+    """What each user asks at one time, and the uplink's numbers."""
+
+    flows: bool
+    has_uplink: bool
+    down_mbps: float
+    up_mbps: float
+    up: Band
+    max_power_mw: float
+    target_mw: float  # of power control, over the whole band
+    alpha: float
+
+    @staticmethod
+    def of(
+        demand: DemandSettings, uplink: UplinkSettings, radio: RadioSettings, time_s: float | None
+    ) -> "Traffic":
+        factor = demand_factor(demand, time_s)
+        return Traffic(
+            flows=demand.model == "flows",
+            has_uplink=demand.has_uplink,
+            down_mbps=demand.down_mbps * factor,
+            up_mbps=demand.up_mbps * factor,
+            up=Band.up(radio, uplink),
+            max_power_mw=from_db(uplink.max_power_dbm),
+            target_mw=from_db(uplink.p0_dbm) * radio.bandwidth_hz / _RESOURCE_BLOCK_HZ,
+            alpha=uplink.alpha,
+        )
+
+
+def demand_factor(demand: DemandSettings, time_s: float | None) -> float:
+    if time_s is None or not demand.profile:
+        return 1.0
+    times_s, factors = zip(*((point.time_s, point.factor) for point in demand.profile), strict=True)
+    return float(np.interp(time_s, times_s, factors))
 
 
 class BackhaulBudget(NamedTuple):
@@ -68,7 +143,6 @@ class BackhaulBudget(NamedTuple):
     band_mhz: float
     snr_at_one_metre: float
     reach_m: float
-    station_height_m: float
 
     @staticmethod
     def of(backhaul: BackhaulSettings, noise_dbm_hz: float) -> "BackhaulBudget":
@@ -81,7 +155,6 @@ class BackhaulBudget(NamedTuple):
             band_mhz=backhaul.bandwidth_hz / 1e6,
             snr_at_one_metre=from_db(snr_db),
             reach_m=math.sqrt(from_db(snr_db - backhaul.snr_threshold_db)),
-            station_height_m=backhaul.station_height_m,
         )
 
 
@@ -96,11 +169,18 @@ class AirTable(NamedTuple):
 
 
 @cache
-def _air_table(environment: str) -> AirTable:
+def air_table(environment: str) -> AirTable:
     steepness = np.arange(TABLE_STEPS + 2) / TABLE_STEPS
     elevation_deg = np.degrees(np.arctan2(steepness, 1 - steepness))
     gain = 10 ** (-excess_loss_db(elevation_deg, environment) / 10)
     return AirTable(gain / (steepness**2 + (1 - steepness) ** 2), 90 - elevation_deg)
+
+
+class Fields(NamedTuple):
+    """The stored random field, and a seed's ways of reading it. See `gains/draws.py`."""
+
+    table: np.ndarray
+    views: Records
 
 
 class RadioModel(NamedTuple):
@@ -110,12 +190,5 @@ class RadioModel(NamedTuple):
     backhaul: BackhaulBudget
     air: AirTable
     masts: Records
-
-    @staticmethod
-    def of(radio: RadioSettings, backhaul: BackhaulSettings, ground_xy_m: Floats) -> "RadioModel":
-        return RadioModel(
-            Budget.of(radio, len(ground_xy_m)),
-            BackhaulBudget.of(backhaul, radio.noise_dbm_hz),
-            _air_table(radio.environment),
-            np.array([(x_m, y_m, True) for x_m, y_m in ground_xy_m], MAST),
-        )
+    sectors: Records
+    fields: Fields

@@ -1,6 +1,5 @@
-"""What the scorer takes (`Cells`) and gives (`Links`)."""
+"""What the scorer takes: cells and users."""
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -169,34 +168,6 @@ def _check(rows: Floats) -> None:
             raise InputError("Cells: altitude_m must be above 0, and radius_m at least 0")
         if channel < 0 or (rows[CELL_FIELDS.index("channel")] % 1).any():
             raise InputError("Cells: channel must be a whole number from 0")
-
-
-@dataclass(frozen=True, eq=False)
-class Links:
-    """The service that each user gets. Stations are counted ground stations first, then cells."""
-
-    serving: Ints  # (users,) the station, or -1 for nobody
-    sinr_db: Floats  # (users,) the best on offer where nobody serves
-    rate_mbps: Floats  # (users,)
-    satisfied: Bools  # (users,)
-    feeder: Ints  # (cells,) the station that gives each cell its backhaul, or -1 if it is silent
-    backhaul_mbps: Floats  # (cells,) the capacity of that link
-    offered_mbps: Floats  # (stations,) their own users' rates, before any capacity scales them
-
-    @property
-    def satisfied_share(self) -> float | None:
-        """None when there are no users."""
-        return float(self.satisfied.mean()) if len(self.satisfied) else None
-
-    @property
-    def sumrate_mbps(self) -> float:
-        return float(self.rate_mbps.sum())
-
-
-def station_names(ground_stations: int, uavs: int) -> list[str]:
-    """How files spell each station. The last name is empty, so index -1 finds it."""
-    ground = [f"ground-{index}" for index in range(ground_stations)]
-    return [*ground, *(f"uav-{index}" for index in range(uavs)), ""]
 
 
 def as_positions(users_xy_m: ArrayLike) -> Floats:

@@ -1,132 +1,177 @@
 """The one scorer. Every figure that uavsim reports comes from `Network.score`."""
 
-from copy import copy
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from uavsim.compiled import compiled, kernel
 from uavsim.errors import InputError
-from uavsim.radio.backhaul import Routes, route
-from uavsim.radio.budget import RadioModel
-from uavsim.radio.cells import CELL, Cells, Links, Users, records_of
-from uavsim.radio.gains.air import fill_air_mw
-from uavsim.radio.gains.ground import fill_ground_mw
-from uavsim.radio.rates import schedule
-from uavsim.radio.settings import BackhaulSettings, RadioSettings
-from uavsim.radio.sinr import GROUND, Reception, add_station, associate, layer_of, silence, sinr_of
-from uavsim.units import Bools, Floats, Ints, Records
+from uavsim.radio.blocks import Association, Handover, associate_all, receive, uplink_block_size
+from uavsim.radio.budget import BackhaulBudget, Budget, Fields, RadioModel, Traffic, air_table
+from uavsim.radio.cells import Cells, Users, records_of
+from uavsim.radio.gains.draws import fields_of, scattered_fields
+from uavsim.radio.links import Direction, Links
+from uavsim.radio.masts import mast_records, sector_records
+from uavsim.radio.rates import flows, full_buffer, uplink
+from uavsim.radio.rates.service import Service, unrated
+from uavsim.radio.settings import (
+    DemandSettings,
+    MastSettings,
+    NetworkSettings,
+    RadioSettings,
+    UplinkSettings,
+)
+from uavsim.radio.sinr import Reception
+from uavsim.streams import Stream, stream
+from uavsim.units import Bools, Floats, Ints, Records, from_db
 
-# Users are scored in blocks, so that their powers stay in the processor's cache.
-_BLOCK_PAIRS = 2**17
-_SMALLEST_BLOCK, _LARGEST_BLOCK = 256, 2048
 
-
+@dataclass(frozen=True, eq=False)
 class Network:
-    """Radio settings and ground stations: all that scoring needs besides users and cells."""
+    """Settings, masts and demand at one time: all that scoring needs besides users and cells."""
 
-    def __init__(
-        self, radio: RadioSettings, backhaul: BackhaulSettings, ground_xy_m: Floats
-    ) -> None:
-        self.radio, self.ground_xy_m = radio, ground_xy_m
-        self.model = RadioModel.of(radio, backhaul, ground_xy_m)
-        self.budget, self.grounds = self.model.budget, len(ground_xy_m)
+    profile: str
+    radio: RadioSettings
+    demand: DemandSettings
+    uplink: UplinkSettings
+    model: RadioModel
+    traffic: Traffic
+    planning_fields: Fields
+
+    @classmethod
+    def of(cls, settings: NetworkSettings, masts: Sequence[MastSettings], xy_m: Floats) -> Self:
+        radio, backhaul = settings.radio, settings.backhaul
+        sectors = sector_records(masts, radio)
+        budget = Budget.of(radio, len(sectors))
+        true, planning = (fields_of(budget, stream(settings.seed, Stream.LINKS, i)) for i in (0, 1))
+        model = RadioModel(
+            budget,
+            BackhaulBudget.of(backhaul, radio.noise_dbm_hz),
+            air_table(radio.environment),
+            mast_records(masts, xy_m, radio, backhaul),
+            sectors,
+            true,
+        )
+        traffic = Traffic.of(settings.demand, settings.uplink, radio, None)
+        return cls(
+            settings.profile, radio, settings.demand, settings.uplink, model, traffic, planning
+        )
+
+    @property
+    def budget(self) -> Budget:
+        return self.model.budget
+
+    @property
+    def grounds(self) -> int:
+        """How many stations the masts' sectors make."""
+        return self.model.budget.grounds
+
+    @property
+    def ground_xy_m(self) -> Floats:
+        """(masts, 2)."""
+        return np.column_stack([self.model.masts["x_m"], self.model.masts["y_m"]])
 
     @property
     def ground_up(self) -> Bools:
         return self.model.masts["up"]
 
     def without(self, down: list[int]) -> Self:
-        """The same network, with these ground stations down."""
-        other = copy(self)
-        other.model = self.model._replace(masts=self.model.masts.copy())
-        other.ground_up[down] = False
-        return other
+        """The same network, with these masts down."""
+        masts = self.model.masts.copy()
+        masts["up"][down] = False
+        return replace(self, model=self.model._replace(masts=masts))
+
+    def under(self, demand: DemandSettings, time_s: float | None) -> Self:
+        """The same network, under this demand as its profile has it at that time."""
+        traffic = Traffic.of(demand, self.uplink, self.radio, time_s)
+        return replace(self, demand=demand, traffic=traffic)
+
+    def for_planning(self) -> Self:
+        """The same network under other draws. A placer that knew the real ones could fit them."""
+        return replace(self, model=self.model._replace(fields=self.planning_fields))
+
+    def scattered(self, rng: np.random.Generator) -> Self:
+        """The same network under new draws, which are unrelated even for neighbours."""
+        return replace(self, model=self.model._replace(fields=scattered_fields(self.budget, rng)))
 
     def score(self, users_xy_m: Floats, cells: Cells, previous: Ints | None = None) -> Links:
         """Score (users, 2) positions. `previous` is each user's last station, for the margin."""
-        margin = self.budget.handover_margin
-        previous = None if margin == 1 else previous
-        serving, sinr, routes = self._associate(users_xy_m, cells, previous, margin)
-        rate_mbps, offered_mbps = schedule(serving, sinr, routes, self.budget)
+        users, rows, traffic = Users.at(users_xy_m), self._records(cells), self.traffic
+        margin_db = self.radio.handover_margin_db
+        handover = _handover(previous if margin_db else None, from_db(margin_db))
+        found = associate_all(users, rows, handover, traffic.has_uplink, self.model)
+        down = self._downlink(found)
+        up = self._uplink(found, down.service, users, rows) if traffic.has_uplink else None
+        satisfied = down.service.rate_mbps >= down.band.min_rate_mbps
+        if up is not None:
+            satisfied &= up.service.rate_mbps >= up.band.min_rate_mbps
         with np.errstate(divide="ignore"):
-            sinr_db = 10 * np.log10(sinr)
-        satisfied = rate_mbps >= self.budget.min_rate_mbps
-        feeder, _, link_mbps = routes
-        return Links(serving, sinr_db, rate_mbps, satisfied, feeder, link_mbps, offered_mbps)
+            sinr_db = 10 * np.log10(found.sinr)
+        return Links(
+            serving=found.serving,
+            sinr_db=sinr_db,
+            rate_mbps=down.service.rate_mbps,
+            satisfied=satisfied,
+            feeder=found.routes.feeder,
+            backhaul_mbps=found.routes.link_mbps,
+            offered_mbps=down.loads.offered_mbps,
+            mast=self.model.sectors["mast"].copy(),
+            _down=down,
+            _up=up,
+        )
 
     def stay_or_move(self, users_xy_m: Floats, cells: Cells, own: Ints) -> Ints:
         """Each user's `own` station while it is above the threshold, and otherwise the best."""
-        serving, _, _ = self._associate(users_xy_m, cells, own, np.inf)
-        return serving
+        users, rows = Users.at(users_xy_m), self._records(cells)
+        return associate_all(users, rows, _handover(own, math.inf), False, self.model).serving
 
-    def ground_reception(self, users_xy_m: Floats, channels: int = 0) -> Reception:
-        """What users receive with no UAV on any of `channels`."""
-        return _ground_reception(Users.at(users_xy_m), channels, self.model)
+    def ground_reception(self, users_xy_m: Floats, power_mw: Floats | None = None) -> Reception:
+        """What users receive with no UAV. The (sectors, users) `power_mw` is filled, if given."""
+        power_mw = np.empty((1, len(users_xy_m))) if power_mw is None else power_mw
+        no_cells, no_hops = records_of(Cells()), np.empty(0, np.int64)
+        return receive(Users.at(users_xy_m), no_cells, no_hops, self.model, power_mw)
 
-    def _associate(
-        self, users_xy_m: Floats, cells: Cells, previous: Ints | None, margin: float
-    ) -> tuple[Ints, Floats, Routes]:
-        if (highest := max(cells.channel.tolist(), default=0)) >= self.budget.channels:
+    def _records(self, cells: Cells) -> Records:
+        if (highest := max(cells.channel.tolist(), default=0)) >= self.radio.channels:
             raise InputError(
-                f"a cell is on channel {highest}, but radio.channels is {self.budget.channels} "
+                f"a cell is on channel {highest}, but radio.channels is {self.radio.channels} "
                 "and channels count from 0"
             )
-        held = np.empty(0, np.int64) if previous is None else np.ascontiguousarray(previous)
-        users, rows = Users.at(users_xy_m), records_of(cells)
-        return _associate_in_blocks(users, rows, held, margin, self.model)
+        return records_of(cells)
+
+    def _downlink(self, found: Association) -> Direction:
+        serving, sinr, _, routes, _ = found
+        if not self.traffic.flows:
+            return Direction(
+                *full_buffer.schedule(serving, sinr, routes, self.model), self.budget.band, math.nan
+            )
+        service, demand_mbps = unrated(serving, np.ones(len(serving))), self.traffic.down_mbps
+        flows.fill_link_mbps(service.peak_mbps, serving, sinr, self.grounds, self.budget.band)
+        loads = flows.share_time(service, demand_mbps, routes, self.model)
+        return Direction(service, loads, self.budget.band, demand_mbps)
+
+    def _uplink(self, found: Association, down: Service, users: Users, cells: Records) -> Direction:
+        model, traffic, count = self.model, self.traffic, len(found.serving)
+        sending = uplink.transmit(down, found.received_mw, cells, model, traffic)
+        # The last block's powers are still at hand, and the others' are worked out again.
+        last, size = (
+            count - found.power_mw.shape[1],
+            uplink_block_size(len(found.power_mw), traffic.up),
+        )
+        uplink.add_interference(sending, found.power_mw, 0, last)
+        for start in range(0, last, size):
+            block = Users(users.x_m[start : start + size], users.y_m[start : start + size])
+            power_mw = np.empty((len(found.power_mw), size))
+            receive(block, cells, found.routes.hops, model, power_mw)
+            uplink.add_interference(sending, power_mw, 0, start)
+        service = unrated(down.serving, down.weight)
+        uplink.fill_uplink_mbps(service.peak_mbps, sending, self.grounds, traffic)
+        loads = flows.share_time(service, traffic.up_mbps, found.routes, model)
+        return Direction(service, loads, traffic.up, traffic.up_mbps)
 
 
-@compiled
-def _ground_reception(users: Users, channels: int, model: RadioModel) -> Reception:
-    heard, none = silence(channels, len(users.x_m)), np.empty(0, np.int64)
-    _receive(users, np.empty(0, CELL), none, model, np.empty((1, len(users.x_m))), heard)
-    return heard
-
-
-@compiled
-def _associate_in_blocks(
-    users: Users, cells: Records, previous: Ints, margin: float, model: RadioModel
-) -> tuple[Ints, Floats, Routes]:
-    routes = route(cells, model)
-    serving, sinr = np.empty(len(users.x_m), np.int64), np.empty(len(users.x_m))
-    kept = model.budget.grounds + len(cells) if len(previous) else 1  # only handover looks back
-    size, channels = min(max(_BLOCK_PAIRS // kept, _SMALLEST_BLOCK), _LARGEST_BLOCK), 0
-    for cell in cells:
-        channels = max(channels, int(cell.channel) + 1)
-    for start in range(0, len(serving), size):
-        end = min(start + size, len(serving))
-        power_mw, heard = np.empty((kept, end - start)), silence(channels, end - start)
-        block = Users(users.x_m[start:end], users.y_m[start:end])
-        _receive(block, cells, routes.hops, model, power_mw, heard)
-        associate(heard, model.budget, serving[start:end], sinr[start:end])
-        for i, held in enumerate(previous[start:end]):
-            if 0 <= held < kept and held != serving[start + i]:
-                layer = _layer(held, cells, model)
-                held_sinr = sinr_of(heard, layer, i, power_mw[held, i], model.budget)
-                if held_sinr > model.budget.threshold and sinr[start + i] < held_sinr * margin:
-                    serving[start + i], sinr[start + i] = held, held_sinr
-    return serving, sinr, routes
-
-
-@kernel
-def _layer(station: int, cells: Records, model: RadioModel) -> int:
-    cell = station - model.budget.grounds
-    return GROUND if cell < 0 else layer_of(cells[cell])
-
-
-@kernel
-def _receive(
-    users: Users, cells: Records, hops: Ints, model: RadioModel, power_mw: Floats, heard: Reception
-) -> None:
-    """`power_mw` has a row a station, or one for all. Those down or with no backhaul are silent."""
-    grounds = model.budget.grounds
-    for station in range(grounds + len(cells)):
-        row_mw = power_mw[station % len(power_mw)]
-        if station < grounds and model.masts[station].up:
-            fill_ground_mw(row_mw, users, model.masts[station], model.budget)
-        elif station >= grounds and hops[station - grounds]:
-            fill_air_mw(row_mw, users, cells[station - grounds], model)
-        else:
-            row_mw[:] = 0.0
-        add_station(heard, _layer(station, cells, model), station, row_mw)
+def _handover(previous: Ints | None, margin: float) -> Handover:
+    held = np.empty(0, np.int64) if previous is None else np.require(previous, np.int64, ["C", "W"])
+    return Handover(held, margin)

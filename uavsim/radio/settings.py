@@ -1,7 +1,7 @@
 """The `[radio]`, `[backhaul]`, `[demand]` and `[uplink]` settings."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Protocol, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -126,3 +126,20 @@ class UplinkSettings(Settings):
     alpha: Share = 0.8
     noise_figure_db: _NoiseFigure = 5.0
     min_rate_mbps: Positive = 0.5
+
+
+class NetworkSettings(Protocol):
+    """The parts of a scenario that make a network, besides its masts."""
+
+    @property
+    def profile(self) -> str: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def radio(self) -> RadioSettings: ...
+    @property
+    def backhaul(self) -> BackhaulSettings: ...
+    @property
+    def demand(self) -> DemandSettings: ...
+    @property
+    def uplink(self) -> UplinkSettings: ...

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.radio.budget import Budget
+from uavsim.radio.budget import Band
 from uavsim.radio.cells import NOBODY, Cell
 from uavsim.units import Floats, Ints
 
@@ -44,18 +44,18 @@ def add_station(heard: Reception, layer: int, station: int, power_mw: Floats) ->
 
 
 @kernel
-def air_sinr(signal_mw: float, cochannel_mw: float, ground_mw: float, budget: Budget) -> float:
+def air_sinr(signal_mw: float, cochannel_mw: float, ground_mw: float, band: Band) -> float:
     """A channel takes in only its part of the noise, and of the ground stations' power."""
-    return signal_mw / (cochannel_mw + (ground_mw + budget.noise_mw) / budget.channels)
+    return signal_mw / (cochannel_mw + (ground_mw * band.shared + band.noise_mw) / band.channels)
 
 
 @kernel
-def ground_sinr(signal_mw: float, ground_mw: float, air_mw: float, budget: Budget) -> float:
-    return signal_mw / (air_mw + ground_mw + budget.noise_mw)
+def ground_sinr(signal_mw: float, ground_mw: float, air_mw: float, band: Band) -> float:
+    return signal_mw / (air_mw * band.shared + ground_mw + band.noise_mw)
 
 
 @kernel
-def associate(heard: Reception, budget: Budget, serving: Ints, sinr: Floats) -> None:
+def associate(heard: Reception, band: Band, serving: Ints, sinr: Floats) -> None:
     """Write each user's best SINR, and its station if that is above the threshold."""
     mast_mw, other_masts_mw = heard.signal_mw[GROUND], heard.interference_mw[GROUND]
     air_mw = heard.air_mw
@@ -65,23 +65,23 @@ def associate(heard: Reception, budget: Budget, serving: Ints, sinr: Floats) -> 
         best, best_mw = heard.station[layer], heard.signal_mw[layer]
         rest_mw = heard.interference_mw[layer]
         for i in range(len(serving)):
-            offer = air_sinr(best_mw[i], rest_mw[i], mast_mw[i] + other_masts_mw[i], budget)
+            offer = air_sinr(best_mw[i], rest_mw[i], mast_mw[i] + other_masts_mw[i], band)
             serving[i] = best[i] if offer > sinr[i] else serving[i]
             sinr[i] = offer if offer > sinr[i] else sinr[i]
             air_mw[i] += best_mw[i] + rest_mw[i]
     mast = heard.station[GROUND]
     for i in range(len(serving)):
-        offer = ground_sinr(mast_mw[i], other_masts_mw[i], air_mw[i], budget)
+        offer = ground_sinr(mast_mw[i], other_masts_mw[i], air_mw[i], band)
         station = mast[i] if offer >= sinr[i] else serving[i]
         sinr[i] = offer if offer >= sinr[i] else sinr[i]
-        serving[i] = station if sinr[i] > budget.threshold else NOBODY
+        serving[i] = station if sinr[i] > band.threshold else NOBODY
 
 
 @kernel
-def sinr_of(heard: Reception, layer: int, i: int, power_mw: float, budget: Budget) -> float:
+def sinr_of(heard: Reception, layer: int, i: int, power_mw: float, band: Band) -> float:
     """User i's SINR from a station that need not be its layer's strongest."""
     others_mw = heard.signal_mw[layer, i] - power_mw + heard.interference_mw[layer, i]
     if layer == GROUND:
-        return ground_sinr(power_mw, others_mw, heard.air_mw[i], budget)
+        return ground_sinr(power_mw, others_mw, heard.air_mw[i], band)
     ground_mw = heard.signal_mw[GROUND, i] + heard.interference_mw[GROUND, i]
-    return air_sinr(power_mw, others_mw, ground_mw, budget)
+    return air_sinr(power_mw, others_mw, ground_mw, band)

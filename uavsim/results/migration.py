@@ -27,6 +27,12 @@ class Added(NamedTuple):
 ADDED: tuple[Added, ...] = (
     Added(2, "events"),
     Added(2, "routes"),
+    Added(2, "stations"),
+    *(Added(2, "timeseries", f"{name}_mbps") for name in ("demand", "up_demand", "up_sumrate")),
+    *(Added(2, "timeseries", name) for name in TABLES["timeseries"] if "unsatisfied_" in name),
+    Added(2, "users", "main_cause", lambda _: ""),
+    Added(2, "links", "up_rate_mbps", lambda _: 0.0),
+    Added(2, "links", "cause", lambda _: ""),
     Added(2, "uavs", "aim_x_m", lambda uavs: uavs.x_m),
     Added(2, "uavs", "aim_y_m", lambda uavs: uavs.y_m),
 )

@@ -23,7 +23,7 @@ from uavsim.scenario.files import read_toml, validated
 from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site, Zone
 
-_ALWAYS = ("timeseries", "placements", "uavs", "routes", "users", "events", "replay")
+_ALWAYS = ("timeseries", "placements", "uavs", "routes", "stations", "users", "events", "replay")
 _ON_A_COURSE = ("course", "course_service")
 _USERS_WORDS = {"users": ["user"], "events": ["name"]}
 
@@ -53,6 +53,7 @@ class Result:
     placements: pd.DataFrame
     uavs: pd.DataFrame
     routes: pd.DataFrame = field(default_factory=lambda: typed("routes", []))
+    stations: pd.DataFrame
     users: pd.DataFrame
     replay: pd.DataFrame
     events: pd.DataFrame = field(default_factory=lambda: typed("events", []))

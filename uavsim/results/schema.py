@@ -21,7 +21,9 @@ TABLES = {
         """time_s users:int served:int satisfied:int satisfied_share sumrate_mbps
         ground_only_sumrate_mbps rate_p05_mbps rate_median_mbps fairness overlap_share
         uavs_serving:int uavs_moving:int handovers:int placement_age_s distance_m energy_wh
-        ground_only_satisfied:int uavs_planned:int uavs_swapping:int uavs_lost:int"""
+        ground_only_satisfied:int uavs_planned:int uavs_swapping:int uavs_lost:int
+        demand_mbps up_demand_mbps up_sumrate_mbps unsatisfied_no_signal_share
+        unsatisfied_downlink_load_share unsatisfied_uplink_share unsatisfied_backhaul_share"""
     ),
     "placements": _columns(
         """time_s trigger:str users:int uavs:int planned_satisfied_share planned_sumrate_mbps
@@ -32,13 +34,20 @@ TABLES = {
         battery_wh backhaul:str aim_x_m aim_y_m"""
     ),
     "routes": _columns("uav:int time_s state:str x_m y_m altitude_m"),
+    "stations": _columns(
+        """time_s station:str users:int load up_load demand_mbps carried_mbps up_demand_mbps
+        up_carried_mbps"""
+    ),
     "users": _columns(
-        "user:str crowd:int present_s mean_rate_mbps satisfied_share longest_outage_s"
+        """user:str crowd:int present_s mean_rate_mbps satisfied_share longest_outage_s
+        main_cause:str"""
+    ),
+    "links": _columns(
+        "time_s user:str x_m y_m serving:str sinr_db rate_mbps up_rate_mbps cause:str"
     ),
     "events": _columns(
         "time_s kind:str name:str people:int satisfied_before satisfied_lowest recovery_s"
     ),
-    "links": _columns("time_s user:str x_m y_m serving:str sinr_db rate_mbps"),
     "replay": _columns("time_s row:int x_m y_m serving:str satisfied:bool"),
     "course": _columns("x_m y_m"),
     "course_service": _columns("time_s distance_m users:int satisfied:int"),

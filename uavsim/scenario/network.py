@@ -43,7 +43,7 @@ def _ground(scenario: Scenario) -> _Ground:
         scenario = build_world(scenario).scenario
     check_count(len(scenario.ground_stations))
     renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
-    network = Network(scenario.radio, scenario.backhaul, places_m(scenario.ground_stations))
+    network = Network.of(scenario, scenario.ground_stations, places_m(scenario.ground_stations))
     return _Ground(network, Schedule.of(scenario))
 
 
@@ -55,12 +55,14 @@ def airspace_for(scenario: Scenario) -> "Airspace | None":
 def network_at(
     scenario: Scenario, time_s: float | None = None, schedule: Schedule | None = None
 ) -> Network:
-    """At a given time, stations that have failed are down.
+    """At a given time, stations that have failed are down, and the demand is that of the time.
 
     A run gives its own `schedule`, which has what its script did.
     """
     network, planned = _ground(scenario)
     now = (schedule or planned).at(time_s)
+    if now.demand.model == "flows":
+        network = network.under(now.demand, time_s)
     failed = (failure for failure in now.failures if failure.holds_at(time_s))
     down = [failure.ground_station for failure in failed if failure.ground_station is not None]
     return network.without(down) if down else network

@@ -13,12 +13,19 @@ from uavsim.formats.types import Sites
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
 from uavsim.limits import MAX_GROUND_STATIONS, check_limit
+from uavsim.radio.settings import MastSettings
 from uavsim.scenario.events import Fail, Failure, blaming, label_of
 from uavsim.scenario.model import GroundStation, Scenario
 from uavsim.settings import Place
 from uavsim.units import Bools, Floats, Ints
 
 _SAME_MAST_M = 2.0
+_SITE_COLUMNS = {
+    "bearing_deg": "sectors_deg",
+    "tilt_deg": "tilt_deg",
+    "mast_height_m": "height_m",
+    "power_dbm": "power_dbm",
+}
 _MOST_NEIGHBOURS = 32  # that are looked at round a row, so that a heap of rows costs no more
 _Failure = TypeVar("_Failure", bound=Failure)
 
@@ -65,6 +72,26 @@ def masts_of(
         return Masts.at(places_m([entry], frame))
     assert course is not None
     return Masts.at(_spaced_m(course, entry.spacing_m))
+
+
+def spelt_out(entry: MastSettings, masts: Masts, notes: list[str]) -> list[dict[str, Any]]:
+    """Each mast's own keys: its place, its entry's settings, and then its rows' columns."""
+    given = {key: getattr(entry, key) for key in MastSettings.model_fields}
+    keys = [{"x_m": x_m, "y_m": y_m} | given for x_m, y_m in masts.xy_m.tolist()]
+    for column, key in _SITE_COLUMNS.items() if masts.sites else ():
+        values: dict[int, dict[float, None]] = {}  # each mast's, in the order of its rows
+        cells = (
+            getattr(masts.sites, column) % 360
+            if key == "sectors_deg"
+            else getattr(masts.sites, column)
+        )
+        for row in np.flatnonzero(~np.isnan(cells) & (masts.mast_of_row >= 0)):
+            values.setdefault(masts.mast_of_row[row], {})[float(cells[row])] = None
+        for mast, own in values.items():
+            keys[mast][key] = list(own) if key == "sectors_deg" else next(iter(own))
+        if key != "sectors_deg" and (mixed := sum(len(own) > 1 for own in values.values())):
+            notes.append(f"the rows of {mixed:,} masts differ in {column}, so each takes its first")
+    return keys
 
 
 def masts_of_rows(entries: Sequence[Masts]) -> Ints:

@@ -15,11 +15,13 @@ from uavsim.errors import InputError
 from uavsim.formats.places import read_course
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
+from uavsim.radio.settings import MastSettings
 from uavsim.scenario.airspace import Stands, airspace_over, usable_depots_m
 from uavsim.scenario.events import AnyEvent, Fail, blaming, label_of
 from uavsim.scenario.files import settings_of, validated
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.ranges import range_notes
+from uavsim.scenario.notes.ranges import range_notes
+from uavsim.scenario.notes.unused import unused_notes
 from uavsim.scenario.schedule import Schedule
 from uavsim.scenario.site import Event, in_degrees, load_site, load_zones, site_near
 from uavsim.scenario.stations import (
@@ -30,6 +32,7 @@ from uavsim.scenario.stations import (
     places_m,
     renumbered,
     renumbered_failures,
+    spelt_out,
 )
 from uavsim.scenario.venues import crowds_on_map
 from uavsim.settings import Place
@@ -111,7 +114,8 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
         depots_m = usable_depots_m(airspace, scenario.fleet, stands, notes)
 
     settings = settings_of(scenario)
-    settings["ground_stations"] = ground_xy_m.tolist()
+    listed = zip(scenario.ground_stations or [MastSettings()], entries, strict=True)
+    settings["ground_stations"] = [mast for pair in listed for mast in spelt_out(*pair, notes)]
     mast_of_row = masts_of_rows(entries)
     settings |= renumbered_failures(scenario, mast_of_row)
     settings["fleet"]["depots"] = depots_m.tolist()
@@ -124,6 +128,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
         with blaming(f"{label_of(event, index)}: "):
             settings["events"][index] = _in_metres(event, frame)
     Schedule.of(scenario := validated(Scenario, settings))
+    notes += unused_notes(scenario)
     return World(scenario, population, course, tuple(notes), mast_of_row, site, zones, airspace)
 
 

@@ -7,10 +7,20 @@ import numpy as np
 import pandas as pd
 
 from uavsim.crowd.settings import Arrive
-from uavsim.metrics.records import CourseRecord, LinksRecord, ReplayRecord, UavRecord, UserRecord
+from uavsim.metrics.records import (
+    CourseRecord,
+    LinksRecord,
+    Record,
+    ReplayRecord,
+    StationRecord,
+    UavRecord,
+    UserRecord,
+)
 from uavsim.metrics.sample import Sample
 from uavsim.metrics.timeseries import timeseries_row
-from uavsim.radio.cells import NOBODY, Cells, station_names
+from uavsim.radio.cells import NOBODY, Cells
+from uavsim.radio.links import cause_codes
+from uavsim.radio.masts import feeder_names, station_names
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import Row, typed
 from uavsim.scenario.events import AnyEvent
@@ -38,16 +48,18 @@ class Monitor:
         self._crowds, self._events = crowds, events
         self._dispatcher, self._controller = dispatcher, controller
         self._samples = sample_count(world.duration_s, self._scenario.sample_interval_s)
-        self._grounds = len(self._scenario.ground_stations)
+        sectors, fleet = events.network_at(0).model.sectors, self._scenario.fleet
+        self._grounds, self._masts = len(sectors), len(self._scenario.ground_stations)
         self._no_cells = Cells()
-        # Stations are numbered ground stations first and then UAVs, so a number lasts the run.
+        # Stations are numbered sectors first and then UAVs, so a number lasts the run.
         self._last_station = np.full(len(world.population), NOBODY)
         self._last_present = np.empty(0, dtype=np.int64)
-        names = np.array(station_names(self._grounds, self._scenario.fleet.size), dtype=object)
+        names = np.array(station_names(sectors, fleet.size), dtype=object)
         self.rows: list[Row] = []
         self._names = names
-        self._records: dict[str, UavRecord | UserRecord | ReplayRecord | CourseRecord] = {
-            "uavs": UavRecord(names),
+        self._records: dict[str, Record] = {
+            "uavs": UavRecord(np.array(feeder_names(self._masts, fleet.size), dtype=object)),
+            "stations": StationRecord(names),
             "users": UserRecord(world),
         }
         if world.course is not None:
@@ -92,7 +104,10 @@ class Monitor:
     def _sample(self, index: int, time_s: float) -> Sample:
         present, sky = self._crowds.at(time_s), self._dispatcher.sky()
         network = self._events.network_at(time_s)
-        stations = np.concatenate([np.arange(self._grounds), sky.uav_of_cell + self._grounds, [-1]])
+        stations, feeders = (
+            np.concatenate([np.arange(ground), sky.uav_of_cell + ground, [NOBODY]])
+            for ground in (self._grounds, self._masts)
+        )
         before = self._last_station[present.person]
         links = network.score(present.xy_m, sky.cells, self._renumbered(before, stations))
         station = stations[links.serving]
@@ -106,8 +121,10 @@ class Monitor:
             sky=sky,
             links=links,
             ground_only=network.score(present.xy_m, self._no_cells) if len(sky.cells) else links,
+            stations=stations,
             station=station,
-            feeder=stations[links.feeder],
+            cause=cause_codes(links),
+            feeder=feeders[links.feeder],
             handovers=int(handed_over.sum()),
             uavs_planned=self._dispatcher.posts,
             placement_age_s=time_s - self._controller.decided_s,

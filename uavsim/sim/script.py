@@ -9,7 +9,8 @@ import simpy
 
 from uavsim.errors import InputError
 from uavsim.limits import MAX_SAMPLES, check_limit
-from uavsim.radio.cells import Cells, Links
+from uavsim.radio.cells import Cells
+from uavsim.radio.links import Links
 from uavsim.scenario.events import AnyEvent, blaming, label_of
 from uavsim.scenario.files import validated_event
 from uavsim.scenario.schedule import check_placers

@@ -13,8 +13,8 @@ from uavsim.errors import InputError
 from uavsim.limits import MAX_RUNS, check_limit
 from uavsim.scenario.files import load_scenario
 from uavsim.scenario.model import Scenario
+from uavsim.scenario.notes.ranges import range_notes
 from uavsim.scenario.overrides import plain
-from uavsim.scenario.ranges import range_notes
 
 
 class Setting(NamedTuple):

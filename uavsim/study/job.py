@@ -95,7 +95,7 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
 
 
 def _figures(summary: dict[str, Any]) -> dict[str, Any]:
-    labels = {"format_version", "complete", "name", "seed", "versions", "wall_time_s"}
+    labels = {"format_version", "complete", "name", "seed", "versions", "wall_time_s", "bottleneck"}
     labels |= {"notes", "shortfall"}
     return {key: value for key, value in summary.items() if key not in labels}
 

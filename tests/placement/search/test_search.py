@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 import uavsim
 from tests.helpers import bare, paper_crowd, read_crowd, standing, tracked
 from tests.placement.shapes import SHAPES, between_stages
-from tests.radio.test_scorer import BACKHAULS, RADIOS
+from tests.radio.test_scorer import BACKHAULS, DEMANDS, RADIOS
 from uavsim.api.instant import still_problem
 from uavsim.placement.search.anneal import Cooling, Objective
 from uavsim.placement.search.annealer import Annealer
+from uavsim.placement.search.forecast import Forecast
 
 EVERYONE = {"controller__placer": "search", "controller__target_share": 1}
 SIXTEEN = {
@@ -31,20 +32,31 @@ def broken(users, cells, scenario):
 
 
 @settings(max_examples=120)
-@given(RADIOS, BACKHAULS, st.integers(0, 2**32), st.sampled_from([200, 1500, 9000]))
-def test_the_running_score_equals_evaluates(radio, backhaul, seed, side_m):
+@given(RADIOS, BACKHAULS, DEMANDS, st.integers(0, 2**32), st.sampled_from([200, 1500, 9000]))
+def test_the_running_score_equals_evaluates(radio, backhaul, demand, seed, side_m):
+    radio |= {"line_of_sight": "mean", "shadowing": False}  # as the search has draws of its own
     rng = np.random.default_rng(seed)
     users = rng.normal(rng.choice(rng.random((6, 2)) * side_m, 250), 60)
-    scenario = bare(radio=radio, backhaul=backhaul, ground_stations=users[:2] + 30, seed=seed)
-    annealer = Annealer(still_problem(users, scenario), users, np.ones(250), headroom=1.0)
+    scenario = bare(
+        radio=radio,
+        backhaul=backhaul,
+        demand=demand,
+        ground_stations=users[:2] + 30,
+        seed=seed,
+        profile=["paper", "realistic"][seed % 2],
+    )
+    annealer = Annealer(
+        still_problem(users, scenario), Forecast(users, np.ones(250), 1.0, still=True)
+    )
     start = annealer.grown(annealer.solution(uavsim.Cells()), 6)
     solution = annealer.annealed(
-        start, Cooling(1500, 3.0, 0.5, penalty_growth=0.3), Objective(per_mbps=0.01)
+        start, Cooling(1500, 3.0, 0.5, penalty_growth=0.3), Objective(per_bonus=0.01)
     )
     links = uavsim.evaluate(users, solution.cells, scenario)
     assert len(solution) >= 2
     assert solution.satisfied == links.satisfied.sum()
-    assert solution.sumrate_mbps == pytest.approx(links.sumrate_mbps, rel=1e-6)
+    if demand["model"] == "full_buffer":
+        assert solution.bonus == pytest.approx(links.sumrate_mbps, rel=1e-6)
     assert broken(users, solution.cells, scenario) == []
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from uavsim.compiled import compiled, kernel
 from uavsim.placement.search import running
 from uavsim.placement.search.moves import Bounds, propose
-from uavsim.placement.search.running import Score, State, Trial
+from uavsim.placement.search.running import State, Trial
+from uavsim.placement.search.score import Goal, Score, score_of
 from uavsim.radio.backhaul import route
-from uavsim.radio.budget import RadioModel
 from uavsim.radio.cells import NOBODY, Cell
 from uavsim.units import Bools, Records
 
@@ -30,11 +30,11 @@ class Cooling(NamedTuple):
 
 
 class Objective(NamedTuple):
-    """Satisfied users, plus a reward for sumrate, less a cost for flight."""
+    """Satisfied users, plus a reward for the score's bonus, less a cost for flight."""
 
-    goal: float = math.inf  # satisfied users beyond this are worth nothing
-    keep_satisfied: bool = False  # never give up a satisfied user below the goal
-    per_mbps: float = 0.0
+    enough: float = math.inf  # satisfied users beyond this are worth nothing
+    keep_satisfied: bool = False  # never give up a satisfied user below that
+    per_bonus: float = 0.0
     per_m: float = 0.0
     climb_cost: float = 1.0  # the level metres that cost as much as one up or down
 
@@ -42,7 +42,7 @@ class Objective(NamedTuple):
 class Setup(NamedTuple):
     """What stays the same through one stretch of annealing."""
 
-    model: RadioModel
+    goal: Goal
     bounds: Bounds
     objective: Objective
     cooling: Cooling
@@ -57,9 +57,9 @@ def _flight_m(cell: Cell, origin: Cell, objective: Objective) -> float:
 
 
 @kernel
-def _value(people: float, sumrate_mbps: float, flight_m: float, objective: Objective) -> float:
-    reward = objective.per_mbps * sumrate_mbps - objective.per_m * flight_m
-    return min(people, objective.goal) + reward
+def _value(people: float, bonus: float, flight_m: float, objective: Objective) -> float:
+    reward = objective.per_bonus * bonus - objective.per_m * flight_m
+    return min(people, objective.enough) + reward
 
 
 @kernel
@@ -95,61 +95,60 @@ def anneal(
 
     Returns the best cells that were met, their score, and the points that they satisfy.
     """
-    model, bounds, objective, cooling = setup
+    goal, bounds, objective, cooling = setup
+    model, flows = goal.model, goal.traffic.flows
     cells, origins, budget, points = state.cells, state.origins, model.budget, len(state.penalty)
     moved = np.empty(2, cells.dtype)
     old, new = moved[0], moved[1]
     satisfied, on_trial = np.zeros(points, np.bool_), np.zeros(points, np.bool_)
-    running.switch_on(state, trial, model)
+    running.switch_on(state, trial, model, flows)
     routes = route(cells, model)
-    score = running.score_of(state, routes, budget, satisfied)
-    flight_m = served = 0.0
+    score = score_of(state, routes, goal, satisfied)
+    flight_m, served, everyone = 0.0, 0.0, state.points.weight.sum()
     for cell in range(len(cells)):
         flight_m += _flight_m(cells[cell], origins[cell], objective)
-    people = score.satisfied - score.behind_idle_relay
     best = (cells.copy(), score, satisfied.copy())
-    best_value = _value(people, score.sumrate_mbps, flight_m, objective)
+    best_value = _value(score.satisfied, score.bonus, flight_m, objective)
 
     for step in range(cooling.steps):
-        if people >= cooling.stop_at:
+        if score.satisfied >= cooling.stop_at:
             break
         if step % _REWEIGH_EVERY_STEPS == 0:
             served = _reweigh(state, satisfied, cooling.penalty_growth)
-            score = running.score_of(state, routes, budget, satisfied)
+            score = score_of(state, routes, goal, satisfied)
         cell = propose(state, moved, satisfied, bounds, rng)
         if cell < 0:
             continue
         # The bar is drawn first, so that most moves fail on flight or on who is served, unrated.
-        weighted = score.weighted - score.behind_idle_relay
-        bar = _value(weighted, score.sumrate_mbps, flight_m, objective)
+        bar = _value(score.weighted, score.bonus, flight_m, objective)
         bar += _temperature(cooling, step) * math.log(rng.random())
-        floor = min(people, objective.goal) - 1e-9 if objective.keep_satisfied else -math.inf
+        floor = (
+            min(score.satisfied, objective.enough) - 1e-9 if objective.keep_satisfied else -math.inf
+        )
         new_flight_m = flight_m + _flight_m(new, origins[cell], objective)
         new_flight_m -= _flight_m(old, origins[cell], objective)
-        hoped_mbps = score.sumrate_mbps + _MOST_GAIN_MBPS
-        if _value(objective.goal, hoped_mbps, new_flight_m, objective) < bar:
+        hoped = everyone if flows else score.bonus + _MOST_GAIN_MBPS
+        if _value(objective.enough, hoped, new_flight_m, objective) < bar:
             continue
         count = running.preview(state, trial, cell, new, model)
         new_served = served + _served_gain(state, trial, count)
-        if new_served < floor or _value(new_served, hoped_mbps, new_flight_m, objective) < bar:
+        if new_served < floor or _value(new_served, hoped, new_flight_m, objective) < bar:
             continue
 
         cells[cell] = new
         rerouted = route(cells, model)
-        running.apply(state, trial, count, budget)
-        tried = running.score_of(state, rerouted, budget, on_trial)
-        weighted = tried.weighted - tried.behind_idle_relay
-        worse = _value(weighted, tried.sumrate_mbps, new_flight_m, objective) < bar
-        if worse or tried.satisfied - tried.behind_idle_relay < floor or not rerouted.hops.all():
-            running.undo(state, trial, count)
+        running.apply(state, trial, count, cell, budget, flows)
+        tried = score_of(state, rerouted, goal, on_trial)
+        worse = _value(tried.weighted, tried.bonus, new_flight_m, objective) < bar
+        if worse or tried.satisfied < floor or not rerouted.hops.all():
+            running.undo(state, trial, count, cell)
             cells[cell] = old
             continue
 
-        running.commit(state, trial, count, cell)
+        running.commit(state, trial, count)
         score, routes, served, flight_m = tried, rerouted, new_served, new_flight_m
         satisfied, on_trial = on_trial, satisfied
-        people = score.satisfied - score.behind_idle_relay
-        value = _value(people, score.sumrate_mbps, flight_m, objective)
+        value = _value(score.satisfied, score.bonus, flight_m, objective)
         if value > best_value:
             best, best_value = (cells.copy(), score, satisfied.copy()), value
     return best

@@ -5,15 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from uavsim.limits import check_limit
-from uavsim.placement.problem import Problem, network_of
+from uavsim.placement.problem import Problem, airspace_of, bent, network_of
 from uavsim.placement.search.anneal import Cooling, Objective, Setup, anneal
+from uavsim.placement.search.forecast import Forecast
 from uavsim.placement.search.moves import Bounds, confine, is_clear
 from uavsim.placement.search.points import arrange
-from uavsim.placement.search.running import State, Trial
+from uavsim.placement.search.running import ORIGIN, State, Trial
+from uavsim.placement.search.score import Goal
 from uavsim.radio.backhaul import route
 from uavsim.radio.cells import Cell, Cells, cells_of, records_of
 from uavsim.radio.gains.propagation import max_radius_m
-from uavsim.units import Bools, Floats, Ints, Records
+from uavsim.radio.network import Network
+from uavsim.site.floors import open_sky
+from uavsim.units import Bools, Ints, Records
 
 _MOST_PAIRS = 250_000_000
 _ALTITUDE_BANDS = 1024
@@ -28,9 +32,9 @@ class Solution:
     """Cells that keep every rule, with their score on the annealer's points."""
 
     rows: Records
-    origins: Records  # where each cell's UAV is now, or NaN
+    origins: Records
     satisfied: float
-    sumrate_mbps: float
+    bonus: float
     is_satisfied: Bools
 
     def __len__(self) -> int:
@@ -42,13 +46,11 @@ class Solution:
 
 
 class Annealer:
-    def __init__(self, problem: Problem, xy_m: Floats, weight: Floats, headroom: float) -> None:
+    def __init__(self, problem: Problem, ahead: Forecast) -> None:
         network, fleet = network_of(problem), problem.fleet
-        self._problem = problem
-        self.points = arrange(xy_m, weight)
-        self._xy_m = np.column_stack([self.points.x_m, self.points.y_m])
-        budget = network.budget._replace(min_rate_mbps=network.budget.min_rate_mbps * headroom)
-        self._model = network.model._replace(budget=budget)
+        self._problem, self._model = problem, network.model
+        airspace = airspace_of(problem)
+        self._goal = _goal(network, ahead)
         altitudes_m = np.linspace(fleet.min_altitude_m, fleet.max_altitude_m, _ALTITUDE_BANDS + 1)
         widest_m = max_radius_m(altitudes_m, problem.radio)
         self._bounds = Bounds(
@@ -57,14 +59,24 @@ class Annealer:
             np.minimum(widest_m[1:], widest_m[:-1]),
             fleet.min_separation_m,
             min(problem.radio.channels, max(problem.max_uavs, 1)),
+            floors=airspace.floors if airspace else open_sky(),
+            may_aim=network.profile == "realistic"
+            or bool(airspace and np.isinf(airspace.floors.shapes["floor_m"]).any()),
         )
-        self._ground = network.ground_reception(self._xy_m, self._bounds.channels)
-        self._trial = Trial.blank(self._bounds.channels, len(weight))
+        channels = self._bounds.channels
+        self.points, self._ground = arrange(
+            ahead.xy_m, ahead.weight, network, channels, problem.rng
+        )
+        self._xy_m = np.column_stack([self.points.x_m, self.points.y_m])
+        self._trial = Trial.blank(channels, len(ahead.weight))
 
     def solution(self, cells: Cells, *, flying: bool = False) -> Solution:
         """Bend cells to the rules. Those that cannot be bent, or have no backhaul, are left out."""
-        rows = records_of(cells)
-        origins = rows.copy() if flying else np.full_like(rows, np.nan)
+        rows = records_of(bent(cells, self._problem))
+        origins = np.empty(len(rows), ORIGIN)
+        for name in ("x_m", "y_m", "altitude_m"):
+            origins[name] = rows[name] if flying else np.nan
+        origins["draws"] = np.arange(len(rows))
         kept = np.zeros(len(rows), dtype=bool)
         for index, row in enumerate(rows):
             kept[index] = self._make_room(row, rows[kept])
@@ -73,7 +85,7 @@ class Annealer:
     def annealed(
         self, solution: Solution, cooling: Cooling, objective: Objective = _MOST_USERS
     ) -> Solution:
-        setup = Setup(self._model, self._bounds, objective, cooling if len(solution) else _NO_STEPS)
+        setup = Setup(self._goal, self._bounds, objective, cooling if len(solution) else _NO_STEPS)
         return self._anneal(solution.rows, solution.origins, setup)
 
     def grown(self, solution: Solution, count: int) -> Solution:
@@ -81,9 +93,12 @@ class Annealer:
         tries = _SITES_TRIED if count <= _SITES_TRIED else 2
         for _ in range(count):
             sites = [row for _ in range(tries) if (row := self._new_cell(solution)) is not None]
-            origins = np.append(solution.origins, np.full(1, np.nan, solution.origins.dtype))
+            draws = solution.origins["draws"].max(initial=-1) + 1
+            origins = np.append(
+                solution.origins, np.array([(np.nan, np.nan, np.nan, draws)], ORIGIN)
+            )
             larger = (self._scored(np.append(solution.rows, row), origins) for row in sites)
-            solution = max(larger, key=lambda one: (len(one), one.satisfied), default=solution)
+            solution = max(larger, key=lambda one: (len(one), self._worth(one)), default=solution)
         return solution
 
     def shrunk(self, solution: Solution) -> Solution:
@@ -95,17 +110,20 @@ class Annealer:
             self._scored(np.delete(solution.rows, cell), np.delete(solution.origins, cell))
             for cell in np.argsort(load[grounds + 1 :], kind="stable")[:_SITES_TRIED]
         )
-        return max(smaller, key=lambda one: one.satisfied)
+        return max(smaller, key=self._worth)
+
+    def _worth(self, solution: Solution) -> float:
+        return solution.satisfied + solution.bonus * self._goal.traffic.flows
 
     def _anneal(self, rows: Records, origins: Records, setup: Setup) -> Solution:
         points = len(self._xy_m)
         check_limit(len(rows) * points, _MOST_PAIRS, "pairs of a UAV and a user", "search")
         state = State.silent(rows.copy(), origins, self.points, self._ground)
         rows, score, satisfied = anneal(state, self._trial, setup, self._problem.rng)
-        return Solution(rows, origins, score.satisfied, score.sumrate_mbps, satisfied)
+        return Solution(rows, origins, score.satisfied, score.bonus, satisfied)
 
     def _scored(self, rows: Records, origins: Records) -> Solution:
-        fed, setup = self._hops(rows) > 0, Setup(self._model, self._bounds, _MOST_USERS, _NO_STEPS)
+        fed, setup = self._hops(rows) > 0, Setup(self._goal, self._bounds, _MOST_USERS, _NO_STEPS)
         return self._anneal(rows[fed], origins[fed], setup)
 
     def _hops(self, rows: Records) -> Ints:
@@ -117,7 +135,9 @@ class Annealer:
         centre_m = rng.choice(needy_m)
         away_m = np.sort(np.hypot(*(needy_m - centre_m).T))
         reach = int(_NEIGHBOURS_IN_A_NEW_CELL * np.exp(rng.uniform(-3, 2.5)))
-        (row,) = records_of(problem.cells_over(centre_m, away_m[min(reach, len(away_m) - 1)] + 1))
+        (row,) = records_of(
+            bent(problem.cells_over(centre_m, away_m[min(reach, len(away_m) - 1)] + 1), problem)
+        )
         row["channel"] = rng.integers(self._bounds.channels)
         if not self._hops(np.append(solution.rows, row))[-1]:
             self._draw_into_reach(row)
@@ -130,8 +150,8 @@ class Annealer:
             away_m, ceiling_m = max(np.hypot(east_m, north_m), 1e-9), self._bounds.max_altitude_m
             reach_m = np.sqrt(max(self._model.backhaul.reach_m**2 - ceiling_m**2, 0))
             shift_m = max(away_m - 0.99 * reach_m, 0)
-            row["x_m"] += east_m * shift_m / away_m
-            row["y_m"] += north_m * shift_m / away_m
+            row["x_m"] = row["aim_x_m"] = row["x_m"] + east_m * shift_m / away_m
+            row["y_m"] = row["aim_y_m"] = row["y_m"] + north_m * shift_m / away_m
             row["altitude_m"], row["radius_m"] = ceiling_m, row["radius_m"] + shift_m
 
     def _make_room(self, row: Cell, others: Records) -> bool:
@@ -144,7 +164,17 @@ class Annealer:
                 spread_m = separation_m * np.sqrt(step) / 4
                 aside_m = self._problem.rng.normal((start["x_m"], start["y_m"]), spread_m)
                 row["x_m"], row["y_m"], row["altitude_m"] = *aside_m, start["altitude_m"]
-            confine(row, self._bounds)
-            if is_clear(others, -1, row, separation_m):
+            if confine(row, self._bounds) and is_clear(others, -1, row, separation_m):
                 return True
         return False
+
+
+def _goal(network: Network, ahead: Forecast) -> Goal:
+    """A cell that fills up fails all its users at once, so a forecast comes with some headroom."""
+    model, traffic = network.model, network.traffic
+    if traffic.flows:
+        return Goal(model, traffic, load_error=ahead.load_error)
+    band = model.budget.band._replace(
+        min_rate_mbps=model.budget.band.min_rate_mbps * ahead.headroom
+    )
+    return Goal(model._replace(budget=model.budget._replace(band=band)), traffic, load_error=0.0)

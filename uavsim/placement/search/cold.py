@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from uavsim.placement.ddp import algorithm as ddp
-from uavsim.placement.problem import Problem
+from uavsim.placement.problem import Problem, network_of
 from uavsim.placement.search.anneal import Cooling, Objective
 from uavsim.placement.search.annealer import Annealer, Solution
 from uavsim.placement.sizing import first_count
@@ -25,6 +25,7 @@ class Search:
         self.problem, self.annealer = problem, annealer
         self.users = len(problem.users_xy_m)
         self.goal = math.ceil(problem.controller.target_share * self.users - 1e-9) - _ROUNDING
+        self.per_margin = float(network_of(problem).traffic.flows)
         self.most = min(problem.max_uavs if problem.uavs is None else problem.uavs, self.users)
 
     def steps(self, plan: Solution, share: float = 1.0) -> int:
@@ -50,20 +51,20 @@ class Search:
 
     def polished(self, plan: Solution) -> Solution:
         """Raise the sumrate without losing anyone whom the goal needs."""
-        per_mbps = 1e4 / self.problem.radio.bandwidth_hz  # a whole cell is worth a sixth of a user
-        objective = Objective(self.goal, keep_satisfied=True, per_mbps=per_mbps)
+        per_bonus = 1e4 / self.problem.radio.bandwidth_hz  # a whole cell is worth a sixth of a user
+        objective = Objective(self.goal, keep_satisfied=True, per_bonus=per_bonus)
         return self.annealer.annealed(plan, Cooling(self.steps(plan, 0.4), 5e-3, 1e-4), objective)
 
     def _covering(self, plan: Solution) -> Solution:
         """Satisfy as many as possible, up to the goal."""
         temperature = self.temperature(plan)
         cooling = Cooling(self.steps(plan), max(temperature, 0.5), 0.15, stop_at=self.goal)
-        plan = self.annealer.annealed(plan, cooling)
+        plan = self.annealer.annealed(plan, cooling, Objective(per_bonus=self.per_margin))
         if 0 < self.goal - plan.satisfied <= max(_NEAR_MISS_SHARE * self.users, 3):
             # The last few are won by making them matter more for as long as they are left out.
             first = max(temperature / 2, 0.5)
             cooling = Cooling(self.steps(plan, 2), first, 0.3, self.goal, penalty_growth=0.3)
-            plan = self.annealer.annealed(plan, cooling)
+            plan = self.annealer.annealed(plan, cooling, Objective(per_bonus=self.per_margin))
         return plan
 
     def _fewest(self, plan: Solution) -> Solution:

@@ -26,6 +26,7 @@ class Forecast(NamedTuple):
     # A cell that fills up fails all its users at once, so plan for this times the minimum rate.
     headroom: float
     still: bool
+    load_error: float = 0.0
 
 
 def forecast(problem: Problem) -> Forecast:

@@ -8,10 +8,12 @@ import numpy as np
 from uavsim.compiled import compiled, kernel
 from uavsim.placement.search.running import State
 from uavsim.radio.cells import Cell
+from uavsim.site.floors import Floors, lowest_m
 from uavsim.units import Bools, Floats, Records
 
 _CLEARANCE_M = 0.01
 _SMALLEST_STEP_M = 2.0
+_AIMING_SHARE = 0.3  # of the moves, where cells may be aimed
 
 
 class Bounds(NamedTuple):
@@ -20,6 +22,8 @@ class Bounds(NamedTuple):
     max_radius_m: Floats  # for each of some even bands of altitude, at its worst
     min_separation_m: float
     channels: int
+    floors: Floors
+    may_aim: bool
 
 
 @kernel
@@ -42,7 +46,7 @@ def _near_cell(cells: Records, x_m: float, y_m: float, rng: np.random.Generator)
     """A cell whose edge is near the place; most often the nearest."""
     chosen, least = 0, np.inf
     for j in range(len(cells)):
-        away_m = math.sqrt((cells[j].x_m - x_m) ** 2 + (cells[j].y_m - y_m) ** 2)
+        away_m = math.sqrt((cells[j].aim_x_m - x_m) ** 2 + (cells[j].aim_y_m - y_m) ** 2)
         cost = (abs(away_m - cells[j].radius_m) + 5) * rng.random()
         if cost < least:
             chosen, least = j, cost
@@ -50,14 +54,43 @@ def _near_cell(cells: Records, x_m: float, y_m: float, rng: np.random.Generator)
 
 
 @kernel
+def _shift(new: Cell, east_m: float, north_m: float) -> None:
+    """Move the UAV and its circle together."""
+    new.x_m, new.aim_x_m = new.x_m + east_m, new.aim_x_m + east_m
+    new.y_m, new.aim_y_m = new.y_m + north_m, new.aim_y_m + north_m
+
+
+@kernel
+def _swing(new: Cell, rng: np.random.Generator) -> None:
+    """Move only the circle, or only the UAV."""
+    step_m, heading = new.altitude_m * math.exp(-4 * rng.random()), 2 * math.pi * rng.random()
+    east_m, north_m = step_m * math.cos(heading), step_m * math.sin(heading)
+    if rng.random() < 0.5:
+        new.aim_x_m, new.aim_y_m = new.aim_x_m + east_m, new.aim_y_m + north_m
+    else:
+        new.x_m, new.y_m = new.x_m + east_m, new.y_m + north_m
+
+
+@kernel
+def _leave_zone(new: Cell, floors: Floors, rng: np.random.Generator) -> None:
+    """Fly straight out of a zone, in any direction, and leave the circle where it is."""
+    heading, step_m = 2 * math.pi * rng.random(), 5.0
+    while step_m < 1000 and math.isinf(lowest_m(floors, new.x_m, new.y_m)):
+        new.x_m, new.y_m = (
+            new.x_m + step_m * math.cos(heading),
+            new.y_m + step_m * math.sin(heading),
+        )
+        step_m *= 1.15
+
+
+@kernel
 def _reach_for(new: Cell, x_m: float, y_m: float, rng: np.random.Generator) -> None:
     """Move the circle's edge just past a place, by some mix of shifting and resizing."""
-    away_m = max(math.hypot(x_m - new.x_m, y_m - new.y_m), 1e-9)
+    away_m = max(math.hypot(x_m - new.aim_x_m, y_m - new.aim_y_m), 1e-9)
     gap_m = away_m - new.radius_m
     gap_m += math.copysign(_CLEARANCE_M + 3 * rng.random() ** 3, gap_m)
     shift_m = gap_m * (0.0, 0.5, 1.0)[int(rng.random() * 3)]
-    new.x_m += (x_m - new.x_m) / away_m * shift_m
-    new.y_m += (y_m - new.y_m) / away_m * shift_m
+    _shift(new, (x_m - new.aim_x_m) / away_m * shift_m, (y_m - new.aim_y_m) / away_m * shift_m)
     new.radius_m += gap_m - shift_m
 
 
@@ -67,8 +100,7 @@ def _nudge(new: Cell, rng: np.random.Generator) -> None:
     reach_m, kind = max(new.radius_m, new.altitude_m / 2, _SMALLEST_STEP_M), rng.random()
     if kind < 0.5:
         step_m, heading = size * reach_m, 2 * math.pi * rng.random()
-        new.x_m += step_m * math.cos(heading)
-        new.y_m += step_m * math.sin(heading)
+        _shift(new, step_m * math.cos(heading), step_m * math.sin(heading))
         if kind < 0.25:  # the opposite edge stays where it is
             new.radius_m += math.copysign(step_m, rng.random() - 0.5)
         return
@@ -84,7 +116,9 @@ def _relocate(new: Cell, x_m: float, y_m: float, bounds: Bounds, rng: np.random.
     """Start afresh over someone."""
     span = bounds.max_altitude_m / bounds.min_altitude_m
     new.x_m, new.y_m, new.altitude_m = x_m, y_m, bounds.min_altitude_m * span ** (rng.random() ** 2)
+    new.aim_x_m, new.aim_y_m = x_m, y_m
     new.radius_m = new.altitude_m * math.exp(2.5 * rng.random() - 1)
+    _leave_zone(new, bounds.floors, rng)
 
 
 @kernel
@@ -101,7 +135,7 @@ def propose(
 ) -> int:
     """Write a cell into `moved`, as it is and then as changed, and return which it is.
 
-    That is -1 if it would come too near another.
+    That is -1 if the change is not allowed.
     """
     cells, x_m, y_m = state.cells, state.points.x_m, state.points.y_m
     kind, cell, point = rng.random(), int(rng.random() * len(cells)), 0
@@ -118,22 +152,30 @@ def propose(
     elif 0.87 < kind < 0.95 and not math.isnan(state.origins[cell].x_m):
         _fall_back(new, state.origins[cell], max(2 * rng.random() - 1, 0.0))
     elif kind < 0.95 or bounds.channels == 1:
-        _nudge(new, rng)
+        if bounds.may_aim and rng.random() < _AIMING_SHARE:
+            _swing(new, rng)
+        else:
+            _nudge(new, rng)
     if (kind <= 0.05 or kind >= 0.95) and bounds.channels > 1:
         new.channel += 1 + int(rng.random() * (bounds.channels - 1))
         new.channel %= bounds.channels
-    confine(new, bounds)
-    return cell if is_clear(cells, cell, new, bounds.min_separation_m) else -1
+    allowed = confine(new, bounds) and is_clear(cells, cell, new, bounds.min_separation_m)
+    return cell if allowed else -1
 
 
 @compiled
-def confine(new: Cell, bounds: Bounds) -> None:
+def confine(new: Cell, bounds: Bounds) -> bool:
+    """Bring a cell within the limits of altitude and reach, and say whether that could be done."""
     floor_m, ceiling_m = bounds.min_altitude_m, bounds.max_altitude_m
-    new.altitude_m = min(max(new.altitude_m, floor_m), ceiling_m)
+    above_m = max(floor_m, lowest_m(bounds.floors, new.x_m, new.y_m))
+    new.altitude_m = min(max(new.altitude_m, above_m), ceiling_m)
+    if not bounds.may_aim:
+        new.aim_x_m, new.aim_y_m = new.x_m, new.y_m
     up = (new.altitude_m - floor_m) / max(ceiling_m - floor_m, 1e-9)
-    new.aim_x_m, new.aim_y_m = new.x_m, new.y_m
     band = min(int(up * len(bounds.max_radius_m)), len(bounds.max_radius_m) - 1)
-    new.radius_m = min(max(new.radius_m, 0.0), bounds.max_radius_m[band])
+    reach_m = bounds.max_radius_m[band] - math.hypot(new.aim_x_m - new.x_m, new.aim_y_m - new.y_m)
+    new.radius_m = max(min(new.radius_m, reach_m), 0.0)
+    return bool(above_m <= ceiling_m and reach_m >= 0)
 
 
 @compiled

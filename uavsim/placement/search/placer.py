@@ -14,7 +14,7 @@ def place(problem: Problem) -> Cells:
     if problem.max_uavs == 0 or problem.uavs == 0 or problem.evaluate(Cells()).target_met:
         return Cells()
     ahead = forecast(problem)
-    annealer = Annealer(problem, ahead.xy_m, ahead.weight, ahead.headroom)
+    annealer = Annealer(problem, ahead)
     search = Search(problem, annealer)
     flying = annealer.solution(problem.flying, flying=True)
     if len(flying) and problem.controller.warm_start:

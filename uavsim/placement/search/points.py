@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavsim.radio.gains.draws import independent_draws, is_drawn
+from uavsim.radio.network import Network
+from uavsim.radio.sinr import GROUND, Reception, silence
 from uavsim.units import Floats
 
 STRIP = 64
+_SETS_OF_DRAWS = 64
 
 
 class Points(NamedTuple):
@@ -16,10 +20,24 @@ class Points(NamedTuple):
     y_m: Floats
     weight: Floats  # how many users each stands for
     strip_west_m: Floats
+    ground_mw: Floats  # (sectors, points), for the uplink
+    # (sets, 2, points), a set a cell. They go with the point and not with any place, so they have
+    # the statistics of the shadowing, but no pattern that a plan could be fitted to.
+    draws: Floats
 
 
-def arrange(xy_m: Floats, weight: Floats) -> Points:
+def arrange(
+    xy_m: Floats, weight: Floats, network: Network, channels: int, rng: np.random.Generator
+) -> tuple[Points, Reception]:
+    """The points, and what they receive with no UAV on any of the channels."""
     eastward = np.argsort(xy_m[:, 0], kind="stable")
     order = eastward[np.lexsort((xy_m[eastward, 1], np.arange(len(xy_m)) // STRIP))]
     x_m, y_m = xy_m[order].T.copy()
-    return Points(x_m, y_m, weight[order], xy_m[eastward[::STRIP], 0])
+    draws = np.zeros((1, 2, len(x_m)))
+    if is_drawn(network.budget):
+        network, draws = network.scattered(rng), independent_draws(_SETS_OF_DRAWS, len(x_m), rng)
+    ground_mw = np.empty((network.grounds if network.traffic.has_uplink else 1, len(x_m)))
+    ground, heard = network.ground_reception(xy_m[order], ground_mw), silence(channels, len(x_m))
+    for name in ("station", "signal_mw", "interference_mw"):
+        getattr(heard, name)[GROUND] = getattr(ground, name)[GROUND]
+    return Points(x_m, y_m, weight[order], xy_m[eastward[::STRIP], 0], ground_mw, draws), heard

@@ -1,40 +1,43 @@
-"""The search's running score. It takes the scorer's steps, on the points that a move touches."""
+"""The search's running state. It takes the scorer's steps, on the points that a move touches."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.compiled import compiled, kernel
+from uavsim.compiled import kernel
 from uavsim.placement.search.points import STRIP, Points
-from uavsim.radio.backhaul import Routes
 from uavsim.radio.budget import CONE, Budget, RadioModel
 from uavsim.radio.cells import NOBODY, Cell, Users
 from uavsim.radio.gains.air import fill_air_mw
-from uavsim.radio.rates import Service, fill_peak_mbps, share_bands
+from uavsim.radio.gains.paths import Draws, Paths
+from uavsim.radio.rates.flows import fill_link_mbps
+from uavsim.radio.rates.full_buffer import fill_peak_mbps
+from uavsim.radio.rates.service import Service, unrated
 from uavsim.radio.sinr import GROUND, Reception, add_station, associate, layer_of, silence
-from uavsim.units import Bools, Floats, Ints, Records
+from uavsim.units import Floats, Ints, Records
+
+# Where a cell's UAV is now, or NaN; and which of the points' sets of draws is the cell's.
+ORIGIN = np.dtype([("x_m", float), ("y_m", float), ("altitude_m", float), ("draws", int)])
 
 
 class State(NamedTuple):
     """Some cells, and what each point gets from them."""
 
     cells: Records
-    origins: Records  # where each cell's UAV is now, or NaN
+    origins: Records
     points: Points
     power_mw: Floats  # (cells, points)
     heard: Reception
     service: Service
-    rate_mbps: Floats
     penalty: Floats  # what it costs to leave each point unsatisfied
 
     @staticmethod
     def silent(cells: Records, origins: Records, points: Points, ground: Reception) -> "State":
         count = len(points.weight)
-        service = Service(np.full(count, NOBODY), np.zeros(count), points.weight)
+        service = unrated(np.full(count, NOBODY), points.weight)
         heard = Reception._make(part.copy() for part in ground)
-        power_mw, rate_mbps = np.zeros((len(cells), count)), np.zeros(count)
-        penalty = points.weight.copy()
-        return State(cells, origins, points, power_mw, heard, service, rate_mbps, penalty)
+        power_mw, penalty = np.zeros((len(cells), count)), points.weight.copy()
+        return State(cells, origins, points, power_mw, heard, service, penalty)
 
 
 class Trial(NamedTuple):
@@ -46,18 +49,13 @@ class Trial(NamedTuple):
     serving: Ints
     sinr: Floats
     peak_mbps: Floats
+    work: Floats  # rows for `Paths`
 
     @staticmethod
     def blank(channels: int, points: int) -> "Trial":
         (touched, serving), heard = np.zeros((2, points + 1), np.int64), silence(channels, points)
-        return Trial(touched, np.zeros(points), heard, serving, *np.zeros((2, points)))
-
-
-class Score(NamedTuple):
-    satisfied: float
-    weighted: float  # the same users, counted by their penalty weights
-    sumrate_mbps: float
-    behind_idle_relay: float  # no UAV may be there only to relay, so these users do not count
+        power_mw, sinr, peak_mbps = np.zeros((3, points))
+        return Trial(touched, power_mw, heard, serving, sinr, peak_mbps, np.zeros(points))
 
 
 @kernel
@@ -65,8 +63,8 @@ def _span(points: Points, old: Cell, new: Cell, budget: Budget) -> tuple[int, in
     """The run of points that a cell's change can touch."""
     if budget.antenna != CONE:
         return 0, len(points.x_m)
-    west_m = min(old.x_m - old.radius_m, new.x_m - new.radius_m)
-    east_m = max(old.x_m + old.radius_m, new.x_m + new.radius_m)
+    west_m = min(old.aim_x_m - old.radius_m, new.aim_x_m - new.radius_m)
+    east_m = max(old.aim_x_m + old.radius_m, new.aim_x_m + new.radius_m)
     first = last = 0
     for strip, strip_m in enumerate(points.strip_west_m):
         first = strip if strip_m < west_m - 1 else first
@@ -80,8 +78,10 @@ def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel)
     points, old, held_mw = state.points, state.cells[cell], state.power_mw[cell]
     first, end = _span(points, old, new, model.budget)
     fresh_mw, touched, count = trial.power_mw, trial.touched, 0
+    own, work = points.draws[state.origins[cell].draws % len(points.draws)], trial.work
+    paths = Paths(Draws(own[0][first:], own[1][first:]), work, work, work, work, work)
     within = Users(points.x_m[first:end], points.y_m[first:end])
-    fill_air_mw(fresh_mw[first:end], within, new, model)
+    fill_air_mw(fresh_mw[first:end], paths, within, new, model)
     retuned = old.channel != new.channel
     for i in range(first, end):
         power_mw = fresh_mw[i]
@@ -92,7 +92,7 @@ def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel)
             _copy_reception(state.heard, i, trial.heard, n, layer)
     _remove(state, trial, count, cell, retuned, model.budget.grounds)
     add_station(trial.heard, layer_of(new), model.budget.grounds + cell, fresh_mw[:count])
-    associate(trial.heard, model.budget, trial.serving[:count], trial.sinr)
+    associate(trial.heard, model.budget.band, trial.serving[:count], trial.sinr)
     return count
 
 
@@ -125,53 +125,48 @@ def _remove(state: State, trial: Trial, count: int, cell: int, retuned: bool, gr
 
 
 @kernel
-def apply(state: State, trial: Trial, count: int, budget: Budget) -> None:
-    """Put the previewed service in place. Most moves are turned down before this is needed."""
-    fill_peak_mbps(trial.peak_mbps, trial.serving[:count], trial.sinr, budget)
-    undo(state, trial, count)
+def _fill_peaks(out_mbps: Floats, serving: Ints, sinr: Floats, budget: Budget, flows: bool) -> None:
+    if flows:
+        fill_link_mbps(out_mbps, serving, sinr, budget.grounds, budget.band)
+    else:
+        fill_peak_mbps(out_mbps, serving, sinr, budget)
 
 
 @kernel
-def undo(state: State, trial: Trial, count: int) -> None:
-    serving, peak_mbps = state.service.serving, state.service.peak_mbps
-    for n, i in enumerate(trial.touched[:count]):
+def apply(state: State, trial: Trial, count: int, cell: int, budget: Budget, flows: bool) -> None:
+    """Put the previewed service in place. Most moves are turned down before this is needed."""
+    _fill_peaks(trial.peak_mbps, trial.serving[:count], trial.sinr, budget, flows)
+    undo(state, trial, count, cell)
+
+
+@kernel
+def undo(state: State, trial: Trial, count: int, cell: int) -> None:
+    serving, peak_mbps, power_mw = (
+        state.service.serving,
+        state.service.peak_mbps,
+        state.power_mw[cell],
+    )
+    for n in range(count):
+        i = np.uint64(trial.touched[n])
         serving[i], trial.serving[n] = trial.serving[n], serving[i]
         peak_mbps[i], trial.peak_mbps[n] = trial.peak_mbps[n], peak_mbps[i]
+        power_mw[i], trial.power_mw[n] = trial.power_mw[n], power_mw[i]
 
 
 @kernel
-def commit(state: State, trial: Trial, count: int, cell: int) -> None:
-    for n, i in enumerate(trial.touched[:count]):
-        state.power_mw[cell, i] = trial.power_mw[n]
+def commit(state: State, trial: Trial, count: int) -> None:
     for layer in range(GROUND + 1, len(state.heard.station)):
         for n, i in enumerate(trial.touched[:count]):
             _copy_reception(trial.heard, n, state.heard, i, layer)
 
 
 @kernel
-def switch_on(state: State, trial: Trial, model: RadioModel) -> None:
+def switch_on(state: State, trial: Trial, model: RadioModel, flows: bool) -> None:
     """Bring a silent state's cells on the air, one by one."""
-    service = state.service
-    associate(state.heard, model.budget, service.serving, trial.sinr)
-    fill_peak_mbps(service.peak_mbps, service.serving, trial.sinr, model.budget)
+    service, budget = state.service, model.budget
+    associate(state.heard, budget.band, service.serving, trial.sinr)
+    _fill_peaks(service.peak_mbps, service.serving, trial.sinr, budget, flows)
     for cell in range(len(state.cells)):
         count = preview(state, trial, cell, state.cells[cell], model)
-        apply(state, trial, count, model.budget)
-        commit(state, trial, count, cell)
-
-
-@compiled
-def score_of(state: State, routes: Routes, budget: Budget, satisfied: Bools) -> Score:
-    """Share out each station's band, and write whether each point is `satisfied`."""
-    weight, penalty, rate_mbps = state.points.weight, state.penalty, state.rate_mbps
-    users, _ = share_bands(state.service, routes, budget, rate_mbps)
-    people = weighted = sumrate_mbps = behind_idle_relay = 0.0
-    for j, feeder in enumerate(routes.feeder):
-        if routes.hops[j] > 1 and users[feeder] == 0:
-            behind_idle_relay += users[budget.grounds + j]
-    for i in range(len(weight)):
-        satisfied[i] = rate_mbps[i] >= budget.min_rate_mbps
-        people += weight[i] * satisfied[i]
-        weighted += penalty[i] * satisfied[i]
-        sumrate_mbps += weight[i] * rate_mbps[i]
-    return Score(people, weighted, sumrate_mbps, behind_idle_relay)
+        apply(state, trial, count, cell, budget, flows)
+        commit(state, trial, count)

@@ -37,7 +37,8 @@ def _adjusted(search: Search, plan: Solution) -> Solution:
     temperature, fleet = _TEMPERATURE_SHARE * search.temperature(plan), search.problem.fleet
     cooling = Cooling(search.steps(plan, _STEPS_SHARE), temperature, temperature / 30)
     objective = Objective(
-        goal=_goal(search, margins=2),
+        enough=_goal(search, margins=2),
+        per_bonus=search.per_margin,
         per_m=search.problem.controller.search_share_per_km * search.users / 1000,
         climb_cost=max(fleet.speed_m_s / fleet.climb_m_s, 1.0) * _CLIMB_PENALTY,
     )

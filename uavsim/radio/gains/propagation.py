@@ -11,18 +11,18 @@ from uavsim.radio.settings import RadioSettings
 from uavsim.units import LIGHT_M_S, Floats
 
 
-class _Environment(NamedTuple):
+class Environment(NamedTuple):
     a: float
     b: float
     los_db: float
     nlos_db: float
 
 
-_ENVIRONMENTS = {
-    "suburban": _Environment(4.88, 0.43, 0.1, 21.0),
-    "urban": _Environment(9.61, 0.16, 1.0, 20.0),
-    "dense_urban": _Environment(12.08, 0.11, 1.6, 23.0),
-    "high_rise": _Environment(27.23, 0.08, 2.3, 34.0),
+ENVIRONMENTS = {
+    "suburban": Environment(4.88, 0.43, 0.1, 21.0),
+    "urban": Environment(9.61, 0.16, 1.0, 20.0),
+    "dense_urban": Environment(12.08, 0.11, 1.6, 23.0),
+    "high_rise": Environment(27.23, 0.08, 2.3, 34.0),
 }
 
 
@@ -33,7 +33,7 @@ def loss_at_one_metre_db(carrier_hz: float) -> float:
 
 def excess_loss_db(elevation_deg: Floats, environment: str) -> Floats:
     """The mean loss beyond free space, weighted by the chance of a line of sight."""
-    a, b, los_db, nlos_db = _ENVIRONMENTS[environment]
+    a, b, los_db, nlos_db = ENVIRONMENTS[environment]
     los_share = 1 / (1 + a * np.exp(-b * (elevation_deg - a)))
     return nlos_db + los_share * (los_db - nlos_db)
 

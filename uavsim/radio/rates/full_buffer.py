@@ -1,0 +1,91 @@
+"""Everyone downloads without end, so a station shares its band among all whom it serves."""
+
+import heapq
+import math
+
+import numpy as np
+
+from uavsim.compiled import compiled, kernel
+from uavsim.radio.backhaul import Routes, limits
+from uavsim.radio.budget import Band, Budget, RadioModel
+from uavsim.radio.cells import NOBODY
+from uavsim.radio.rates.service import Loads, Service, link_mbps, unrated
+from uavsim.units import Floats, Ints
+
+_ROUNDING = 1e-9  # capped rates often fill a band exactly
+
+
+@kernel
+def peak_rate_mbps(sinr: float, on_ground: bool, band: Band) -> float:
+    rate_mbps = link_mbps(math.log2(1 + sinr), on_ground, band)
+    # The paper's chance that Rayleigh fading leaves a ground link above the threshold.
+    return rate_mbps * math.exp(-band.threshold / sinr) if on_ground else rate_mbps
+
+
+@kernel
+def fill_peak_mbps(out_mbps: Floats, serving: Ints, sinr: Floats, budget: Budget) -> None:
+    for i, station in enumerate(serving):
+        on_ground = station < budget.grounds
+        out_mbps[i] = 0.0 if station == NOBODY else peak_rate_mbps(sinr[i], on_ground, budget.band)
+
+
+@compiled
+def _grant_minimum(service: Service, min_rate_mbps: float, left: Floats) -> Floats:
+    """Give out the minimum rate, cheapest first, and take its cost off each band that is `left`."""
+    serving, peak_mbps, weight = service.serving, service.peak_mbps, service.weight
+    granted_mbps = np.zeros(len(serving))
+    for i in range(len(serving)):
+        if serving[i] != NOBODY:
+            granted_mbps[i] = min_rate_mbps
+            left[serving[i] + 1] -= weight[i] * min_rate_mbps / peak_mbps[i]
+    for column in range(1, len(left)):
+        if left[column] < -_ROUNDING:
+            queue = [(-peak_mbps[i], i) for i in range(len(serving)) if serving[i] == column - 1]
+            heapq.heapify(queue)  # far quicker to compile than a sort
+            left[column] = 1.0
+            while queue:
+                _, i = heapq.heappop(queue)
+                need = weight[i] * min_rate_mbps / peak_mbps[i]
+                if need <= left[column] + _ROUNDING:
+                    left[column] -= need
+                else:
+                    granted_mbps[i] = 0.0
+        left[column] = max(left[column], 0.0)
+    return granted_mbps
+
+
+@compiled
+def share_bands(service: Service, routes: Routes, model: RadioModel) -> Loads:
+    """Write each user's rates. A station with any user at all is always busy."""
+    budget = model.budget
+    serving, peak_mbps, weight = service.serving, service.peak_mbps, service.weight
+    sums = np.zeros((4, 1 + budget.grounds + len(routes.feeder)))  # column 0 is nobody
+    users, offered_mbps, left, load = sums[0], sums[1], sums[2], sums[3]
+    for i in range(len(serving)):
+        users[serving[i] + 1] += weight[i]
+        offered_mbps[serving[i] + 1] += weight[i] * peak_mbps[i]
+    left[:] = 1.0
+    granted_mbps = np.empty(0)
+    if budget.guarantee:
+        granted_mbps = _grant_minimum(service, budget.band.min_rate_mbps, left)
+    for column in range(len(users)):
+        offered_mbps[column] *= left[column] / users[column] if users[column] else 0.0
+    for i in range(len(granted_mbps)):
+        offered_mbps[serving[i] + 1] += weight[i] * granted_mbps[i]
+    scale, spare_mbps = limits(offered_mbps[1:], routes, model)
+    for i in range(len(serving)):
+        column, sure_mbps = serving[i] + 1, granted_mbps[i] if budget.guarantee else 0.0
+        access_mbps = sure_mbps + peak_mbps[i] * left[column] / users[column]
+        service.access_mbps[i], service.rate_mbps[i] = access_mbps, access_mbps * scale[serving[i]]
+    for column in range(len(users)):
+        load[column] = users[column] > 0
+    return Loads(users[1:], load[1:], offered_mbps[1:], scale, spare_mbps)
+
+
+@compiled
+def schedule(
+    serving: Ints, sinr: Floats, routes: Routes, model: RadioModel
+) -> tuple[Service, Loads]:
+    service = unrated(serving, np.ones(len(serving)))
+    fill_peak_mbps(service.peak_mbps, serving, sinr, model.budget)
+    return service, share_bands(service, routes, model)

@@ -1,0 +1,73 @@
+"""Elementary functions that the compiler can vectorise, as it cannot a call to the C library.
+
+Each is a Taylor series on a narrowed range, and takes only finite numbers.
+"""
+
+import math
+
+import numpy as np
+
+from uavsim.compiled import inlined
+from uavsim.units import Floats
+
+LOG2_PER_DB = math.log2(10) / 10
+_EXP2 = np.array([math.log(2) ** n / math.factorial(n) for n in range(13)])
+_LOG2 = np.array([2 / math.log(2) / (2 * n + 1) for n in range(10)])
+_ATAN_DEG = np.array([math.degrees((-1) ** n / (2 * n + 1)) for n in range(12)])
+_COS = np.array([(-1) ** n / math.factorial(2 * n) for n in range(12)])
+_MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+@inlined
+def _series(x: float, terms: Floats) -> float:
+    total = 0.0
+    for n in range(len(terms) - 1, -1, -1):
+        total = total * x + terms[n]
+    return total
+
+
+@inlined
+def exp2(x: float) -> float:
+    """To 14 digits. Beyond ±1000 it stays level."""
+    x = min(max(x, -1000.0), 1000.0)
+    whole = np.floor(x + 0.5)
+    power = np.int64((np.int32(whole) + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)
+    return float(power * _series(x - whole, _EXP2))
+
+
+@inlined
+def log2(x: float) -> float:
+    """To 14 digits, for x above 0."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _ROOT_HALF_BITS) >> _MANTISSA_BITS
+    mantissa = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)
+    ratio = float((mantissa - 1) / (mantissa + 1))
+    return float(np.int32(exponent)) + ratio * _series(ratio * ratio, _LOG2)
+
+
+@inlined
+def exp(x: float) -> float:
+    return exp2(x * math.log2(math.e))
+
+
+@inlined
+def linear(value_db: float) -> float:
+    return exp2(value_db * LOG2_PER_DB)
+
+
+@inlined
+def atan2_deg(y: float, x: float) -> float:
+    """To 1e-9 of a degree."""
+    less, more = min(abs(x), abs(y)), max(max(abs(x), abs(y)), 1e-300)
+    steep = less > math.tan(math.pi / 8) * more
+    ratio = (less - more if steep else less) / (less + more if steep else more)
+    angle = (45.0 if steep else 0.0) + ratio * _series(ratio * ratio, _ATAN_DEG)
+    angle = 90 - angle if abs(y) > abs(x) else angle
+    return math.copysign(180 - angle if x < 0 else angle, y)
+
+
+@inlined
+def cos(x: float) -> float:
+    """To 1e-11, from -π to π."""
+    return _series(x * x, _COS)
