@@ -11,8 +11,8 @@ from uavsim.crowd.paths import Paths
 from uavsim.crowd.population import Population
 from uavsim.crowd.race import generated_field, race_paths, replayed_field
 from uavsim.crowd.spectators import spectator_paths
-from uavsim.crowd.venue import venue_paths
-from uavsim.crowd.walks import Walker, straight_walks
+from uavsim.crowd.venue import out_of_reach_notes, venue_paths
+from uavsim.crowd.walks import Walker
 from uavsim.formats.races import read_splits
 from uavsim.formats.tracks import read_tracks
 from uavsim.formats.types import Tracks
@@ -45,7 +45,7 @@ class CrowdBuilder:
     frame: MapFrame
     course: Course | None
     notes: list[str] = field(default_factory=list)
-    walk: Walker = straight_walks
+    walk: Walker = field(default_factory=Walker)
     _built: dict[int, Paths] = field(default_factory=dict)
 
     def population(self) -> Population:
@@ -69,6 +69,7 @@ class CrowdBuilder:
             case settings.HotspotsCrowd():
                 return hotspot_paths(crowd, rng)
             case settings.VenueCrowd():
+                self.notes += out_of_reach_notes(crowd, self.walk)
                 return venue_paths(crowd, rng, self.duration_s, self.walk)
             case settings.TraceCrowd():
                 tracks = read_tracks(crowd.path, crowd, self.frame)

@@ -122,9 +122,8 @@ def _rows(legs: _Legs, chosen: Bools | Ints) -> _Legs:
 
 
 def _legs_of(people: Ints, walks: Walks, plan_s: Floats) -> _Legs:
-    kept = ~np.isnan(walks.time_s)
-    person = np.repeat(people, kept.sum(axis=1))
-    return _Legs(person, walks.time_s[kept], walks.xy_m[kept], plan_s[kept])
+    row, time_s, xy_m = walks.rows()
+    return _Legs(people[row], time_s, xy_m, plan_s[~np.isnan(walks.time_s)])
 
 
 def _merged(parts: tuple[_Legs, ...]) -> _Legs:

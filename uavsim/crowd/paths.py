@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from uavsim.compiled import compiled
-from uavsim.crowd.walks import Walks
+from uavsim.crowd.walks import Waypoints
 from uavsim.geometry.course import Course
 from uavsim.units import Floats, Ints
 
@@ -67,9 +67,13 @@ class Paths:
         return cls(ids, end - kept.sum(axis=1), end, time_s[kept], x_m, y_m, course=course)
 
     @classmethod
-    def from_walks(cls, walks: Walks, pace_m_s: Floats) -> Self:
-        paths = cls.from_grid(walks.time_s, walks.xy_m[..., 0], walks.xy_m[..., 1])
-        return replace(paths, pace_m_s=pace_m_s)
+    def from_waypoints(cls, parts: list[Waypoints], pace_m_s: Floats) -> Self:
+        """Each person's waypoints from one part after another."""
+        person, time_s, xy_m = map(np.concatenate, zip(*parts, strict=True))
+        order, counts = np.argsort(person, kind="stable"), np.bincount(person, None, len(pace_m_s))
+        ids, end = np.arange(len(counts)), counts.cumsum()
+        x_m, y_m = xy_m[order].T.copy()
+        return cls(ids, end - counts, end, time_s[order], x_m, y_m, pace_m_s=pace_m_s)
 
     def __len__(self) -> int:
         return len(self.first)

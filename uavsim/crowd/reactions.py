@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from uavsim.crowd.itinerary import Itinerary
 from uavsim.crowd.paths import Paths
@@ -21,8 +20,10 @@ class Reactions:
 
     def arrive(self, event: Arrive, at_m: Floats, to_m: Floats) -> Paths:
         pace_m_s = paces_m_s(self.rng, event.people)
+        at_m = self.walk.nearest_m(at_m[None], at_m[None])
         start = waypoint(self._times_s(event, event.people), np.tile(at_m, (event.people, 1)))
-        return Paths.from_walks(self._there_and_back(event, start, to_m, pace_m_s), pace_m_s)
+        walks = self._there_and_back(event, start, to_m, pace_m_s)
+        return Paths.from_waypoints([walks.rows()], pace_m_s)
 
     def gather(self, event: Gather, to_m: Floats, crowd: Itinerary) -> tuple[Itinerary, int]:
         present = crowd.at(event.time_s).person
@@ -37,7 +38,7 @@ class Reactions:
         people, start = self._set_off(event, crowd, present)
         here = ~np.isnan(start.end_m[:, 0])
         start_s, start_m = start.end_s[here], start.end_m[here]
-        exit_m = exits_m[KDTree(exits_m).query(start_m)[1]]
+        exit_m = self.walk.exit_m(start_m, exits_m)
         out = self.walk(start_m, exit_m, start_s, self._paces_m_s(crowd, people[here]))
         crowd = crowd.with_departures(people[here], chained(waypoint(start_s, start_m), out))
         # Whoever is away when their turn comes, as in a gap of their track, stays away.
@@ -58,7 +59,8 @@ class Reactions:
     def _there_and_back(
         self, event: Arrive | Gather, start: Walks, to_m: Floats, pace_m_s: Floats
     ) -> Walks:
-        goal_m = self.rng.normal(to_m, event.spread_m, start.end_m.shape)
+        drawn_m = self.rng.normal(to_m, event.spread_m, start.end_m.shape)
+        goal_m = self.walk.scattered_m(drawn_m, start.end_m)
         there = self.walk(start.end_m, goal_m, start.end_s, pace_m_s)
         stay = waypoint(there.end_s + event.stay_s, there.end_m)
         return chained(start, there, stay, self.walk(stay.end_m, start.end_m, stay.end_s, pace_m_s))

@@ -1,6 +1,7 @@
 """The `venue` crowd. Everyone takes their next walk in one round of array arithmetic."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from uavsim.crowd.walks import Walker, Walks, chained, paces_m_s, waypoint
 from uavsim.limits import MAX_FIXES, check_limit
 from uavsim.units import Floats
 
+_TO_BLAME = "a venue's people and stay_s"
+
 
 def venue_paths(
     crowd: VenueCrowd, rng: np.random.Generator, duration_s: float | None, walk: Walker
@@ -20,29 +23,46 @@ def venue_paths(
     arrive_s = venue.arrival_times_s()
     gate = rng.integers(len(crowd.gates_m), size=crowd.people)
     gate_m = np.array(crowd.gates_m)[gate]
-    queue_m = venue.scatter(gate_m, crowd.queue_spread_m)
+    queue_m = walk.scattered_m(venue.scatter(gate_m, crowd.queue_spread_m), gate_m)
     leave_s = rng.random(crowd.people) * crowd.leave_spread_s + (crowd.leave_s or 0.0)
     if crowd.leave_s is None:
         leave_s[:] = math.inf
     end_s = math.inf if crowd.leave_s is not None else duration_s or 0.0
     last_walk_s = end_s if crowd.leave_s is None else crowd.leave_s + crowd.leave_spread_s
     stays = last_walk_s / crowd.stay_s + len(crowd.programme)
-    check_limit(2 * stays * crowd.people, MAX_FIXES, "waypoints", "a venue's people and stay_s")
+    check_limit(2 * stays * crowd.people, MAX_FIXES, "waypoints", _TO_BLAME)
 
     free_s = venue.entry_times_s(arrive_s, gate)
-    legs, place_m = [waypoint(arrive_s, queue_m), waypoint(free_s, queue_m)], queue_m
-    while (walking := (free_s < leave_s) & (free_s <= end_s)).any():
-        act = venue.act_at(free_s)
-        goal_m = np.where(walking[:, None], venue.choose_places(act), place_m)
+    legs = [chained(waypoint(arrive_s, queue_m), waypoint(free_s, queue_m)).rows()]
+    place_m = queue_m
+    while (kept := (free_s < leave_s) & (free_s <= end_s)).any():
+        # Routes are shared, so those past the end walk too: a longer run must start as this one.
+        walking, act = free_s < leave_s, venue.act_at(free_s)
+        goal_m = place_m.copy()
+        goal_m[walking] = walk.scattered_m(venue.choose_places(act)[walking], place_m[walking])
         there = walk(place_m, goal_m, free_s, venue.pace_m_s)
         move_on_s = np.minimum(venue.moving_on_s(there.end_s, act), leave_s)
         free_s = np.where(walking, np.maximum(there.end_s, move_on_s), free_s)
         place_m = there.end_m
         time_s, xy_m = chained(there, waypoint(free_s, place_m))
-        legs.append(Walks(np.where(walking[:, None], time_s, np.nan), xy_m))
+        legs.append(Walks(np.where(kept[:, None], time_s, np.nan), xy_m).rows())
+        check_limit(sum(len(leg.time_s) for leg in legs), MAX_FIXES, "waypoints", _TO_BLAME)
     if crowd.leave_s is not None:
-        legs.append(walk(place_m, queue_m, free_s, venue.pace_m_s))
-    return Paths.from_walks(chained(*legs), venue.pace_m_s)
+        legs.append(walk(place_m, queue_m, free_s, venue.pace_m_s).rows())
+    return Paths.from_waypoints(legs, venue.pace_m_s)
+
+
+def out_of_reach_notes(crowd: VenueCrowd, walk: Walker) -> Iterator[str]:
+    """Of areas that are deep in a building or in water, or cut off from a gate."""
+    gates_m = np.array(crowd.gates_m)
+    for area in crowd.areas:
+        centre_m = np.tile([area.x_m or 0.0, area.y_m or 0.0], (len(gates_m), 1))
+        short_m = np.hypot(*(walk.nearest_m(centre_m, gates_m) - centre_m).T)
+        if short_m.max() > area.spread_m:
+            yield (
+                f"people from gate {short_m.argmax()} can come no nearer than "
+                f"{short_m.max():,.0f} m to the area {area.name!r} for buildings or water"
+            )
 
 
 class _Venue:

@@ -1,14 +1,22 @@
 """How people get from one place to another. Every walk of a venue or an event is laid out here."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from uavsim.units import Floats
+from uavsim.units import Floats, Ints
 
 WALK_M_S = 1.2
 _PACE_SPREAD = 0.25  # people walk up to this share faster or slower than the mean
+
+
+class Waypoints(NamedTuple):
+    """A row a waypoint, by person and then time."""
+
+    person: Ints
+    time_s: Floats
+    xy_m: Floats
 
 
 class Walks(NamedTuple):
@@ -25,13 +33,30 @@ class Walks(NamedTuple):
     def end_m(self) -> Floats:
         return self.xy_m[:, -1]
 
+    def rows(self) -> Waypoints:
+        kept = ~np.isnan(self.time_s)
+        return Waypoints(np.nonzero(kept)[0], self.time_s[kept], self.xy_m[kept])
 
-# From starts, goals, departure times and speeds, a row a person.
-Walker = Callable[[Floats, Floats, Floats, Floats], Walks]
 
+class Walker:
+    """On an open plane, people stand anywhere and walk straight. Arrays have a row a person."""
 
-def straight_walks(start_m: Floats, goal_m: Floats, depart_s: Floats, pace_m_s: Floats) -> Walks:
-    return waypoint(depart_s + np.linalg.norm(goal_m - start_m, axis=1) / pace_m_s, goal_m)
+    def __call__(
+        self, start_m: Floats, goal_m: Floats, depart_s: Floats, pace_m_s: Floats
+    ) -> Walks:
+        return waypoint(depart_s + np.linalg.norm(goal_m - start_m, axis=1) / pace_m_s, goal_m)
+
+    def nearest_m(self, xy_m: Floats, from_m: Floats) -> Floats:
+        """How near to these places people can get, who come from `from_m`."""
+        return xy_m
+
+    def scattered_m(self, xy_m: Floats, from_m: Floats) -> Floats:
+        """Where they stand, if these are the places that they drew."""
+        return xy_m
+
+    def exit_m(self, start_m: Floats, exits_m: Floats) -> Floats:
+        """The exit that each takes."""
+        return np.asarray(exits_m[KDTree(exits_m).query(start_m)[1]])
 
 
 def waypoint(time_s: Floats, xy_m: Floats) -> Walks:

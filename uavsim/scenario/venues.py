@@ -1,11 +1,13 @@
-"""A venue's gates and areas, on the scenario's map."""
+"""A venue's gates and areas, on the scenario's map, and how people walk there."""
 
 import math
 
 from uavsim.crowd.settings import Area, CrowdSettings, VenueCrowd
+from uavsim.crowd.walks import Walker
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.stations import places_m
+from uavsim.site.site import Site
 
 
 def crowds_on_map(scenario: Scenario, frame: MapFrame) -> tuple[CrowdSettings, ...]:
@@ -14,6 +16,14 @@ def crowds_on_map(scenario: Scenario, frame: MapFrame) -> tuple[CrowdSettings, .
         _on_map(crowd, frame, scenario.site is not None) if crowd.kind == "venue" else crowd
         for crowd in scenario.crowds
     )
+
+
+def walker_on(site: Site | None) -> Walker:
+    if site is None:
+        return Walker()
+    from uavsim.crowd.site_walks import SiteWalker  # which loads Shapely
+
+    return SiteWalker(site)
 
 
 def _on_map(venue: VenueCrowd, frame: MapFrame, on_site: bool) -> VenueCrowd:

@@ -34,7 +34,7 @@ from uavsim.scenario.stations import (
     renumbered_failures,
     spelt_out,
 )
-from uavsim.scenario.venues import crowds_on_map
+from uavsim.scenario.venues import crowds_on_map, walker_on
 from uavsim.settings import Place
 from uavsim.site.site import Site, Zone
 from uavsim.units import Floats, Ints
@@ -85,8 +85,8 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     frame, notes = map_frame(scenario), list(range_notes(scenario))
     course = _course(scenario, frame, notes)
     site = load_site(scenario.site, frame, notes)
-    on_map = crowds_on_map(scenario, frame)
-    crowds = CrowdBuilder(on_map, scenario.seed, scenario.duration_s, frame, course, notes)
+    on_map, walk = crowds_on_map(scenario, frame), walker_on(site)
+    crowds = CrowdBuilder(on_map, scenario.seed, scenario.duration_s, frame, course, notes, walk)
     population = crowds.population()
     people_in_metres = any(map(_is_in_metres, scenario.crowds)) or (
         frame.origin is None and (len(population) > 0 or middle_xy_m is not None)

@@ -7,7 +7,7 @@ import shapely
 
 from uavsim.site.routes.search import Found, empty_graph, search
 from uavsim.site.routes.tree import Points, as_points, as_xy
-from uavsim.site.routes.walls import INSIDE, are_blocked, nearest_walls, walls_of
+from uavsim.site.routes.walls import INSIDE, STANDOFF_M, are_blocked, nearest_walls, walls_of
 from uavsim.units import Bools, Floats, Geometries, Ints
 
 # Trips share a search if their goals lie in one square, whose side is about this share of the
@@ -28,11 +28,12 @@ class Routes(NamedTuple):
 class Router:
     """Obstacles are polygons, which may overlap. Places are (places, 2) arrays in metres."""
 
-    def __init__(self, obstacles: Geometries) -> None:
+    def __init__(self, obstacles: Geometries, standoff_m: float = STANDOFF_M) -> None:
+        """Routes turn `standoff_m` out from a corner, and may miss a gap that is no wider."""
         # Two that touch at a point become one, which leaves every wall a single open side.
         grown = shapely.buffer(obstacles, _TOUCHING_M, join_style="mitre", mitre_limit=2)
         solids = shapely.get_parts(shapely.disjoint_subset_union_all(grown))
-        self._walls = walls_of(solids[~shapely.is_empty(solids)])
+        self._walls = walls_of(solids[~shapely.is_empty(solids)], standoff_m)
         self._graph = empty_graph(len(self._walls.rows))
 
     def region(self, xy_m: Floats, room_m: float = 0.0) -> Ints:

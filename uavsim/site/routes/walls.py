@@ -25,7 +25,7 @@ from uavsim.site.routes.tree import (
 )
 from uavsim.units import Geometries, Ints, Records
 
-# Routes turn this far out from a corner, so that no rounding decides whether one touches a wall.
+# How far from a wall a place is put, and the most by which a route stands off from a corner.
 STANDOFF_M = 0.02
 NO_WALL = -1
 INSIDE = -1  # the region of a point in an obstacle
@@ -34,8 +34,9 @@ _WALL = np.dtype(
     [
         ("start", complex),
         ("end", complex),
-        ("corner", complex),  # the start, moved out by the standoff
-        ("next_corner", complex),  # and the end
+        ("corner", complex),  # where routes turn: just off the start, so as to touch no wall
+        ("beside_start", complex),
+        ("beside_end", complex),
         ("normal", complex),  # out of the obstacle
         ("normal_before", complex),  # that of the wall which ends at the start
         ("juts", np.int64),  # whether the start is convex: only there can a shortest route turn
@@ -50,7 +51,7 @@ class Walls(NamedTuple):
     rows: Records  # in the order of the tree's leaves
 
 
-def walls_of(solids: Geometries) -> Walls:
+def walls_of(solids: Geometries, standoff_m: float) -> Walls:
     """Of polygons that do not touch each other."""
     solids = shapely.orient_polygons(shapely.simplify(solids, 1e-6))
     rings, owner = shapely.get_rings(solids, return_index=True)
@@ -62,8 +63,9 @@ def walls_of(solids: Geometries) -> Walls:
     before[np.diff(ring, prepend=-1) > 0] = np.flatnonzero(np.diff(ring, append=len(rings)))
     rows["normal"] = normal = np.sign(end - start) * -1j
     rows["normal_before"] = normal[before]
-    rows["corner"] = start + STANDOFF_M * np.sign(normal + normal[before])
-    rows["next_corner"][before] = rows["corner"]
+    outward = np.sign(normal + normal[before])
+    rows["corner"] = start + standoff_m * outward
+    rows["beside_start"] = rows["beside_end"][before] = start + STANDOFF_M * outward
     rows["juts"] = (normal * normal[before].conj()).imag > 0
     rows["region"] = _regions(rings, np.diff(owner, prepend=-1) == 0)[ring]
     ends_m = as_xy(np.stack([start, end]))
@@ -175,7 +177,7 @@ def nearest_walls(
             wall = walls.rows[index]
             share = _share_along(wall, point)
             foot = wall.start + share * (wall.end - wall.start)
-            beside[i] = wall.corner + share * (wall.next_corner - wall.corner)
+            beside[i] = wall.beside_start + share * (wall.beside_end - wall.beside_start)
             outward = wall.normal if 0 < share < 1 else beside[i] - foot
             is_open = dot(point - foot, outward) > 0 and squared(point - foot) >= room_m**2
             region[i] = wall.region if is_open else INSIDE
