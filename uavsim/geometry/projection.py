@@ -26,6 +26,7 @@ class MapFrame:
 
     def __init__(self, origin: tuple[float, float] | None = None) -> None:
         self.origin = origin
+        self.projected = 0  # positions so far
 
     def settle(self, lat: Floats, lon: Floats) -> tuple[float, float]:
         """The origin, which these degrees fix if there is none yet."""
@@ -36,6 +37,7 @@ class MapFrame:
     def to_metres(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
         lat, lon = np.asarray(lat, dtype=np.float64), np.asarray(lon, dtype=np.float64)
         origin = self.settle(lat, lon)
+        self.projected += lon.size
         fitted = _through_a_fit(self._projection, lon, lat) if lon.size > _MANY else None
         x_m, y_m = fitted or self._projection(lon, lat)
         if not (np.isfinite(x_m).all() and np.isfinite(y_m).all()):

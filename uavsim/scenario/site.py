@@ -23,8 +23,8 @@ _CHECK = "check the map, the order of lat and lon, and the origin"
 
 
 @dataclass(frozen=True, eq=False)
-class Event:
-    """Where things happen, as (places, 2)."""
+class Extent:
+    """Where the event is, as (places, 2)."""
 
     people_m: Floats  # and the course
     others_m: Floats  # masts and depots
@@ -64,19 +64,19 @@ def load_site(settings: SiteSettings | None, frame: MapFrame, notes: list[str]) 
     return site_of(found, settings.default_height_m, edge)
 
 
-def site_near(site: Site, settings: SiteSettings, event: Event, notes: list[str]) -> Site:
+def site_near(site: Site, settings: SiteSettings, extent: Extent, notes: list[str]) -> Site:
     """The part of the site that is near the event."""
     import shapely
 
     from uavsim.site.build import NEAR_M, height_notes, within
     from uavsim.site.edge import hull
 
-    kept = within(site, event.reach(NEAR_M)) if len(event.people_m) else site
+    kept = within(site, extent.reach(NEAR_M)) if len(extent.people_m) else site
     own = height_notes(kept)
     if not len(site.buildings):
         own.append("There are no buildings in this map.")
-    elif len(event.people_m):
-        apart_m = shapely.distance(hull(event.people_m, 1.0), site.buildings).min()
+    elif len(extent.people_m):
+        apart_m = shapely.distance(hull(extent.people_m, 1.0), site.buildings).min()
         if apart_m > NEAR_M:
             nearest = f"the nearest is {apart_m / 1000:,.1f} km away"
             own.append(f"There are no buildings near the event: {nearest}; {_CHECK}.")
@@ -85,9 +85,9 @@ def site_near(site: Site, settings: SiteSettings, event: Event, notes: list[str]
 
 
 def load_zones(
-    scenario: Scenario, frame: MapFrame, notes: list[str], event: Event | None = None
+    scenario: Scenario, frame: MapFrame, notes: list[str], extent: Extent | None = None
 ) -> tuple[Zone, ...]:
-    """Of a file's zones, which may be a whole country's, only those near the `event` are kept."""
+    """Of a file's zones, which may be a whole country's, only those near `extent` are kept."""
     zones: list[Zone] = []
     for index, entry in enumerate(scenario.zones):
         from uavsim.geometry.polygons import grown
@@ -100,8 +100,8 @@ def load_zones(
             Zone(entry.name or name or f"Zone {index}", area, grown(area, entry.margin_m), index)
             for name, area in areas
         ]
-        if entry.path is not None and event is not None and len(event.people_m):
-            reach = event.reach(_ZONES_NEAR_M)
+        if entry.path is not None and extent is not None and len(extent.people_m):
+            reach = extent.reach(_ZONES_NEAR_M)
             own = [zone for zone in own if reach.intersects(zone.closed)]
             if len(own) < len(areas):
                 advice = "" if own else f"; {_CHECK}"

@@ -23,7 +23,7 @@ from uavsim.scenario.model import Scenario
 from uavsim.scenario.notes.ranges import range_notes
 from uavsim.scenario.notes.unused import unused_notes
 from uavsim.scenario.schedule import Schedule
-from uavsim.scenario.site import Event, in_degrees, load_site, load_zones, site_near
+from uavsim.scenario.site import Extent, in_degrees, load_site, load_zones, site_near
 from uavsim.scenario.stations import (
     Masts,
     check_count,
@@ -87,10 +87,14 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     site = load_site(scenario.site, frame, notes)
     on_map, walk = crowds_on_map(scenario, frame), walker_on(site)
     crowds = CrowdBuilder(on_map, scenario.seed, scenario.duration_s, frame, course, notes, walk)
+    projected = frame.projected
     population = crowds.population()
     people_in_metres = any(map(_is_in_metres, scenario.crowds)) or (
         frame.origin is None and (len(population) > 0 or middle_xy_m is not None)
     )
+    if scenario.site is not None:  # it has fixed the origin, so that tells nothing
+        has_tracks = any(crowd.kind == "trace" for crowd in scenario.crowds)
+        people_in_metres |= users_xy_m is not None or (has_tracks and frame.projected == projected)
     people = partial(_whereabouts, population, users_xy_m)
     entries = [masts_of(entry, course, people, frame, notes) for entry in scenario.ground_stations]
     if not entries:
@@ -104,11 +108,11 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     depots_m = places_m(scenario.fleet.depots, frame)
     zones: tuple[Zone, ...] = ()
     if scenario.site or scenario.zones:
-        people_m = np.vstack([next(people()), *([course.xy_m] if course else [])])
-        event = Event(people_m, np.vstack([ground_xy_m, depots_m]))
-        zones = load_zones(scenario, frame, notes, event)
+        people_m = np.vstack([next(people()), *_planned_places_m(scenario, course, frame)])
+        extent = Extent(people_m, np.vstack([ground_xy_m, depots_m]))
+        zones = load_zones(scenario, frame, notes, extent)
         if site and scenario.site:
-            site = site_near(site, scenario.site, event, notes)
+            site = site_near(site, scenario.site, extent, notes)
     if airspace := airspace_over(site, zones, scenario.fleet):
         stands = Stands(population.waypoints_xy_m(about=2000), ground_xy_m, depots_m)
         depots_m = usable_depots_m(airspace, scenario.fleet, stands, notes)
@@ -157,6 +161,15 @@ def site_and_zones(scenario: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:
     if needs_origin and frame.origin is None:
         frame = map_frame(build_world(scenario).scenario)
     return site, load_zones(scenario, frame, [])
+
+
+def _planned_places_m(scenario: Scenario, course: Course | None, frame: MapFrame) -> list[Floats]:
+    """The course, and wherever events bring people."""
+    values = [value for event in scenario.events for _, value in event]
+    values += [one for value in values if isinstance(value, tuple) for one in value]
+    places = [value for value in values if isinstance(value, Place)]
+    known = [place for place in places if place.x_m is not None or frame.origin is not None]
+    return [places_m(known, frame), *([course.xy_m] if course else [])]
 
 
 def _is_in_metres(crowd: CrowdSettings) -> bool:
