@@ -103,11 +103,11 @@ def test_someone_whom_a_trace_puts_indoors_steps_out_and_comes_back(tmp_path):
 
 def test_a_far_bridge_is_found_and_so_are_the_buildings_by_it(tmp_path):
     block, bridge = (
-        shapely.box(120, 1000, 139, 1100),
+        shapely.box(60, 1000, 139, 1100),
         shapely.LineString([(140, 1400), (160, 1400)]),
     )
     site = write_site(tmp_path, [block, shapely.box(0, -90, 9, -80)], [9, 9], [RIVER], [bridge])
-    lines = lines_of(bare(site=site, crowds=[venue([[130, 0]], [[400, 0]], people=20)]))
+    lines = lines_of(bare(site=site, crowds=[venue([[0, 0]], [[400, 0]], people=20)]))
     assert shapely.intersects(bridge.buffer(4), lines).all()
     assert not shapely.intersects(block, lines).any()
 
