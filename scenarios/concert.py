@@ -10,8 +10,9 @@ import uavsim
 
 def main() -> None:
     scenario = uavsim.load_scenario("concert")
+    results = {}
     for placer in ("none", "ddp", "search"):
-        result = uavsim.simulate(scenario, placer)
+        results[placer] = result = uavsim.simulate(scenario, placer)
         report = uavsim.write_report(result.save(Path("outputs") / f"concert-{placer}"))
         summary = result.summary
         print(
@@ -19,6 +20,9 @@ def main() -> None:
             f"{summary['mean_sumrate_mbps']:5,.0f} Mbit/s, {summary['mean_uavs']:4.1f} UAVs, "
             f"{summary['distance_m'] / 1000:3.0f} km flown: {report}"
         )
+    together = Path("outputs") / "concert-placers.png"
+    uavsim.plot(results).savefig(together)
+    print(f"All three together: {together}")
 
 
 if __name__ == "__main__":

@@ -148,7 +148,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("script", "arguments", "written"),
     [
-        ("concert", [], "concert-search/report.html"),
+        ("concert", [], "concert-placers.png"),
+        ("flash_crowd", ["--seeds", "1"], "flash-crowd/controllers.csv"),
         ("marathon", [], "marathon/course.png"),
         ("paper_figures", ["--crowds", "1"], "paper-figures/sumrate.png"),
         ("replacement_frequency", ["--preset", "marathon", "--seeds", "2"], "marathon-intervals"),
@@ -156,7 +157,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
 )
 def test_the_scripts_run(script, arguments, written, tmp_path, monkeypatch):
     load, sweep, short = uavsim.load_scenario, uavsim.sweep, {"duration_s": 60}
-    monkeypatch.setattr(uavsim, "load_scenario", lambda s, o=None: load(s, short | (o or {})))
+    monkeypatch.setattr(uavsim, "load_scenario", lambda s, o=None: load(s, (o or {}) | short))
     monkeypatch.setattr(uavsim, "sweep", lambda s, *a, **k: sweep(load(s, short), *a, **k, jobs=1))
     monkeypatch.setattr(sys, "argv", [script, *arguments])
     monkeypatch.chdir(tmp_path)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from uavsim.radio.cells import Cells
     from uavsim.radio.gains.every_link import Propagation
     from uavsim.radio.links import Links
+    from uavsim.report.notebook import plot
     from uavsim.report.redraw import write_report
     from uavsim.results.run import Result, load_result
     from uavsim.scenario.files import load_scenario
@@ -34,6 +35,7 @@ _HOMES = {
     "radio.cells": ("Cells",),
     "radio.gains.every_link": ("Propagation",),
     "radio.links": ("Links",),
+    "report.notebook": ("plot",),
     "report.redraw": ("write_report",),
     "results.run": ("Result", "load_result"),
     "scenario.files": ("load_scenario",),
@@ -66,6 +68,7 @@ __all__ = [
     "load_result",
     "load_scenario",
     "place",
+    "plot",
     "propagate",
     "simulate",
     "sweep",

@@ -11,7 +11,8 @@ from uavsim.radio.cells import Cells, as_positions
 from uavsim.radio.gains.every_link import Propagation, every_link
 from uavsim.radio.links import Links
 from uavsim.radio.network import Network
-from uavsim.scenario.files import ScenarioSource, as_scenario
+from uavsim.results.placed import PlacedPlan
+from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.network import airspace_for, network_at
 from uavsim.scenario.world import build_world
@@ -63,7 +64,8 @@ def place(
     cells = checked_cells(choose(problem), problem) if len(problem.users_xy_m) else Cells()
     cells = problem.evaluate(cells).cells
     links = network.score(users_xy_m, cells)
-    return Plan(cells, links, meets(links, scenario.controller.target_share))
+    met = meets(links, scenario.controller.target_share)
+    return PlacedPlan(cells, links, met, users_xy_m.copy(), with_placer(scenario, placer))
 
 
 def check_plan(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> list[Constraint]:

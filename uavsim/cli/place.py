@@ -1,12 +1,10 @@
 """`uavsim place`."""
 
 import logging
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from uavsim.api.instant import check_plan, place
 from uavsim.cli.terminal import mbps, percent, print_json, print_table
@@ -14,11 +12,9 @@ from uavsim.errors import InputError
 from uavsim.formats.places import read_points
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.types import Points
-from uavsim.placement.problem import Plan
-from uavsim.radio.cells import ALL_FIELDS
-from uavsim.radio.masts import sector_records, station_names
 from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
-from uavsim.results.folder import FORMAT_VERSION, default_folder, staged
+from uavsim.results.folder import default_folder, staged
+from uavsim.results.placed import saved_plan
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
 from uavsim.results.site import site_files
 from uavsim.scenario.model import Origin, Scenario
@@ -32,8 +28,10 @@ def place_users(
     scenario = world.scenario
     out = out or default_folder(scenario.name, "plan")
     with staged(out, "plan", [*PLAN_FILES, *PLAN_REPORT_FILES, *site_files(scenario)]) as stage:
-        saved = _saved(users, place(users.xy_m, scenario), scenario)
-        saved = replace(saved, site=world.site, zones=world.zones)
+        plan = place(users.xy_m, scenario)
+        saved = saved_plan(plan, users.xy_m, users.ids, world)
+        checks = check_plan(users.xy_m, plan.cells, scenario)
+        saved.summary["constraints"] = [asdict(row) for row in checks]
         write_plan(saved, stage)
         draw_plan(saved, stage)
     if as_json:
@@ -65,38 +63,6 @@ def _refuse_degrees_as_metres(scenario: Scenario, lat: float, lon: float) -> Non
                 f"the ground station at {given[0]:g},{given[1]:g} looks like degrees, but X,Y is "
                 f"in metres; use --set ground_stations.{index}.lat=... and .lon=... instead"
             )
-
-
-def _saved(users: Points, plan: Plan, scenario: Scenario) -> SavedPlan:
-    links, grounds = plan.links, scenario.ground_stations
-    names = np.array(
-        station_names(sector_records(grounds, scenario.radio), len(plan.cells)), dtype=object
-    )
-    cells = pd.DataFrame({name: getattr(plan.cells, name) for name in ALL_FIELDS})
-    summary: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
-        "placer": scenario.controller.placer,
-        "cells": cells.to_dict("records"),
-        "ground_stations": [{"x_m": station.x_m, "y_m": station.y_m} for station in grounds],
-        "users": len(users.xy_m),
-        "satisfied_share": plan.satisfied_share,
-        "sumrate_mbps": plan.sumrate_mbps,
-        "up_sumrate_mbps": links.up_sumrate_mbps,
-        "target_met": plan.target_met,
-        "constraints": [asdict(row) for row in check_plan(users.xy_m, plan.cells, scenario)],
-    }
-    association = {
-        "user": list(users.ids),
-        "x_m": users.xy_m[:, 0],
-        "y_m": users.xy_m[:, 1],
-        "serving": names[links.serving],
-        "sinr_db": links.sinr_db,
-        "rate_mbps": links.rate_mbps,
-        "satisfied": links.satisfied,
-        "up_rate_mbps": links.up_rate_mbps,
-        "cause": links.cause,
-    }
-    return SavedPlan(scenario, summary, pd.DataFrame(association))
 
 
 def _summary_rows(plan: SavedPlan) -> list[tuple[str, str]]:

@@ -101,11 +101,10 @@ class Itinerary:
 
     @cached_property
     def _keys(self) -> np.ndarray:
-        """Complex numbers sort by their real part first, so one search serves all people."""
-        return np.asarray(self._all_legs.person + 1j * self._all_legs.time_s)
+        return _sort_keys(self._all_legs.person, self._all_legs.time_s)
 
     def _leg_at(self, people: Ints, time_s: Floats) -> Ints:
-        return np.searchsorted(self._keys, people + 1j * time_s, "right") - 1
+        return np.searchsorted(self._keys, _sort_keys(people, time_s), "right") - 1
 
     def _walked_m(self, leg: Ints, now_s: Floats) -> Floats:
         """(legs, 2): where people are on these legs, or NaN once they have gone."""
@@ -115,6 +114,11 @@ class Itinerary:
         done = (now_s - time_s[leg]) / np.where(goes_on, time_s[after] - time_s[leg], np.nan)
         on_the_way_m = xy_m[leg] + done[:, None] * (xy_m[after] - xy_m[leg])
         return np.where((now_s == time_s[leg])[:, None], xy_m[leg], on_the_way_m)
+
+
+def _sort_keys(person: Ints, time_s: Floats) -> np.ndarray:
+    """Complex numbers sort by their real part first, so one search serves all people."""
+    return np.column_stack([person, time_s]).view(complex)[:, 0]
 
 
 def _rows(legs: _Legs, chosen: Bools | Ints) -> _Legs:

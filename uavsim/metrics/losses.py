@@ -31,6 +31,7 @@ class Cause(StrEnum):
     OBSERVATION = auto()
     MOVEMENT = auto()
     ARRIVALS = auto()
+    DEMAND = auto()
     STATION_FAILURE = auto()
     UAV_FAILURE = auto()
     BATTERIES = auto()
@@ -162,6 +163,7 @@ class Losses:
             Cause.OBSERVATION: _share(then, people_at(sample.decided_s).xy_m, cells),
             Cause.MOVEMENT: _share(then, self._stayers_m(sample)[1], cells),
             Cause.ARRIVALS: _share(then, xy_m, cells),
+            Cause.DEMAND: _share(then.under(now.demand, sample.time_s), xy_m, cells),
             Cause.STATION_FAILURE: _share(now, xy_m, cells),
             Cause.UAV_FAILURE: _share(now, xy_m, cells[~lost]),
             Cause.BATTERIES: _share(now, xy_m, cells[~vacant]),

@@ -14,6 +14,7 @@ _WHY = {
     Cause.OBSERVATION: "people were not where the controller saw them",
     Cause.MOVEMENT: "people walked out of the circles that were planned for them",
     Cause.ARRIVALS: "people arrived after the last placement",
+    Cause.DEMAND: "the demand rose after the last placement",
     Cause.STATION_FAILURE: "a ground station failed after the last placement",
     Cause.UAV_FAILURE: "UAVs were lost, and not replaced until the next placement",
     Cause.BATTERIES: "UAVs had to leave for a fresh battery before a relief came",
@@ -62,7 +63,7 @@ def _remedy(cause: Cause, history: History, losses: Losses) -> str:
             return sooner
         case Cause.STATION_FAILURE:
             return f"another ground station within reach of the UAVs, and {at_once}"
-        case Cause.UAV_FAILURE:
+        case Cause.UAV_FAILURE | Cause.DEMAND:
             return at_once
         case Cause.BATTERIES:
             return "a larger fleet.size, fleet.spare_share or fleet.battery_wh, or more fleet.pads"

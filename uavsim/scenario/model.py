@@ -20,7 +20,7 @@ from uavsim.radio.settings import (
     UplinkSettings,
 )
 from uavsim.scenario import profile as profiles
-from uavsim.scenario.events import AnyEvent, Failure
+from uavsim.scenario.events import AnyEvent, Fail, Failure
 from uavsim.settings import (
     Count,
     InputPath,
@@ -163,6 +163,10 @@ class Scenario(Settings):
         people = sum(getattr(crowd, "people", 0) for crowd in self.crowds)
         check_limit(people, limits.MAX_PEOPLE, "people", "crowds")
         return self
+
+    def all_failures(self) -> list[Failure]:
+        """`failures`, and the events of kind `fail`."""
+        return [*self.failures, *(event for event in self.events if isinstance(event, Fail))]
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """As pydantic's, but the copy is validated."""

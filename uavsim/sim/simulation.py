@@ -23,7 +23,7 @@ from uavsim.radio.cells import Cells
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
-from uavsim.scenario.events import AnyEvent, Decide, Fail, label_of, values_set
+from uavsim.scenario.events import AnyEvent, Decide, Fail, Set, label_of, values_set
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.schedule import check_placers
 from uavsim.scenario.stations import places_m
@@ -168,6 +168,9 @@ def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:
     decides = any(isinstance(event, Decide) for event in scenario.events)
     if (first_s := scenario.controller.first_placement_s) > duration_s and not decides:
         yield f"controller.first_placement_s is {first_s:g}, {ends}, so no UAV flies"
+    saturated = scenario.demand.model != "flows"
     for index, event in enumerate(scenario.events):
         if event.time_s > duration_s:
             yield f"{label_of(event, index)} is at {event.time_s:g} s, {ends}, so it never happens"
+        elif isinstance(event, Set) and event.key.startswith("demand.") and saturated:
+            yield f"{label_of(event, index)} sets {event.key}, which only demand.model flows uses"

@@ -162,6 +162,45 @@ def test_fail_is_a_failure(victim):
     assert served == [True, True, "uav" in victim, "uav" in victim, True]
 
 
+def test_a_new_demand_holds_in_a_run_and_in_evaluate(tmp_path):
+    """Two users beside a mast, which carries all that they offer."""
+    doubled = [{"time_s": 0, "factor": 2}]
+    changes = {20: ("down_mbps", 0.1), 40: ("profile", doubled), 60: ("up_mbps", 0.03)}
+    events = [
+        {"kind": "set", "time_s": time_s, "key": f"demand.{key}", "value": value}
+        for time_s, (key, value) in changes.items()
+    ]
+    users_xy_m = [(650, 600), (600, 650)]
+    own = {"profile": "realistic", "sample_interval_s": 20, "demand__up_mbps": 0}
+    scenario = standing(tmp_path, users_xy_m, 60, events=events, **own)
+
+    def script(live):
+        for event in events:
+            yield live.at(event["time_s"])
+            live.do("set", key=event["key"], value=event["value"])
+
+    scripted = uavsim.simulate(scenario.model_copy(update={"events": ()}), "none", script=script)
+    assert scripted.scenario.events == scenario.events
+    for samples in (uavsim.simulate(scenario, "none").timeseries, scripted.timeseries):
+        assert samples.sumrate_mbps.tolist() == pytest.approx([0.08, 0.2, 0.4, 0.4])
+        assert samples.up_sumrate_mbps.iloc[-1] == pytest.approx(0.12)
+    for time_s, carried_mbps in ((None, 0.08), (19, 0.08), (20, 0.2), (50, 0.4)):
+        links = uavsim.evaluate(users_xy_m, uavsim.Cells(), scenario, time_s=time_s)
+        assert links.sumrate_mbps == pytest.approx(carried_mbps)
+    notes = uavsim.simulate(standing(tmp_path, users_xy_m, events=events), "none").summary["notes"]
+    assert "events.0 (set) sets demand.down_mbps, which only demand.model flows uses" in notes
+
+
+def test_a_surge_in_demand_is_named_as_the_cause_of_a_shortfall(tmp_path):
+    def surge(live):
+        yield live.at(10)
+        live.do("set", key="demand.down_mbps", value=1000)
+
+    scenario = standing(tmp_path, [(650, 600), (650, 605)], 50, profile="realistic")
+    causes = uavsim.simulate(scenario, "none", script=surge).summary["shortfall"]
+    assert [cause["cause"] for cause in causes] == ["demand"]
+
+
 def test_latecomers_are_numbered_after_the_others_with_ids_of_their_own(tmp_path):
     two = ARRIVE | {"people": 2}
     events = at(50, two | {"name": "=Fans"}) + at(20, two) + at(120, two)

@@ -1,5 +1,6 @@
 """The figures of a single placement."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,21 @@ PLAN_REPORT_FILES = ("map.png", "view3d.png")
 
 
 def draw_plan(plan: SavedPlan, folder: Path) -> None:
-    scene, title = plan_scene(plan), _title(plan)
+    for name, view in (("map.png", _map), ("view3d.png", _view3d)):
+        rendered(_figure(plan, view)).save(folder / name)
+
+
+def plan_map(plan: SavedPlan) -> Figure:
+    return _figure(plan, _map)
+
+
+def _figure(plan: SavedPlan, view: Callable[[Scene, Box], Figure]) -> Figure:
+    scene = plan_scene(plan)
     box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.grounds_m).on(scene.basemap)
-    for name, figure in (("map.png", _map(scene, box)), ("view3d.png", _view3d(scene, box))):
-        add_title(figure, title, 11)
-        legend_below(figure, plot.map_legend([scene]), 3)
-        rendered(figure).save(folder / name)
+    figure = view(scene, box)
+    add_title(figure, _title(plan), 11)
+    legend_below(figure, plot.map_legend([scene]), 3)
+    return figure
 
 
 def _title(plan: SavedPlan) -> str:

@@ -64,7 +64,7 @@ def grounds_m(scenario: Scenario) -> Floats:
 
 def grounds_down(scenario: Scenario, time_s: float) -> Bools:
     down = np.zeros(len(scenario.ground_stations), bool)
-    for failure in scenario.failures:
+    for failure in scenario.all_failures():
         if failure.ground_station is not None:
             down[failure.ground_station] |= 0 <= time_s - failure.time_s < failure.duration_s
     return down

@@ -130,7 +130,7 @@ def _against_target(result: Result) -> str:
 def _placed_once(result: Result) -> str:
     controller = result.scenario.controller
     plans = result.placements[result.placements.users > 0]
-    if controller.trigger != "periodic" or math.isfinite(controller.interval_s) or plans.empty:
+    if controller.trigger != "periodic" or math.isfinite(controller.interval_s) or len(plans) != 1:
         return ""
     users, peak = int(plans.users.iloc[0]), result.summary["peak_users"]
     grew = f", though the crowd peaked at {peak:,}" if peak > users else ""

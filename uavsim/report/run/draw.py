@@ -14,6 +14,7 @@ from uavsim.report.run.answer import (
 from uavsim.report.run.catalogue import HEADINGS, charts_of
 from uavsim.report.run.charts.data import charts_data
 from uavsim.report.run.charts.figure import charts_figure
+from uavsim.report.run.events import event_sentences
 from uavsim.report.run.replay import replay_of
 from uavsim.report.run.snapshots import snapshot_legend, snapshot_sheet, snapshots
 from uavsim.report.run.timeline import timeline_of
@@ -37,6 +38,7 @@ def draw_run(result: Result, folder: Path) -> None:
         title=result.scenario.name,
         warning=incomplete_warning(result),
         answer=answer(result),
+        events=event_sentences(result),
         headlines=headlines(result),
         scenario=result.scenario,
         notes=[note for note in result.summary["notes"] if note not in explanations(result)],

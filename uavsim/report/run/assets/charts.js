@@ -2,6 +2,8 @@
 
 const CHART = { right: 14, bottom: 36, labelRow: 14, labelRows: 5, tickRow: 9 };
 
+const markClass = (mark) => (mark.failure ? "failure" : mark.event ? "event" : "");
+
 class TimeChart {
   // `named` charts carry the names of the events; the others only their lines.
   constructor(parent, chart, timeline, { named, left, height, onSeek }) {
@@ -89,7 +91,7 @@ class TimeChart {
   placeNames() {
     const ends = Array(CHART.labelRows).fill(-Infinity);
     return this.timeline.marks.flatMap((mark) => {
-      const text = add(this.svg, "text", { class: mark.failure ? "failure" : "" }, mark.name);
+      const text = add(this.svg, "text", { class: markClass(mark) }, mark.name);
       const [x, length] = [this.x(mark.time_s), text.getComputedTextLength() + 3];
       const start = x + length > this.width ? Math.max(x - length, 0) : x + 3;
       const row = ends.findIndex((end) => end + 6 < start);
@@ -104,10 +106,10 @@ class TimeChart {
   }
 
   drawMarks(labels) {
-    for (const { time_s, name, failure } of this.timeline.marks) {
-      const x = this.x(time_s);
-      const line = this.line(x, this.top, x, this.floor, failure ? "mark failure" : "mark");
-      add(line, "title", {}, name);
+    for (const mark of this.timeline.marks) {
+      const x = this.x(mark.time_s);
+      const line = this.line(x, this.top, x, this.floor, `mark ${markClass(mark)}`);
+      add(line, "title", {}, mark.name);
     }
     for (const { text, row, x } of labels) {
       const y = this.top - 7 - row * CHART.labelRow;

@@ -91,6 +91,11 @@ def sampled(label: str, colour: str, result: Result, values: ArrayLike) -> Serie
     return Series(label, colour, result.timeseries.time_s.to_numpy(), np.asarray(values, float))
 
 
+def rate_unit(peak_mbps: float) -> tuple[str, int]:
+    """The unit for an axis that rises so far, and its size in Mbit/s."""
+    return ("Gbit/s", 1000) if peak_mbps >= 2000 else ("Mbit/s", 1)
+
+
 def reference_line(label: str, result: Result, value: float) -> Series:
     return Series(label, style.INK, np.array([0.0, end_of(result)]), np.full(2, value), "dashed")
 

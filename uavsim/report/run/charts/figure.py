@@ -12,7 +12,7 @@ from matplotlib.transforms import offset_copy
 
 from uavsim.report.drawing import figures, style
 from uavsim.report.run.charts.chart import Chart, Heatmap, Series
-from uavsim.report.run.timeline import Timeline
+from uavsim.report.run.timeline import Mark, Timeline
 
 _WIDTH_IN = 10.0
 _PLOT_WIDTH_PT = 500  # a little less than the legends leave, so that labels are never too close
@@ -27,9 +27,7 @@ def charts_figure(title: str, charts: Sequence[Chart], timeline: Timeline) -> Fi
     for axes, chart in zip(column, charts, strict=True):
         handles = draw_chart(axes, chart, timeline)
         if handles:
-            axes.legend(
-                handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9
-            )
+            _add_legend(axes, handles)
         rows = _label_marks(figure, axes, timeline) if axes is column[0] else 0
         axes.set_title(chart.title, loc="left", fontsize=10.5, pad=5 + rows * _ROW_PT, y=1)
     column[-1].set_xlabel(timeline.label)
@@ -39,6 +37,21 @@ def charts_figure(title: str, charts: Sequence[Chart], timeline: Timeline) -> Fi
         lines = "\n".join(textwrap.fill(note, 150) for note in notes)
         figure.supxlabel(lines, x=0.01, ha="left", fontsize=8.5, color=style.GREY)
     return figure
+
+
+def _add_legend(axes: Axes, handles: list[Artist]) -> None:
+    """A label may be a user's own words."""
+    legend = axes.legend(
+        handles,
+        [""] * len(handles),
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize=9,
+    )
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        label, options = figures.literal(str(handle.get_label()))
+        text.set(text=label, **options)
 
 
 def draw_chart(axes: Axes, chart: Chart, timeline: Timeline) -> list[Artist]:
@@ -57,14 +70,18 @@ def draw_chart(axes: Axes, chart: Chart, timeline: Timeline) -> list[Artist]:
         _draw_heatmap(axes, chart.heatmap, timeline.unit_s)
     for mark in timeline.marks:
         if mark.name:
-            colour = style.DARK_RED if mark.failure else style.GREY
-            axes.axvline(mark.time_s / timeline.unit_s, color=colour, lw=0.7, ls=":", zorder=1.8)
+            colour, width = _colour_of(mark, style.GREY), 1.2 if mark.event else 0.7
+            axes.axvline(mark.time_s / timeline.unit_s, color=colour, lw=width, ls=":", zorder=1.8)
     y_ticks = np.asarray(figures.round_ticks(6, whole=top >= 1).tick_values(bottom, top))
     axes.set_yticks(y_ticks[(y_ticks >= max(bottom, 0)) & (y_ticks <= top)])
     axes.set_ylim(bottom - len(chart.ticks) * _TICK_ROW_SHARE * top, top)
     axes.set_xlim(0, timeline.end_s / timeline.unit_s)
     axes.xaxis.set_major_locator(figures.round_ticks(8))
     return handles
+
+
+def _colour_of(mark: Mark, usual: str) -> str:
+    return style.DARK_RED if mark.failure else style.INDIGO if mark.event else usual
 
 
 def _draw_series(axes: Axes, series: Series, unit_s: float) -> Artist:
@@ -103,7 +120,7 @@ def _label_marks(figure: Figure, axes: Axes, timeline: Timeline) -> int:
         row = next((row for row, end_pt in enumerate(ends_pt) if end_pt < start_pt), None)
         if mark.name and row is not None:
             name, options = figures.literal(f"|{mark.name}")
-            options |= {"color": style.DARK_RED if mark.failure else style.INK, "fontsize": 8.5}
+            options |= {"color": _colour_of(mark, style.INK), "fontsize": 8.5}
             up_pt = 3 + row * _ROW_PT
             above = offset_copy(axes.get_xaxis_transform(), figure, -1.4, up_pt, "points")
             axes.text(mark.time_s / timeline.unit_s, 1, name, transform=above, **options)

@@ -5,16 +5,33 @@ import pandas as pd
 
 from uavsim.report.drawing import style
 from uavsim.report.run.answer import baseline_caveat
-from uavsim.report.run.charts.chart import Chart, Heatmap, Series, Ticks, reference_line, sampled
+from uavsim.report.run.charts.chart import (
+    Chart,
+    Heatmap,
+    Series,
+    Ticks,
+    rate_unit,
+    sampled,
+)
 from uavsim.report.run.charts.fleet import no_spare, vacant_cells
 from uavsim.report.run.timeline import end_of
 from uavsim.results.run import Result
 from uavsim.results.schema import COURSE_STRETCHES
+from uavsim.scenario.schedule import Schedule
 
 
 def _baseline(result: Result, values: pd.Series) -> Series:
     label = "No UAVs*" if baseline_caveat(result) else "No UAVs"
     return sampled(label, style.GREY, result, values)
+
+
+def _target(result: Result) -> Series:
+    """Level, unless events set another."""
+    schedule, end_s = Schedule.of(result.scenario), end_of(result)
+    starts_s = np.unique([0.0, *result.events.time_s[result.events.kind == "set"]])
+    shares = [schedule.at(time_s).controller.target_share for time_s in starts_s]
+    corners_s = np.column_stack([starts_s, [*starts_s[1:], end_s]]).ravel()
+    return Series("Target", style.INK, corners_s, 100 * np.repeat(shares, 2), "dashed")
 
 
 def satisfied(result: Result) -> Chart:
@@ -24,7 +41,7 @@ def satisfied(result: Result) -> Chart:
     series = (
         sampled("Satisfied", style.BLUE, result, 100 * samples.satisfied_share),
         Series("Planned", style.ORANGE, until_s, np.append(planned, planned[-1:]), "step"),
-        reference_line("Target", result, 100 * result.scenario.controller.target_share),
+        _target(result),
         _baseline(result, 100 * samples.ground_only_satisfied / samples.users),
     )
     return Chart("Satisfied share", "Users (%)", series, decimals=1, least_top=100)
@@ -32,7 +49,7 @@ def satisfied(result: Result) -> Chart:
 
 def sumrate(result: Result) -> Chart:
     samples = result.timeseries
-    unit, unit_mbps = ("Gbit/s", 1000) if samples.sumrate_mbps.max() >= 2000 else ("Mbit/s", 1)
+    unit, unit_mbps = rate_unit(samples.sumrate_mbps.max())
     series = (
         sampled("With UAVs", style.BLUE, result, samples.sumrate_mbps / unit_mbps),
         _baseline(result, samples.ground_only_sumrate_mbps / unit_mbps),

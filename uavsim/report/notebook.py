@@ -1,0 +1,47 @@
+"""The report's figures as Matplotlib objects, for notebooks. Nothing touches the disk."""
+
+import io
+from collections.abc import Mapping
+
+from matplotlib.figure import Figure
+
+from uavsim.errors import InputError
+from uavsim.placement.problem import Plan
+from uavsim.report.maps.plan import plan_map
+from uavsim.report.run.answer import figure_title
+from uavsim.report.run.catalogue import GROUPS
+from uavsim.report.run.charts.figure import charts_figure
+from uavsim.report.run.charts.overlay import overlay_figure
+from uavsim.report.run.timeline import timeline_of
+from uavsim.results.placed import PlacedPlan
+from uavsim.results.run import Result
+
+
+def plot(subject: Result | Plan | Mapping[str, Result]) -> Figure:
+    """A run's charts against time, a plan's map, or several runs on one set of charts, by label."""
+    figure = _figure_of(subject)
+
+    def as_png() -> bytes:
+        figure.savefig(buffer := io.BytesIO(), format="png")
+        return buffer.getvalue()
+
+    # Jupyter draws a figure by itself only once pyplot is in use, and this one was made without.
+    vars(figure)["_repr_png_"] = as_png
+    return figure
+
+
+def _figure_of(subject: object) -> Figure:
+    if isinstance(subject, Result):
+        charts = [chart for make in GROUPS["timeseries"] if (chart := make(subject))]
+        return charts_figure(figure_title(subject), charts, timeline_of(subject))
+    if isinstance(subject, PlacedPlan):
+        return plan_map(subject._saved())
+    if isinstance(subject, Mapping) and subject:
+        for label, result in subject.items():
+            if not isinstance(result, Result):
+                raise InputError(f"plot overlays runs, but {label!r} is a {type(result).__name__}")
+        return overlay_figure({str(label): result for label, result in subject.items()})
+    raise InputError(
+        "plot takes a Result, a Plan from uavsim.place, or a dict of one or more Results, "
+        f"not {subject!r:.60}"
+    )

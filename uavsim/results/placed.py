@@ -1,0 +1,62 @@
+"""From a placer's `Plan` to the tables that are saved and drawn."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uavsim.placement.problem import Plan
+from uavsim.radio.cells import ALL_FIELDS
+from uavsim.radio.masts import sector_records, station_names
+from uavsim.results.folder import FORMAT_VERSION
+from uavsim.results.plan import SavedPlan
+from uavsim.scenario.model import Scenario
+from uavsim.scenario.world import World, build_world
+from uavsim.units import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedPlan(Plan):
+    """A plan that remembers for whom it was made, so that it can be drawn."""
+
+    _users_xy_m: Floats = field(repr=False)
+    _scenario: Scenario = field(repr=False)
+
+    def _saved(self) -> SavedPlan:
+        xy_m, scenario = self._users_xy_m, self._scenario
+        world = build_world(scenario, xy_m if len(xy_m) and not scenario.crowds else None)
+        return saved_plan(self, xy_m, range(len(xy_m)), world)
+
+
+def saved_plan(plan: Plan, users_xy_m: Floats, ids: Iterable[object], world: World) -> SavedPlan:
+    scenario = world.scenario
+    links, grounds = plan.links, scenario.ground_stations
+    names = np.array(
+        station_names(sector_records(grounds, scenario.radio), len(plan.cells)), dtype=object
+    )
+    cells = pd.DataFrame({name: getattr(plan.cells, name) for name in ALL_FIELDS})
+    summary: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "placer": scenario.controller.placer,
+        "cells": cells.to_dict("records"),
+        "ground_stations": [{"x_m": station.x_m, "y_m": station.y_m} for station in grounds],
+        "users": len(users_xy_m),
+        "satisfied_share": plan.satisfied_share,
+        "sumrate_mbps": plan.sumrate_mbps,
+        "up_sumrate_mbps": links.up_sumrate_mbps,
+        "target_met": plan.target_met,
+    }
+    association = {
+        "user": list(ids),
+        "x_m": users_xy_m[:, 0],
+        "y_m": users_xy_m[:, 1],
+        "serving": names[links.serving],
+        "sinr_db": links.sinr_db,
+        "rate_mbps": links.rate_mbps,
+        "satisfied": links.satisfied,
+        "up_rate_mbps": links.up_rate_mbps,
+        "cause": links.cause,
+    }
+    return SavedPlan(scenario, summary, pd.DataFrame(association), world.site, world.zones)
