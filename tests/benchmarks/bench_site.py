@@ -3,7 +3,7 @@
     python tests/benchmarks/bench_site.py [BUILDINGS] [FORMAT]...
 
 Each loading has a process of its own, so that its peak memory can be told. Times are processor
-times, the best of three.
+times, the best of two.
 """
 
 import json
@@ -38,9 +38,12 @@ def city(count):
 
 
 def write_city(path, count):
-    rings, tags = city(count)
+    rings, tags = city(count if count <= MAX_BUILDINGS else 1000)
     with path.with_suffix(".osm" if path.suffix == ".pbf" else path.suffix).open("w") as file:
-        file.writelines((geojson if path.suffix == ".geojson" else osm)(rings, tags))
+        start, *middle, end = (geojson if path.suffix == ".geojson" else osm)(rings, tags)
+        # One that is too large repeats itself, since it is only to be counted.
+        joint = "," if path.suffix == ".geojson" else ""
+        file.writelines([start, joint.join([joint.join(middle)] * -(-count // len(rings))), end])
     if path.suffix == ".pbf":
         writer = osmium.SimpleWriter(str(path))
         osmium.apply(file.name, writer)
@@ -49,11 +52,9 @@ def write_city(path, count):
 
 def geojson(rings, tags):
     yield '{"type": "FeatureCollection", "features": ['
-    for index, (ring, own) in enumerate(zip(rings, tags, strict=True)):
+    for ring, own in zip(rings, tags, strict=True):
         shape = {"type": "Polygon", "coordinates": [[*ring.tolist(), ring[0].tolist()]]}
-        yield "," * bool(index) + json.dumps(
-            {"type": "Feature", "properties": own, "geometry": shape}
-        )
+        yield json.dumps({"type": "Feature", "properties": own, "geometry": shape})
     yield "]}"
 
 
@@ -79,7 +80,7 @@ def measure(path, small_path):
     load(small_path)  # imports are not the cost of the buildings
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     times_s, peaks, count = [], [], 0
-    for _ in range(3):
+    for _ in range(2):
         start_s = time.process_time()
         with suppress(InputError):
             count = len(load(path).buildings)
@@ -94,8 +95,8 @@ def in_new_process(function, *arguments):
 
 
 def main():
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 500_000
-    print(f"{count:,} buildings, against a tenth of them; and {MAX_BUILDINGS + 1:,} refused.")
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200_000
+    print(f"{count:,} buildings, against a tenth of them; and over {MAX_BUILDINGS:,} refused.")
     print("format    load_s  memory_mb  x time  x memory  refuse_s")
     for form in sys.argv[2:] or FORMATS:
         with tempfile.TemporaryDirectory() as folder:

@@ -57,7 +57,7 @@ class Features:
         """An area's outline may come in pieces, in any order. A line has one path."""
         self.names_buildings |= "building" in tags
         self.kinds.append(kind)
-        self.names.append(" ".join(tags.get("name", "").split())[:80])
+        self.names.append(tagged.name(tags))
         self.size_m.append(tagged.width_m(tags) if kind >= Kind.RIVER else tagged.height_m(tags))
         self.levels.append(tagged.levels(tags) if kind <= Kind.PART else 0.0)
         for index, path in enumerate((*paths, *holes)):

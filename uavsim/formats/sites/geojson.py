@@ -86,7 +86,10 @@ def _parts(geometry: Json, single: str, reading: Reading) -> list[Any]:
 
 
 def _path(positions: Any, reading: Reading) -> list[float]:
-    return [value for one in members(positions, reading) for value in lon_lat(one, reading)]
+    try:  # pairs of numbers are usual, and several times quicker to take
+        return [value + 0.0 for x, y in members(positions, reading) for value in (x, y)]
+    except (TypeError, ValueError, OverflowError):
+        return [value for one in members(positions, reading) for value in lon_lat(one, reading)]
 
 
 def tags_of(feature: Json) -> dict[str, str]:
@@ -101,7 +104,7 @@ def tags_of(feature: Json) -> dict[str, str]:
         for key, value in properties.items()
         if isinstance(value, str | int | float) and value != ""
     }
-    name = tags.get("name", "").encode(errors="replace").decode()
+    name = tags.get("name", "")
     return {key: value.lower() for key, value in tags.items() if value} | {"name": name}
 
 

@@ -9,6 +9,7 @@ import sys
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple
 from xml.sax.xmlreader import AttributesImpl
 
@@ -77,7 +78,7 @@ def _pbf_features(source: Any, reading: Reading) -> Features:
             raise too_many(reading)
     relations = []
     for relation in each(osmium.osm.RELATION):
-        tags = dict(relation.tags)
+        tags = _pbf_tags(relation)
         if (kind := _relation_kind(tags)) is not None:
             members = [(one.ref, one.role) for one in relation.members if one.type == "w"]
             relations.append(_Relation(kind, tags, members))
@@ -89,13 +90,18 @@ def _pbf_features(source: Any, reading: Reading) -> Features:
         osmium.apply(nodes, locations)
     features, paths, factory = Features(reading), {}, osmium.geom.WKBFactory()
     for way in each(osmium.osm.WAY, locations):
-        tags = dict(way.tags)
+        tags = _pbf_tags(way)
         if way.id in wanted:
             paths[way.id] = _pbf_path(way, factory)
         if (kind := _way_kind(tags)) is not None:
             features.add(kind, tags, [_pbf_path(way, factory)])
     _add_relations(features, relations, paths)
     return features
+
+
+def _pbf_tags(element: Any) -> Tags:
+    # Running off the end of osmium's iterator raises a C++ exception, which is slow.
+    return dict(islice(element.tags, len(element.tags)))
 
 
 def _pbf_path(way: Any, factory: Any) -> Path:

@@ -48,7 +48,7 @@ def read_map(path: Path, frame: MapFrame, unit: str | None = None, level_m: floa
     reading = Reading(only_file(path), frame=frame)
     reading.format = map_format(reading) or ""
     if not reading.format:
-        raise reading.error("this is not a map in .osm, .osm.pbf or GeoJSON")
+        raise reading.error("this is empty, or not a map in .osm, .osm.pbf or GeoJSON")
     if unit == "m" and reading.format != "geojson":
         raise reading.error('OpenStreetMap is always in degrees, so leave out unit = "m"')
     features, credit, stored = _parse(reading)

@@ -22,12 +22,11 @@ class Kind(IntEnum):
     BRIDGE = 8  # a street too
 
 
-# A feature with none of these keys is of no use.
-KEYS = ("building", "building:part", "highway", "landuse", "leisure", "natural", "waterway")
 # A polygon with one of these says what it is, so it is a building only if it says that too.
-_TELLING_KEYS = frozenset(
-    (*KEYS, "@id", "aeroway", "amenity", "barrier", "boundary", "man_made", "place", "railway")
-)
+_TELLING_KEYS = {
+    *("@id", "aeroway", "amenity", "barrier", "boundary", "building", "building:part", "highway"),
+    *("landuse", "leisure", "man_made", "natural", "place", "railway", "waterway"),
+}
 _OVERTURE_KEYS = ("has_parts", "is_underground")
 _LEVEL_KEYS = ("building:levels", "num_floors", "levels", "building_levels")
 _NO = ("no", "false", "0")
@@ -92,6 +91,12 @@ def line_kind(tags: Tags) -> Kind | None:
     return Kind.STREET if street else None
 
 
+def name(tags: Tags) -> str:
+    """On one line, with no control characters, nor the half characters that JSON can spell."""
+    text = tags.get("name", "")[:80]
+    return text and " ".join(re.sub(r"[\0-\x1f\x7f\ud800-\udfff]", " ", text).split())
+
+
 def height_m(tags: Tags) -> float:
     """0 if there is none, and NaN if there is one that cannot be used."""
     return _largest(_height(tags), _TALLEST_M)
@@ -114,7 +119,7 @@ def _height(tags: Tags) -> str:
 
 
 def _levels(tags: Tags) -> str:
-    return next((tags[key] for key in _LEVEL_KEYS if key in tags), "")
+    return next(filter(None, map(tags.get, _LEVEL_KEYS)), "")
 
 
 def _is_out_of_sight(tags: Tags) -> bool:
@@ -124,8 +129,8 @@ def _is_out_of_sight(tags: Tags) -> bool:
         covered = tags.get("tunnel", "no") not in (*_NO, "building_passage")
         return covered or tags.get("location") in ("roof", "indoor")
     # A negative layer only says that something else is on top, which may be a bridge.
-    stands = "location" in tags or _height(tags) or _levels(tags)
-    return tags.get("layer", "").startswith("-") and not stands
+    is_below = tags.get("layer", "").startswith("-")
+    return is_below and not ("location" in tags or _height(tags) or _levels(tags))
 
 
 def _largest(text: str, limit: float) -> float:

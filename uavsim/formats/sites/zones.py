@@ -39,7 +39,7 @@ def read_zones(
     """The zones that restrict flight at some height up to `ceiling_m`."""
     reading = Reading(only_file(path), frame=frame, format="zones")
     if map_format(reading) != "geojson":
-        raise reading.error("this is not GeoJSON or ED-318, as a file of zones must be")
+        raise reading.error("this is empty, or not zones in GeoJSON or ED-318")
     found = _Collector(reading, ceiling_m)
     stored = "uavsim" in each_feature(reading, found.take)
     for sentence, count in found.counts.items():
@@ -135,4 +135,4 @@ def _name(properties: Json) -> str:
         texts = [one for one in name if isinstance(one, dict)] or [{}]
         english = (one for one in texts if str(one.get("lang")).startswith("en"))
         name = next(english, texts[0]).get("text", "")
-    return str(name).encode(errors="replace").decode()
+    return str(name)
