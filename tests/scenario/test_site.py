@@ -74,6 +74,8 @@ def test_only_what_is_near_the_people_the_course_or_an_event_is_kept(tmp_path):
     assert kept(course=[[0, 0], [20_000, 0]]) == [50, 1900, 9000]
     arrival = {"kind": "arrive", "time_s": 5, "people": 5, "at": [0, 8000], "to": [0, 7900]}
     assert kept(events=[arrival]) == [50, 1900, 0]
+    site = in_metres(tmp_path, box(50, 50), box(1900, 0), box(2500, 0), box(0, 9000))
+    assert kept(events=[arrival | {"at": [900, 0], "to": [0, 0]}]) == kept() == [50, 1900]
     assert len(site_and_zones(scenario(site=site))[0].buildings) == 4
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from shapely import Geometry, Polygon
 
 _ZONES_NEAR_M = 10_000.0  # further than a site, since a depot may have to leave a wide zone
+_OUTLIER_M = 1_000.0
 _CHECK = "check the map, the order of lat and lon, and the origin"
 
 
@@ -33,6 +34,15 @@ class Extent:
         from uavsim.site.edge import hull
 
         return hull(np.vstack([self.people_m, self.others_m]), margin_m)
+
+    def with_outliers(self, places_m: Floats) -> "Extent":
+        """Grown by those places that are far outside. The map round nearer ones is kept anyway,
+        and so an event there, or a script, changes nothing about it."""
+        import shapely
+
+        near = shapely.contains_xy(self.reach(_OUTLIER_M), *places_m.T)
+        people_m = places_m[~near] if len(self.people_m) else places_m[:0]
+        return Extent(np.vstack([self.people_m, people_m]), self.others_m)
 
 
 def in_degrees(scenario: Scenario) -> bool:

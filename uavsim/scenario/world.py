@@ -108,8 +108,9 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     depots_m = places_m(scenario.fleet.depots, frame)
     zones: tuple[Zone, ...] = ()
     if scenario.site or scenario.zones:
-        people_m = np.vstack([next(people()), *_planned_places_m(scenario, course, frame)])
+        people_m = np.vstack([next(people()), *([course.xy_m] if course else [])])
         extent = Extent(people_m, np.vstack([ground_xy_m, depots_m]))
+        extent = extent.with_outliers(_event_places_m(scenario, frame))
         zones = load_zones(scenario, frame, notes, extent)
         if site and scenario.site:
             site = site_near(site, scenario.site, extent, notes)
@@ -163,13 +164,12 @@ def site_and_zones(scenario: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:
     return site, load_zones(scenario, frame, [])
 
 
-def _planned_places_m(scenario: Scenario, course: Course | None, frame: MapFrame) -> list[Floats]:
-    """The course, and wherever events bring people."""
+def _event_places_m(scenario: Scenario, frame: MapFrame) -> Floats:
     values = [value for event in scenario.events for _, value in event]
     values += [one for value in values if isinstance(value, tuple) for one in value]
     places = [value for value in values if isinstance(value, Place)]
     known = [place for place in places if place.x_m is not None or frame.origin is not None]
-    return [places_m(known, frame), *([course.xy_m] if course else [])]
+    return places_m(known, frame)
 
 
 def _is_in_metres(crowd: CrowdSettings) -> bool:
