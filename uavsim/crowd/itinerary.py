@@ -118,7 +118,7 @@ class Itinerary:
 
 def _sort_keys(person: Ints, time_s: Floats) -> np.ndarray:
     """Complex numbers sort by their real part first, so one search serves all people."""
-    return np.column_stack([person, time_s]).view(complex)[:, 0]
+    return np.column_stack([person, time_s]).astype(float).view(complex)[:, 0]
 
 
 def _rows(legs: _Legs, chosen: Bools | Ints) -> _Legs:
