@@ -80,7 +80,9 @@ def main() -> None:
     runs = pd.DataFrame(rows)
     runs.to_csv(OUT / "controllers.csv", index=False)
     medians = runs.drop(columns="seed").groupby("controller", sort=False).median()
-    print(f"\nMedians over the seeds:\n{medians.round(3).to_string()}\n\n{answer(medians)}")
+    ranges_s = runs.groupby("controller", sort=False).act_recovery_s.agg(["min", "max"])
+    table = medians.join(ranges_s.add_suffix("_recovery_s")).round(3).to_string()
+    print(f"\nMedians over the seeds, and the range of recoveries:\n{table}\n\n{answer(medians)}")
 
 
 if __name__ == "__main__":
