@@ -130,14 +130,14 @@ def test_a_venue_inside_a_stadium_stays_there(tmp_path):
     ).all()
 
 
-@pytest.mark.parametrize("gap_m", [0.3, 0.405, 0.42, 1])
+@pytest.mark.parametrize("gap_m", [0.4, 0.505, 0.52, 1])
 def test_a_yard_is_entered_by_its_gap_or_not_at_all(tmp_path, gap_m):
     yard = shapely.box(100, -50, 200, 50)
     block = yard.buffer(30, join_style="mitre") - yard - shapely.box(150, 0, 150 + gap_m, 99)
     site = write_site(tmp_path, [block], [9])
     lines = lines_of(bare(site=site, crowds=[venue([[0, 0]], [[150, 0]], people=30)]))
     assert not shapely.intersects(block, lines).any()
-    assert shapely.intersects(yard, lines).any() == (gap_m > 0.4)
+    assert shapely.intersects(yard, lines).any() == (gap_m > 0.5)
 
 
 def test_a_longer_run_starts_as_a_shorter_one_does(tmp_path):

@@ -3,12 +3,13 @@
 import numpy as np
 import shapely
 
-from uavsim.site.routes.router import Router, Routes, bevelled
+from uavsim.site.routes.router import Router, Routes
 from uavsim.site.routes.walls import INSIDE
 from uavsim.site.site import Site
-from uavsim.units import Floats, Ints
+from uavsim.units import Floats, Geometries, Ints
 
-_SHOULDER_M = 0.2  # how far people keep from a wall or a bank
+_SHOULDER_M = 0.25  # how far people keep from a wall or a bank
+_DETAIL_M = 0.1  # give or take this
 _STANDOFF_M = 1e-6  # so small that a yard is either closed or has a way in
 _BRIDGE_M = 6.0
 _AHEAD_M = 600.0  # buildings are taken in this far beyond the places that have come up
@@ -74,10 +75,15 @@ class Ground:
         self._window_m, site = np.array([low_m, high_m]), self._site
         window = shapely.box(*low_m - 1, *high_m + 1)
         buildings = site.buildings[shapely.intersects(window, site.buildings)]
-        water = bevelled(site.water[shapely.intersects(window, site.water)], _SHOULDER_M)
+        water = _kept_off(site.water[shapely.intersects(window, site.water)])
         # All of this water's bridges count, since one beyond the window may be the best way.
         decks = shapely.buffer(site.bridges, _BRIDGE_M / 2, cap_style="square")
         over_water = np.unique(shapely.STRtree(decks).query(water, "intersects")[1])
         water = shapely.difference(water, shapely.union_all(decks[over_water]) or shapely.Polygon())
-        self._router = Router(np.append(bevelled(buildings, _SHOULDER_M), water), _STANDOFF_M)
+        self._router = Router(np.append(_kept_off(buildings), water), _STANDOFF_M)
         return True
+
+
+def _kept_off(polygons: Geometries) -> Geometries:
+    wider = shapely.buffer(polygons, _SHOULDER_M, join_style="mitre", mitre_limit=2)
+    return np.asarray(shapely.simplify(wider, _DETAIL_M))

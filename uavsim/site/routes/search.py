@@ -8,7 +8,8 @@ import numpy as np
 
 from uavsim.compiled import compiled, kernel
 from uavsim.site.routes.tree import Points, cross, length
-from uavsim.site.routes.walls import NO_WALL, STANDOFF_M, Walls, blocker, corners_in_view, grazes
+from uavsim.site.routes.view import corners_in_view, empty_view
+from uavsim.site.routes.walls import NO_WALL, STANDOFF_M, Walls, blocker, grazes
 from uavsim.units import Floats, Ints, Records
 
 _HUB, _NO_WAY = -1, -2  # in place of a corner's number
@@ -33,6 +34,7 @@ class Graph(NamedTuple):
     links: Ints  # a corner's neighbours are the rows from its `first_link` to its `end_link`
     reached: Ints  # the corners that have a distance
     counts: Records  # one row: how much of those two arrays is in use
+    sectors: Records  # room for `corners_in_view` to work in
 
 
 class Found(NamedTuple):
@@ -46,7 +48,7 @@ def empty_graph(walls: int) -> Graph:
     corners = np.zeros(walls, _CORNER)
     corners["first_link"], corners["distance_m"] = _UNKNOWN, math.inf
     links = np.empty(_LINKS_PER_WALL * (walls + 1), np.int64)
-    return Graph(corners, links, np.empty(walls + 1, np.int64), np.zeros(1, _COUNTS))
+    return Graph(corners, links, np.empty(walls + 1, np.int64), np.zeros(1, _COUNTS), empty_view())
 
 
 @compiled
@@ -78,7 +80,7 @@ def _begin(walls: Walls, graph: Graph, hub: complex) -> None:
     counts = graph.counts[0]
     for index in graph.reached[: counts.reached]:
         graph.corners[index].distance_m, graph.corners[index].settled = math.inf, False
-    counts.reached = corners_in_view(walls, hub, NO_WALL, graph.reached)
+    counts.reached = corners_in_view(walls, graph.sectors, hub, NO_WALL, graph.reached)
     for index in graph.reached[: counts.reached]:
         graph.corners[index].distance_m = length(walls.rows[index].corner - hub)
         graph.corners[index].parent = _HUB
@@ -159,7 +161,7 @@ def _link(walls: Walls, graph: Graph, index: int) -> None:
         for other in range(len(graph.corners)):
             graph.corners[other].first_link = _UNKNOWN
     here.first_link, spare = counts.links, graph.links[counts.links :]
-    counts.links += corners_in_view(walls, walls.rows[index].corner, index, spare)
+    counts.links += corners_in_view(walls, graph.sectors, walls.rows[index].corner, index, spare)
     here.end_link = counts.links
 
 

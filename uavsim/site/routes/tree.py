@@ -80,6 +80,14 @@ def meets(box: Box, a: complex, b: complex) -> bool:
 
 
 @kernel
+def gap_m2(box: Box, point: complex) -> float:
+    """The square of the distance to a box."""
+    off = point - box.middle
+    across_m, up_m = abs(off.real) - box.half_x_m, abs(off.imag) - box.half_y_m
+    return squared(complex(max(across_m, 0.0), max(up_m, 0.0)))
+
+
+@kernel
 def crosses(a: complex, b: complex, c: complex, d: complex) -> bool:
     """Whether the lines a to b and c to d cross or touch. Parallel ones do not."""
     c_side, d_side = cross(b - a, c - a), cross(b - a, d - a)

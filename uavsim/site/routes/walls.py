@@ -1,4 +1,4 @@
-"""The outlines of obstacles, and what can be seen among them."""
+"""The outlines of obstacles, and which of them a line meets or a point is near."""
 
 import math
 from typing import Any, NamedTuple
@@ -10,15 +10,14 @@ from uavsim.compiled import compiled, kernel
 from uavsim.site.routes.tree import (
     END,
     ROOT,
-    Box,
     Points,
     as_points,
     as_xy,
     box_tree,
-    cross,
     crosses,
     descend,
     dot,
+    gap_m2,
     meets,
     skip,
     squared,
@@ -43,7 +42,6 @@ _WALL = np.dtype(
         ("region", np.int64),  # the open ground that it faces: 0 outside, else a courtyard's number
     ]
 )
-_FEW_WALLS = 4  # not worth a ray to find out whether all are hidden
 
 
 class Walls(NamedTuple):
@@ -111,56 +109,6 @@ def grazes(wall: Wall, point: complex) -> bool:
     return min(ahead_m, before_m) < 3 * STANDOFF_M and max(ahead_m, before_m) > -3 * STANDOFF_M
 
 
-@kernel
-def corners_in_view(walls: Walls, eye: complex, own: int, found: Ints) -> int:
-    """Fill `found` with the corners at which a shortest route from `eye` may next turn.
-
-    `own` is the wall whose corner the eye is at, or `NO_WALL`. Returns their number.
-    """
-    leaves, count, screen = len(walls.tree) // 2, 0, NO_WALL
-    node, pending = ROOT, 0
-    while node != END:
-        box, index = walls.tree[node], node - leaves
-        if not box.half_x_m > 0 or (screen != NO_WALL and _hides(walls.rows[screen], eye, box)):
-            node, pending = skip(node, pending)
-        elif index < 0:
-            if node * _FEW_WALLS < leaves and not meets(box, eye, eye):
-                screen = blocker(walls, eye, box.middle)
-            if screen != NO_WALL and _hides(walls.rows[screen], eye, box):
-                node, pending = skip(node, pending)
-            else:
-                node, pending = descend(walls.tree, node, pending, eye)
-        else:
-            wall = walls.rows[index]
-            turns = wall.juts and index != own and grazes(wall, eye)
-            if turns and (own == NO_WALL or grazes(walls.rows[own], wall.corner)):
-                screen = blocker(walls, eye, wall.corner)
-                found[count] = index
-                count += screen == NO_WALL
-            node, pending = skip(node, pending)
-    return count
-
-
-@kernel
-def _hides(wall: Wall, eye: complex, box: Box) -> bool:
-    """Whether all of a box lies in the wall's shadow."""
-    left, right = wall.start, wall.end
-    if cross(left - eye, right - eye) > 0:
-        left, right = right, left
-    return (
-        _is_left_of(box, left, right)
-        and _is_left_of(box, left, eye)
-        and _is_left_of(box, eye, right)
-    )
-
-
-@kernel
-def _is_left_of(box: Box, a: complex, b: complex) -> bool:
-    step = b - a
-    reach = box.half_x_m * abs(step.imag) + box.half_y_m * abs(step.real)
-    return bool(cross(step, box.middle - a) > reach)
-
-
 @compiled
 def nearest_walls(
     walls: Walls, points: Points, regions: Ints, room_m: float
@@ -190,9 +138,7 @@ def _nearest_wall(walls: Walls, point: complex, region: int) -> int:
     node, pending = ROOT, 0
     while node != END:
         box = walls.tree[node]
-        off = point - box.middle
-        gap = complex(max(abs(off.real) - box.half_x_m, 0), max(abs(off.imag) - box.half_y_m, 0))
-        if box.half_x_m > 0 and squared(gap) < least_m2:
+        if box.half_x_m > 0 and gap_m2(box, point) < least_m2:
             if node < leaves:
                 node, pending = descend(walls.tree, node, pending, point)
                 continue
