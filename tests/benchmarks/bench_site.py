@@ -12,12 +12,12 @@ import resource
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import osmium
+from bench_reading import in_new_process
 
 from uavsim import Scenario, load_scenario
 from uavsim.errors import InputError
@@ -87,11 +87,6 @@ def measure(path, small_path):
         times_s.append(time.process_time() - start_s)
         peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
     return min(times_s), max(peaks[0] - before, 1), count
-
-
-def in_new_process(function, *arguments):
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        return pool.submit(function, *arguments).result()
 
 
 def main():

@@ -20,7 +20,7 @@ from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.shapes.sax import Handler
 from uavsim.formats.sites.features import Features, Path
 from uavsim.formats.sites.tags import Kind, Tags, area_kind, line_kind
-from uavsim.formats.source import read_bytes
+from uavsim.formats.source import measure, read_bytes
 
 _WKB_HEAD = 9  # bytes before a line's vertices
 
@@ -57,6 +57,8 @@ def _add_relations(features: Features, relations: list[_Relation], paths: dict[i
 def parse_pbf(reading: Reading) -> Features:
     import osmium
 
+    if measure(reading.path) > limits.MAX_PBF_BYTES:
+        raise too_large(reading, f"{limits.MAX_PBF_BYTES // 1024**2} MiB of PBF")
     source = osmium.io.FileBuffer(read_bytes(reading.path), "pbf")
     try:
         return _pbf_features(source, reading)
@@ -75,7 +77,7 @@ def _pbf_features(source: Any, reading: Reading) -> Features:
 
     for count, _ in enumerate(each(osmium.osm.WAY, osmium.filter.KeyFilter("building")), 1):
         if count > limits.MAX_BUILDINGS:
-            raise too_many(reading)
+            raise too_large(reading)
     relations = []
     for relation in each(osmium.osm.RELATION):
         tags = _pbf_tags(relation)
@@ -114,10 +116,10 @@ def _pbf_path(way: Any, factory: Any) -> Path:
         return [v for n in way.nodes for v in ((n.lon, n.lat) if n.location.valid() else gap)]
 
 
-def too_many(reading: Reading) -> Exception:
+def too_large(reading: Reading, limit: str | None = None) -> Exception:
     return reading.error(
-        f"this map has more than the limit of {limits.MAX_BUILDINGS:,} buildings; cut out the "
-        "event's part, as with `osmium extract` or `ogr2ogr -spat`"
+        f"this map is above the limit of {limit or f'{limits.MAX_BUILDINGS:,} buildings'}; cut out "
+        "the event's part, as with `osmium extract` or `ogr2ogr -spat`"
     )
 
 

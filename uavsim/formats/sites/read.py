@@ -83,7 +83,7 @@ def _parse(reading: Reading) -> tuple[Features, str, Any]:
     # Counting words takes a hundredth of the time of parsing.
     most = limits.MAX_BUILDINGS
     if count_in(reading.path, _ONE_A_BUILDING[reading.format], most + 1) > most:
-        raise osm.too_many(reading)
+        raise osm.too_large(reading)
     if reading.format == "osm":
         return osm.parse_xml(reading), OSM_CREDIT, None
     features, document = parse_geojson(reading)

@@ -97,9 +97,14 @@ def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
     if large:
         _draw_close_up(whole, below[0], scene)
     add_title(figure, caption, 9.5)
-    # In full colour, six maps of a town would take half of the page's size.
-    palette = Image.Quantize.FASTOCTREE
-    return rendered(figure).quantize(256, palette) if scene.basemap.site else rendered(figure)
+    return _in_a_palette(rendered(figure)) if scene.basemap.site else rendered(figure)
+
+
+def _in_a_palette(image: Image.Image) -> Image.Image:
+    """In full colour, six maps of a town would take half of the page's size. White stays white."""
+    image = image.quantize(256, Image.Quantize.FASTOCTREE)
+    image.putpalette([255 if level > 251 else level for level in image.getpalette() or ()])
+    return image
 
 
 def _draw_close_up(whole: Axes, axes: Axes, scene: Scene) -> None:

@@ -16,8 +16,9 @@ from uavsim.units import Floats
 # All are pale, so that people and UAVs stand out.
 LAND, STREET, WATER, PARK = "#f1efea", "#ffffff", "#cfe3f1", "#dcebd2"
 NAMES, WATER_NAMES, PARK_NAMES = "#4d4a45", "#3d6a8a", "#46693a"
-ZONE, ZONE_ALPHA = "#b5179e", 0.13  # not a red, which would be lost among the unserved
-_ZONE_TINT = "#e0d2d6"  # about what a zone makes of the ground
+ZONE = "#b5179e"  # not a red, which would be lost among the unserved
+ZONE_FILL, ZONE_ALPHA = "#ffc4f0", 0.55
+_ZONE_TINT = "#f2d6e6"  # about what that makes of the ground
 COURSE = "#e8cf6a"  # which grey would not show among streets
 HEIGHT_STEPS_M = (15, 30, 60, 120)
 ROOFS = ("#d6d0c6", "#c4bcb0", "#b0a799", "#9a9083", "#82796d")

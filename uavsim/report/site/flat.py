@@ -72,7 +72,8 @@ def site_patch(layer: Layer, pt_per_m: float) -> PathPatch | None:
 def zone_patches(basemap: Basemap, view: shapely.Polygon, detail_m: float) -> Iterator[PathPatch]:
     given, margins = zone_layers(basemap, view, detail_m)
     if len(given.shapes):
-        yield PathPatch(_path(given), fc=colours.ZONE, alpha=colours.ZONE_ALPHA, lw=0, zorder=0.4)
+        fill = (colours.ZONE_FILL, colours.ZONE_ALPHA)
+        yield PathPatch(_path(given), fc=fill, lw=0, zorder=0.4)
         yield PathPatch(_path(given), fill=False, ec=colours.ZONE, lw=1, zorder=_OVER)
     if len(margins.shapes):
         yield PathPatch(_path(margins), fill=False, ec=colours.ZONE, lw=0.7, ls="--", zorder=_OVER)

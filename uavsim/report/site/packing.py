@@ -34,7 +34,8 @@ def packed_basemap(
     is_speck = 0 < mapped.area < (size_m / 4) ** 2
     return {
         "layers": [_packed(layer, middle_m) for layer in layers],
-        "zones": _packed(zones[0], middle_m) | {"alpha": colours.ZONE_ALPHA},
+        "zones": _packed(zones[0], middle_m),
+        "zone_fill": {"fillStyle": colours.ZONE_FILL, "globalAlpha": colours.ZONE_ALPHA},
         "margins": _packed(zones[1], middle_m),
         "labels": [_moved(one, middle_m) for one in site_labels(basemap.site, view)],
         "zone_labels": [_moved(one, middle_m) for one in zone_labels(basemap, view)],

@@ -60,7 +60,7 @@ class Basemap {
       if (!layer.width_m) ctx.fill(this.onScreen(layer));
       else if (layer.width_m * map.scale > BASEMAP.leastLinePx) ctx.stroke(this.onScreen(layer));
     }
-    Object.assign(ctx, { fillStyle: zones.colour, globalAlpha: zones.alpha });
+    Object.assign(ctx, this.zone_fill);
     ctx.fill(this.onScreen(zones));
     Object.assign(ctx, { globalAlpha: 1, font: MAP.font.replace("12", BASEMAP.fontPx) });
     const taken = [];
