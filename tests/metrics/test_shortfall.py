@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import uavsim
@@ -112,3 +113,29 @@ def test_a_handover_margin_that_crowds_one_cell_is_named(tmp_path):
     scenario = tracked(tmp_path, tracks, radio=radio, controller__interval_s=10, **ON_STATION)
     lost, _ = causes(scenario, hover_at([600, 630], 1000))
     assert lost == {"handover": pytest.approx(23 / 25)}
+
+
+def test_a_plan_that_suits_only_the_placers_own_draws_is_put_down_to_propagation(tmp_path):
+    """A lone user, at the first place where the placer finds a signal and the run finds none."""
+    radio = {"shadowing": True, "ground_model": "uma", "ground_power_dbm": 33}
+    places = np.column_stack([np.full(200, 600), np.linspace(900, 1500, 200)])
+    scenario = standing(tmp_path, places, radio=radio | {"min_rate_mbps": 0.001})
+    planned = []
+
+    def look(problem):
+        planned.append(problem.evaluate(uavsim.Cells()).links.satisfied)
+        return uavsim.Cells()
+
+    uavsim.simulate(scenario, look)
+    unlucky = places[planned[0] & ~uavsim.evaluate(places, uavsim.Cells(), scenario).satisfied]
+    lost, text = causes(standing(tmp_path, unlucky[:1], radio=radio), "none")
+    assert lost == {"propagation": pytest.approx(1)}
+    assert "position_error_m" not in text
+
+
+def test_demand_that_overloads_a_cell_between_decisions_is_named(tmp_path):
+    rise = [{"time_s": 56, "factor": 1}, {"time_s": 59, "factor": 1e5}]
+    scenario = standing(tmp_path, [(600, 700)], profile="realistic", demand__profile=rise, **ONCE)
+    lost, text = causes(scenario)
+    assert lost == {"demand": pytest.approx(13 / 25)}
+    assert "controller.trigger=degradation" in text

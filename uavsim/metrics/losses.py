@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from uavsim.crowd.paths import Present
-from uavsim.placement.problem import Problem
-from uavsim.radio.cells import Cells, changed
+from uavsim.placement.problem import Problem, bent
+from uavsim.radio.cells import ALL_FIELDS, Cells, aims_m, changed
 from uavsim.radio.network import Network
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.network import network_at
@@ -24,11 +24,13 @@ from uavsim.units import Bools, Floats, Ints
 
 _SAMPLES = 60
 _MARGIN_QUANTILE = 0.95
+_ON_THE_WAY = ("outbound", "moving")
 
 
 class Cause(StrEnum):
     NO_PLAN = auto()
     OBSERVATION = auto()
+    PROPAGATION = auto()
     MOVEMENT = auto()
     ARRIVALS = auto()
     DEMAND = auto()
@@ -100,7 +102,7 @@ class Losses:
         """How much further people walk than the circles allow, if widening them would pay."""
         samples = [sample for sample in self._worst().elements() if sample.has_plan]
         walks_m = [np.hypot(*np.subtract(*self._stayers_m(sample)).T) for sample in samples]
-        if self._history.problem is None or not sum(map(len, walks_m)):
+        if (problem := self._history.problem) is None or not sum(map(len, walks_m)):
             return None
         walked_m = float(np.quantile(np.concatenate(walks_m), _MARGIN_QUANTILE))
         wanted_m = 10 * math.ceil(walked_m / 10)
@@ -109,13 +111,21 @@ class Losses:
         lost = regained = 0.0
         for sample in samples:
             cells, (_, now_m) = self._history.plans[sample.decision], self._stayers_m(sample)
-            wide = self._history.problem.cells_over(cells.xy_m, cells.radius_m + extra_m)
-            wide = changed(cells, altitude_m=wide.altitude_m, radius_m=wide.radius_m)
+            wide = problem.cells_over(aims_m(cells), cells.radius_m + extra_m)
+            wide = bent(changed(wide, channel=cells.channel), problem)
             network = network_at(self._scenario, sample.decided_s)
             if len(now_m):
-                lost += sample.planned - (narrow := _share(network, now_m, cells))
+                then_m = self._history.people_at(sample.decided_s).xy_m
+                narrow = _share(network, now_m, cells)
+                lost += _share(network, then_m, cells) - narrow
                 regained += _share(network, now_m, wide) - narrow
         return wanted_m if regained > lost / 2 else None
+
+    def launch_share(self) -> float:
+        """Of the UAVs that were on their way at the worst samples, the share from a depot."""
+        uavs = self._history.uavs
+        states = uavs.state[uavs.time_s.isin([sample.time_s for sample in self._worst()])]
+        return float((states == "outbound").sum() / max(states.isin(_ON_THE_WAY).sum(), 1))
 
     def gain_from(self, other: Scenario) -> float:
         """What the same plans would gain in satisfied share under another scenario's radio."""
@@ -153,21 +163,19 @@ class Losses:
         xy_m, uavs = people_at(sample.time_s).xy_m, self._history.uavs
         uavs = uavs[uavs.time_s == sample.time_s]
         lost, vacant = self._vacant(sample, uavs[uavs.state == "hovering"])
-        flying = uavs.state.isin(["outbound", "moving"]).any()
-        last = (
-            Cause.HANDOVER
-            if self._scenario.radio.handover_margin_db and not flying
-            else Cause.FLIGHT
-        )
+        then_m = people_at(sample.decided_s).xy_m
+        on_air = Cells(*(uavs[name][uavs.radio_on] for name in ALL_FIELDS))
         shares = {
-            Cause.OBSERVATION: _share(then, people_at(sample.decided_s).xy_m, cells),
+            Cause.OBSERVATION: _share(then.for_planning(), then_m, cells),
+            Cause.PROPAGATION: _share(then, then_m, cells),
             Cause.MOVEMENT: _share(then, self._stayers_m(sample)[1], cells),
             Cause.ARRIVALS: _share(then, xy_m, cells),
             Cause.DEMAND: _share(then.under(now.demand, sample.time_s), xy_m, cells),
             Cause.STATION_FAILURE: _share(now, xy_m, cells),
             Cause.UAV_FAILURE: _share(now, xy_m, cells[~lost]),
             Cause.BATTERIES: _share(now, xy_m, cells[~vacant]),
-            last: sample.satisfied_share,
+            Cause.FLIGHT: _share(now, xy_m, on_air),
+            Cause.HANDOVER: sample.satisfied_share,
         }
         # A step with nobody to score changes nothing.
         steps = pd.Series([sample.planned, *shares.values()]).ffill().to_numpy()

@@ -12,6 +12,7 @@ _TAKE_A_MARGIN = ("ddp", "kmeans", "spiral", "grid")
 _WHY = {
     Cause.NO_PLAN: "people were there before any plan was made for them",
     Cause.OBSERVATION: "people were not where the controller saw them",
+    Cause.PROPAGATION: "blockage and shadowing were not as the plans had drawn them",
     Cause.MOVEMENT: "people walked out of the circles that were planned for them",
     Cause.ARRIVALS: "people arrived after the last placement",
     Cause.DEMAND: "the demand rose after the last placement",
@@ -20,6 +21,10 @@ _WHY = {
     Cause.BATTERIES: "UAVs had to leave for a fresh battery before a relief came",
     Cause.FLIGHT: "UAVs were still flying to their hover points",
     Cause.HANDOVER: "the handover margin held users on crowded or weak stations",
+}
+# Under flows a cell fails by filling up, wherever its circle ends.
+_WHY_UNDER_FLOWS = _WHY | {
+    Cause.MOVEMENT: "people walked to where stations were too busy or too weak for them"
 }
 
 
@@ -30,9 +35,10 @@ def shortfall(history: History) -> list[dict[str, Any]]:
     losses, found = Losses(history), list[dict[str, Any]]()
     if (gap := losses.planned_share - losses.delivered_share) >= _FAR_SHARE:
         lead = f"The plans would satisfy {losses.planned_share:.1%}, but"
+        reasons = _WHY_UNDER_FLOWS if history.world.scenario.demand.model == "flows" else _WHY
         for cause, share in losses.by_cause().items():
             if share >= _WORTH_TELLING * gap or not found:
-                why = f"{100 * share:.0f} points were lost because {_WHY[cause]}"
+                why = f"{100 * share:.0f} points were lost because {reasons[cause]}"
                 text = f"{lead} {why}. Try {_remedy(cause, history, losses)}."
                 found.append({"cause": str(cause), "lost_share": share, "text": text})
                 lead = "Another"
@@ -50,15 +56,18 @@ def _remedy(cause: Cause, history: History, losses: Losses) -> str:
     if not periodic:
         sooner = "a lower controller.degradation_share or controller.min_gap_s"
     at_once = "controller.trigger=degradation" if periodic else sooner
+    search = ["controller.placer=search"] * (controller.placer != "search")
     match cause:
         case Cause.NO_PLAN:
             return f"a lower {_set_of(controller, 'first_placement_s', 'latency_s')}"
         case Cause.OBSERVATION:
             return f"a lower {_set_of(controller, 'position_error_m', 'latency_s')}"
+        case Cause.PROPAGATION:
+            return ", or ".join([*search, "a higher controller.target_share, to leave a reserve"])
         case Cause.MOVEMENT:
             if controller.placer in _TAKE_A_MARGIN and (margin_m := losses.margin_that_helps_m()):
                 return f"controller.margin_m={margin_m:g}, which widens them, or {sooner}"
-            return sooner + ", or controller.placer=search" * (controller.placer != "search")
+            return ", or ".join([sooner, *search])
         case Cause.ARRIVALS:
             return sooner
         case Cause.STATION_FAILURE:
@@ -68,8 +77,12 @@ def _remedy(cause: Cause, history: History, losses: Losses) -> str:
         case Cause.BATTERIES:
             return "a larger fleet.size, fleet.spare_share or fleet.battery_wh, or more fleet.pads"
         case Cause.FLIGHT:
-            cures = ["fleet.depots nearer the crowd", "a higher fleet.speed_m_s or fleet.climb_m_s"]
-            cures += ["fleet.start=on_station"] * (fleet.start == "depot")
+            cures = ["a higher fleet.speed_m_s or fleet.climb_m_s"]
+            if losses.launch_share() < 0.5:  # most were moving between hover points
+                cures = [f"{placer}, which moves them less" for placer in search] + cures
+            else:
+                cures = ["fleet.depots nearer the crowd", *cures]
+                cures += ["fleet.start=on_station"] * (fleet.start == "depot")
             return ", or ".join(
                 cures + ["fleet.serve_in_flight=true"] * (not fleet.serve_in_flight)
             )
