@@ -27,6 +27,9 @@ from uavsim.scenario.notes.ranges import _RANGES, range_notes
         ("radio.min_rate_mbps", 500, "in kbit/s, write 0.5"),
         ("uplink.p0_dbm", 85, "of the wrong sign, write -85"),
         ("ground_stations.0.power_dbm", 10, "in W, write 40"),
+        ("ground_stations.0.height_m", 950, "in cm, write 9.5"),
+        ("demand.down_mbps", 40, "in kbit/s, write 0.04"),
+        ("demand.up_mbps", 10, "in kbit/s, write 0.01"),
         ("fleet.speed_m_s", 54, "in km/h, write 15"),
         ("fleet.min_altitude_m", 0.05, "in km, write 50"),
         ("fleet.battery_wh", 5000, "mAh, and the pack has 14.8 V, write 74"),
@@ -45,6 +48,14 @@ def test_a_value_with_no_likely_slip_gets_only_the_range():
     assert list(range_notes(bare(radio__carrier_hz=28e9))) == [
         "radio.carrier_hz is 2.8e10, outside the 2e8 to 1e10 that the model is meant for"
     ]
+
+
+def test_slips_inside_lists():
+    demand = {"profile": [{"time_s": 0, "factor": 1}, {"time_s": 9, "factor": 150}]}
+    factor, bearings = range_notes(bare(demand=demand, radio__sectors_deg=[0, 2.09, 4.19]))
+    assert factor.startswith("demand.profile.1.factor is 150")
+    assert factor.endswith("in percent, write 1.5")
+    assert bearings.endswith("not in radians")
 
 
 def test_a_carrier_and_a_bandwidth_that_are_swapped():

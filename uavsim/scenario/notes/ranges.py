@@ -59,8 +59,13 @@ _RANGES = {
     "radio.tilt_deg": _Range(-10, 45, 6, _SIGN),
     "ground_stations.*.tilt_deg": _Range(-10, 45, 6, _SIGN),
     "ground_stations.*.power_dbm": _Range(15, 70, 40, _POWER),
-    "demand.down_mbps": _Range(0, 200, 0.1, _RATE),
-    "demand.up_mbps": _Range(0, 100, 0.1, _RATE),
+    "ground_stations.*.height_m": _Range(2, 300, 25, _units({"cm": 0.01})),
+    "radio.downlink_share": _Range(0.1, 1, 0.74, {}),
+    "uplink.share": _Range(0.02, 0.9, 0.23, {}),
+    "uplink.alpha": _Range(0.4, 1, 0.8, {}),
+    "demand.profile.*.factor": _Range(0, 50, 1, _units({"percent": 0.01})),
+    "demand.down_mbps": _Range(0, 25, 0.1, _RATE),
+    "demand.up_mbps": _Range(0, 8, 0.1, _RATE),
     "uplink.max_power_dbm": _Range(3, 40, 23, _POWER),
     "uplink.p0_dbm": _Range(-130, 24, -85, _SIGN),
     "uplink.noise_figure_db": _Range(0, 25, 5, _RATIO),
@@ -113,12 +118,22 @@ def range_notes(scenario: Scenario) -> Iterator[str]:
     for name, link in (("radio", radio), ("backhaul", scenario.backhaul)):
         if link.bandwidth_hz > max(link.carrier_hz, _RANGES[f"{name}.carrier_hz"].low):
             yield f"{name}.bandwidth_hz is above {name}.carrier_hz; check that they are not swapped"
+    yield from _bearings_in_radians(scenario)
+
+
+def _bearings_in_radians(scenario: Scenario) -> Iterator[str]:
+    masts = enumerate(scenario.ground_stations)
+    own = {f"ground_stations.{index}": mast.sectors_deg or () for index, mast in masts}
+    for name, bearings in ({"radio": scenario.radio.sectors_deg} | own).items():
+        if len(bearings) > 1 and max(map(abs, bearings)) <= 2 * math.pi:
+            yield f"{name}.sectors_deg all point nearly north; check that they are not in radians"
+            return
 
 
 def _numbers(value: Any, key: str = "") -> Iterator[tuple[str, float]]:
     if isinstance(value, float):
         yield key.removeprefix("."), value
-    elif isinstance(value, dict) or key in (".crowds", ".ground_stations"):
+    elif isinstance(value, dict) or key in (".crowds", ".ground_stations", ".demand.profile"):
         for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _numbers(inner, f"{key}.{name}")
 
