@@ -46,6 +46,7 @@ def test_place(cli):
     Path("u.csv").write_text("id,x_m,y_m\nann,0,0\nbo,60,80\ncy,600,600\n")
     plan = json.loads(cli("place", "u.csv", "--ground-station", "600,600", "--json").out)
     cell = {"x_m": 30, "y_m": 40, "altitude_m": 45.72, "radius_m": 50, "channel": 0}
+    cell |= {"aim_x_m": 30, "aim_y_m": 40}
     assert plan["cells"] == [pytest.approx(cell, abs=0.01)]
     assert (plan["users"], plan["satisfied_share"], plan["target_met"]) == (3, 1, True)
     users = pd.read_csv("outputs/u/users.csv", index_col="user")

@@ -16,6 +16,7 @@ DEGREE_M = 111_319.49  # of longitude, at the equator
 
 def circle_at(lon, x_m, radius_m=100.0):
     cell = {"x_m": x_m, "y_m": 0.0, "altitude_m": 50.0, "radius_m": radius_m}
+    cell |= {"aim_x_m": x_m, "aim_y_m": 0.0}
     text = plan_geojson([cell], uavsim.Scenario(origin={"lat": 0, "lon": lon}))
     return shape(json.loads(text)["features"][-1]["geometry"])
 
@@ -29,6 +30,19 @@ def test_a_circle_is_cut_at_180_degrees(lon, x_m, parts):
     assert all(one.is_valid and one.exterior.is_ccw for one in polygons)
     assert circle.area == pytest.approx(circle_at(11, x_m).area, rel=1e-4)
     assert -180 <= circle.bounds[0] < circle.bounds[2] <= 180
+
+
+def test_an_aimed_circle_is_tied_to_its_uav_and_a_sector_points_along_its_bearing():
+    cell = {"x_m": 0, "y_m": 0, "altitude_m": 50, "radius_m": 20, "aim_x_m": 300, "aim_y_m": 0}
+    mast = {"x_m": 0, "y_m": 0, "sectors_deg": [90]}
+    scenario = uavsim.Scenario(origin={"lat": 0, "lon": 0}, ground_stations=[mast])
+    features = json.loads(plan_geojson([cell], scenario))["features"]
+    shapes = {one["properties"]["kind"]: shape(one["geometry"]) for one in features}
+    assert shapes["circle"].centroid.x == pytest.approx(300 / DEGREE_M, rel=1e-4)
+    np.testing.assert_allclose(
+        shapes["aim"].coords, [[0, 0, 50], [300 / DEGREE_M, 0, 0]], atol=1e-7
+    )
+    np.testing.assert_allclose(shapes["sector"].coords, [[0, 0], [50 / DEGREE_M, 0]], atol=1e-7)
 
 
 def test_a_flight_is_cut_where_and_when_it_crosses_180_degrees():

@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from uavsim.api.instant import check_plan, place
-from uavsim.cli.terminal import mbps, percent, print_json, print_table
+from uavsim.cli.terminal import mbps, percent, print_json, print_table, wrapped_rows
 from uavsim.errors import InputError
 from uavsim.formats.places import read_points
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.types import Points
+from uavsim.report import bottleneck
 from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
 from uavsim.results.folder import default_folder, staged
 from uavsim.results.placed import saved_plan
@@ -67,13 +68,19 @@ def _refuse_degrees_as_metres(scenario: Scenario, lat: float, lon: float) -> Non
 
 def _summary_rows(plan: SavedPlan) -> list[tuple[str, str]]:
     summary, target = plan.summary, percent(plan.scenario.controller.target_share)
-    return [
+    down_mbps, up_mbps = plan.demand_mbps()
+    rows = [
         ("Users", f"{summary['users']:,}"),
         ("UAVs", f"{len(summary['cells'])}, placed by {summary['placer']}"),
         ("Satisfied", percent(summary["satisfied_share"])),
         ("Target", f"{target}, {'met' if summary['target_met'] else 'missed'}"),
-        ("Sumrate", mbps(summary["sumrate_mbps"])),
+        ("Sumrate" if down_mbps is None else "Downlink", mbps(summary["sumrate_mbps"], down_mbps)),
     ]
+    if up_mbps is not None:
+        rows.append(("Uplink", mbps(summary["up_sumrate_mbps"], up_mbps)))
+    if found := bottleneck.of_plan(plan):
+        rows += wrapped_rows("Bottleneck", str(found))
+    return rows
 
 
 def _constraint_rows(plan: SavedPlan) -> list[tuple[str, str, str]]:

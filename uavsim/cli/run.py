@@ -1,20 +1,27 @@
 """`uavsim run`."""
 
 import logging
-import textwrap
 from pathlib import Path
+from typing import Any
 
 import typer
 
 from uavsim.api.simulate import simulate
-from uavsim.cli.terminal import INTERRUPTED, mbps, percent, print_json, print_table, progress_bar
+from uavsim.cli.terminal import (
+    INTERRUPTED,
+    mbps,
+    percent,
+    print_json,
+    print_table,
+    progress_bar,
+    wrapped_rows,
+)
 from uavsim.errors import InputError, Interrupted
+from uavsim.report import bottleneck
 from uavsim.report.run.catalogue import RUN_REPORT_FILES
 from uavsim.results.folder import default_folder, read_summary, staged
 from uavsim.results.run import Result, run_files, write_run
 from uavsim.scenario.model import Scenario
-
-_TEXT_COLUMNS = 68  # beside the labels, that fills a terminal of 80
 
 
 def run_scenario(scenario: Scenario, out: Path | None, *, report: bool, as_json: bool) -> None:
@@ -70,7 +77,7 @@ def _holds_a_whole_result(folder: Path) -> bool:
 
 def _summary_rows(result: Result) -> list[tuple[str, str]]:
     summary = result.summary
-    share, sumrate = percent(summary["satisfied_share"]), mbps(summary["mean_sumrate_mbps"])
+    share = percent(summary["satisfied_share"])
     placements = f"{summary['placements']:,}"
     if summary["targets_missed"]:
         target = percent(result.scenario.controller.target_share)
@@ -79,7 +86,7 @@ def _summary_rows(result: Result) -> list[tuple[str, str]]:
         ("Scenario", f"{summary['name']}, seed {summary['seed']}, {summary['duration_s']:,.0f} s"),
         ("Users", f"{summary['peak_users']:,} at the peak"),
         ("Satisfied", f"{share} ({percent(summary['ground_only_satisfied_share'])} with no UAVs)"),
-        ("Sumrate", f"{sumrate} ({mbps(summary['ground_only_mean_sumrate_mbps'])} with no UAVs)"),
+        *_traffic_rows(summary),
         (
             "UAVs",
             f"{summary['mean_uavs'] or 0:.1f} serving, up to {summary['peak_uavs']} in the air",
@@ -89,7 +96,18 @@ def _summary_rows(result: Result) -> list[tuple[str, str]]:
     ]
     if summary["cells_dropped"]:
         rows.append(("Not flown", f"{summary['cells_dropped']:,} cells that no UAV could take"))
+    if found := bottleneck.of_run(result):
+        rows += wrapped_rows("Bottleneck", str(found))
     for cause in summary["shortfall"]:
-        first, *rest = textwrap.wrap(cause["text"], _TEXT_COLUMNS)
-        rows += [("Shortfall", first), *(("", line) for line in rest)]
+        rows += wrapped_rows("Shortfall", cause["text"])
+    return rows
+
+
+def _traffic_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    demand_mbps, up_mbps = summary["mean_demand_mbps"], summary["mean_up_demand_mbps"]
+    down = mbps(summary["mean_sumrate_mbps"], demand_mbps)
+    alone = mbps(summary["ground_only_mean_sumrate_mbps"])
+    rows = [("Sumrate" if demand_mbps is None else "Downlink", f"{down} ({alone} with no UAVs)")]
+    if up_mbps is not None:
+        rows.append(("Uplink", mbps(summary["mean_up_sumrate_mbps"], up_mbps)))
     return rows

@@ -10,6 +10,7 @@ import typer
 
 from uavsim.cli.terminal import INTERRUPTED, print_table, progress_bar
 from uavsim.errors import SweepError
+from uavsim.report.sweep.answer import has_figure, rate_decimals
 from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.results.folder import check_folder, default_folder, staged
 from uavsim.results.sweep import SavedSweep, write_sweep
@@ -20,6 +21,7 @@ from uavsim.study.sweep import raise_failures, run_sweep
 _COLUMNS = {
     "satisfied_share": ("Satisfied %", 100, ".1f"),
     "mean_sumrate_mbps": ("Mbit/s", 1, ",.0f"),
+    "mean_demand_mbps": ("Asked", 1, ",.0f"),
     "mean_uavs": ("UAVs", 1, ".1f"),
     "distance_m": ("km", 1e-3, ",.1f"),
     "energy_wh": ("Wh", 1, ",.0f"),
@@ -60,10 +62,19 @@ def sweep_scenario(
 
 def _print_summary(done: SavedSweep) -> None:
     keys, seeds = done.summary["keys"], len(done.summary["seeds"])
-    rows = [(*keys, *(title for title, _, _ in _COLUMNS.values()))]
+    columns = _columns(done)
+    rows = [(*keys, *(title for title, _, _ in columns.values()))]
     for setting in done.settings.head(_MOST_ROWS).to_dict("records"):
         values = (_value(setting[key]) for key in keys)
-        rows.append((*values, *(_spelt(setting, name) for name in _COLUMNS)))
+        rows.append(
+            (
+                *values,
+                *(
+                    _spelt(setting, name, scale, style)
+                    for name, (_, scale, style) in columns.items()
+                ),
+            )
+        )
     print_table(rows)
     if len(done.settings) > _MOST_ROWS:
         print(f"The other {len(done.settings) - _MOST_ROWS:,} settings are in summary.csv.")
@@ -74,12 +85,19 @@ def _print_summary(done: SavedSweep) -> None:
         print_table([(f"{advice['where']}: {advice['text']}".removeprefix(": "),)])
 
 
+def _columns(done: SavedSweep) -> dict[str, tuple[str, float, str]]:
+    """The demand is shown only under flows, and small rates get their decimals."""
+    columns = {name: how for name, how in _COLUMNS.items() if has_figure(done, name)}
+    for name in [name for name in columns if name.endswith("_mbps")]:
+        columns[name] = (columns[name][0], 1, f",.{rate_decimals(done, name)}f")
+    return columns
+
+
 def _value(value: Any) -> str:
     return as_typed(value).removesuffix(".0" if isinstance(value, float) else "")
 
 
-def _spelt(setting: dict[Any, Any], name: str) -> str:
-    _, scale, style = _COLUMNS[name]
+def _spelt(setting: dict[Any, Any], name: str, scale: float, style: str) -> str:
     mean, half = setting[name] * scale, (setting[f"{name}_high"] - setting[name]) * scale
     if math.isnan(mean):
         return "-"

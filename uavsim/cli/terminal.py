@@ -4,13 +4,16 @@ import io
 import json
 import logging
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from uavsim.errors import OutputError
+from uavsim.report.drawing.words import decimals_for
 
 INTERRUPTED = 130  # the exit status that shells give Ctrl-C
+_TEXT_COLUMNS = 68  # beside the labels, that fills a terminal of 80
 
 
 class _Notes(logging.Handler):
@@ -89,9 +92,18 @@ def print_table(rows: Iterable[tuple[str, ...]]) -> None:
         print("".join(mark if mark.isprintable() else "?" for mark in line))
 
 
+def wrapped_rows(label: str, text: str) -> list[tuple[str, str]]:
+    first, *rest = textwrap.wrap(text, _TEXT_COLUMNS)
+    return [(label, first), *(("", line) for line in rest)]
+
+
 def percent(share: float | None) -> str:
     return "-" if share is None else f"{share:.1%}"
 
 
-def mbps(rate_mbps: float | None) -> str:
-    return "-" if rate_mbps is None else f"{rate_mbps:,.0f} Mbit/s"
+def mbps(rate_mbps: float | None, demand_mbps: float | None = None) -> str:
+    if rate_mbps is None:
+        return "-"
+    style = f",.{decimals_for((demand_mbps or 10 * rate_mbps) / 10)}f"
+    asked = "" if demand_mbps is None else f" carried, of {demand_mbps:{style}} asked"
+    return f"{rate_mbps:{style}} Mbit/s{asked}"

@@ -11,29 +11,34 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from uavsim.geometry.projection import MapFrame
+from uavsim.radio.masts import sector_records, station_names
 from uavsim.results.schema import TABLES
 from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
 
 _CIRCLE_CORNERS = 48
+_SECTOR_M = 50.0  # its line shows a direction, and not a reach
 
 
 def plan_geojson(cells: list[dict[str, Any]], scenario: Scenario) -> str:
-    """A point and a circle for each cell, and a point for each ground station."""
+    """Each cell's point, its circle and any line to its aim, besides the masts and sectors."""
     layer = _Layer(scenario)
     turn = np.append(np.linspace(0, 2 * np.pi, _CIRCLE_CORNERS, endpoint=False), 0)
     for index, cell in enumerate(cells):
-        x_m, y_m, radius_m = cell["x_m"], cell["y_m"], cell["radius_m"]
+        x_m, y_m, radius_m = cell["aim_x_m"], cell["aim_y_m"], cell["radius_m"]
         about = {"name": f"uav-{index}", **cell}
-        (point,) = layer.positions([x_m], [y_m], [cell["altitude_m"]]).tolist()
+        (point,) = layer.positions([cell["x_m"]], [cell["y_m"]], [cell["altitude_m"]]).tolist()
         layer.add("Point", [point], kind="uav", **about)
         ring = layer.positions(x_m + radius_m * np.cos(turn), y_m + radius_m * np.sin(turn))
         layer.add("Polygon", [[part.tolist()] for part in _cut_ring(ring)], kind="circle", **about)
+        if (x_m, y_m) != (cell["x_m"], cell["y_m"]):
+            tie = layer.positions([cell["x_m"], x_m], [cell["y_m"], y_m], [cell["altitude_m"], 0])
+            layer.add_line(tie, kind="aim", name=about["name"])
     return layer.text()
 
 
 def flights_geojson(places: pd.DataFrame, scenario: Scenario) -> str:
-    """A line for each flight from take-off to landing, and a point for each ground station.
+    """A line for each flight from take-off to landing, besides the masts and sectors.
 
     `places` is the table of routes, or else that of UAVs at the samples.
     """
@@ -91,6 +96,15 @@ class _Layer:
         for index, station in enumerate(scenario.ground_stations):
             points = self.positions([station.x_m], [station.y_m]).tolist()
             self.add("Point", points, kind="ground_station", name=f"ground-{index}")
+        sectors = sector_records(scenario.ground_stations, scenario.radio)
+        for (mast, bearing_deg), name in zip(
+            sectors.tolist(), station_names(sectors, 0), strict=False
+        ):
+            if not np.isnan(bearing_deg):
+                own, along_m = scenario.ground_stations[mast], np.array([0, _SECTOR_M])
+                east, north = np.sin(np.radians(bearing_deg)), np.cos(np.radians(bearing_deg))
+                line = self.positions(own.x_m + east * along_m, own.y_m + north * along_m)
+                self.add_line(line, kind="sector", name=name, bearing_deg=bearing_deg)
 
     def positions(self, x_m: Any, y_m: Any, altitude_m: ArrayLike | None = None) -> Floats:
         lat, lon = self._frame.to_degrees(x_m, y_m)
@@ -101,6 +115,9 @@ class _Layer:
         shape, coordinates = (f"Multi{shape}", parts) if len(parts) > 1 else (shape, parts[0])
         geometry = {"type": shape, "coordinates": coordinates}
         self._features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+
+    def add_line(self, line: Floats, **properties: Any) -> None:
+        self.add("LineString", [part.tolist() for part in _cut_line(line)], **properties)
 
     def text(self) -> str:
         return json.dumps({"type": "FeatureCollection", "features": self._features}) + "\n"

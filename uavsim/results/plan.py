@@ -27,6 +27,12 @@ class SavedPlan:
     site: Site | None = None
     zones: tuple[Zone, ...] = ()
 
+    def demand_mbps(self) -> tuple[float | None, float | None]:
+        """What all users ask, down and up, in each direction that has a set demand."""
+        demand, users = self.scenario.demand, self.summary["users"]
+        down_mbps = users * demand.down_mbps if demand.model == "flows" else None
+        return down_mbps, users * demand.up_mbps if demand.has_uplink else None
+
 
 def write_plan(plan: SavedPlan, stage: Path) -> None:
     write_scenario(plan.scenario, plan.site, plan.zones, stage)

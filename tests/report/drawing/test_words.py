@@ -4,6 +4,19 @@ from uavsim.report.drawing import words
 
 
 @pytest.mark.parametrize(
+    ("rate_mbps", "demand_mbps", "told"),
+    [
+        (0.04, 0.08, "0.040 of 0.080 Mbit/s"),
+        (950, 1200, "0.95 of 1.20 Gbit/s"),
+        (0, 0, "0 of 0 Mbit/s"),
+        (3.14, float("nan"), "3.1 Mbit/s"),
+    ],
+)
+def test_traffic_is_told_against_the_demand(rate_mbps, demand_mbps, told):
+    assert words.carried(rate_mbps, demand_mbps) == told
+
+
+@pytest.mark.parametrize(
     ("time_s", "clock", "duration"),
     [
         (0.25, "0:00:00.25", "0.25 s"),

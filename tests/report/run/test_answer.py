@@ -28,7 +28,7 @@ def test_the_first_sentence_has_share_uavs_and_sumrate_together(venue):
     ],
 )
 def test_missed_targets_are_told_plainly(venue, share, missed, told):
-    assert told in answer(changed(venue, satisfied_share=share, targets_missed=missed))[1]
+    assert told in answer(changed(venue, satisfied_share=share, targets_missed=missed))[2]
 
 
 def test_the_papers_ground_station_is_called_weak_only_where_that_matters():
@@ -44,7 +44,7 @@ def test_a_single_decision_says_when_and_for_how_many():
     result = runs.venue(controller={"interval_s": math.inf, "first_placement_s": 15})
     users = result.timeseries.users[3]
     told = f"only once, at 0:00:15, for the {users} users present then, though the crowd peaked"
-    assert told in answer(result)[1]
+    assert told in answer(result)[2]
 
 
 def test_an_incomplete_run_says_so_on_the_page_and_on_figures(venue):

@@ -2,9 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeGuard
 
 _NOTHING = "–"
+CAUSE_WORDS = {
+    "no_signal": "a weak or jammed signal",
+    "downlink_load": "the downlink's load",
+    "uplink": "the uplink",
+    "backhaul": "the backhaul",
+}
 
 
 def percent(share: float | None) -> str:
@@ -14,9 +20,27 @@ def percent(share: float | None) -> str:
 def rate(rate_mbps: float | None) -> str:
     if rate_mbps is None:
         return _NOTHING
-    if rate_mbps >= 1000:
-        return f"{rate_mbps / 1000:,.2f} Gbit/s"
-    return f"{rate_mbps:.{0 if rate_mbps >= 10 else 1}f} Mbit/s"
+    return _rates(rate_mbps)
+
+
+def carried(rate_mbps: float, demand_mbps: float | None) -> str:
+    """Against the demand, where there is one."""
+    return _rates(rate_mbps, demand_mbps) if is_given(demand_mbps) else _rates(rate_mbps)
+
+
+def is_given(value: float | None) -> TypeGuard[float]:
+    return value is not None and not math.isnan(value)
+
+
+def decimals_for(value: float) -> int:
+    """Enough for two digits. Under flows, a few users ask for a small part of 1 Mbit/s."""
+    return min(max(1 - math.floor(math.log10(value)), 0), 6) if value > 0 else 0
+
+
+def _rates(*rates_mbps: float) -> str:
+    if (most := max(rates_mbps)) >= 1000:
+        return " of ".join(f"{one / 1000:,.2f}" for one in rates_mbps) + " Gbit/s"
+    return " of ".join(f"{one:.{decimals_for(most)}f}" for one in rates_mbps) + " Mbit/s"
 
 
 def counted(count: int, noun: str) -> str:
@@ -46,22 +70,30 @@ def time_unit(end_s: float) -> tuple[str, int]:
 def mean_service(figures: Mapping[Any, Any], *, flew: bool = True) -> str:
     """The means of a run, or of a sweep's setting, as the end of a sentence."""
     uavs = f"{figures['mean_uavs']:,.1f} UAVs serving on average" if flew else "no UAV flying"
-    return (
-        f"users were satisfied {percent(figures['satisfied_share'])} of the time, with {uavs} "
-        f"and a mean sumrate of {rate(figures['mean_sumrate_mbps'])}."
-    )
+    lead = f"users were satisfied {percent(figures['satisfied_share'])} of the time, with {uavs}"
+    if not is_given(demand_mbps := figures.get("mean_demand_mbps")):
+        return f"{lead} and a mean sumrate of {rate(figures['mean_sumrate_mbps'])}."
+    ways = f"{carried(figures['mean_sumrate_mbps'], demand_mbps)} down"
+    if is_given(up_mbps := figures.get("mean_up_demand_mbps")):
+        ways += f", and {carried(figures['mean_up_sumrate_mbps'], up_mbps)} up"
+    return f"{lead}. Of the mean demand, the network carried {ways}."
 
 
-def service(share: float | None, sumrate_mbps: float, uavs: int) -> str:
+def failing(cause: str, share: float) -> str:
+    return f"{CAUSE_WORDS[cause]}, which failed users {percent(share)} of the time"
+
+
+def service(share: float | None, sumrate_mbps: float, demand_mbps: float | None, uavs: int) -> str:
     """Sumrate rises with every UAV added, so it is never quoted without the other two."""
     satisfied = "" if percent(share) == _NOTHING else f"{percent(share)} satisfied, "
-    return f"{satisfied}{rate(sumrate_mbps)}, {counted(uavs, 'UAV')}"
+    return f"{satisfied}{carried(sumrate_mbps, demand_mbps)}, {counted(uavs, 'UAV')}"
 
 
 def sample_words(sample: Mapping[Any, Any], shown: float = math.inf) -> tuple[str, str]:
     """Who was there and what they got, for a row of the time series whose map has `shown` users."""
     users = counted(sample["users"], "user") + (f" ({shown:,} shown)" * (shown < sample["users"]))
-    return users, service(sample["satisfied_share"], sample["sumrate_mbps"], sample["uavs_serving"])
+    traffic_mbps = sample["sumrate_mbps"], sample["demand_mbps"]
+    return users, service(sample["satisfied_share"], *traffic_mbps, sample["uavs_serving"])
 
 
 def shortened(text: str, most: int) -> str:

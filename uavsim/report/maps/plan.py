@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from uavsim.report.drawing import style
 from uavsim.report.drawing.figures import add_title, legend_below, new_figure, rendered, round_ticks
 from uavsim.report.drawing.words import counted, percent, service, shortened
 from uavsim.report.maps import plot
-from uavsim.report.maps.scene import XY, Box, Scene, bounding_box, plan_scene
+from uavsim.report.maps.scene import XY, Box, Scene, aimed, bounding_box, plan_scene
 from uavsim.results.plan import SavedPlan
 
 PLAN_REPORT_FILES = ("map.png", "view3d.png")
@@ -37,7 +38,8 @@ def _figure(plan: SavedPlan, view: Callable[[Scene, Box], Figure]) -> Figure:
 
 def _title(plan: SavedPlan) -> str:
     summary, target = plan.summary, percent(plan.scenario.controller.target_share)
-    outcome = service(summary["satisfied_share"], summary["sumrate_mbps"], len(summary["cells"]))
+    traffic_mbps = summary["sumrate_mbps"], plan.demand_mbps()[0]
+    outcome = service(summary["satisfied_share"], *traffic_mbps, len(summary["cells"]))
     return (
         f"{shortened(plan.scenario.name, 24)}: {counted(summary['users'], 'user')}, "
         f"placed by {shortened(summary['placer'], 16)}\n"
@@ -61,6 +63,10 @@ def _view3d(scene: Scene, box: Box) -> Figure:
         if symbol is not plot.SYMBOLS["UAV"]:
             axes.plot(*places_m.T, 0, ls="", **symbol)
     _draw_cells(axes, scene)
+    if fans_m := [
+        np.pad(fan_m, [(0, 0), (0, 1)]) for fan_m in plot.sector_fans_m(scene, box.width_m)
+    ]:
+        axes.add_collection3d(Poly3DCollection(fans_m, zorder=1, **plot.SECTOR))
     unit, labels = plot.length_unit(box)
     for axis, label in ((axes.xaxis, f"x ({unit})"), (axes.yaxis, f"y ({unit})")):
         axis.set_major_locator(round_ticks(4))
@@ -81,13 +87,15 @@ def _view3d(scene: Scene, box: Box) -> Figure:
 
 
 def _draw_cells(axes: Any, scene: Scene) -> None:
-    """Each UAV on a stalk above its circle, in the colour of its users."""
+    """Each UAV on a stalk from the centre of its circle, in the colour of its users."""
     turn, colours = np.linspace(0, 2 * np.pi, 49), plot.station_colours(scene)
     for cell in scene.uavs.to_dict("records"):
-        x_m, y_m, radius_m = cell["x_m"], cell["y_m"], cell["radius_m"]
+        x_m, y_m, radius_m = cell["aim_x_m"], cell["aim_y_m"], cell["radius_m"]
         ring_m = (x_m + radius_m * np.cos(turn), y_m + radius_m * np.sin(turn))
         axes.plot(*ring_m, 0, "--", color=style.GREY, lw=0.7, zorder=1)
-        stalk_m = ([x_m, x_m], [y_m, y_m], [0, cell["altitude_m"]])
+        stalk_m = ([x_m, cell["x_m"]], [y_m, cell["y_m"]], [0, cell["altitude_m"]])
         axes.plot(*stalk_m, color=colours[f"uav-{cell['uav']}"], lw=1, zorder=3)
+    for x_m, y_m, altitude_m in aimed(scene.uavs)[[*XY, "altitude_m"]].to_numpy():
+        axes.plot([x_m, x_m], [y_m, y_m], [0, altitude_m], ":", color=style.GREY, lw=0.7, zorder=3)
     places_m = scene.uavs[[*XY, "altitude_m"]].to_numpy()
     axes.plot(*places_m.T, ls="", zorder=4, **plot.SYMBOLS["UAV"] | {"ms": 7})

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
+from uavsim.radio.masts import station_names
 from uavsim.report.drawing import style
 from uavsim.report.drawing.figures import in_full, round_ticks, tidy_axes
-from uavsim.report.maps.scene import XY, Box, Scene
+from uavsim.report.maps.scene import AIM, SECTOR_WIDTH_DEG, XY, Box, Scene, aimed
 from uavsim.report.site.basemap import Basemap
 from uavsim.units import Floats
 
@@ -26,6 +28,9 @@ SYMBOLS: dict[str, dict[str, Any]] = {
     "Ground station": {"marker": "^", "color": style.BLUE, "mec": "white", "ms": 10},
     "Ground station, down": {"marker": "v", "color": style.DARK_RED, "mec": "white", "ms": 10},
 }
+SECTOR: dict[str, Any] = {"facecolor": (style.BLUE, 0.25), "edgecolor": style.BLUE, "lw": 0.4}
+AIM_LINE: dict[str, Any] = {"color": style.INK, "lw": 0.7, "zorder": 2.1}
+_SECTOR_SHARE = 0.045  # of the map's width. It shows a direction, and not a reach.
 
 
 def symbol_places_m(scene: Scene) -> dict[str, Floats]:
@@ -79,18 +84,30 @@ def draw_scene(
         diameters_m,
         0,
         units="xy",
-        offsets=cells[XY].to_numpy(),
+        offsets=cells[AIM].to_numpy(),
         offset_transform=axes.transData,
         facecolors="none",
         edgecolors=style.GREY,
         linestyles="--",
         linewidths=0.7 * size,
     )
-    drawn: list[Artist] = [axes.add_collection(circles, autolim=False)]
+    fans = PolyCollection(sector_fans_m(scene, size * np.ptp(axes.get_xlim())), **SECTOR)
+    ties = LineCollection(list(aimed(cells)[XY + AIM].to_numpy().reshape(-1, 2, 2)), **AIM_LINE)
+    shapes = (fans, circles, ties)
+    drawn: list[Artist] = [axes.add_collection(shape, autolim=False) for shape in shapes]
     for places_m, symbol in layers(scene, by_station=by_station):
         sized = symbol | {"ms": symbol["ms"] * size, "mew": symbol.get("mew", 1) * size}
         drawn += axes.plot(*places_m.T, ls="", **sized)
     return drawn
+
+
+def sector_fans_m(scene: Scene, map_width_m: float) -> list[Floats]:
+    """The outline of a small fan along the bearing of each sector that is up."""
+    mast, bearing_deg = scene.sectors["mast"], scene.sectors["bearing_deg"]
+    shown = ~np.isnan(bearing_deg) & ~scene.grounds_down[mast]
+    arc = np.radians(bearing_deg[shown, None] + SECTOR_WIDTH_DEG * np.linspace(-0.5, 0.5, 7))
+    arcs_m = _SECTOR_SHARE * map_width_m * np.stack([np.sin(arc), np.cos(arc)], axis=2)
+    return list(scene.grounds_m[mast[shown], None] + np.pad(arcs_m, [(0, 0), (1, 1), (0, 0)]))
 
 
 def layers(scene: Scene, *, by_station: bool) -> list[tuple[Floats, dict[str, Any]]]:
@@ -106,9 +123,9 @@ def layers(scene: Scene, *, by_station: bool) -> list[tuple[Floats, dict[str, An
 
 def station_colours(scene: Scene) -> dict[str, str]:
     """Each UAV in turn takes the colour that is farthest away, so that neighbours differ."""
-    colours = {f"ground-{index}": style.BLUE for index in range(len(scene.grounds_m))}
+    colours = dict.fromkeys(station_names(scene.sectors, 0), style.BLUE)
     cells = scene.uavs[scene.uavs.serves]
-    places_m = cells[XY].to_numpy()
+    places_m = cells[AIM].to_numpy()
     nearest_m = np.full((len(style.CATEGORIES), len(cells)), np.inf)
     for index, uav in enumerate(cells.uav):
         choice = int(nearest_m[:, index].argmax())
@@ -128,6 +145,10 @@ def map_legend(scenes: Sequence[Scene], *, by_station: bool = True) -> list[Arti
             handles.append(Line2D([], [], ls="", label=renamed.get(name, name), **legible))
     if "UAV" in shown:
         handles.append(Line2D([], [], ls="--", lw=0.9, color=style.GREY, label="UAV's circle"))
+    if any(aimed(scene.uavs).serves.any() for scene in scenes):
+        handles.append(Line2D([], [], label="UAV to its circle's centre", **AIM_LINE))
+    if any(sector_fans_m(scene, 1) for scene in scenes):
+        handles.append(Patch(label="Sector's direction", **SECTOR))
     if any(len(scene.course_m) for scene in scenes):
         handles.append(Line2D([], [], lw=2, color=scenes[0].basemap.course_colour, label="Course"))
     return handles + (scenes[0].basemap.legend() if scenes else [])

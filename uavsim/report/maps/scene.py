@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from uavsim.radio.masts import sector_records
 from uavsim.report.site.basemap import Basemap
 from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
-from uavsim.units import Bools, Floats
+from uavsim.units import Bools, Floats, Records
 
-XY = ["x_m", "y_m"]
+XY, AIM = ["x_m", "y_m"], ["aim_x_m", "aim_y_m"]
+SECTOR_WIDTH_DEG = 65  # as drawn, which is the beam's width at half power
 _MOST_EMPTY_FRAMES = 360
 _LEAST_SIDE_M = 10.0
 _SURROUNDINGS_M = 120.0
@@ -50,8 +52,9 @@ class Box(NamedTuple):
 
 class Scene(NamedTuple):
     users: pd.DataFrame  # x_m, y_m, serving, satisfied
-    uavs: pd.DataFrame  # uav, x_m, y_m, altitude_m, radius_m, serves
+    uavs: pd.DataFrame  # uav, x_m, y_m, altitude_m, radius_m, aim_x_m, aim_y_m, serves
     grounds_m: Floats
+    sectors: Records
     grounds_down: Bools
     course_m: Floats
     basemap: Basemap = _BLANK
@@ -60,6 +63,16 @@ class Scene(NamedTuple):
 def grounds_m(scenario: Scenario) -> Floats:
     places = [(station.x_m, station.y_m) for station in scenario.ground_stations]
     return np.array(places, float).reshape(-1, 2)
+
+
+def sectors_of(scenario: Scenario) -> Records:
+    return sector_records(scenario.ground_stations, scenario.radio)
+
+
+def aimed(uavs: pd.DataFrame) -> pd.DataFrame:
+    """Those whose circles lie off to one side."""
+    aside: Bools = np.hypot(*(uavs[AIM].to_numpy() - uavs[XY].to_numpy()).T) > 0.01
+    return uavs[aside]
 
 
 def grounds_down(scenario: Scenario, time_s: float) -> Bools:
@@ -92,6 +105,7 @@ def run_scene(result: Result, time_s: float) -> Scene:
         users=result.replay[result.replay.time_s == time_s],
         uavs=uavs.assign(serves=uavs.backhaul != ""),
         grounds_m=grounds_m(result.scenario),
+        sectors=sectors_of(result.scenario),
         grounds_down=grounds_down(result.scenario, time_s),
         course_m=course_m(result),
         basemap=basemap_of(result),
@@ -99,11 +113,14 @@ def run_scene(result: Result, time_s: float) -> Scene:
 
 
 def plan_scene(plan: SavedPlan) -> Scene:
-    cells = pd.DataFrame(plan.summary["cells"], columns=[*XY, "altitude_m", "radius_m"])
+    # Format 1 has no aims.
+    rows = [{"aim_x_m": one["x_m"], "aim_y_m": one["y_m"]} | one for one in plan.summary["cells"]]
+    cells = pd.DataFrame(rows, columns=[*XY, *AIM, "altitude_m", "radius_m"])
     return Scene(
         users=plan.users.astype({"x_m": float, "y_m": float, "satisfied": bool}),
         uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
         grounds_m=grounds_m(plan.scenario),
+        sectors=sectors_of(plan.scenario),
         grounds_down=np.zeros(len(plan.scenario.ground_stations), bool),
         course_m=np.empty((0, 2)),
         basemap=Basemap(plan.site, plan.zones),
@@ -120,9 +137,10 @@ def run_box(result: Result) -> Box:
 
 
 def bounding_box(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Box:
-    """Holds the places, the circles, and the ground stations that are not far from them."""
-    centres_m, radius_m = circles[XY].to_numpy(), circles[["radius_m"]].to_numpy()
-    points_m = np.concatenate([places_m, centres_m - radius_m, centres_m + radius_m])
+    """Holds the places, the UAVs with their circles, and the ground stations not far from them."""
+    centres_m, radius_m = circles[AIM].to_numpy(), circles[["radius_m"]].to_numpy()
+    edges_m = (centres_m - radius_m, centres_m + radius_m)
+    points_m = np.concatenate([places_m, circles[XY].to_numpy(), *edges_m])
     if not len(points_m):
         points_m = stations_m if len(stations_m) else np.zeros((1, 2))
     low_m, high_m = points_m.min(axis=0), points_m.max(axis=0)

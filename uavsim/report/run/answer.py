@@ -1,8 +1,9 @@
 """A run's outcome in plain sentences and a few figures."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from uavsim.report import bottleneck
 from uavsim.report.drawing import words
 from uavsim.report.drawing.words import clock, counted, percent, rate
 from uavsim.report.run.charts.fleet import no_spare, vacant_cells
@@ -29,6 +30,8 @@ def baseline_caveat(result: Result) -> str:
     low = baseline is not None and baseline < result.scenario.controller.target_share
     if not (papers and low) or explanations(result):
         return ""
+    if result.scenario.profile != "paper":
+        return "The no-UAV baseline is very weak, as radio.ground_model is the paper's power law."
     return (
         "The no-UAV baseline is very weak: with default settings, the paper's ground station "
         "reaches only about 124 m."
@@ -58,6 +61,7 @@ def answer(result: Result) -> list[str]:
         return ["Nobody was present at any sample, so there was nobody to serve."]
     paragraphs = [
         [_outcome(result)],
+        [f"The bottleneck was {found}"] if (found := bottleneck.of_run(result)) else [],
         [_against_target(result), _vacancies(result)],
         explanations(result),
         [_baseline(result), baseline_caveat(result)],
@@ -73,11 +77,7 @@ def headlines(result: Result) -> list[Headline]:
     swaps = counted(summary["battery_swaps"], "battery swap")
     return [
         Headline("Satisfied", percent(summary["satisfied_share"]), f"target {target}"),
-        Headline(
-            "Mean sumrate",
-            rate(summary["mean_sumrate_mbps"]),
-            f"{counted(summary['peak_users'], 'user')} at the peak",
-        ),
+        _traffic(summary),
         Headline(
             "Mean UAVs serving",
             f"{summary['mean_uavs']:,.1f}",
@@ -91,6 +91,16 @@ def headlines(result: Result) -> list[Headline]:
     ]
 
 
+def _traffic(summary: dict[str, Any]) -> Headline:
+    peak = f"{counted(summary['peak_users'], 'user')} at the peak"
+    if not (demand_mbps := summary.get("mean_demand_mbps")):
+        return Headline("Mean sumrate", rate(summary["mean_sumrate_mbps"]), peak)
+    down = percent(summary["mean_sumrate_mbps"] / demand_mbps)
+    if up_mbps := summary["mean_up_demand_mbps"]:
+        peak = f"{percent(summary['mean_up_sumrate_mbps'] / up_mbps)} up; {peak}"
+    return Headline("Demand carried", f"{down} down", peak)
+
+
 def _outcome(result: Result) -> str:
     summary, samples = result.summary, result.timeseries
     span = f"Over {words.duration(summary['duration_s'])}"
@@ -102,7 +112,7 @@ def _outcome(result: Result) -> str:
     return (
         f"{sentence} Nobody was there for {percent(1 - len(busy) / len(samples))} of the run; for "
         f"the rest, the averages were {busy.uavs_serving.mean():,.1f} UAVs and "
-        f"{rate(busy.sumrate_mbps.mean())}."
+        f"{words.carried(busy.sumrate_mbps.mean(), busy.demand_mbps.mean())}."
     )
 
 
@@ -123,7 +133,9 @@ def _against_target(result: Result) -> str:
     planned = result.placements.planned_satisfied_share.mean()
     below = planned > summary["satisfied_share"] + 0.005
     if below and not met and summary["peak_uavs"] and not explanations(result):
-        plans += " Service falls below the plan while UAVs fly and people move."
+        plans += " Service falls below the plan while UAVs fly and people move"
+        drawn = result.scenario.radio.shadowing or result.scenario.radio.line_of_sight == "random"
+        plans += ", and where blockage or shadowing is not as planned." if drawn else "."
     return f"{verdict} {plans}"
 
 
@@ -156,7 +168,12 @@ def _vacancies(result: Result) -> str:
 
 def _baseline(result: Result) -> str:
     summary = result.summary
+    demand_mbps = summary.get("mean_demand_mbps")
+    traffic = words.carried(summary["ground_only_mean_sumrate_mbps"], demand_mbps)
+    traffic = (
+        f"at {traffic}" if demand_mbps is None else f"and the masts would carry {traffic} down"
+    )
     return (
-        f"With no UAVs they would be satisfied {percent(summary['ground_only_satisfied_share'])} "
-        f"of the time, at {rate(summary['ground_only_mean_sumrate_mbps'])}."
+        f"With no UAVs, users would be satisfied {percent(summary['ground_only_satisfied_share'])} "
+        f"of the time, {traffic}."
     )

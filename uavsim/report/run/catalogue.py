@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 
-from uavsim.report.run.charts import fleet, service
+from uavsim.report.run.charts import fleet, load, service
 from uavsim.report.run.charts.chart import Chart
 from uavsim.results.run import Result
 
 # Each group is a PNG file and a part of the page. A function gives None if it has nothing to show.
 GROUPS: dict[str, list[Callable[[Result], Chart | None]]] = {
-    "timeseries": [service.satisfied, service.sumrate, service.users, service.uavs],
+    "timeseries": [service.satisfied, service.causes, service.sumrate, service.users, service.uavs],
+    "load": [load.downlink_traffic, load.uplink_traffic, load.downlink_load, load.uplink_load],
     "course": [service.along_the_course],
     "fleet": [fleet.states, fleet.each_battery, fleet.battery_range, fleet.energy],
 }
-HEADINGS = {"course": "The race", "fleet": "The fleet"}  # "timeseries" stands beside the map
+# "timeseries" has none, as it stands beside the map.
+HEADINGS = {"load": "Demand and load", "course": "The race", "fleet": "The fleet"}
 RUN_REPORT_FILES = ("report.html", "maps.png", *(f"{name}.png" for name in GROUPS))
 
 

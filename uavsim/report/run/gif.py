@@ -79,7 +79,7 @@ def _background(result: Result, timeline: Timeline) -> tuple[Figure, Axes, list[
     sumrate = service.sumrate(result)
     simple = (
         _only(service.satisfied(result), "Satisfied", "Satisfied (%)"),
-        _only(sumrate, "With UAVs", sumrate.y_label.replace(" ", "\n")),
+        _only(sumrate, sumrate.series[0].label, sumrate.y_label.replace(" ", "\n")),
         _only(service.uavs(result), "Serving", "UAVs serving"),
     )
     charts = [panels[key] for key in "abc"]

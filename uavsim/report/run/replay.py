@@ -10,7 +10,7 @@ from uavsim.report.drawing import style
 from uavsim.report.drawing.page import packed
 from uavsim.report.drawing.words import clock, duration, sample_words
 from uavsim.report.maps import scene
-from uavsim.report.maps.scene import XY, Box
+from uavsim.report.maps.scene import AIM, SECTOR_WIDTH_DEG, XY, Box
 from uavsim.report.run.timeline import Timeline
 from uavsim.report.site.basemap import Basemap
 from uavsim.results.run import Result
@@ -29,7 +29,7 @@ _SYMBOL_COLOURS = {
 }
 _BUDGET_BYTES = 5_000_000  # a third more as base64, which leaves 3 MB of 10 for all the rest
 _SITE_BYTES = 2_000_000  # of that, for a site and what it adds to the pictures
-_PERSON_BYTES, _UAV_BYTES = 9, 25
+_PERSON_BYTES, _UAV_BYTES = 9, 33
 _MOST_COURSE_POINTS = 4_000
 _WIDE_ASPECT = 0.55
 
@@ -61,6 +61,8 @@ def replay_of(result: Result, timeline: Timeline) -> Replay:
         "people": _people(people, times_s, box),
         "uavs": _uavs(result, times_s, box),
         "grounds_m": packed(scene.grounds_m(result.scenario) - centre_m),
+        "sectors": _sectors(result),
+        "aimed": bool(scene.aimed(result.uavs).radio_on.any()),
         "course_m": packed(course[corners.round().astype(int)] - centre_m),
     }
     note = _note(result, frames, len(people))
@@ -72,6 +74,14 @@ def _basemap(basemap: Basemap, box: Box, people_m: Floats) -> dict[str, Any]:
 
     # A screen of another shape, or a dragged map, shows more than the box.
     return packed_basemap(basemap, np.array(box[:2]), max(box[2:]), people_m)
+
+
+def _sectors(result: Result) -> dict[str, Any] | None:
+    sectors = scene.sectors_of(result.scenario)
+    if not len(sectors := sectors[~np.isnan(sectors["bearing_deg"])]):
+        return None
+    columns = {"mast": packed(sectors["mast"], "u4"), "bearing_deg": packed(sectors["bearing_deg"])}
+    return columns | {"width_deg": SECTOR_WIDTH_DEG}
 
 
 def _frames(result: Result) -> pd.DataFrame:
@@ -131,6 +141,7 @@ def _uavs(result: Result, times_s: Floats, box: Box) -> dict[str, Any]:
     feeders += [f"uav-{index}" for index in range(scenario.fleet.size)]
     state, states = pd.factorize(uavs.state)
     return _rows(uavs, times_s, box) | {
+        "aims_m": packed(uavs[AIM].to_numpy() - (box.x_m, box.y_m)),
         "uav": packed(uavs.uav, "i2"),
         "altitude_m": packed(uavs.altitude_m),
         "radius_m": packed(uavs.radius_m),

@@ -1,13 +1,13 @@
 """A sweep's outcome in plain sentences, and as a table."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from uavsim.report.drawing.words import counted, mean_service
+from uavsim.report.drawing.words import CAUSE_WORDS, counted, decimals_for, failing, mean_service
 from uavsim.report.sweep.labels import setting_words, value_in_full
-from uavsim.report.sweep.means import MEASURES, Measure
+from uavsim.report.sweep.means import MEASURES, TRAFFIC, Measure
 from uavsim.results.sweep import SavedSweep
 
 _MOST_ROWS = 200
@@ -31,7 +31,8 @@ def outcome(sweep: SavedSweep) -> str:
     if not settings.best.any():
         return "Nobody was present in any run, so there was nobody to serve."
     row = int(settings.best.argmax())
-    service = mean_service(settings.iloc[row].to_dict())
+    best = settings.iloc[row].to_dict()
+    service = mean_service(best) + _bottleneck(best)
     if len(settings) == 1:
         return f"In the one setting tried, {service}"
     sentence = f"The best setting by satisfied share is {setting_words(sweep, row)}: {service}"
@@ -42,21 +43,50 @@ def outcome(sweep: SavedSweep) -> str:
     return f"{sentence} The data cannot tell it from {counted(close, 'other setting')}."
 
 
+def _bottleneck(setting: dict[Any, Any]) -> str:
+    shares = {cause: setting.get(f"unsatisfied_{cause}_share", 0) for cause in CAUSE_WORDS}
+    if not (share := shares[cause := max(shares, key=shares.__getitem__)]) > 0:
+        return ""
+    return f" Its bottleneck was {failing(cause, share)}."
+
+
+def has_figure(sweep: SavedSweep, column: str) -> bool:
+    """Only runs under flows have a demand, or an uplink."""
+    optional = column in (measure.column for measure in TRAFFIC)
+    return not optional or (column in sweep.settings and bool(sweep.settings[column].notna().any()))
+
+
+def rate_decimals(sweep: SavedSweep, column: str) -> int:
+    """Enough for three digits of the least of that column's rates."""
+    rates_mbps = sweep.settings[column]
+    return decimals_for(rates_mbps[rates_mbps > 0].min() / 10)
+
+
+def _measures(sweep: SavedSweep) -> list[Measure]:
+    shown = [one for one in MEASURES if has_figure(sweep, one.column)]
+    rates = [one for one in shown if one.column.endswith("_mbps") and one.column in sweep.settings]
+    return [
+        one._replace(decimals=rate_decimals(sweep, one.column)) if one in rates else one
+        for one in shown
+    ]
+
+
 def table_of(sweep: SavedSweep) -> Table:
     """The best and the recommended settings are in it, however many rows are left out."""
     settings = sweep.settings
     first = settings.sort_values(["best", "recommended"], ascending=False, kind="stable")
-    rows = [_row(sweep, settings.loc[[row]]) for row in sorted(first.index[:_MOST_ROWS])]
-    return Table([measure.label for measure in MEASURES], rows)
+    measures = _measures(sweep)
+    rows = [_row(sweep, settings.loc[[row]], measures) for row in sorted(first.index[:_MOST_ROWS])]
+    return Table([measure.label for measure in measures], rows)
 
 
-def _row(sweep: SavedSweep, setting: pd.DataFrame) -> Row:
+def _row(sweep: SavedSweep, setting: pd.DataFrame, measures: list[Measure]) -> Row:
     values = [value_in_full(key, setting[key].item()) for key in sweep.summary["keys"]]
     tags = [tag for tag in ("best", "recommended") if setting[tag].item()]
     if (seeds := setting.seeds.item()) < len(sweep.summary["seeds"]):
         tags.append(f"only {counted(seeds, 'seed')}" if seeds else "failed")
     cells = []
-    for measure in MEASURES:
+    for measure in measures:
         paired = measure._replace(column=f"{measure.column}_diff")
         compared = paired.column in setting and "best" not in tags
         difference = _formatted(paired, setting, "+") if compared else ""

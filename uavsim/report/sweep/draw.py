@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from uavsim.report.drawing.page import write_page
 from uavsim.report.sweep import means
-from uavsim.report.sweep.answer import outcome, table_of
+from uavsim.report.sweep.answer import has_figure, outcome, table_of
 from uavsim.report.sweep.curves import age_figure, time_figure
 from uavsim.report.sweep.frame import save
 from uavsim.report.sweep.layout import Layout, layout_of
@@ -48,6 +48,7 @@ def draw_sweep(sweep: SavedSweep, folder: Path) -> None:
         settings=len(sweep.settings),
         advice=advice,
         outcome=outcome(sweep),
+        flows=has_figure(sweep, "mean_demand_mbps"),
         images=images,
         table=table_of(sweep),
     )

@@ -48,11 +48,16 @@ SATISFIED = Measure(
 )
 DIFFERENCE = Measure("satisfied_share_diff", "Satisfied − best (points)", scale=100)
 SUMRATE = Measure("mean_sumrate_mbps", "Sumrate (Mbit/s)", curve="sumrate_mbps")
+TRAFFIC = (  # under flows
+    Measure("mean_demand_mbps", "Demand (Mbit/s)"),
+    Measure("mean_up_sumrate_mbps", "Uplink carried (Mbit/s)"),
+    Measure("mean_up_demand_mbps", "Uplink demand (Mbit/s)"),
+)
 UAVS = Measure("mean_uavs", "UAVs serving", decimals=1, curve="uavs_serving")
 DISTANCE = Measure("distance_m", "Distance flown (km)", scale=1e-3, decimals=1)
 ENERGY = Measure("energy_wh", "Energy (Wh)")
 HANDOVERS = Measure("handovers", "Handovers")
-MEASURES = (SATISFIED, SUMRATE, UAVS, DISTANCE, ENERGY, HANDOVERS)  # the table's columns
+MEASURES = (SATISFIED, SUMRATE, *TRAFFIC, UAVS, DISTANCE, ENERGY, HANDOVERS)  # of the table
 
 
 def means_figure(measures: Sequence[Measure], sweep: SavedSweep, layout: Layout) -> Figure | None:

@@ -132,6 +132,7 @@ class ReplayMap {
     if (layers.trails) this.drawTrails(rows);
     this.drawPeople();
     this.basemap?.drawOver();
+    if (this.sectors) this.drawSectors();
     this.drawGrounds();
     this.drawUavs(rows);
     if (layers.altitudes) this.drawAltitudes(rows);
@@ -202,6 +203,22 @@ class ReplayMap {
     this.stroke(path, this.colours.trail, 1.4);
   }
 
+  // A fan shows a direction and not a reach, so it keeps its size, or shrinks from far off.
+  drawSectors() {
+    const { mast, bearing_deg, width_deg } = this.sectors;
+    const [path, size] = [new Path2D(), this.scale < 0.1 ? 14 : 24];
+    mast.forEach((own, i) => {
+      if (this.frames[this.frame].down.includes(own)) return;
+      const place = this.pair(this.grounds_m, own);
+      const edge = (side) => ((bearing_deg[i] - 90 + (side * width_deg) / 2) * Math.PI) / 180;
+      path.moveTo(...place);
+      path.arc(...place, size, edge(-1), edge(1));
+      path.closePath();
+    });
+    this.fill(path, `${this.colours.ground}40`);
+    this.stroke(path, this.colours.ground, 0.5);
+  }
+
   drawGrounds() {
     for (let i = 0; i < this.groundCount; i++) {
       const [x, y] = this.pair(this.grounds_m, i);
@@ -216,6 +233,7 @@ class ReplayMap {
   drawUavs(rows) {
     const { uavs, colours } = this;
     const [circles, crosses, pluses] = [new Path2D(), new Path2D(), new Path2D()];
+    const ties = new Path2D();
     // Smaller from far off, where a row of UAVs would hide the people beneath it.
     const arm = this.scale < 0.02 ? 2 : 3.5;
     for (const [uav, row] of rows) {
@@ -226,11 +244,14 @@ class ReplayMap {
         continue;
       }
       crosses.addPath(new Path2D(`M${x0} ${y0}L${x1} ${y1}M${x1} ${y0}L${x0} ${y1}`));
-      const circle = addCircle(new Path2D(), [x, y], uavs.radius_m[row] * this.scale);
+      const aim = this.pair(uavs.aims_m, row);
+      ties.addPath(new Path2D(`M${x} ${y}L${aim}`));
+      const circle = addCircle(new Path2D(), aim, uavs.radius_m[row] * this.scale);
       if (uav === this.picked) this.stroke(circle, colours.uav, 2);
       else circles.addPath(circle);
     }
     this.stroke(circles, colours.quiet, 0.9, [4, 3]);
+    this.stroke(ties, colours.uav, 0.9);
     this.stroke(pluses, colours.quiet, arm / 2);
     this.stroke(crosses, colours.uav, arm / 2);
   }

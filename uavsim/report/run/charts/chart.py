@@ -1,13 +1,15 @@
 """A chart against time, described once and drawn twice: as a PNG, and by the page's script."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from uavsim.report.drawing import style
+from uavsim.report.drawing.words import decimals_for
 from uavsim.report.run.timeline import end_of
 from uavsim.results.run import Result
 from uavsim.units import Floats
@@ -19,7 +21,7 @@ _COLUMNS = 1_500  # more than any chart is wide, in pixels
 class Series:
     """NaN is a gap. Areas are filled from zero, each over the one before.
 
-    `top` is where a stacked area's top lies, when that is not its own value.
+    `top` is where it is drawn, when that is not its own value: stacked, or cut off.
     """
 
     label: str
@@ -98,6 +100,33 @@ def rate_unit(peak_mbps: float) -> tuple[str, int]:
 
 def reference_line(label: str, result: Result, value: float) -> Series:
     return Series(label, style.INK, np.array([0.0, end_of(result)]), np.full(2, value), "dashed")
+
+
+def stacked(result: Result, layers: Sequence[tuple[str, str, np.ndarray]]) -> tuple[Series, ...]:
+    """Areas from a label, a colour and a value a sample, bottom first. Empty ones are left out."""
+    time_s, tops = result.timeseries.time_s.to_numpy(), np.cumsum([v for *_, v in layers], axis=0)
+    return tuple(
+        Series(label, colour, time_s, values.astype(float), "area", top)
+        for (label, colour, values), top in zip(layers, tops, strict=True)
+        if values.any()
+    )[::-1]
+
+
+def traffic_chart(
+    title: str, quantity: str, series_mbps: Sequence[Series], note: str = ""
+) -> Chart:
+    """In the unit, and with the decimals, that suit the highest rate."""
+    peak_mbps = max(np.nanmax(one.values, initial=0) for one in series_mbps)
+    unit, unit_mbps = rate_unit(peak_mbps)
+    series = tuple(
+        replace(
+            one, values=one.values / unit_mbps, top=None if one.top is None else one.top / unit_mbps
+        )
+        for one in series_mbps
+    )
+    top = peak_mbps / unit_mbps or 1.0
+    label = f"{quantity} ({unit})"
+    return Chart(title, label, series, decimals=decimals_for(top / 10), least_top=top, note=note)
 
 
 def _decimated(time_s: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from uavsim.report.drawing import style
-from uavsim.report.run.charts.chart import Chart, Heatmap, Series, reference_line, sampled
+from uavsim.report.run.charts.chart import Chart, Heatmap, reference_line, sampled, stacked
 from uavsim.results.run import Result
 from uavsim.units import Bools, Floats
 
@@ -55,15 +55,9 @@ def states(result: Result) -> Chart | None:
         ("Ready", style.GRID, _ready(result)),
         ("Lost", style.INK, samples.uavs_lost.to_numpy()),
     ]
-    tops = np.cumsum([counts for _, _, counts in layers], axis=0)
-    series = tuple(
-        Series(label, colour, time_s, counts.astype(float), "area", top)
-        for (label, colour, counts), top in zip(layers, tops, strict=True)
-        if counts.any()
-    )
     note = "Where none is ready, a UAV that has to go home has no relief."
     note = note if no_spare(result).any() else ""
-    return Chart("UAV states", "UAVs (count)", series[::-1], note=note)
+    return Chart("UAV states", "UAVs (count)", stacked(result, layers), note=note)
 
 
 def each_battery(result: Result) -> Chart | None:

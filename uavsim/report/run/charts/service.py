@@ -1,5 +1,7 @@
 """The charts of what users got, and of how many users and UAVs there were."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,14 +12,22 @@ from uavsim.report.run.charts.chart import (
     Heatmap,
     Series,
     Ticks,
-    rate_unit,
     sampled,
+    stacked,
+    traffic_chart,
 )
 from uavsim.report.run.charts.fleet import no_spare, vacant_cells
 from uavsim.report.run.timeline import end_of
 from uavsim.results.run import Result
 from uavsim.results.schema import COURSE_STRETCHES
 from uavsim.scenario.schedule import Schedule
+
+_CAUSES = {
+    "no_signal": ("No signal", style.DARK_RED),
+    "downlink_load": ("Downlink load", style.SKY),
+    "uplink": ("Uplink", style.ORANGE),
+    "backhaul": ("Backhaul", style.GREEN),
+}
 
 
 def _baseline(result: Result, values: pd.Series) -> Series:
@@ -47,17 +57,32 @@ def satisfied(result: Result) -> Chart:
     return Chart("Satisfied share", "Users (%)", series, decimals=1, least_top=100)
 
 
+def causes(result: Result) -> Chart | None:
+    layers = [
+        (label, colour, 100 * result.timeseries[f"unsatisfied_{cause}_share"].fillna(0).to_numpy())
+        for cause, (label, colour) in _CAUSES.items()
+    ]
+    if not (series := stacked(result, layers)):
+        return None
+    title = "Why users are unsatisfied"
+    note = "Where both directions fail, the busier one is counted."
+    note = note if result.scenario.demand.has_uplink else ""
+    return Chart(title, "Users (%)", series, decimals=1, least_top=10, note=note)
+
+
 def sumrate(result: Result) -> Chart:
-    samples = result.timeseries
-    unit, unit_mbps = rate_unit(samples.sumrate_mbps.max())
-    series = (
-        sampled("With UAVs", style.BLUE, result, samples.sumrate_mbps / unit_mbps),
-        _baseline(result, samples.ground_only_sumrate_mbps / unit_mbps),
-    )
-    decimals, note = 2 if unit_mbps > 1 else 0, baseline_caveat(result)
-    return Chart(
-        "Sumrate", f"Sumrate ({unit})", series, decimals=decimals, note=note and f"* {note}"
-    )
+    samples, note = result.timeseries, baseline_caveat(result)
+    series = [
+        sampled("With UAVs", style.BLUE, result, samples.sumrate_mbps),
+        _baseline(result, samples.ground_only_sumrate_mbps),
+    ]
+    names = ("Sumrate", "Sumrate")
+    if result.scenario.demand.model == "flows":
+        names = ("Downlink traffic carried (the sumrate)", "Carried")
+        series.append(
+            replace(sampled("Demand", style.INK, result, samples.demand_mbps), kind="dashed")
+        )
+    return traffic_chart(*names, series, note and f"* {note}")
 
 
 def users(result: Result) -> Chart:

@@ -1,0 +1,116 @@
+"""What held service back most, and what to try. The terminal and the pages say it alike."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.fleet.settings import plannable
+from uavsim.report.drawing.words import CAUSE_WORDS, failing, percent
+from uavsim.results.plan import SavedPlan
+from uavsim.results.run import Result
+from uavsim.scenario.model import Scenario
+
+_BUSY_LOAD, _IDLE_LOAD = 0.8, 0.4
+_OFTEN_SHARE = 0.2
+_LOADS = {"downlink_load": ("load", "up_load"), "uplink": ("up_load", "load")}  # own, and other
+
+
+class Bottleneck(NamedTuple):
+    finding: str  # in lower case, to follow "The bottleneck was"
+    advice: str  # a sentence, or nothing if the target was met
+
+    def __str__(self) -> str:
+        return f"{self.finding}. {self.advice}".strip()
+
+
+class _Case(NamedTuple):
+    cause: str
+    most_uavs: int
+    plans_miss: bool
+    weak_links: bool = False  # so the stations were not full
+    passed_over: bool = False  # users kept to full masts, so more UAVs would not help
+
+
+def of_run(result: Result) -> Bottleneck | None:
+    """None if nobody was unsatisfied, or if the folder is too old to say."""
+    summary, scenario, plans = result.summary, result.scenario, result.placements
+    if (cause := summary.get("bottleneck")) is None:
+        return None
+    plans_miss = (plans.users * ~plans.target_met).sum() > _OFTEN_SHARE * plans.users.sum()
+    case = _Case(cause, max(plans.uavs, default=0), plans_miss)
+    finding = failing(cause, summary[f"unsatisfied_{cause}_share"])
+    if cause in _LOADS and scenario.demand.model == "flows":
+        case, where = _located(case, result)
+        finding += f", mostly {where}"
+    # Where the plans were good and the run was not, the shortfall has the advice.
+    gap = any(one["cause"] != "weak_ground_station" for one in summary["shortfall"])
+    if summary["satisfied_share"] >= scenario.controller.target_share or (gap and not plans_miss):
+        return Bottleneck(finding, "")
+    return Bottleneck(finding, _advice(case, scenario))
+
+
+def of_plan(plan: SavedPlan) -> Bottleneck | None:
+    summary, users = plan.summary, plan.users[~plan.users.satisfied]
+    if users.empty:
+        return None
+    cause = users.cause.mode()[0]
+    serving = users.serving[users.cause == cause]
+    on_masts = cause in _LOADS and serving.str.startswith("ground").mean() > 0.5
+    passed_over = on_masts and plan.scenario.demand.model == "flows" and bool(summary["cells"])
+    finding = f"{CAUSE_WORDS[cause]}, which fails {percent(len(serving) / summary['users'])}"
+    case = _Case(cause, len(summary["cells"]), True, passed_over=passed_over)
+    advice = "" if summary["target_met"] else _advice(case, plan.scenario)
+    return Bottleneck(f"{finding} of users{', mostly on masts' * on_masts}", advice)
+
+
+def _located(case: _Case, result: Result) -> tuple[_Case, str]:
+    """Where users failed, from the stations' loads."""
+    rows = result.stations
+    load, other = (rows[column] for column in _LOADS[case.cause])
+    busy, on_uav = (load > _BUSY_LOAD) & ~(other > load), rows.station.str.startswith("uav")
+    failed = result.summary[f"unsatisfied_{case.cause}_share"] * result.timeseries.users.sum()
+    if rows.users[busy].sum() < failed / 2:
+        return case._replace(weak_links=True), "on weak links to stations that were not full"
+    if rows.users[busy & on_uav].sum() > rows.users[busy & ~on_uav].sum():
+        return case, "on overloaded UAVs"
+    meanwhile = np.fmax(load, other)[on_uav & rows.time_s.isin(rows.time_s[busy & ~on_uav])]
+    if not (uav_load := meanwhile.mean()) < _IDLE_LOAD:
+        return case, "on overloaded masts"
+    return case._replace(passed_over=True), (
+        f"on overloaded masts. The UAVs were only {uav_load:.0%} busy meanwhile, as a user takes "
+        "the best SINR however full that station is"
+    )
+
+
+def _advice(case: _Case, scenario: Scenario) -> str:
+    cures = [*_from_the_fleet(case, scenario), *_from_the_radio(case, scenario)]
+    return f"Try {', or '.join(cures)}."
+
+
+def _from_the_fleet(case: _Case, scenario: Scenario) -> list[str]:
+    controller, fleet = scenario.controller, scenario.fleet
+    if controller.placer == "none":
+        return ["a controller.placer that flies UAVs"]
+    cures = ["controller.placer=search"] * (controller.placer != "search")
+    if case.passed_over:
+        cures += ["radio.shared_band=false"] * scenario.radio.shared_band
+        apart = "more radio.channels to keep UAVs from jamming each other"
+        return cures + [apart] * (case.most_uavs > 1)
+    if case.plans_miss and case.most_uavs >= plannable(fleet.size, fleet):
+        return [*cures, "a larger fleet.size"]
+    if controller.uavs is not None:
+        return [*cures, "more controller.uavs"]
+    return cures if case.plans_miss else [*cures, "a higher controller.target_share"]
+
+
+def _from_the_radio(case: _Case, scenario: Scenario) -> list[str]:
+    if case.cause == "no_signal" or case.weak_links:
+        return ["more ground stations near the crowd"]
+    if case.cause == "downlink_load":
+        return ["a wider radio.bandwidth_hz"]
+    if case.cause == "uplink":
+        return ["moving time from radio.downlink_share to uplink.share"]
+    capped = math.isfinite(scenario.radio.ground_capacity_mbps)
+    wider = "a wider backhaul.bandwidth_hz, with backhaul.power_dbm raised to keep its reach"
+    return ["a higher radio.ground_capacity_mbps"] * capped + [wider] * (case.most_uavs > 0)
