@@ -89,8 +89,10 @@ def shared_transfers(alone_mbps, demand_mbps, transfers, rng):
     return totals[0] / totals[1]
 
 
-@pytest.mark.parametrize(("load", "transfers"), [(0.3, 20_000), (0.7, 120_000)])
-def test_flow_rates_are_those_of_a_processor_sharing_queue(load, transfers):
+QUEUES = [(0.3, 20_000), (0.7, 120_000)]  # a load, and enough transfers for it
+
+
+def scored_and_queued_mbps(load, transfers):
     users = [[600, 700], [600, 1500], [600, 2100]]
 
     def links(down_mbps):
@@ -102,7 +104,13 @@ def test_flow_rates_are_those_of_a_processor_sharing_queue(load, transfers):
     assert len(set(links(0).serving)) == 1
     assert alone_mbps.max() > 1.5 * alone_mbps.min()
     queued_mbps = shared_transfers(alone_mbps, demand_mbps, transfers, np.random.default_rng(1))
-    assert links(demand_mbps).rate_mbps == pytest.approx(queued_mbps, rel=0.05)
+    return links(demand_mbps).rate_mbps, queued_mbps
+
+
+@pytest.mark.parametrize(("load", "transfers"), QUEUES)
+def test_flow_rates_are_those_of_a_processor_sharing_queue(load, transfers):
+    scored_mbps, queued_mbps = scored_and_queued_mbps(load, transfers)
+    assert scored_mbps == pytest.approx(queued_mbps, rel=0.05)
 
 
 def test_random_links_serve_as_many_as_ray_traced_ones_in_munich(shared):
