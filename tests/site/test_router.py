@@ -27,7 +27,7 @@ def test_routes_are_clear_and_about_the_shortest(seed):
     best_m, router = shortest_m(blocks, starts_m, goals_m), Router(blocks)
     way = np.isfinite(best_m)
     assert (best_m[way] > np.hypot(*(goals_m - starts_m)[way].T) + 1).sum() > 5
-    for shared, stretch in ((False, 1.0), (True, 1.08)):
+    for shared, stretch in ((False, 1.0), (True, 1.09)):
         routes = router.routes(starts_m, goals_m, shared=shared)
         assert np.array_equal(np.isfinite(routes.length_m), way)
         lines = lines_of(routes, starts_m, goals_m)[way]

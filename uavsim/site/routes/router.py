@@ -10,10 +10,10 @@ from uavsim.site.routes.tree import Points, as_points, as_xy
 from uavsim.site.routes.walls import INSIDE, STANDOFF_M, are_blocked, nearest_walls, walls_of
 from uavsim.units import Bools, Floats, Geometries, Ints
 
-# Trips share a search if their goals lie in one square, whose side is about this share of the
+# Trips share a search if their ends lie in one square, whose side is about this share of the
 # trip. Those whose route may then be too long try again, and in the end share only equal goals.
-_SQUARE_SHARES = (1 / 4, 1 / 16)
-_SHARED_STRETCH = 1.08
+_SQUARE_SHARES = (1 / 6, 1 / 24)
+_SHARED_STRETCH = 1.09
 _TOUCHING_M = 1e-4
 _ROOM_M = 2e-3  # so that nobody is put where rounding decides the side of the wall
 _SPIRAL = np.append(0, 0.01 * (1.05 * np.exp(2.4j)) ** np.arange(300))
@@ -34,7 +34,7 @@ class Router:
         grown = shapely.buffer(obstacles, _TOUCHING_M, join_style="mitre", mitre_limit=2)
         solids = shapely.get_parts(shapely.disjoint_subset_union_all(grown))
         self._walls = walls_of(solids[~shapely.is_empty(solids)], standoff_m)
-        self._graph = empty_graph(len(self._walls.rows))
+        self._graph = empty_graph(self._walls)
 
     def region(self, xy_m: Floats, room_m: float = 0.0) -> Ints:
         """Places with one number are joined by a route. It is -1 in or that near an obstacle."""
@@ -60,7 +60,7 @@ class Router:
         return np.asarray(np.where(wanted == INSIDE, region != INSIDE, region == wanted))
 
     def routes(self, start_xy_m: Floats, goal_xy_m: Floats, *, shared: bool = False) -> Routes:
-        """The shortest routes. `shared` ones are quicker to find, and at most 8% longer."""
+        """The shortest routes. `shared` ones are quicker to find, and at most 9% longer."""
         starts, goals = as_points(start_xy_m), as_points(goal_xy_m)
         region = self.region(start_xy_m)
         joined = (region != INSIDE) & (region == self.region(goal_xy_m))
@@ -82,23 +82,28 @@ class Router:
         return Routes(length_m, np.bincount(owner, minlength=len(starts)), as_xy(in_order))
 
     def _search(self, starts: Points, goals: Points, square_share: float) -> tuple[Ints, Found]:
-        """From whichever end the trips have more in common. Returns the order of its results."""
-        side_m = np.ldexp(square_share, np.log2(np.abs(goals - starts)).round().astype(int))
-        (order, hubs), (back_order, back_hubs) = _hubs(goals, side_m), _hubs(starts, side_m)
-        if len(np.unique(hubs)) <= len(np.unique(back_hubs)):
-            return order, search(self._walls, self._graph, starts[order], goals[order], hubs)
-        back = search(self._walls, self._graph, goals[back_order], starts[back_order], back_hubs)
-        return back_order[::-1], Found(*(column[::-1] for column in back))  # type: ignore[arg-type]
+        """Each trip from the end that more of them share. Returns the order of its results."""
+        ends = np.stack([goals, starts])
+        middles = _middles(ends, square_share)
+        _, square, counts = np.unique(middles.ravel(), return_inverse=True, return_counts=True)
+        back = counts[square].reshape(ends.shape).argmax(axis=0) == 1
+        (near, far), middle = np.where(back, ends[::-1], ends), np.where(back, *middles[::-1])
+        # A square's hub is the most central of its ends.
+        order = np.lexsort((abs(near - middle), middle))
+        _, first, sizes = np.unique(middle[order], return_index=True, return_counts=True)
+        hubs = np.repeat(near[order[first]], sizes)
+        found = search(self._walls, self._graph, far[order], near[order], hubs)
+        trip, corner = np.repeat(np.arange(len(order)), found.turns), np.arange(len(found.corners))
+        forwards = np.lexsort((np.where(back[order][trip], -corner, corner), trip))
+        return order, found._replace(corners=found.corners[forwards])
 
 
-def _hubs(ends: Points, side_m: Floats) -> tuple[Ints, Points]:
-    """An order that groups ends by their squares, and for each the most central of its group."""
-    middles = ends
-    if side_m.any():
-        middles = as_points(np.floor(as_xy(ends / side_m)) + 0.5) * side_m
-    order = np.lexsort((abs(ends - middles), middles))
-    _, first, counts = np.unique(middles[order], return_index=True, return_counts=True)
-    return order, np.repeat(ends[order[first]], counts)
+def _middles(ends: Points, square_share: float) -> Points:
+    """Of the squares in which the (2, trips) ends lie."""
+    if not square_share:
+        return ends
+    side_m = np.ldexp(square_share, np.log2(np.abs(ends[1] - ends[0])).round().astype(int))
+    return np.asarray(as_points(np.floor(as_xy(ends / side_m)) + 0.5) * side_m)
 
 
 def bevelled(polygons: Geometries, margin_m: float) -> Geometries:

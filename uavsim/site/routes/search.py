@@ -2,21 +2,24 @@
 
 import heapq
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.site.routes.tree import Points, cross, length
-from uavsim.site.routes.view import corners_in_view, empty_view
+from uavsim.site.routes.tree import Points, cross, crosses, length
+from uavsim.site.routes.view import SECTORS, bearing, corners_in_view, empty_view
 from uavsim.site.routes.walls import NO_WALL, STANDOFF_M, Walls, blocker, grazes
 from uavsim.units import Floats, Ints, Records
 
 _HUB, _NO_WAY = -1, -2  # in place of a corner's number
 _UNKNOWN = -1
 _LINKS_PER_WALL = 64
+_SECTORS_PER_SCREEN = 16
+_Corner = Any  # one record of the type below
 _CORNER = np.dtype(
     [
+        ("place", complex),
         ("first_link", np.int64),
         ("end_link", np.int64),
         ("distance_m", float),  # from the hub
@@ -35,6 +38,8 @@ class Graph(NamedTuple):
     reached: Ints  # the corners that have a distance
     counts: Records  # one row: how much of those two arrays is in use
     sectors: Records  # room for `corners_in_view` to work in
+    fresh: Ints  # and for the corners that are to join the queue
+    screens: Ints  # in each direction, the wall that last hid a corner
 
 
 class Found(NamedTuple):
@@ -44,11 +49,19 @@ class Found(NamedTuple):
     corners: Points  # trip by trip
 
 
-def empty_graph(walls: int) -> Graph:
-    corners = np.zeros(walls, _CORNER)
+def empty_graph(walls: Walls) -> Graph:
+    corners, room = np.zeros(len(walls.rows), _CORNER), len(walls.rows) + 1
+    corners["place"] = walls.rows["corner"]
     corners["first_link"], corners["distance_m"] = _UNKNOWN, math.inf
-    links = np.empty(_LINKS_PER_WALL * (walls + 1), np.int64)
-    return Graph(corners, links, np.empty(walls + 1, np.int64), np.zeros(1, _COUNTS), empty_view())
+    return Graph(
+        corners=corners,
+        links=np.empty(_LINKS_PER_WALL * room, np.int64),
+        reached=np.empty(room, np.int64),
+        counts=np.zeros(1, _COUNTS),
+        sectors=empty_view(),
+        fresh=np.empty(room, np.int64),
+        screens=np.zeros(SECTORS // _SECTORS_PER_SCREEN, np.int64),
+    )
 
 
 @compiled
@@ -92,7 +105,7 @@ def _way_to(walls: Walls, graph: Graph, hub: complex, end: complex) -> tuple[lis
     way, index = [end], _last_corner(walls, graph, hub, end)
     if index == _NO_WAY:
         return way, math.inf
-    distance_m = length(end - hub) if index == _HUB else _estimate_m(walls, graph, index, end)
+    distance_m = length(end - hub) if index == _HUB else _estimate_m(graph.corners[index], end)
     while index != _HUB:
         way.append(walls.rows[index].corner)
         index = graph.corners[index].parent
@@ -105,36 +118,81 @@ def _last_corner(walls: Walls, graph: Graph, hub: complex, end: complex) -> int:
     """Carry the search on towards a new end. What it has settled stays true."""
     if blocker(walls, end, hub) == NO_WALL:
         return _HUB
-    counts = graph.counts[0]
-    queue = [
-        (_estimate_m(walls, graph, index, end), index)
-        for index in graph.reached[: counts.reached]
-        if not graph.corners[index].settled or _bends_round(walls, graph, hub, index, end)
-    ]
-    heapq.heapify(queue)
-    while queue:
+    best, best_m, count = _best_settled(walls, graph, hub, end)
+    queue = [(0.0, 0) for _ in range(0)]
+    corners, fresh = graph.corners, graph.fresh
+    while True:
+        for k in range(count):
+            estimate_m = _estimate_m(corners[fresh[k]], end)
+            if estimate_m < best_m:
+                heapq.heappush(queue, (estimate_m, fresh[k]))
+        if not queue:
+            return best
         _, index = heapq.heappop(queue)
-        here, place = graph.corners[index], walls.rows[index].corner
-        if _bends_round(walls, graph, hub, index, end) and blocker(walls, place, end) == NO_WALL:
+        if corners[index].settled:
+            count = 0
+        elif _leads_to(walls, graph, hub, index, end):
             return int(index)
-        if here.settled:
-            continue
-        here.settled = True
-        _link(walls, graph, index)
-        for other in graph.links[here.first_link : here.end_link]:
-            there = graph.corners[other]
-            distance_m = here.distance_m + length(walls.rows[other].corner - place)
-            if distance_m < there.distance_m and not there.settled:
-                graph.reached[counts.reached] = other
-                counts.reached += there.distance_m == math.inf
-                there.distance_m, there.parent = distance_m, index
-                heapq.heappush(queue, (_estimate_m(walls, graph, other, end), other))
-    return _NO_WAY
+        else:
+            count = _settle(walls, graph, index)
 
 
 @kernel
-def _estimate_m(walls: Walls, graph: Graph, index: int, end: complex) -> float:
-    return float(graph.corners[index].distance_m + length(walls.rows[index].corner - end))
+def _best_settled(walls: Walls, graph: Graph, hub: complex, end: complex) -> tuple[int, float, int]:
+    """The best last corner so far and its route's length. Unsettled ones are listed in `fresh`."""
+    best, best_m, count = _NO_WAY, math.inf, 0
+    for k in range(graph.counts[0].reached - 1, -1, -1):
+        index = graph.reached[k]
+        corner = graph.corners[index]
+        estimate_m = _estimate_m(corner, end)
+        if estimate_m >= best_m:
+            continue
+        if not corner.settled:
+            graph.fresh[count], count = index, count + 1
+        elif _leads_to(walls, graph, hub, index, end):
+            best, best_m = index, estimate_m
+    return best, best_m, count
+
+
+@kernel
+def _settle(walls: Walls, graph: Graph, index: int) -> int:
+    """List in `fresh` the corners to which this one gives a shorter way. Returns their number."""
+    counts, here, count = graph.counts[0], graph.corners[index], 0
+    here.settled = True
+    _link(walls, graph, index)
+    for other in graph.links[here.first_link : here.end_link]:
+        there = graph.corners[other]
+        if there.settled:
+            continue
+        distance_m = here.distance_m + length(there.place - here.place)
+        if distance_m < there.distance_m:
+            graph.reached[counts.reached] = other
+            counts.reached += there.distance_m == math.inf
+            there.distance_m, there.parent = distance_m, index
+            graph.fresh[count], count = other, count + 1
+    return count
+
+
+@kernel
+def _estimate_m(corner: _Corner, end: complex) -> float:
+    return float(corner.distance_m + length(corner.place - end))
+
+
+@kernel
+def _leads_to(walls: Walls, graph: Graph, hub: complex, index: int, end: complex) -> bool:
+    """Whether a shortest route may turn last at this corner."""
+    place = graph.corners[index].place
+    # Most are hidden from the end by the wall that hid the last one in that direction.
+    direction = int(bearing(place - end)) // _SECTORS_PER_SCREEN % len(graph.screens)
+    screen = walls.rows[graph.screens[direction]]
+    if crosses(end, place, screen.start, screen.end):
+        return False
+    if not _bends_round(walls, graph, hub, index, end):
+        return False
+    wall = blocker(walls, end, place)
+    if wall != NO_WALL:
+        graph.screens[direction] = wall
+    return wall == NO_WALL
 
 
 @kernel
@@ -143,7 +201,7 @@ def _bends_round(walls: Walls, graph: Graph, hub: complex, index: int, end: comp
     wall, parent = walls.rows[index], graph.corners[index].parent
     if not grazes(wall, end):
         return False
-    before = hub if parent == _HUB else walls.rows[parent].corner
+    before = hub if parent == _HUB else graph.corners[parent].place
     chord = end - before
     outward = math.copysign(1.0, cross(wall.corner - before, wall.corner - wall.start))
     beyond = cross(chord, wall.corner - before) * outward

@@ -13,7 +13,7 @@ from uavsim.site.routes.tree import END, ROOT, Box, cross, descend, gap_m2, skip
 from uavsim.site.routes.walls import NO_WALL, Wall, Walls, blocker, grazes
 from uavsim.units import Ints, Records
 
-_SECTORS = 1024  # a power of two
+SECTORS = 1024  # a power of two
 _SECTOR = np.dtype(
     [
         ("depth_m2", float),  # the square of the distance beyond which nothing can be seen
@@ -25,7 +25,7 @@ _SECTOR = np.dtype(
 
 
 def empty_view() -> Records:
-    return np.zeros(_SECTORS, _SECTOR)
+    return np.zeros(SECTORS, _SECTOR)
 
 
 @kernel
@@ -34,7 +34,7 @@ def corners_in_view(walls: Walls, view: Records, eye: complex, own: int, found: 
 
     `own` is the wall whose corner the eye is at, or `NO_WALL`. Returns their number.
     """
-    for k in range(_SECTORS):
+    for k in range(SECTORS):
         view[k].depth_m2, view[k].far_m2 = math.inf, 0.0
         view[k].hidden_to, view[k].hidden_from = 0.0, 1.0
     leaves, count = len(walls.tree) // 2, 0
@@ -53,17 +53,17 @@ def corners_in_view(walls: Walls, view: Records, eye: complex, own: int, found: 
     seen = 0
     for index in found[:count]:
         corner = walls.rows[index].corner
-        near = squared(corner - eye) <= view[int(_bearing(corner - eye)) % _SECTORS].depth_m2
+        near = squared(corner - eye) <= view[int(bearing(corner - eye)) % SECTORS].depth_m2
         if near and blocker(walls, corner, eye) == NO_WALL:
             found[seen], seen = index, seen + 1
     return seen
 
 
 @kernel
-def _bearing(step: complex) -> float:
+def bearing(step: complex) -> float:
     """Anticlockwise, in sectors. It rises with the angle, and is quicker to find."""
     slope = step.imag / (abs(step.real) + abs(step.imag) + 1e-300)
-    return (1 + slope if step.real >= 0 else 3 - slope) * (_SECTORS / 4)
+    return (1 + slope if step.real >= 0 else 3 - slope) * (SECTORS / 4)
 
 
 @kernel
@@ -82,9 +82,9 @@ def _may_be_seen(view: Records, eye: complex, box: Box) -> bool:
         right, left = complex(right.real, -north), complex(left.real, -north)
     elif abs(off.imag) <= high_m:
         right, left = complex(-east, right.imag), complex(-east, left.imag)
-    first, last = int(_bearing(off + right)), int(_bearing(off + left))
-    for k in range(first, first + (last - first) % _SECTORS + 1):
-        if view[k % _SECTORS].depth_m2 >= near_m2:
+    first, last = int(bearing(off + right)), int(bearing(off + left))
+    for k in range(first, first + (last - first) % SECTORS + 1):
+        if view[k % SECTORS].depth_m2 >= near_m2:
             return True
     return False
 
@@ -94,13 +94,13 @@ def _hide_behind(view: Records, eye: complex, wall: Wall) -> None:
     right, left = wall.end - eye, wall.start - eye
     if cross(right, left) <= 0:  # it faces away
         return
-    start, end = _bearing(right), _bearing(left)
+    start, end = bearing(right), bearing(left)
     first, last = int(start), int(end)
-    sectors, far_m2 = (last - first) % _SECTORS, max(squared(right), squared(left))
-    if sectors > _SECTORS * 3 / 4:  # it is edge on, and rounding has swapped its ends
+    sectors, far_m2 = (last - first) % SECTORS, max(squared(right), squared(left))
+    if sectors > SECTORS * 3 / 4:  # it is edge on, and rounding has swapped its ends
         return
     for k in range(sectors + 1):
-        sector = view[(first + k) % _SECTORS]
+        sector = view[(first + k) % SECTORS]
         low, high = start - first if k == 0 else 0.0, end - last if k == sectors else 1.0
         if low == 0 and high == 1:
             sector.depth_m2 = min(sector.depth_m2, far_m2)
