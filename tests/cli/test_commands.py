@@ -42,6 +42,14 @@ def test_init_prints_the_preset_with_its_comments(cli):
     assert uavsim.load_scenario("mine.toml") == uavsim.load_scenario("concert")
 
 
+def test_place_under_flows_gives_the_demand_and_the_bottleneck(cli):
+    Path("u.csv").write_text("x_m,y_m\n0,200\n0,210\n")
+    settings = ("--set", "profile=realistic", "--set", "demand.up_mbps=100", "--placer", "none")
+    told = " ".join(cli("place", "u.csv", "--ground-station", "0,0", *settings).out.split())
+    assert "Downlink 0.0800 Mbit/s carried, of 0.0800 asked" in told
+    assert "Bottleneck the uplink, which fails 100.0% of users, mostly on masts. Try" in told
+
+
 def test_place(cli):
     Path("u.csv").write_text("id,x_m,y_m\nann,0,0\nbo,60,80\ncy,600,600\n")
     plan = json.loads(cli("place", "u.csv", "--ground-station", "600,600", "--json").out)

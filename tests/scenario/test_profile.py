@@ -6,6 +6,7 @@ import pytest
 import uavsim
 from tests.helpers import bare, realistic, small_concert
 from uavsim.scenario.files import to_toml
+from uavsim.scenario.notes.unused import unused_notes
 from uavsim.scenario.world import build_world
 
 
@@ -103,3 +104,12 @@ def test_a_table_of_sites_gives_masts_their_sectors(tmp_path):
     assert "differ in tilt_deg" in notes(scenario)
     links = uavsim.evaluate(np.zeros((1, 2)), uavsim.Cells(800, 0, 50, 10), scenario)
     assert (links.mast.tolist(), links.feeder.tolist()) == ([0, 0, 1, 1, 1], [1])
+
+
+def test_a_demand_meant_for_everyone_is_noted_where_only_some_are_users():
+    def notes(changes):
+        scenario = uavsim.load_scenario("marathon", {"profile": "realistic"} | changes)
+        return " ".join(unused_notes(scenario))
+
+    assert "crowds.0.active_share" in notes({})
+    assert notes({"demand.down_mbps": 1}) == notes({"profile": "paper"}) == ""

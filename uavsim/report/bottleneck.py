@@ -56,7 +56,7 @@ def of_plan(plan: SavedPlan) -> Bottleneck | None:
         return None
     cause = users.cause.mode()[0]
     serving = users.serving[users.cause == cause]
-    on_masts = cause in _LOADS and serving.str.startswith("ground").mean() > 0.5
+    on_masts = cause in _LOADS and bool(serving.str.startswith("ground").mean() > 0.5)
     passed_over = on_masts and plan.scenario.demand.model == "flows" and bool(summary["cells"])
     finding = f"{CAUSE_WORDS[cause]}, which fails {percent(len(serving) / summary['users'])}"
     case = _Case(cause, len(summary["cells"]), True, passed_over=passed_over)

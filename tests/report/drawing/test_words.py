@@ -6,7 +6,8 @@ from uavsim.report.drawing import words
 @pytest.mark.parametrize(
     ("rate_mbps", "demand_mbps", "told"),
     [
-        (0.04, 0.08, "0.040 of 0.080 Mbit/s"),
+        (0.04, 0.08, "0.0400 of 0.0800 Mbit/s"),
+        (25.8, 26.2, "25.8 of 26.2 Mbit/s"),
         (950, 1200, "0.95 of 1.20 Gbit/s"),
         (0, 0, "0 of 0 Mbit/s"),
         (3.14, float("nan"), "3.1 Mbit/s"),

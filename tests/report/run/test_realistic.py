@@ -42,7 +42,7 @@ def test_traffic_is_split_between_masts_and_uavs(aimed):
     assert down == pytest.approx({"Demand": 0.16, "Masts": 0.12, "UAVs": 0.04})
     assert up == pytest.approx({"Demand": 0.04, "Masts": 0.03, "UAVs": 0.01})
     assert service.causes(aimed) is None
-    assert "0.16 of 0.16 Mbit/s down, and 0.040 of 0.040 Mbit/s up" in answer(aimed)[0]
+    assert "0.160 of 0.160 Mbit/s down, and 0.0400 of 0.0400 Mbit/s up" in answer(aimed)[0]
 
 
 def test_a_map_has_sectors_their_users_and_the_circle_round_its_aim(aimed):

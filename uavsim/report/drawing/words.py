@@ -40,7 +40,8 @@ def decimals_for(value: float) -> int:
 def _rates(*rates_mbps: float) -> str:
     if (most := max(rates_mbps)) >= 1000:
         return " of ".join(f"{one / 1000:,.2f}" for one in rates_mbps) + " Gbit/s"
-    return " of ".join(f"{one:.{decimals_for(most)}f}" for one in rates_mbps) + " Mbit/s"
+    decimals = decimals_for(most / 10 if rates_mbps[1:] else most)  # a small gap should show
+    return " of ".join(f"{one:.{decimals}f}" for one in rates_mbps) + " Mbit/s"
 
 
 def counted(count: int, noun: str) -> str:
@@ -86,7 +87,8 @@ def failing(cause: str, share: float) -> str:
 def service(share: float | None, sumrate_mbps: float, demand_mbps: float | None, uavs: int) -> str:
     """Sumrate rises with every UAV added, so it is never quoted without the other two."""
     satisfied = "" if percent(share) == _NOTHING else f"{percent(share)} satisfied, "
-    return f"{satisfied}{carried(sumrate_mbps, demand_mbps)}, {counted(uavs, 'UAV')}"
+    traffic = carried(sumrate_mbps, demand_mbps) + " down" * is_given(demand_mbps)
+    return f"{satisfied}{traffic}, {counted(uavs, 'UAV')}"
 
 
 def sample_words(sample: Mapping[Any, Any], shown: float = math.inf) -> tuple[str, str]:

@@ -49,7 +49,7 @@ def _title(plan: SavedPlan) -> str:
 
 def _map(scene: Scene, box: Box) -> Figure:
     aspect = box.aspect(0.35, 1.2)
-    figure = new_figure(7.5, 6.7 * aspect + 1.7)
+    figure = new_figure(7.5, 6.7 * aspect + 2.0)
     axes = figure.add_subplot()
     plot.frame_map(axes, box.with_aspect(aspect), scene.course_m, scene.basemap)
     plot.draw_scene(axes, scene, size=1.25)

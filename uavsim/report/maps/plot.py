@@ -146,7 +146,7 @@ def map_legend(scenes: Sequence[Scene], *, by_station: bool = True) -> list[Arti
     if "UAV" in shown:
         handles.append(Line2D([], [], ls="--", lw=0.9, color=style.GREY, label="UAV's circle"))
     if any(aimed(scene.uavs).serves.any() for scene in scenes):
-        handles.append(Line2D([], [], label="UAV to its circle's centre", **AIM_LINE))
+        handles.append(Line2D([], [], label="To its aim", **AIM_LINE))
     if any(sector_fans_m(scene, 1) for scene in scenes):
         handles.append(Patch(label="Sector's direction", **SECTOR))
     if any(len(scene.course_m) for scene in scenes):

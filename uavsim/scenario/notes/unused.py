@@ -15,9 +15,23 @@ def unused_notes(scenario: Scenario) -> Iterator[str]:
             f"the profile is realistic, but the scenario sets {', '.join(held)} as the paper "
             "profile does; a key follows the profile only if it is left out"
         )
+    yield from _thinned_twice(scenario)
     for keys, why in _ignored(scenario):
         if keys:
             yield f"{', '.join(keys)} {'has' if len(keys) == 1 else 'have'} no effect, as {why}"
+
+
+def _thinned_twice(scenario: Scenario) -> Iterator[str]:
+    demand = scenario.demand
+    if demand.model != "flows" or _changed("demand", demand, "down_mbps", "up_mbps"):
+        return
+    shares = {f"crowds.{i}.active_share": one.active_share for i, one in enumerate(scenario.crowds)}
+    if keys := [key for key, share in shares.items() if share < 1]:
+        yield (
+            f"only some people are users ({', '.join(keys)}), but the default demand is a mean "
+            "over everyone at an event, so the load is understated; set the share to 1, or raise "
+            "demand.down_mbps and demand.up_mbps"
+        )
 
 
 def _ignored(scenario: Scenario) -> Iterator[tuple[list[str], str]]:

@@ -127,12 +127,12 @@ class ReplayMap {
     ctx.clip();
     const rows = this.uavRows();
     this.basemap?.drawUnder();
+    if (this.sectors) this.drawSectors();
     this.drawCourse();
     if (layers.backhaul) this.drawBackhaul(rows);
     if (layers.trails) this.drawTrails(rows);
     this.drawPeople();
     this.basemap?.drawOver();
-    if (this.sectors) this.drawSectors();
     this.drawGrounds();
     this.drawUavs(rows);
     if (layers.altitudes) this.drawAltitudes(rows);

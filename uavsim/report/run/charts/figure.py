@@ -33,7 +33,7 @@ def charts_figure(title: str, charts: Sequence[Chart], timeline: Timeline) -> Fi
     column[-1].set_xlabel(timeline.label)
     figure.align_ylabels()
     figures.add_title(figure, title)
-    if notes := [chart.note for chart in charts if chart.note]:
+    if notes := dict.fromkeys(chart.note for chart in charts if chart.note):
         lines = "\n".join(textwrap.fill(note, 150) for note in notes)
         figure.supxlabel(lines, x=0.01, ha="left", fontsize=8.5, color=style.GREY)
     return figure

@@ -91,9 +91,10 @@ def _load(result: Result, way: _Way) -> Chart | None:
             means.append(_capped(name, colour, (weighed / users).reindex(time_s)))
             busiest = load.groupby(rows.time_s).max().reindex(time_s)
             peaks.append(_capped(f"Busiest {'UAV' if name == 'UAVs' else 'sector'}", pale, busiest))
-    note = "Masts and UAVs are averaged over their users. At 100% a station fails all its users."
-    if any((one.values > _MOST_PERCENT).any() for one in peaks):
-        note += f" Lines are cut off at {_MOST_PERCENT}%."
+    note = (
+        "Masts and UAVs are averaged over their users. At 100% a station fails all its users, and "
+        f"lines are cut off at {_MOST_PERCENT}%."
+    )
     series = (*means, *peaks, reference_line("Full", result, 100))
     return Chart(f"{way.name} load", "Load (%)", series, note=note)
 
