@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from uavsim.scenario.files import load_scenario
     from uavsim.scenario.model import Scenario
     from uavsim.sim.script import Live
+    from uavsim.study.sizing.size import size
     from uavsim.study.sweep import sweep
 
 _HOMES = {
@@ -43,6 +44,7 @@ _HOMES = {
     "api.instant": ("check_plan", "evaluate", "place", "propagate", "users_at"),
     "api.simulate": ("simulate",),
     "sim.script": ("Live",),
+    "study.sizing.size": ("size",),
     "study.sweep": ("sweep",),
 }
 
@@ -71,6 +73,7 @@ __all__ = [
     "plot",
     "propagate",
     "simulate",
+    "size",
     "sweep",
     "users_at",
     "write_report",

@@ -12,7 +12,6 @@ import uavsim
 from tests.helpers import small_concert, standing, write_tracks
 from uavsim.scenario.files import to_toml
 from uavsim.scenario.overrides import parse_values
-from uavsim.study import sweep as sweeping
 
 INTERVALS = {"controller.interval_s": [30, math.inf]}
 posix = pytest.mark.skipif(os.name != "posix", reason="kills processes by signal")
@@ -114,7 +113,7 @@ def test_a_malformed_scheduler_address_is_refused(address, tmp_path):
 
 
 def test_a_worker_with_another_release_refuses(monkeypatch):
-    monkeypatch.setattr(sweeping, "release", lambda: "0.0")
+    monkeypatch.setattr("uavsim.study.runner.release", lambda: "0.0")
     with pytest.raises(uavsim.SweepError, match=r"and the sweep 0\.0"):
         uavsim.sweep(small_concert(), INTERVALS, 1, jobs=1)
 

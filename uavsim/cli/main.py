@@ -32,6 +32,12 @@ _Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the scenar
 _Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write. [default: outputs/NAME]")
 ]
+_Jobs = Annotated[
+    int | None, typer.Option(metavar="N", help="Local processes. [default: one a core]")
+]
+_Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+]
 _Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 
 
@@ -106,12 +112,8 @@ def sweep(
         typer.Option(metavar="KEY=V1,V2,...", help="Values to try. Several give the full grid."),
     ],
     seeds: Annotated[int, typer.Option(metavar="N", help="Crowds to try each setting on.")] = 5,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes. [default: one a core]")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
-    ] = None,
+    jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
     tolerance_share: Annotated[
         float, typer.Option(metavar="SHARE", help="What the recommended interval may lose.")
     ] = 0.01,
@@ -126,6 +128,35 @@ def sweep(
     from uavsim.cli.sweep import sweep_scenario
 
     sweep_scenario(loaded, varied, seeds, jobs, scheduler, out, tolerance_share)
+
+
+@app.command()
+def size(
+    scenario: _Scenario,
+    target: Annotated[
+        float, typer.Option(metavar="SHARE", help="The satisfied share to deliver.")
+    ] = 0.95,
+    seeds: Annotated[int, typer.Option(metavar="N", help="Crowds to try each fleet on.")] = 5,
+    max_fleet_size: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The most to try. [default: 100, or fleet.size if more]"),
+    ] = None,
+    jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
+    settings: _Set = None,
+    out: _Out = None,
+    as_json: _Json = False,
+) -> None:
+    """Find the smallest fleet that delivers a target, and put it under stress."""
+    from uavsim.cli.arguments import overrides
+    from uavsim.scenario.files import load_scenario
+
+    loaded = load_scenario(scenario, overrides(settings))
+    from uavsim.cli.size import size_scenario
+    from uavsim.study.sizing.question import question_of
+
+    question = question_of(loaded, target, seeds, max_fleet_size)
+    size_scenario(question, jobs, scheduler, out, as_json=as_json)
 
 
 @app.command()
@@ -159,7 +190,7 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
     gif: Annotated[bool, typer.Option("--gif", help="Also draw a run's replay as a GIF.")] = False,
 ) -> None:
-    """Redraw a run, a sweep or a placement from its saved files."""
+    """Redraw a run, a sweep, a sizing or a placement from its saved files."""
     from uavsim.report.redraw import write_report
 
     print(write_report(folder, gif=gif))

@@ -1,15 +1,10 @@
 """`uavsim sweep`."""
 
-import logging
 import math
-import sys
 from pathlib import Path
 from typing import Any
 
-import typer
-
-from uavsim.cli.terminal import INTERRUPTED, print_table, progress_bar
-from uavsim.errors import SweepError
+from uavsim.cli.terminal import exiting_on_failed_runs, print_table, resumable
 from uavsim.report.sweep.answer import has_figure, rate_decimals
 from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.results.folder import check_folder, default_folder, staged
@@ -40,24 +35,17 @@ def sweep_scenario(
 ) -> None:
     out = out or default_folder(scenario.name, "sweep")
     check_folder(out, SWEEP_REPORT_FILES)
-    try:
-        with progress_bar("Sweeping") as progress:
-            done = run_sweep(
-                scenario, vary, seeds, None, jobs, scheduler, out, tolerance_share, progress
-            )
-    except KeyboardInterrupt:
-        logging.getLogger("uavsim").info("stopped; the same command carries on with the runs left")
-        raise typer.Exit(INTERRUPTED) from None
+    with resumable("Sweeping") as progress:
+        done = run_sweep(
+            scenario, vary, seeds, None, jobs, scheduler, out, tolerance_share, progress
+        )
     with staged(out, "sweep") as stage:
         write_sweep(done, stage)
         draw_sweep(done, stage)
     _print_summary(done)
     print_table([("Report", str(out / "report.html"))])
-    try:
+    with exiting_on_failed_runs():
         raise_failures(done)
-    except SweepError as error:
-        print(f"uavsim: error: {error}", file=sys.stderr)
-        raise typer.Exit(1) from None
 
 
 def _print_summary(done: SavedSweep) -> None:

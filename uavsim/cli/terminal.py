@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from uavsim.errors import OutputError
+import typer
+
+from uavsim.errors import OutputError, SweepError
 from uavsim.report.drawing.words import decimals_for
 
 INTERRUPTED = 130  # the exit status that shells give Ctrl-C
@@ -73,6 +75,26 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=1)
         yield lambda done_share: bar.update(task, completed=done_share)
+
+
+@contextmanager
+def resumable(label: str) -> Iterator[Callable[[float], None] | None]:
+    """A `progress_bar` for many runs, each of which is saved as it ends."""
+    try:
+        with progress_bar(label) as progress:
+            yield progress
+    except KeyboardInterrupt:
+        logging.getLogger("uavsim").info("stopped; the same command carries on with the runs left")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def exiting_on_failed_runs() -> Iterator[None]:
+    try:
+        yield
+    except SweepError as error:
+        print(f"uavsim: error: {error}", file=sys.stderr)
+        raise typer.Exit(1) from None
 
 
 def print_json(content: Any) -> None:

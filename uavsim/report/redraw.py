@@ -8,25 +8,29 @@ from uavsim.errors import InputError
 from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
 from uavsim.report.run.draw import draw_run
 from uavsim.report.run.gif import write_gif
+from uavsim.report.sizing.draw import SIZING_REPORT_FILES, draw_sizing
 from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.results.folder import kind_of, read_summary, staged
 from uavsim.results.plan import load_plan
 from uavsim.results.run import load_result
+from uavsim.results.sizing import checked_sizing
 from uavsim.results.sweep import load_sweep
+
+_KIND_WITH = {"cells": "plan", "keys": "sweep", "tried": "size"}  # for a folder with no manifest
+_HOLDS = {"plan": "a single placement", "sweep": "a sweep", "size": "a fleet's sizing"}
 
 
 def write_report(folder: str | os.PathLike[str], *, gif: bool = False) -> Path:
-    """Add the page and figures of a run or a sweep, or a placement's maps, to its folder.
+    """Add the page and figures of a run, sweep or sizing, or a placement's maps, to its folder.
 
     Gives the path of the page or the map. `gif` also writes a run's replay.gif.
     """
     folder = Path(folder)
     summary = read_summary(folder, strict=True)
-    guess = "plan" if "cells" in summary else "sweep" if "keys" in summary else "run"
+    guess = next((kind for key, kind in _KIND_WITH.items() if key in summary), "run")
     kind, page = kind_of(folder) or guess, folder / "report.html"
     if gif and kind != "run":
-        holds = "a single placement" if kind == "plan" else "a sweep"
-        raise InputError(f"--gif replays a run, but {folder} holds {holds}")
+        raise InputError(f"--gif replays a run, but {folder} holds {_HOLDS.get(kind, kind)}")
     if kind == "plan":
         plan = replace(load_plan(folder), summary=summary)
         with staged(folder, kind, PLAN_REPORT_FILES, add=True) as stage:
@@ -36,6 +40,10 @@ def write_report(folder: str | os.PathLike[str], *, gif: bool = False) -> Path:
         sweep = replace(load_sweep(folder), summary=summary)
         with staged(folder, kind, SWEEP_REPORT_FILES, add=True) as stage:
             draw_sweep(sweep, stage)
+        return page
+    if kind == "size":
+        with staged(folder, kind, SIZING_REPORT_FILES, add=True) as stage:
+            draw_sizing(checked_sizing(summary, folder), stage)
         return page
     result = replace(load_result(folder), summary=summary)
     with staged(folder, "run", [page.name], add=True) as stage:

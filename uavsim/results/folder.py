@@ -23,13 +23,14 @@ def default_folder(name: str, kind: str) -> Path:
     """outputs/NAME, unless that would replace a result of another kind."""
     safe = re.sub(r"[^\w.-]+", "_", name).strip("._-")[:60] or "scenario"
     folder = Path("outputs") / safe
-    # A sweep that was stopped has only its finished runs to show what the folder is.
-    held = kind_of(folder) or ("sweep" if (folder / "runs").is_dir() else kind)
+    # A sweep or a sizing that was stopped has only its finished runs to show what the folder is.
+    stopped = (folder / "runs").is_dir() and kind != "size"
+    held = kind_of(folder) or ("sweep" if stopped else kind)
     return folder if held == kind else folder.with_name(f"{safe}-{kind}")
 
 
 def kind_of(folder: Path) -> str | None:
-    """Whether a folder holds a "run", a "sweep" or a "plan"; None if it holds none of ours."""
+    """Whether a folder holds a "run", a "sweep", a "size" or a "plan"; None if none of ours."""
     return _manifest(folder).get("kind")
 
 

@@ -54,7 +54,7 @@ class Cluster:
         self._client = client
         self._workers: dict[str, Installation] = {}  # those that have been checked, by address
         self._parcels: dict[str, Any] = {}  # futures, by digest
-        self._name = f"uavsim-{uuid.uuid4().hex}"
+        self._name = ""  # under which the scheduler counts the starts of the runs in hand
 
     def versions(self) -> list[dict[str, str]]:
         """Each different set of library versions among the workers."""
@@ -79,7 +79,7 @@ class Cluster:
 
     def run(self, work: Work) -> Finished:
         """If the cluster becomes unfit, the runs that are left fail with the reason."""
-        left = dict(work)
+        left, self._name = dict(work), f"uavsim-{uuid.uuid4().hex}"
         try:
             for job, record in self._records(work):
                 del left[job]

@@ -18,41 +18,60 @@ TRIES = 3  # a worker may be killed through no fault of its run
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def run_locally(work: Work, jobs: int | None) -> Finished:
-    # Loky sends lambdas and a script's own functions, and needs no guard round the script.
-    from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
+class LocalPool:
+    """Its workers are kept from one `run` to the next, as each takes seconds to start."""
 
-    workers = min(jobs or cpu_count(), len(work))
-    if workers <= 1:
-        yield from ((job, run_job(job, *parcels)) for job, parcels in work.items())
-        return
+    def __init__(self, jobs: int | None) -> None:
+        self._jobs = jobs
+        self._idle = list[Any]()
 
-    def new_worker() -> Any:
-        # A pool of one each, so that a death costs one run and shows which.
-        return ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+    def run(self, work: Work) -> Finished:
+        # Loky sends lambdas and a script's own functions, and needs no guard round the script.
+        from loky import cpu_count
 
-    waiting, tries = deque(work), Counter[Job]()
-    idle, busy = [new_worker() for _ in range(workers)], dict[Future[Record], tuple[Job, Any]]()
-    try:
-        while waiting or busy:
-            while waiting and idle:
-                try:
-                    future = idle[-1].submit(run_job, waiting[0], *work[waiting[0]])
-                except BrokenProcessPool:
-                    idle[-1] = new_worker()
-                else:
-                    busy[future] = waiting.popleft(), idle.pop()
-            for future in wait(busy, return_when=FIRST_COMPLETED).done:
-                job, worker = busy.pop(future)
-                idle.append(worker)
-                tries[job] += 1
-                if "lost" in (record := record_of(future)) and tries[job] < TRIES:
-                    waiting.appendleft(job)
-                else:
-                    yield job, record
-    finally:
-        for worker in (*idle, *(worker for _, worker in busy.values())):
-            worker.shutdown(kill_workers=bool(busy))
+        workers = min(self._jobs or cpu_count(), len(work))
+        if workers <= 1 and not self._idle:
+            yield from ((job, run_job(job, *parcels)) for job, parcels in work.items())
+        else:
+            self._idle += [_new_worker() for _ in range(workers - len(self._idle))]
+            yield from self._on_workers(work)
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().shutdown()
+
+    def _on_workers(self, work: Work) -> Finished:
+        from loky import BrokenProcessPool
+
+        waiting, tries = deque(work), Counter[Job]()
+        idle, busy = self._idle, dict[Future[Record], tuple[Job, Any]]()
+        try:
+            while waiting or busy:
+                while waiting and idle:
+                    try:
+                        future = idle[-1].submit(run_job, waiting[0], *work[waiting[0]])
+                    except BrokenProcessPool:
+                        idle[-1] = _new_worker()
+                    else:
+                        busy[future] = waiting.popleft(), idle.pop()
+                for future in wait(busy, return_when=FIRST_COMPLETED).done:
+                    job, worker = busy.pop(future)
+                    idle.append(worker)
+                    tries[job] += 1
+                    if "lost" in (record := record_of(future)) and tries[job] < TRIES:
+                        waiting.appendleft(job)
+                    else:
+                        yield job, record
+        finally:
+            for _, worker in busy.values():
+                worker.shutdown(kill_workers=True)
+
+
+def _new_worker() -> Any:
+    """A pool of one each, so that a death costs one run and shows which."""
+    from loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
 
 
 def _follow(parent: int) -> None:

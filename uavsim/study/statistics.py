@@ -1,6 +1,7 @@
 """Means with 95% t intervals, and paired differences. A seed is the same crowd everywhere."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from uavsim.results.sweep import PAIRED
+
+_SOLVER_ERROR = 1e-6
 
 
 class Estimate(NamedTuple):
@@ -28,6 +31,18 @@ def estimate(values: ArrayLike) -> Estimate:
         return Estimate(mean, math.nan, math.nan)
     half = float(stdtrit(len(known) - 1, 0.975) * known.std(ddof=1) / math.sqrt(len(known)))
     return Estimate(mean, mean - half, mean + half)
+
+
+def highest_low(shares: Sequence[float], count: int) -> float:
+    """The most that the interval's lower end can be, once these shares are made up to `count`."""
+    from scipy.optimize import minimize_scalar
+
+    def low(others: float) -> float:
+        return estimate([*shares, *[others] * (count - len(shares))]).low
+
+    # The lower end is concave and symmetric in the others, so at its highest they are all equal.
+    best = minimize_scalar(lambda x: -low(x), bounds=(0, 1), options={"xatol": 1e-9})
+    return low(best.x) + _SOLVER_ERROR
 
 
 def best_setting(shares: pd.DataFrame) -> int | None:

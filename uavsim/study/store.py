@@ -8,6 +8,8 @@ from pathlib import Path
 from uavsim.results.folder import writing_to
 from uavsim.study.job import Job, Record
 
+_PARTS = ("figures", "strain", "curve", "ages", "versions")
+
 
 class RunStore:
     """Runs with a script or a callable placer are not kept: nothing can tell if those change."""
@@ -30,7 +32,7 @@ class RunStore:
         """None if the run is missing or its file is damaged."""
         try:
             record = json.loads((self._folder / f"{fingerprint}.json").read_bytes())
-            return {part: dict(record[part]) for part in ("figures", "curve", "ages", "versions")}
+            return {part: dict(record[part]) for part in _PARTS}
         except (OSError, ValueError, KeyError, TypeError):
             return None
 

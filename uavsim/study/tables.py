@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -52,15 +53,15 @@ def tabulate(base: Scenario, grid: Grid, records: Records, tolerance_share: floa
             for (row, seed), record in records.items()
             if "error" in record
         ],
-        "versions": _versions(done),
+        "versions": versions_used(done.values()),
     }
     labelled = pd.concat([keys.loc[runs.pop("setting")].reset_index(drop=True), runs], axis=1)
     return SavedSweep(base, summary, labelled, settings, _curves(done), _ages(done))
 
 
-def _versions(done: Records) -> dict[str, str]:
+def versions_used(records: Iterable[Record]) -> dict[str, str]:
     """Those that the runs were made with. If workers differed, all of them, between commas."""
-    used = [record["versions"] for record in done.values()] or [versions()]
+    used = [record["versions"] for record in records] or [versions()]
     return {name: ", ".join(sorted({one[name] for one in used})) for name in versions()}
 
 

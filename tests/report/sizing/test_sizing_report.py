@@ -1,0 +1,27 @@
+import json
+
+import pytest
+
+import uavsim
+from tests.helpers import bare, standing
+
+
+@pytest.mark.parametrize("placer", ["ddp", "none"])
+def test_the_page_opens_with_the_answer_and_fits_a_phone(tmp_path, visit, placer):
+    quick = {"sample_interval_s": 60, "fleet__start": "on_station", "controller__placer": placer}
+    scenario = standing(tmp_path, [(0, 0)], name="<b>$x$", **quick)
+    answer = uavsim.size(scenario, seeds=2, max_fleet_size=2, jobs=1, out=tmp_path / "out")
+    assert answer["fleet_size"] == {"ddp": 1, "none": None}[placer]
+    page = visit(uavsim.write_report(tmp_path / "out").parent, width=360)
+    assert page.inner_text("h1") == "<b>$x$"
+    assert page.inner_text("main p") == answer["answer"]
+    assert page.locator("[aria-label='Under stress'] tbody th").count() == 5 * (placer == "ddp")
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_nobody_has_a_page_and_a_damaged_summary_is_named(tmp_path):
+    answer = uavsim.size(bare(), seeds=2, jobs=1, out=tmp_path)
+    assert "nobody is there" in uavsim.write_report(tmp_path).read_text()
+    (tmp_path / "summary.json").write_text(json.dumps(answer | {"tried": 3}))
+    with pytest.raises(uavsim.InputError, match="damaged: it has no valid tried"):
+        uavsim.write_report(tmp_path)

@@ -1,0 +1,74 @@
+"""When a run was busiest, who carried it then, and what held the fleet back."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from uavsim.fleet.settings import plannable
+from uavsim.results.run import Result
+from uavsim.units import SECONDS_PER_HOUR, Floats, Ints
+
+
+def strain(result: Result, mast_of_row: Ints) -> dict[str, Any]:
+    """Empty if nobody was there. Stations have the numbers by which a failure names them."""
+    samples, fleet = result.timeseries, result.scenario.fleet
+    if not samples.users.any():
+        return {}
+    peak_s = float(samples.time_s.iloc[_middle_of_highest(_load(samples))])
+    uav, mast = _busiest(result, peak_s)
+    pads = fleet.pads * len(fleet.depots or result.scenario.ground_stations)
+    plans = result.placements[result.placements.users > 0]
+    planned = (plans.planned_satisfied_share * plans.users).sum()
+    return {
+        "busiest_hour_share": busiest_hour_share(samples, result.scenario.sample_interval_s),
+        "peak_s": peak_s,
+        "busiest_uav": uav,
+        "busiest_ground_station": None if mast is None else mast_of_row.tolist().index(mast),
+        "masts": len(result.scenario.ground_stations),
+        "planned_satisfied_share": float(planned / plans.users.sum()) if len(plans) else None,
+        "fleet_used_up": bool((plans.uavs >= plannable(fleet.size, fleet)).any()),
+        "pad_queue_share": float((samples.uavs_swapping > pads).mean()),
+    }
+
+
+def busiest_hour_share(samples: pd.DataFrame, sample_interval_s: float) -> float:
+    """The satisfied share over the hour with the most load, or over the whole of a shorter run."""
+    count = min(max(round(SECONDS_PER_HOUR / sample_interval_s), 1), len(samples))
+    so_far = np.append(0, np.cumsum(_load(samples)))
+    first = _middle_of_highest(so_far[count:] - so_far[:-count])
+    hour = samples.iloc[first : first + count]
+    return float(hour.satisfied.sum() / hour.users.sum())
+
+
+def _load(samples: pd.DataFrame) -> Floats:
+    """What is asked both ways under `flows`, or else the number of users."""
+    asked_mbps = samples.demand_mbps.fillna(0) + samples.up_demand_mbps.fillna(0)
+    return np.asarray(asked_mbps if asked_mbps.any() else samples.users, dtype=float)
+
+
+def _middle_of_highest(values: Floats) -> int:
+    """A steady crowd is at its peak from the start, when no UAV has yet arrived."""
+    highest = np.flatnonzero(values >= values.max() * (1 - 1e-9))
+    return int(highest[len(highest) // 2])
+
+
+def _busiest(result: Result, time_s: float) -> tuple[int | None, int | None]:
+    """The UAV and the mast with the most users. A mast's include those of the UAVs it feeds."""
+    stations, flying = (table[table.time_s == time_s] for table in (result.stations, result.uavs))
+    feeder = {f"uav-{uav}": name for uav, name in zip(flying.uav, flying.backhaul, strict=True)}
+    uavs, masts = Counter[int](), Counter[int]()
+    for station, users in zip(stations.station, stations.users, strict=True):
+        if station in feeder:
+            uavs[_number(station)] += users
+        while station in feeder:
+            station = feeder[station]
+        if station:
+            masts[_number(station)] += users
+    uav, mast = (max(users, key=users.__getitem__, default=None) for users in (uavs, masts))
+    return uav, mast
+
+
+def _number(station: str) -> int:
+    return int(station.split("-")[1])

@@ -1,0 +1,69 @@
+"""Gets runs done for a sweep or a sizing: from the store, on local processes or on a cluster."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from uavsim.errors import InputError
+from uavsim.scenario.files import settings_of, with_placer
+from uavsim.scenario.model import Scenario
+from uavsim.study.cluster import Cluster, connected
+from uavsim.study.executors import LocalPool, Work
+from uavsim.study.inputs import Parcels
+from uavsim.study.job import Job, Record, release
+from uavsim.study.store import RunStore
+from uavsim.version import versions
+
+if TYPE_CHECKING:
+    from uavsim.placement.problem import Placer
+    from uavsim.sim.script import Script
+
+_MOST_TOLD = 20
+
+
+class Runner(ExitStack):
+    """Nothing is started until a run is missing. Leaving the `with` block stops it all."""
+
+    def __init__(self, jobs: int | None, scheduler: str | None, out: Path | None) -> None:
+        if jobs is not None and (jobs < 1 or scheduler is not None):
+            raise InputError("jobs should be at least 1, and does not go with a scheduler")
+        super().__init__()
+        self._scheduler, self._parcels = scheduler, Parcels()
+        self._store = None if out is None else RunStore(out)
+        self._pool = self.enter_context(closing(LocalPool(jobs)))
+        self._cluster: Cluster | None = None
+
+    def work_for(
+        self,
+        scenario: Scenario,
+        seeds: Iterable[int],
+        placer: "Placer | str | None" = None,
+        script: "Script | None" = None,
+    ) -> Work:
+        settings = settings_of(with_placer(scenario, placer)) | {"output": {"links": False}}
+        needed, own_placer = self._parcels.take_from(settings), placer if callable(placer) else None
+        return {Job(settings, seed, own_placer, release(), script): needed for seed in seeds}
+
+    def stored(self, work: Work) -> dict[Job, Record]:
+        """Those that need not be run again. Ask before `run`, as it also reaches the cluster."""
+        found = self._store.find(work, [versions()]) if self._store else {}
+        if self._scheduler is not None and len(found) < len(work):
+            self._cluster = self._cluster or self.enter_context(connected(self._scheduler))
+            if self._store and self._cluster.versions() != [versions()]:
+                return self._store.find(work, self._cluster.versions())
+        return found
+
+    def run(self, work: Work) -> Iterator[tuple[Job, Record]]:
+        """Each is saved as it ends."""
+        for job, record in self.enter_context(closing((self._cluster or self._pool).run(work))):
+            if self._store:
+                self._store.put(job, record)
+            yield job, record
+
+
+def failures_told(failures: list[dict[str, str]], runs: int) -> str:
+    lines = [f"  {failure['run']}: {failure['error']}" for failure in failures[:_MOST_TOLD]]
+    if untold := len(failures) - len(lines):
+        lines.append(f"  and {untold:,} more")
+    return "\n".join([f"{len(failures)} of {runs} runs failed:", *lines])

@@ -1,0 +1,89 @@
+"""From a sizing's runs to its summary.json and runs.csv."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from uavsim.radio.links import CAUSES
+from uavsim.results.folder import FORMAT_VERSION
+from uavsim.study.job import Record
+from uavsim.study.sizing.question import Fleet
+from uavsim.study.sizing.search import Finding
+from uavsim.study.sizing.trials import Trials, interval
+from uavsim.study.statistics import estimate
+from uavsim.study.tables import versions_used
+
+
+def summary_of(trials: Trials, finding: Finding) -> dict[str, Any]:
+    question, fleet = trials.question, finding.fleet
+    records, fresh = trials.known(fleet), trials.known(fleet, fresh=True)
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": question.scenario.name,
+        "fleet_size": fleet.size if finding.enough else None,
+        "target_share": question.target_share,
+        "planning_share": fleet.planning_share,
+        **service(records),
+        "ground_only_satisfied_share": mean_of(records, "ground_only_satisfied_share"),
+        "peak_uavs": max(record["figures"]["peak_uavs"] for record in records),
+        "battery_swaps": mean_of(records, "battery_swaps"),
+        "best_fleet_size": fleet.size,
+        "max_fleet_size": question.max_fleet_size,
+        "seeds": question.seeds,
+        "fresh_seeds": question.fresh_seeds,
+        "fresh": service(fresh) if fresh else None,
+        "overturned": finding.overturned and _tried(trials, finding.overturned),
+        "tried": [_tried(trials, fleet) for fleet in trials.fleets()],
+        "runs": len(trials.records),
+        "versions": versions_used(trials.records.values()),
+    }
+
+
+def service(records: Sequence[Record]) -> dict[str, float | None]:
+    """None where there is nothing to go on: no users, or one seed for an interval."""
+    nobody = mean_of(records, "satisfied_share") is None
+    mean, low, high = (None if nobody or math.isnan(one) else one for one in interval(records))
+    return {
+        "satisfied_share": mean,
+        "satisfied_share_low": low,
+        "satisfied_share_high": high,
+        "busiest_hour_share": mean_of(records, "busiest_hour_share"),
+    }
+
+
+def mean_of(records: Sequence[Record], name: str) -> float | None:
+    mean = estimate([_figures(record).get(name, math.nan) for record in records]).mean
+    return None if math.isnan(mean) else mean
+
+
+def runs_table(trials: Trials) -> pd.DataFrame:
+    rows = [
+        {"fleet_size": run.fleet.size, "planning_share": run.fleet.planning_share}
+        | {"seed": run.seed, "stress": run.stress, **_figures(trials.records[run])}
+        for run in sorted(trials.records, key=lambda run: (run.stress, run))
+    ]
+    return pd.DataFrame(rows, dtype=object)
+
+
+def _figures(record: Record) -> dict[str, Any]:
+    return {**record["figures"], **record["strain"]}
+
+
+def _tried(trials: Trials, fleet: Fleet) -> dict[str, Any]:
+    records, fresh = trials.known(fleet), trials.known(fleet, fresh=True)
+    return {
+        "fleet_size": fleet.size,
+        "planning_share": fleet.planning_share,
+        "seeds": len(records),
+        **service(records),
+        "enough": trials.verdict(fleet),
+        "fresh_satisfied_share": mean_of(fresh, "satisfied_share"),
+        "confirmed": trials.is_confirmed(fleet) if fresh else None,
+    }
+
+
+def commonest_cause(records: Sequence[Record]) -> str | None:
+    lost = {cause: mean_of(records, f"unsatisfied_{cause}_share") or 0 for cause in CAUSES[1:]}
+    return max(lost, key=lost.__getitem__) if any(lost.values()) else None

@@ -1,0 +1,108 @@
+"""A sizing's runs. Each is made once, and only when the answer may depend on it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from uavsim.errors import SweepError
+from uavsim.scenario.model import Scenario
+from uavsim.study.executors import Work
+from uavsim.study.grid import described
+from uavsim.study.job import Job, Record
+from uavsim.study.runner import Runner, failures_told
+from uavsim.study.sizing.question import Fleet, Question
+from uavsim.study.statistics import Estimate, estimate, highest_low
+
+# After so many seeds a fleet may be dropped. They do not follow the number of jobs, or the list of
+# what was tried would.
+_STAGES = (1, 3)
+_ROUNDING = 1e-12
+
+
+class Run(NamedTuple):
+    fleet: Fleet
+    seed: int
+    stress: str = ""
+
+
+def share_of(record: Record) -> float:
+    """With nobody there, nobody is unsatisfied."""
+    share: float | None = record["figures"]["satisfied_share"]
+    return 1.0 if share is None else share
+
+
+def interval(records: Iterable[Record]) -> Estimate:
+    """Of the satisfied share, which cannot pass 0 or 1 though a t interval can."""
+    mean, low, high = estimate([share_of(record) for record in records])
+    return Estimate(mean, max(low, 0.0), min(high, 1.0))
+
+
+class Trials:
+    def __init__(
+        self, question: Question, runner: Runner, on_run: Callable[[int], None] = lambda _: None
+    ) -> None:
+        """`on_run` is told how many runs are done."""
+        self.question, self._runner, self._on_run = question, runner, on_run
+        self.records: dict[Run, Record] = {}
+        self.reused = 0
+
+    def run(self, fleets: Iterable[Fleet], seeds: Sequence[int]) -> list[Record]:
+        runs = [Run(fleet, seed) for fleet in fleets for seed in seeds]
+        new = (run for run in runs if run not in self.records)
+        self.make({run: self.question.scenario_with(run.fleet) for run in new})
+        return [self.records[run] for run in runs]
+
+    def make(self, scenarios: dict[Run, Scenario]) -> None:
+        """All at once. An answer cannot do without any of them, so a failure ends the sizing."""
+        work, run_of = Work(), dict[Job, Run]()
+        for run, scenario in scenarios.items():
+            own = self._runner.work_for(scenario, [run.seed])
+            work |= own
+            run_of |= dict.fromkeys(own, run)
+        found = self._runner.stored(work)
+        self.reused += len(found)
+        for job, record in self._runner.run({job: work[job] for job in work if job not in found}):
+            found[job] = record
+            self._on_run(len(self.records) + len(found))
+        self.records |= {run: found[job] for job, run in run_of.items()}
+        if failed := [run for run in scenarios if "error" in self.records[run]]:
+            told = [{"run": _spelt(run), "error": self.records[run]["error"]} for run in failed]
+            raise SweepError(failures_told(told, len(self.records)))
+
+    def fleets(self) -> list[Fleet]:
+        return sorted({run.fleet for run in self.records})
+
+    def known(self, fleet: Fleet, *, fresh: bool = False) -> list[Record]:
+        seeds = self.question.fresh_seeds if fresh else self.question.seeds
+        return [self.records[Run(fleet, s)] for s in seeds if Run(fleet, s) in self.records]
+
+    def reaches(self, share: float) -> bool:
+        return share >= self.question.target_share - _ROUNDING
+
+    def verdict(self, fleet: Fleet) -> bool | None:
+        """Whether it is enough, or None while the seeds that it has not had could decide that."""
+        records, seeds = self.known(fleet), len(self.question.seeds)
+        if len(records) == seeds:
+            return self.reaches(interval(records).low)
+        at_best = highest_low([share_of(record) for record in records], seeds)
+        return None if self.reaches(max(at_best, 0.0)) else False
+
+    def is_enough(self, fleet: Fleet) -> bool:
+        for count in (*_STAGES, None):
+            self.run([fleet], self.question.seeds[:count])
+            if (verdict := self.verdict(fleet)) is not None:
+                break
+        return bool(verdict)
+
+    def is_confirmed(self, fleet: Fleet) -> bool:
+        """Enough, and so are the fresh seeds' mean and the interval of both sets together."""
+        if not self.is_enough(fleet):
+            return False
+        fresh = self.run([fleet], self.question.fresh_seeds)
+        together = interval([*self.known(fleet), *fresh])
+        return self.reaches(interval(fresh).mean) and self.reaches(together.low)
+
+
+def _spelt(run: Run) -> str:
+    size, share = run.fleet
+    values = {"fleet.size": size, "controller.target_share": share, "seed": run.seed}
+    return described(values) + (f", stress {run.stress}" if run.stress else "")

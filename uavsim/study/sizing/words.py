@@ -1,0 +1,88 @@
+"""A sizing's answer in a sentence, and what a reader should know beside it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from uavsim.study.job import Record
+from uavsim.study.sizing.summary import mean_of
+
+_BOTTLENECKS = {
+    "no_signal": "coverage: users have no usable signal",
+    "downlink_load": "the downlink: cells have more users than they can carry",
+    "uplink": "the uplink: users cannot send fast enough",
+    "backhaul": "the backhaul: the links behind the cells are full",
+}
+_NEAR_THE_BOUND = 0.8
+_QUEUE_SHARE = 0.05  # of the run
+
+
+def answer(summary: dict[str, Any]) -> str:
+    size, target = summary["fleet_size"], _aim(summary["target_share"])
+    if summary["satisfied_share"] is None:
+        return "No UAVs are needed, as nobody is there."
+    if size is None:
+        none = f"No fleet of up to {_uavs(summary['max_fleet_size'])} is enough for {target}"
+        cause = _BOTTLENECKS.get(summary["bottleneck"])
+        return f"{none}, and the bottleneck is {cause}." if cause else f"{none}."
+    if size == 0:
+        return f"No UAVs are needed for {target}: the masts alone satisfy {_delivered(summary)}."
+    needed = "1 UAV is needed" if size == 1 else f"{size:,} UAVs are needed, spares included,"
+    return f"{needed} to satisfy {target} of users: the fleet delivers {_delivered(summary)}."
+
+
+def details(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[str]:
+    """`records` are the runs of the fleet that the summary describes."""
+    if summary["satisfied_share"] is None:
+        return
+    if summary["fleet_size"] is None:
+        yield from _why_not(summary, records)
+    elif summary["fleet_size"]:
+        yield f"It takes a planning target of {_aim(summary['planning_share'])}."
+    if first := summary["overturned"]:
+        moved = ", so the answer moved up" if summary["fleet_size"] else ", nor any larger fleet"
+        yield (
+            f"{_fleet(first['fleet_size'], first['planning_share']).capitalize()} seemed enough, "
+            f"but fresh seeds, with {first['fresh_satisfied_share']:.1%}, did not confirm "
+            f"that{moved}."
+        )
+    if summary["fleet_size"] is not None:
+        fresh = summary["fresh"]["satisfied_share"] or 0
+        yield f"On {len(summary['fresh_seeds'])} fresh seeds the answer holds, with {fresh:.1%}."
+    if (queue := mean_of(records, "pad_queue_share") or 0) >= _QUEUE_SHARE:
+        yield f"UAVs queue for a pad in {queue:.0%} of the run, so more fleet.pads may help."
+
+
+def _why_not(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[str]:
+    size, target = summary["best_fleet_size"], summary["target_share"]
+    best = _fleet(size, summary["planning_share"])
+    yield f"The best that was tried, {best}, delivers {_delivered(summary)}."
+    planned = mean_of(records, "planned_satisfied_share") or 0
+    if summary["satisfied_share"] >= target:
+        yield "Its mean reaches the target, so more seeds may show that it is enough."
+    elif not summary["peak_uavs"]:
+        yield "No UAV flew, as the placer found no use for one, or none could reach its place."
+    elif planned >= target:
+        yield (
+            f"Its plans would satisfy {planned:.1%}. The rest is lost between them, as while UAVs "
+            "fly out, people move or batteries are changed."
+        )
+    short = mean_of(records, "fleet_used_up") or summary["bottleneck"] == "downlink_load"
+    if short and size >= _NEAR_THE_BOUND * summary["max_fleet_size"]:
+        yield "It may just be too small, so try a higher --max-fleet-size."
+
+
+def _delivered(summary: dict[str, Any]) -> str:
+    mean, low = summary["satisfied_share"], summary["satisfied_share_low"]
+    return f"{mean:.1%}, and at least {low:.1%} with 95% confidence"
+
+
+def _fleet(size: int, planning_share: float) -> str:
+    return f"a fleet of {size:,} planning for {_aim(planning_share)}" if size else "having no fleet"
+
+
+def _uavs(count: int) -> str:
+    return f"{count:,} UAV{'s' * (count != 1)}"
+
+
+def _aim(share: float) -> str:
+    return f"{100 * share:g}%"
