@@ -41,7 +41,7 @@ def test_the_grid_is_full_and_each_row_is_that_run(tmp_path):
     alone = uavsim.simulate(
         small_concert(duration_s=200, seed=2, radio__antenna="omni", controller__interval_s=30)
     )
-    assert table.iloc[3, 3:].to_dict().items() <= alone.summary.items()
+    assert table.iloc[3, 3:].dropna().to_dict().items() <= alone.summary.items()
     assert table.groupby("seed").ground_only_mean_sumrate_mbps.nunique().tolist() == [1, 1]
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "runs.csv"), table)
     means = pd.read_csv(tmp_path / "summary.csv").satisfied_share

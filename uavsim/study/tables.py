@@ -28,6 +28,8 @@ def tabulate(base: Scenario, grid: Grid, records: Records, tolerance_share: floa
         [{"setting": row, "seed": seed, **done[row, seed]["figures"]} for row, seed in done],
         columns=["setting", "seed", *names],
     )
+    # A figure that no run has, such as the demand under `full_buffer`, is still numeric.
+    runs = runs.astype({name: float for name in names if runs[name].isna().all()})
     figures = {
         name: runs.pivot(index="setting", columns="seed", values=name)
         .reindex(index=keys.index, columns=grid.seeds)
