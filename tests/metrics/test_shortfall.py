@@ -133,6 +133,16 @@ def test_a_plan_that_suits_only_the_placers_own_draws_is_put_down_to_propagation
     assert "position_error_m" not in text
 
 
+def test_a_station_that_bad_luck_overloads_is_cured_by_the_capacity_that_is_advised():
+    event = {"profile": "realistic", "crowds.0.people": 500, "demand.up_mbps": 0.1}
+    scenario = uavsim.load_scenario("concert", event | {"duration_s": 900})
+    lost, text = causes(scenario)
+    assert "propagation" in lost
+    assert "uplink.share" in text
+    roomier = uavsim.load_scenario(scenario, {"uplink.share": 0.4, "radio.downlink_share": 0.57})
+    assert causes(roomier) == ({}, "")
+
+
 def test_demand_that_overloads_a_cell_between_decisions_is_named(tmp_path):
     rise = [{"time_s": 56, "factor": 1}, {"time_s": 59, "factor": 1e5}]
     scenario = standing(tmp_path, [(600, 700)], profile="realistic", demand__profile=rise, **ONCE)

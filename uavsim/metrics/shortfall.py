@@ -63,7 +63,7 @@ def _remedy(cause: Cause, history: History, losses: Losses) -> str:
         case Cause.OBSERVATION:
             return f"a lower {_set_of(controller, 'position_error_m', 'latency_s')}"
         case Cause.PROPAGATION:
-            return ", or ".join([*search, "a higher controller.target_share, to leave a reserve"])
+            return ", or ".join([_reserve(history), *search])
         case Cause.MOVEMENT:
             if controller.placer in _TAKE_A_MARGIN and (margin_m := losses.margin_that_helps_m()):
                 return f"controller.margin_m={margin_m:g}, which widens them, or {sooner}"
@@ -87,6 +87,16 @@ def _remedy(cause: Cause, history: History, losses: Losses) -> str:
                 cures + ["fleet.serve_in_flight=true"] * (not fleet.serve_in_flight)
             )
     return "a lower radio.handover_margin_db"
+
+
+def _reserve(history: History) -> str:
+    """Bad luck tips a station that is nearly full, and a higher target does not prevent that."""
+    if history.world.scenario.demand.model != "flows":
+        return "a higher controller.target_share, to leave a reserve"
+    samples = history.timeseries
+    up, down = samples.unsatisfied_uplink_share, samples.unsatisfied_downlink_load_share
+    keys = "uplink.share or " * bool(up.sum() > down.sum()) + "radio.bandwidth_hz"
+    return f"more capacity to spare, through {keys}"
 
 
 def _set_of(controller: ControllerSettings, *keys: str) -> str:

@@ -56,12 +56,16 @@ def of_plan(plan: SavedPlan) -> Bottleneck | None:
         return None
     cause = users.cause.mode()[0]
     serving = users.serving[users.cause == cause]
-    on_masts = cause in _LOADS and bool(serving.str.startswith("ground").mean() > 0.5)
-    passed_over = on_masts and plan.scenario.demand.model == "flows" and bool(summary["cells"])
     finding = f"{CAUSE_WORDS[cause]}, which fails {percent(len(serving) / summary['users'])}"
-    case = _Case(cause, len(summary["cells"]), True, passed_over=passed_over)
+    case, where = _Case(cause, len(summary["cells"]), plans_miss=True), ""
+    if cause in _LOADS and plan.scenario.demand.model == "flows":
+        # A plan keeps no loads, but a station that is full satisfies nobody.
+        if serving.isin(plan.users.serving[plan.users.satisfied]).mean() > 0.5:
+            case, where = case._replace(weak_links=True), ", mostly on weak links"
+        elif serving.str.startswith("ground").mean() > 0.5:
+            case, where = case._replace(passed_over=case.most_uavs > 0), ", mostly on masts"
     advice = "" if summary["target_met"] else _advice(case, plan.scenario)
-    return Bottleneck(f"{finding} of users{', mostly on masts' * on_masts}", advice)
+    return Bottleneck(f"{finding} of users{where}", advice)
 
 
 def _located(case: _Case, result: Result) -> tuple[_Case, str]:
