@@ -41,8 +41,8 @@ def save_plan(folder, people):
 
 
 def test_only_listed_files_are_written_and_none_is_blank(venue_report, race_report):
-    assert names(race_report) == set(RUN_REPORT_FILES)
-    assert names(venue_report) == set(RUN_REPORT_FILES) - {"course.png"}
+    assert names(race_report) == set(RUN_REPORT_FILES) - {"load.png"}  # which needs flows
+    assert names(venue_report) == set(RUN_REPORT_FILES) - {"course.png", "load.png"}
     for path in race_report.glob("*.png"):
         assert (np.asarray(Image.open(path)) < 200).mean() > 0.01
 

@@ -60,6 +60,7 @@ def test_the_page_has_them_too(aimed, drawn, visit):
     replay = page_data(folder := drawn(aimed))["replay"]
     assert replay["uavs"]["aims_m"][0] - replay["uavs"]["x_m"][0] == pytest.approx(100)
     assert replay["sectors"]["bearing_deg"].tolist() == [0, 270]
+    assert (folder / "load.png").exists()
     text = visit(folder, 360).inner_text("body")
     assert all(words in text for words in ("To its aim", "Uplink load", "down and 0.5 up"))
 
