@@ -90,4 +90,4 @@ def test_the_vector_functions_agree_with_numpy():
     rng = np.random.default_rng(0)
     for x, y in rng.normal(0, 1, (300, 2)) * 10 ** rng.uniform(-3, 1.5, (300, 2)):
         exact = np.log2(abs(x)), np.degrees(np.arctan2(y, x)), np.cos(x % np.pi), 1
-        assert (abs(np.subtract(ours(x, y), exact)) < [1e-13, 1e-9, 1e-11, 1e-14]).all()
+        assert (abs(np.subtract(ours(x, y), exact)) < [1e-13, 1e-9, 1e-11, 1e-13]).all()

@@ -21,7 +21,7 @@ _Scenario = Annotated[
     str,
     typer.Argument(
         metavar="SCENARIO",
-        help="A preset (concert, marathon, paper), a TOML file, or a file of tracks.",
+        help="A preset (concert, festival, marathon, paper), a TOML file, or a file of tracks.",
     ),
 ]
 _Set = Annotated[
@@ -177,7 +177,9 @@ def inspect(
 
 @app.command()
 def init(
-    preset: Annotated[str, typer.Argument(metavar="PRESET", help="concert, marathon or paper.")],
+    preset: Annotated[
+        str, typer.Argument(metavar="PRESET", help="concert, festival, marathon or paper.")
+    ],
 ) -> None:
     """Print a commented scenario to edit."""
     from uavsim.scenario.files import preset_text

@@ -8,6 +8,7 @@ import numpy as np
 from uavsim.compiled import compiled, kernel
 from uavsim.radio.budget import BackhaulBudget, RadioModel
 from uavsim.radio.cells import NOBODY, Cell
+from uavsim.radio.gains.buildings import Point, is_clear
 from uavsim.units import Floats, Ints, Records
 
 
@@ -25,18 +26,25 @@ def capacity_mbps(length_m: float, budget: BackhaulBudget) -> float:
 
 
 @kernel
-def _length_m(cell: Cell, x_m: float, y_m: float, height_m: float) -> float:
+def _hop_m(cell: Cell, source_m: Point, longest_m: float, model: RadioModel) -> float:
+    """The hop's length, or inf if it is blocked. One longer than `longest_m` is not looked at."""
+    x_m, y_m, height_m = source_m
     squared = (cell.x_m - x_m) ** 2 + (cell.y_m - y_m) ** 2 + (cell.altitude_m - height_m) ** 2
-    return max(math.sqrt(squared), 1.0)
+    length_m = max(math.sqrt(squared), 1.0)
+    usable = length_m <= longest_m and is_clear(
+        (cell.x_m, cell.y_m, cell.altitude_m), source_m, model
+    )
+    return length_m if usable else math.inf
 
 
 @compiled
-def _feed_directly(cells: Records, masts: Records, budget: BackhaulBudget) -> tuple[Ints, Floats]:
+def _feed_directly(cells: Records, model: RadioModel) -> tuple[Ints, Floats]:
+    masts, budget = model.masts, model.backhaul
     nearest, length_m = np.empty(len(cells), np.int64), np.empty(len(cells))
     for j in range(len(cells)):
         nearest[j], length_m[j] = NOBODY, budget.reach_m
         for g, mast in enumerate(masts):
-            to_g = _length_m(cells[j], mast.x_m, mast.y_m, mast.feed_height_m)
+            to_g = _hop_m(cells[j], (mast.x_m, mast.y_m, mast.feed_height_m), length_m[j], model)
             if mast.up and to_g < length_m[j]:
                 nearest[j], length_m[j] = g, to_g
     if len(cells) <= budget.links_per_station:
@@ -60,7 +68,7 @@ def route(cells: Records, model: RadioModel) -> Routes:
     whose longest hop is shortest, and then the shortest last hop.
     """
     budget = model.backhaul
-    feeder, length_m = _feed_directly(cells, model.masts, budget)
+    feeder, length_m = _feed_directly(cells, model)
     hops, longest_m = np.zeros(len(cells), np.int64), length_m.copy()
     for j in range(len(cells)):
         hops[j] = feeder[j] != NOBODY
@@ -73,7 +81,7 @@ def route(cells: Records, model: RadioModel) -> Routes:
             for relay, via in enumerate(cells):
                 if hops[relay] != hop - 1:
                     continue
-                last_m = _length_m(cells[j], via.x_m, via.y_m, via.altitude_m)
+                last_m = _hop_m(cells[j], (via.x_m, via.y_m, via.altitude_m), longest_m[j], model)
                 worst_m = max(last_m, longest_m[relay])
                 if worst_m < longest_m[j] or (worst_m == longest_m[j] and last_m < length_m[j]):
                     feeder[j], hops[j], grew = len(model.masts) + relay, hop, True

@@ -9,6 +9,7 @@ from uavsim.radio.backhaul import Routes, route
 from uavsim.radio.budget import Band, RadioModel
 from uavsim.radio.cells import Users
 from uavsim.radio.gains.air import fill_air_mw
+from uavsim.radio.gains.buildings import trace_cell, trace_mast
 from uavsim.radio.gains.draws import draw_cell, draw_common, draw_mast
 from uavsim.radio.gains.ground import apply_sector, fill_directions, fill_mast_paths
 from uavsim.radio.gains.paths import Draws, blank_paths
@@ -90,12 +91,13 @@ def receive(
         channels = max(channels, int(cell.channel) + 1)
     heard, paths, common = (
         silence(channels, count),
-        blank_paths(count),
+        blank_paths(users, model.skyline),
         Draws(np.empty(count), np.empty(count)),
     )
     for mast in model.masts:
         if mast.up:
             draw_mast(paths.draws, common, users, mast, model)
+            trace_mast(paths, users, mast, model)
             fill_mast_paths(paths, users, mast, model.budget)
             if not np.isnan(model.sectors[mast.first_sector].bearing_deg):
                 fill_directions(paths, users, mast)
@@ -112,6 +114,7 @@ def receive(
         row_mw = power_mw[(model.budget.grounds + j) % len(power_mw)]
         if hops[j]:
             draw_cell(paths.draws, common, users, cell, model)
+            trace_cell(paths, users, cell, model)
             fill_air_mw(row_mw, paths, users, cell, model)
             add_station(heard, layer_of(cell), model.budget.grounds + j, row_mw)
         else:

@@ -13,11 +13,12 @@ from uavsim.radio.gains.propagation import (
     loss_at_one_metre_db,
 )
 from uavsim.radio.settings import BackhaulSettings, DemandSettings, RadioSettings, UplinkSettings
-from uavsim.units import Floats, Records, from_db
+from uavsim.site.skyline import Skyline
+from uavsim.units import Records, from_db
 
 CONE, BEAM, OMNI = range(3)
 POWER_LAW, UMA, UMI = range(3)
-MEAN, RANDOM = range(2)
+MEAN, RANDOM, SITE = range(3)
 TABLE_STEPS = 2048
 _UPLINK_THRESHOLD_DB = -10.0
 _RESOURCE_BLOCK_HZ = 180e3
@@ -86,7 +87,7 @@ class Budget(NamedTuple):
             grounds=grounds,
             antenna={"cone": CONE, "beam": BEAM, "omni": OMNI}[radio.antenna],
             ground_model={"power_law": POWER_LAW, "uma": UMA, "umi": UMI}[radio.ground_model],
-            line_of_sight={"mean": MEAN, "random": RANDOM}[radio.line_of_sight],
+            line_of_sight={"mean": MEAN, "random": RANDOM, "site": SITE}[radio.line_of_sight],
             shadowing=radio.shadowing,
             guarantee=radio.scheduler == "guarantee",
             carrier_hz=radio.carrier_hz,
@@ -158,22 +159,20 @@ class BackhaulBudget(NamedTuple):
         )
 
 
-class AirTable(NamedTuple):
+@cache
+def air_table(environment: str) -> Records:
     """What a link's direction settles, at even steps of its steepness u = h / (h + r).
 
-    Each is smooth in u from the horizon to overhead, so interpolation is good to 0.001 dB.
+    `gain` is the path gain times (h + r)², and `angle_deg` is off the vertical. Each is smooth in
+    u from the horizon to overhead, so a straight line to the next step is good to 0.001 dB.
     """
-
-    gain: Floats  # the path gain times (h + r)²
-    off_vertical_deg: Floats
-
-
-@cache
-def air_table(environment: str) -> AirTable:
     steepness = np.arange(TABLE_STEPS + 2) / TABLE_STEPS
     elevation_deg = np.degrees(np.arctan2(steepness, 1 - steepness))
     gain = 10 ** (-excess_loss_db(elevation_deg, environment) / 10)
-    return AirTable(gain / (steepness**2 + (1 - steepness) ** 2), 90 - elevation_deg)
+    gain, angle_deg = gain / (steepness**2 + (1 - steepness) ** 2), 90 - elevation_deg
+    columns = np.column_stack([gain[:-1], np.diff(gain), angle_deg[:-1], np.diff(angle_deg)])
+    names = ("gain", "gain_rise", "angle_deg", "angle_rise_deg")
+    return np.frombuffer(columns, [(name, float) for name in names])
 
 
 class Fields(NamedTuple):
@@ -188,7 +187,8 @@ class RadioModel(NamedTuple):
 
     budget: Budget
     backhaul: BackhaulBudget
-    air: AirTable
+    air: Records
     masts: Records
     sectors: Records
     fields: Fields
+    skyline: Skyline

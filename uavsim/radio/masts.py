@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from uavsim.radio.settings import BackhaulSettings, MastSettings, RadioSettings
+from uavsim.site.site import Site
 from uavsim.units import Floats, Records, from_db
 
+USER_HEIGHT_M = 1.5
+_ABOVE_ROOF_M = 3.0
 MAST = np.dtype(
     [(name, float) for name in ("x_m", "y_m", "height_m", "feed_height_m", "power_mw", "tilt_deg")]
     + [("first_sector", int), ("end_sector", int), ("up", bool)],
@@ -47,6 +50,16 @@ def mast_records(
     records["end_sector"] = np.cumsum(sectors)
     records["first_sector"] = records["end_sector"] - sectors
     return records
+
+
+def lift_onto_roofs(masts: Records, site: Site) -> None:
+    """A mast inside a footprint stands on that building."""
+    import shapely
+
+    places = shapely.points(masts["x_m"], masts["y_m"])
+    mast, building = shapely.STRtree(site.buildings).query(places, "intersects")
+    for height in ("height_m", "feed_height_m"):
+        np.maximum.at(masts[height], mast, site.height_m[building] + _ABOVE_ROOF_M)
 
 
 def station_names(sectors: Records, uavs: int) -> list[str]:

@@ -13,7 +13,7 @@ from uavsim.radio.budget import BackhaulBudget, Budget, Fields, RadioModel, Traf
 from uavsim.radio.cells import Cells, Users, records_of
 from uavsim.radio.gains.draws import fields_of, scattered_fields
 from uavsim.radio.links import Direction, Links
-from uavsim.radio.masts import mast_records, sector_records
+from uavsim.radio.masts import lift_onto_roofs, mast_records, sector_records
 from uavsim.radio.rates import flows, full_buffer, uplink
 from uavsim.radio.rates.service import Service, unrated
 from uavsim.radio.settings import (
@@ -24,6 +24,8 @@ from uavsim.radio.settings import (
     UplinkSettings,
 )
 from uavsim.radio.sinr import Reception
+from uavsim.site.site import Site
+from uavsim.site.skyline import no_skyline, skyline_of
 from uavsim.streams import Stream, stream
 from uavsim.units import Bools, Floats, Ints, Records, from_db
 
@@ -41,8 +43,15 @@ class Network:
     planning_fields: Fields
 
     @classmethod
-    def of(cls, settings: NetworkSettings, masts: Sequence[MastSettings], xy_m: Floats) -> Self:
+    def of(
+        cls,
+        settings: NetworkSettings,
+        masts: Sequence[MastSettings],
+        xy_m: Floats,
+        site: Site | None,
+    ) -> Self:
         radio, backhaul = settings.radio, settings.backhaul
+        site = site if radio.line_of_sight == "site" else None
         sectors = sector_records(masts, radio)
         budget = Budget.of(radio, len(sectors))
         true, planning = (fields_of(budget, stream(settings.seed, Stream.LINKS, i)) for i in (0, 1))
@@ -53,7 +62,10 @@ class Network:
             mast_records(masts, xy_m, radio, backhaul),
             sectors,
             true,
+            skyline_of(site) if site else no_skyline(),
         )
+        if site:
+            lift_onto_roofs(model.masts, site)
         traffic = Traffic.of(settings.demand, settings.uplink, radio, None)
         return cls(
             settings.profile, radio, settings.demand, settings.uplink, model, traffic, planning

@@ -67,7 +67,7 @@ class RadioSettings(Settings):
     ground_capacity_mbps: PositiveOrInf = float("inf")
     sectors_deg: Bearings = ()
     tilt_deg: Tilt = 6.0
-    line_of_sight: Literal["mean", "random"] = "mean"
+    line_of_sight: Literal["mean", "random", "site"] = "mean"
     shadowing: bool = False
     sinr_threshold_db: Annotated[Number, Field(ge=-100, le=100)] = 5.0
     min_rate_mbps: Positive = 1.0

@@ -8,28 +8,27 @@ import math
 import numpy as np
 
 from uavsim.compiled import inlined
-from uavsim.units import Floats
 
 LOG2_PER_DB = math.log2(10) / 10
-_EXP2 = np.array([math.log(2) ** n / math.factorial(n) for n in range(13)])
-_LOG2 = np.array([2 / math.log(2) / (2 * n + 1) for n in range(10)])
-_ATAN_DEG = np.array([math.degrees((-1) ** n / (2 * n + 1)) for n in range(12)])
-_COS = np.array([(-1) ** n / math.factorial(2 * n) for n in range(12)])
+_EXP2 = tuple(math.log(2) ** n / math.factorial(n) for n in range(12))
+_LOG2 = tuple(2 / math.log(2) / (2 * n + 1) for n in range(12))
+_ATAN_DEG = tuple(math.degrees((-1) ** n / (2 * n + 1)) for n in range(12))
+_COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(12))
 _MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
 @inlined
-def _series(x: float, terms: Floats) -> float:
-    total = 0.0
-    for n in range(len(terms) - 1, -1, -1):
-        total = total * x + terms[n]
-    return total
+def _series(x: float, terms: tuple[float, ...]) -> float:
+    """Of twelve terms. They are written out, since a loop here would stop the vectorising."""
+    a, b, c, d, e, f, g, h, i, j, k, m = terms
+    high = g + x * (h + x * (i + x * (j + x * (k + x * m))))
+    return a + x * (b + x * (c + x * (d + x * (e + x * (f + x * high)))))
 
 
 @inlined
 def exp2(x: float) -> float:
-    """To 14 digits. Beyond ±1000 it stays level."""
+    """To 13 digits. Beyond ±1000 it stays level."""
     x = min(max(x, -1000.0), 1000.0)
     whole = np.floor(x + 0.5)
     power = np.int64((np.int32(whole) + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)

@@ -22,7 +22,7 @@ from uavsim.scenario.schedule import Schedule, check_placers
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
 
-PRESETS = ("concert", "marathon", "paper")
+PRESETS = ("concert", "festival", "marathon", "paper")
 _PRESET_FOLDER = Path(__file__).parent / "presets"
 _SHIPPED = "preset:"  # before the name of a file in that folder
 ScenarioSource = Scenario | str | os.PathLike[str]

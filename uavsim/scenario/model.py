@@ -125,6 +125,8 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.radio.line_of_sight == "site" and self.site is None:
+            raise ValueError('radio.line_of_sight is "site", which needs a map in site.path')
         kinds = [crowd.kind for crowd in self.crowds]
         for index, kind in enumerate(kinds):
             if kind in ("race", "spectators") and self.course is None:

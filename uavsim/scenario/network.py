@@ -12,6 +12,7 @@ from uavsim.scenario.model import Scenario
 from uavsim.scenario.schedule import Schedule
 from uavsim.scenario.stations import check_count, places_m, renumbered_failures
 from uavsim.scenario.world import build_world, site_and_zones
+from uavsim.site.site import Site
 
 if TYPE_CHECKING:
     from uavsim.site.airspace import Airspace
@@ -37,30 +38,36 @@ def _cached_while_alive(build: Callable[[Scenario], _Built]) -> Callable[[Scenar
     return cached
 
 
+_site_and_zones = _cached_while_alive(site_and_zones)
+
+
+def network_of(scenario: Scenario, site: Site | None) -> Network:
+    """Before any event, for a scenario whose masts are spelt out."""
+    return Network.of(scenario, scenario.ground_stations, places_m(scenario.ground_stations), site)
+
+
 @_cached_while_alive
 def _ground(scenario: Scenario) -> _Ground:
     if not scenario.ground_stations or any(s.x_m is None for s in scenario.ground_stations):
         scenario = build_world(scenario).scenario
     check_count(len(scenario.ground_stations))
     renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
-    network = Network.of(scenario, scenario.ground_stations, places_m(scenario.ground_stations))
-    return _Ground(network, Schedule.of(scenario))
+    site = _site_and_zones(scenario)[0] if scenario.radio.line_of_sight == "site" else None
+    return _Ground(network_of(scenario, site), Schedule.of(scenario))
 
 
 @_cached_while_alive
 def airspace_for(scenario: Scenario) -> "Airspace | None":
-    return airspace_over(*site_and_zones(scenario), scenario.fleet)
+    return airspace_over(*_site_and_zones(scenario), scenario.fleet)
 
 
-def network_at(
-    scenario: Scenario, time_s: float | None = None, schedule: Schedule | None = None
-) -> Network:
-    """At a given time, stations that have failed are down, and the demand is that of the time.
+def network_at(scenario: Scenario, time_s: float | None = None) -> Network:
+    return as_at(*_ground(scenario), time_s)
 
-    A run gives its own `schedule`, which has what its script did.
-    """
-    network, planned = _ground(scenario)
-    now = (schedule or planned).at(time_s)
+
+def as_at(network: Network, schedule: Schedule, time_s: float | None) -> Network:
+    """At a given time, stations that have failed are down, and the demand is that of the time."""
+    now = schedule.at(time_s)
     if now.demand.model == "flows":
         network = network.under(now.demand, time_s)
     failed = (failure for failure in now.failures if failure.holds_at(time_s))

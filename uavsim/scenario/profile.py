@@ -33,9 +33,12 @@ def supplied(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """What the profile gives a scenario that is about to be validated, table by table."""
     if settings.get("profile") != "realistic":
         return {}
+    on_site = (
+        {"radio": {**REALISTIC["radio"], "line_of_sight": "site"}} if settings.get("site") else {}
+    )
     return {
         table: {key: value for key, value in values.items() if key not in given}
-        for table, values in REALISTIC.items()
+        for table, values in {**REALISTIC, **on_site}.items()
         if isinstance(given := settings.get(table, {}), Mapping)
     }
 

@@ -21,6 +21,7 @@ from uavsim.scenario.events import AnyEvent, Fail, blaming, label_of
 from uavsim.scenario.files import settings_of, validated
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.notes.ranges import range_notes
+from uavsim.scenario.notes.sight import sight_notes
 from uavsim.scenario.notes.unused import unused_notes
 from uavsim.scenario.schedule import Schedule
 from uavsim.scenario.site import Extent, in_degrees, load_site, load_zones, site_near
@@ -134,6 +135,10 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
             settings["events"][index] = _in_metres(event, frame)
     Schedule.of(scenario := validated(Scenario, settings))
     notes += unused_notes(scenario)
+    if site and scenario.radio.line_of_sight == "site":
+        instants_s = np.linspace(0, settings["duration_s"], _INSTANTS)
+        seen_m = [population.at(t).xy_m for t in instants_s] if users_xy_m is None else [users_xy_m]
+        notes += sight_notes(site, seen_m)
     return World(scenario, population, course, tuple(notes), mast_of_row, site, zones, airspace)
 
 

@@ -11,7 +11,7 @@ from uavsim.crowd.reactions import Reactions
 from uavsim.crowd.settings import Arrive, Gather, Leave
 from uavsim.radio.network import Network
 from uavsim.scenario.events import AnyEvent, in_order
-from uavsim.scenario.network import network_at
+from uavsim.scenario.network import as_at, network_of
 from uavsim.scenario.schedule import Schedule
 from uavsim.scenario.stations import places_m
 from uavsim.scenario.world import World, map_frame
@@ -41,6 +41,7 @@ class Events:
 
     def __init__(self, clock: Clock, world: World, crowds: Crowds) -> None:
         self._clock, self._world, self._crowds = clock, world, crowds
+        self._network = network_of(world.scenario, world.site)
         self.schedule = Schedule(world.scenario)
         self.happened: list[Happened] = []
         self.listeners: list[Callable[[AnyEvent], None]] = []
@@ -48,7 +49,7 @@ class Events:
         clock.process(self._play())
 
     def network_at(self, time_s: float | None) -> Network:
-        return network_at(self._world.scenario, time_s, self.schedule)
+        return as_at(self._network, self.schedule, time_s)
 
     def happen(self, event: AnyEvent) -> None:
         self.schedule.add(event)

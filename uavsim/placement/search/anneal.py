@@ -14,7 +14,8 @@ from uavsim.radio.backhaul import route
 from uavsim.radio.cells import NOBODY, Cell
 from uavsim.units import Bools, Records
 
-_MOST_GAIN_MBPS = 150.0  # the most that one move is expected to add
+# The most that one move is expected to add to the bonus: sumrate, or margin as a share of all.
+_MOST_GAIN_MBPS, _MOST_GAIN_SHARE = 150.0, 0.25
 _REWEIGH_EVERY_STEPS = 200
 _PENALTY_DECAY = 0.05  # of a satisfied user's extra penalty, each time
 
@@ -104,7 +105,7 @@ def anneal(
     running.switch_on(state, trial, model, flows)
     routes = route(cells, model)
     score = score_of(state, routes, goal, satisfied)
-    flight_m, served, everyone = 0.0, 0.0, state.points.weight.sum()
+    flight_m, served, most_margin = 0.0, 0.0, _MOST_GAIN_SHARE * state.points.weight.sum()
     for cell in range(len(cells)):
         flight_m += _flight_m(cells[cell], origins[cell], objective)
     best = (cells.copy(), score, satisfied.copy())
@@ -127,11 +128,11 @@ def anneal(
         )
         new_flight_m = flight_m + _flight_m(new, origins[cell], objective)
         new_flight_m -= _flight_m(old, origins[cell], objective)
-        hoped = everyone if flows else score.bonus + _MOST_GAIN_MBPS
+        hoped = score.bonus + (most_margin if flows else _MOST_GAIN_MBPS)
         if _value(objective.enough, hoped, new_flight_m, objective) < bar:
             continue
         count = running.preview(state, trial, cell, new, model)
-        new_served = served + _served_gain(state, trial, count)
+        new_served = math.inf if flows else served + _served_gain(state, trial, count)
         if new_served < floor or _value(new_served, hoped, new_flight_m, objective) < bar:
             continue
 

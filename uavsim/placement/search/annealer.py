@@ -7,7 +7,7 @@ import numpy as np
 from uavsim.limits import check_limit
 from uavsim.placement.problem import Problem, airspace_of, bent, network_of
 from uavsim.placement.search.anneal import Cooling, Objective, Setup, anneal
-from uavsim.placement.search.forecast import Forecast
+from uavsim.placement.search.forecast import Forecast, coming_demand_s
 from uavsim.placement.search.moves import Bounds, confine, is_clear
 from uavsim.placement.search.points import arrange
 from uavsim.placement.search.running import ORIGIN, State, Trial
@@ -48,6 +48,8 @@ class Solution:
 class Annealer:
     def __init__(self, problem: Problem, ahead: Forecast) -> None:
         network, fleet = network_of(problem), problem.fleet
+        if problem.horizon_s:
+            network = network.under(network.demand, coming_demand_s(problem))
         self._problem, self._model = problem, network.model
         airspace = airspace_of(problem)
         self._goal = _goal(network, ahead)

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.placement.problem import Problem
+from uavsim.placement.problem import Problem, network_of
+from uavsim.placement.search.points import regrouped
+from uavsim.radio.budget import demand_factor
+from uavsim.radio.gains.draws import is_drawn
 from uavsim.units import Floats
 
 _FURTHEST_AHEAD_S = 120.0  # beyond this, a straight line says little about where a person goes
@@ -18,6 +21,9 @@ _STRAY_SHARE = 0.3
 _STRAY_SPREAD_M = 40.0
 _MOST_POINTS = 5_000
 _POINTS_PER_UAV = 40
+_GROUPED_POINTS, _GROUPED_PER_UAV = 1_200, 100
+_LOAD_ERROR = 0.15
+_LAUNCH_S = 60.0  # a UAV that the next plan adds is not there at once
 
 
 class Forecast(NamedTuple):
@@ -30,6 +36,26 @@ class Forecast(NamedTuple):
 
 
 def forecast(problem: Problem) -> Forecast:
+    ahead, network = _whereabouts(problem), network_of(problem)
+    drawn, flows = is_drawn(network.budget), network.traffic.flows
+    count = max(_GROUPED_POINTS, _GROUPED_PER_UAV * (problem.uavs or len(problem.flying)))
+    if drawn or (flows and len(ahead.weight) > count):
+        xy_m, weight = regrouped(ahead.xy_m, ahead.weight, count, problem.rng)
+        ahead = ahead._replace(xy_m=xy_m, weight=weight, load_error=_LOAD_ERROR)
+    if drawn and not flows:
+        return ahead._replace(headroom=max(ahead.headroom, 1 + _LOAD_ERROR))
+    return ahead if ahead.still else ahead._replace(load_error=_LOAD_ERROR)
+
+
+def coming_demand_s(problem: Problem) -> float:
+    """The time of the highest demand that the plan may have to meet."""
+    demand, start_s = network_of(problem).demand, problem.time_s
+    end_s = start_s + problem.horizon_s + _LAUNCH_S
+    times_s = [start_s, end_s, *(p.time_s for p in demand.profile if start_s < p.time_s < end_s)]
+    return max(times_s, key=lambda time_s: demand_factor(demand, time_s))
+
+
+def _whereabouts(problem: Problem) -> Forecast:
     """Spread each walker along their heading, and scatter everyone a little.
 
     The scatter keeps a circle's edge from being fitted to spots that people are about to leave.
@@ -53,7 +79,7 @@ def forecast(problem: Problem) -> Forecast:
     if unknown:
         xy_m, weight = _with_strays(xy_m, weight, problem)
     most = max(_MOST_POINTS, _POINTS_PER_UAV * (problem.uavs or len(problem.flying)))
-    kept = rng.permutation(len(weight))[:most]
+    kept = rng.permutation(len(weight))[: None if network_of(problem).traffic.flows else most]
     weight = weight[kept] * users / weight[kept].sum()
     return Forecast(xy_m[kept], weight, 1 + _HEADROOM_PER_S * restless_s, still=False)
 

@@ -1,5 +1,6 @@
 """The weighted points that the search serves: the users, or a forecast of them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from uavsim.radio.gains.draws import independent_draws, is_drawn
 from uavsim.radio.network import Network
 from uavsim.radio.sinr import GROUND, Reception, silence
-from uavsim.units import Floats
+from uavsim.site.skyline import homes_at
+from uavsim.units import Floats, Ints
 
 STRIP = 64
 _SETS_OF_DRAWS = 64
@@ -20,10 +22,27 @@ class Points(NamedTuple):
     y_m: Floats
     weight: Floats  # how many users each stands for
     strip_west_m: Floats
+    home: Ints  # the building that each is in
     ground_mw: Floats  # (sectors, points), for the uplink
     # (sets, 2, points), a set a cell. They go with the point and not with any place, so they have
     # the statistics of the shadowing, but no pattern that a plan could be fitted to.
     draws: Floats
+
+
+def regrouped(
+    xy_m: Floats, weight: Floats, count: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The same crowd as `count` points of equal weight, each of which stands for its neighbours.
+
+    They are taken at even steps along a path that winds through the crowd, which follows its
+    density far better than a random choice does. In a small crowd a person makes several.
+    """
+    strip = np.argsort(np.argsort(xy_m[:, 0])) * math.isqrt(count) // len(xy_m)
+    order = np.lexsort((np.where(strip % 2, xy_m[:, 1], -xy_m[:, 1]), strip))
+    each = weight.sum() / count
+    steps = np.searchsorted(np.cumsum(weight[order]), (np.arange(count) + rng.random(count)) * each)
+    # The shift gives copies of one person draws of their own.
+    return rng.normal(xy_m[order.take(steps, mode="clip")], 0.01), np.full(count, each)
 
 
 def arrange(
@@ -40,4 +59,5 @@ def arrange(
     ground, heard = network.ground_reception(xy_m[order], ground_mw), silence(channels, len(x_m))
     for name in ("station", "signal_mw", "interference_mw"):
         getattr(heard, name)[GROUND] = getattr(ground, name)[GROUND]
-    return Points(x_m, y_m, weight[order], xy_m[eastward[::STRIP], 0], ground_mw, draws), heard
+    west_m, home = xy_m[eastward[::STRIP], 0], homes_at(network.model.skyline, x_m, y_m)
+    return Points(x_m, y_m, weight[order], west_m, home, ground_mw, draws), heard

@@ -9,7 +9,8 @@ from uavsim.placement.search.points import STRIP, Points
 from uavsim.radio.budget import CONE, Budget, RadioModel
 from uavsim.radio.cells import NOBODY, Cell, Users
 from uavsim.radio.gains.air import fill_air_mw
-from uavsim.radio.gains.paths import Draws, Paths
+from uavsim.radio.gains.buildings import trace_cell
+from uavsim.radio.gains.paths import UNKNOWN, Draws, Paths
 from uavsim.radio.rates.flows import fill_link_mbps
 from uavsim.radio.rates.full_buffer import fill_peak_mbps
 from uavsim.radio.rates.service import Service, unrated
@@ -49,13 +50,23 @@ class Trial(NamedTuple):
     serving: Ints
     sinr: Floats
     peak_mbps: Floats
-    work: Floats  # rows for `Paths`
+    blocked_db: Floats
+    work: Floats  # for the rest of `Paths`
 
     @staticmethod
     def blank(channels: int, points: int) -> "Trial":
         (touched, serving), heard = np.zeros((2, points + 1), np.int64), silence(channels, points)
         power_mw, sinr, peak_mbps = np.zeros((3, points))
-        return Trial(touched, power_mw, heard, serving, sinr, peak_mbps, np.zeros(points))
+        return Trial(
+            touched,
+            power_mw,
+            heard,
+            serving,
+            sinr,
+            peak_mbps,
+            np.full(points, UNKNOWN),
+            np.zeros(points),
+        )
 
 
 @kernel
@@ -79,17 +90,22 @@ def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel)
     first, end = _span(points, old, new, model.budget)
     fresh_mw, touched, count = trial.power_mw, trial.touched, 0
     own, work = points.draws[state.origins[cell].draws % len(points.draws)], trial.work
-    paths = Paths(Draws(own[0][first:], own[1][first:]), work, work, work, work, work)
+    draws = Draws(own[0][first:], own[1][first:])
+    paths = Paths(draws, points.home[first:], trial.blocked_db, work, work, work, work, work)
     within = Users(points.x_m[first:end], points.y_m[first:end])
+    trace_cell(paths, within, new, model)
     fill_air_mw(fresh_mw[first:end], paths, within, new, model)
     retuned = old.channel != new.channel
-    for i in range(first, end):
+    for i in range(np.uint64(first), np.uint64(end)):
         power_mw = fresh_mw[i]
-        touched[count], fresh_mw[count] = i, power_mw
+        touched[np.uint64(count)], fresh_mw[np.uint64(count)] = i, power_mw
         count += (power_mw != held_mw[i]) | (retuned & (power_mw > 0))
     for layer in range(len(state.heard.station)):
-        for n, i in enumerate(touched[:count]):
-            _copy_reception(state.heard, i, trial.heard, n, layer)
+        _gather(state.heard.station[layer], touched[:count], trial.heard.station[layer])
+        _gather(state.heard.signal_mw[layer], touched[:count], trial.heard.signal_mw[layer])
+        _gather(
+            state.heard.interference_mw[layer], touched[:count], trial.heard.interference_mw[layer]
+        )
     _remove(state, trial, count, cell, retuned, model.budget.grounds)
     add_station(trial.heard, layer_of(new), model.budget.grounds + cell, fresh_mw[:count])
     associate(trial.heard, model.budget.band, trial.serving[:count], trial.sinr)
@@ -97,11 +113,24 @@ def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel)
 
 
 @kernel
-def _copy_reception(source: Reception, i: int, target: Reception, n: int, layer: int) -> None:
-    old, new = np.uint64(i), np.uint64(n)  # unsigned, so there is no test for a negative index
-    target.station[layer, new] = source.station[layer, old]
-    target.signal_mw[layer, new] = source.signal_mw[layer, old]
-    target.interference_mw[layer, new] = source.interference_mw[layer, old]
+def _gather(values: np.ndarray, touched: Ints, out: np.ndarray) -> None:
+    if len(touched) == len(values):  # as for any real antenna; this loop can be vectorised
+        for i in range(len(values)):
+            out[i] = values[i]
+    else:
+        for n in range(len(touched)):
+            out[n] = values[np.uint64(touched[n])]
+
+
+@kernel
+def _exchange(values: np.ndarray, touched: Ints, others: np.ndarray) -> None:
+    if len(touched) == len(values):
+        for i in range(len(values)):
+            values[i], others[i] = others[i], values[i]
+    else:
+        for n in range(len(touched)):
+            i = np.uint64(touched[n])
+            values[i], others[n] = others[n], values[i]
 
 
 @kernel
@@ -109,7 +138,8 @@ def _remove(state: State, trial: Trial, count: int, cell: int, retuned: bool, gr
     layer, held_mw = layer_of(state.cells[cell]), state.power_mw[cell]
     best, best_mw = trial.heard.station[layer], trial.heard.signal_mw[layer]
     rest_mw = trial.heard.interference_mw[layer]
-    for n, i in enumerate(trial.touched[:count]):
+    for n in range(count):
+        i = np.uint64(trial.touched[n])
         if best[n] != grounds + cell:
             rest_mw[n] = max(rest_mw[n] - held_mw[i], 0.0)
             continue
@@ -141,23 +171,19 @@ def apply(state: State, trial: Trial, count: int, cell: int, budget: Budget, flo
 
 @kernel
 def undo(state: State, trial: Trial, count: int, cell: int) -> None:
-    serving, peak_mbps, power_mw = (
-        state.service.serving,
-        state.service.peak_mbps,
-        state.power_mw[cell],
-    )
-    for n in range(count):
-        i = np.uint64(trial.touched[n])
-        serving[i], trial.serving[n] = trial.serving[n], serving[i]
-        peak_mbps[i], trial.peak_mbps[n] = trial.peak_mbps[n], peak_mbps[i]
-        power_mw[i], trial.power_mw[n] = trial.power_mw[n], power_mw[i]
+    touched = trial.touched[:count]
+    _exchange(state.service.serving, touched, trial.serving)
+    _exchange(state.service.peak_mbps, touched, trial.peak_mbps)
+    _exchange(state.power_mw[cell], touched, trial.power_mw)
 
 
 @kernel
 def commit(state: State, trial: Trial, count: int) -> None:
-    for layer in range(GROUND + 1, len(state.heard.station)):
-        for n, i in enumerate(trial.touched[:count]):
-            _copy_reception(trial.heard, n, state.heard, i, layer)
+    touched, heard = trial.touched[:count], state.heard
+    for layer in range(GROUND + 1, len(heard.station)):
+        _exchange(heard.station[layer], touched, trial.heard.station[layer])
+        _exchange(heard.signal_mw[layer], touched, trial.heard.signal_mw[layer])
+        _exchange(heard.interference_mw[layer], touched, trial.heard.interference_mw[layer])
 
 
 @kernel

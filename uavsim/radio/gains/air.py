@@ -9,7 +9,7 @@ from uavsim.compiled import compiled, inlined, kernel
 from uavsim.radio.budget import BEAM, CONE, TABLE_STEPS, Budget, RadioModel
 from uavsim.radio.cells import Cell, Users
 from uavsim.radio.gains.draws import is_drawn
-from uavsim.radio.gains.paths import Paths, blend, clear_share
+from uavsim.radio.gains.paths import UNKNOWN, Paths, blend, clear_share
 from uavsim.radio.vector_math import atan2_deg, exp, linear
 from uavsim.units import Floats, Ints, Records
 
@@ -45,10 +45,12 @@ def fill_air_paths(out_mw: Floats, paths: Paths, users: Users, cell: Cell, budge
     for i in range(len(out_mw)):
         out_mw[i] = (users.x_m[i] - x_m) ** 2 + (users.y_m[i] - y_m) ** 2
         chance = 1 / (1 + a * exp(-b * (atan2_deg(altitude_m, math.sqrt(out_mw[i])) - a)))
-        paths.clear[i] = clear_share(chance, paths.draws.sight[i], budget)
+        paths.clear[i] = clear_share(chance, paths.draws.sight[i], paths.blocked_db[i], budget)
     for i in range(len(out_mw)):
         sigma_db = blend(paths.clear[i], _CLEAR_SIGMA_DB, _BLOCKED_SIGMA_DB) * budget.shadowing
-        excess_db = blend(paths.clear[i], los_db, nlos_db) + sigma_db * paths.draws.shadow[i]
+        usual_db, traced_db = blend(paths.clear[i], los_db, nlos_db), paths.blocked_db[i]
+        excess_db = usual_db if traced_db == UNKNOWN else traced_db
+        excess_db += sigma_db * paths.draws.shadow[i]
         out_mw[i] = budget.uav_at_one_metre_mw * linear(-excess_db) / (out_mw[i] + altitude_m**2)
 
 
@@ -97,12 +99,13 @@ def _apply_beam(power: Floats, users: Users, cell: Cell) -> None:
 
 
 @kernel
-def _look_up(table: Floats, steepness: float) -> float:
+def _look_up(table: Records, steepness: float) -> tuple[float, float]:
+    """The table's gain and angle."""
     place = steepness * TABLE_STEPS
-    step = int(place) & (2 * TABLE_STEPS - 1)  # the mask shows that the index is not negative
-    below: float = table[step]
-    above: float = table[step + 1]
-    return below + (place - step) * (above - below)
+    whole = np.floor(place)
+    step = table[np.uint64(np.int64(whole))]  # unsigned, so there is no test for a negative index
+    part = place - whole
+    return step.gain + part * step.gain_rise, step.angle_deg + part * step.angle_rise_deg
 
 
 @kernel
@@ -113,12 +116,13 @@ def _fill_from_table(
     sent_mw, beam = model.budget.uav_at_one_metre_mw, model.budget.antenna == BEAM
     x_m, y_m, altitude_m, half_deg = cell.x_m, cell.y_m, cell.altitude_m, _half_beam_deg(cell)
     for i in range(len(out_mw)):
-        away_m = math.sqrt((users.x_m[i] - x_m) ** 2 + (users.y_m[i] - y_m) ** 2)
-        out_mw[i] = 1 / (altitude_m + away_m)
-    for i in range(len(out_mw) if beam else 0):
-        angle_deg[i] = _look_up(model.air.off_vertical_deg, altitude_m * out_mw[i])
+        inverse = 1 / (
+            altitude_m + math.sqrt((users.x_m[i] - x_m) ** 2 + (users.y_m[i] - y_m) ** 2)
+        )
+        out_mw[i], angle_deg[i] = sent_mw * inverse**2, altitude_m * inverse
     for i in range(len(out_mw)):
-        out_mw[i] = sent_mw * out_mw[i] ** 2 * _look_up(model.air.gain, altitude_m * out_mw[i])
+        gain, angle_deg[i] = _look_up(model.air, angle_deg[i])
+        out_mw[i] *= gain
     for i in range(len(out_mw) if beam else 0):
         out_mw[i] *= _beam_gain(angle_deg[i], half_deg)
 
@@ -143,7 +147,8 @@ def _fill_cone_mw(out_mw: Floats, users: Users, cell: Cell, model: RadioModel) -
             inside &= inside - np.uint64(1)
             away_m = math.sqrt((x_m[user] - cell_x_m) ** 2 + (y_m[user] - cell_y_m) ** 2)
             inverse = 1 / (altitude_m + away_m)
-            out_mw[user] = sent_mw * inverse**2 * _look_up(model.air.gain, altitude_m * inverse)
+            gain, _ = _look_up(model.air, altitude_m * inverse)
+            out_mw[user] = sent_mw * inverse**2 * gain
 
 
 @compiled

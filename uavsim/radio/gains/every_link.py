@@ -9,6 +9,7 @@ from uavsim.limits import MAX_PROPAGATED_LINKS, check_limit
 from uavsim.radio.budget import RadioModel
 from uavsim.radio.cells import Cells, Users, records_of
 from uavsim.radio.gains.air import apply_antenna, fill_air_paths
+from uavsim.radio.gains.buildings import trace_cell, trace_mast
 from uavsim.radio.gains.draws import draw_cell, draw_common, draw_mast
 from uavsim.radio.gains.ground import apply_sector, fill_directions, fill_mast_paths
 from uavsim.radio.gains.paths import Draws, blank_paths
@@ -43,12 +44,13 @@ def _fill(
 ) -> None:
     count, budget = len(users.x_m), model.budget
     paths, common, ones = (
-        blank_paths(count),
+        blank_paths(users, model.skyline),
         Draws(np.empty(count), np.empty(count)),
         np.ones(count),
     )
     for mast in model.masts:
         draw_mast(paths.draws, common, users, mast, model)
+        trace_mast(paths, users, mast, model)
         fill_mast_paths(paths, users, mast, budget)
         fill_directions(paths, users, mast)
         for sector in range(mast.first_sector, mast.end_sector):
@@ -59,6 +61,7 @@ def _fill(
     for j, cell in enumerate(cells):
         station = budget.grounds + j
         draw_cell(paths.draws, common, users, cell, model)
+        trace_cell(paths, users, cell, model)
         fill_air_paths(paths.even_mw, paths, users, cell, budget)
         apply_antenna(gain[station], users, cell, budget.antenna)
         for i in range(count):

@@ -6,11 +6,10 @@ from uavsim.compiled import inlined, kernel
 from uavsim.radio.budget import POWER_LAW, UMA, Budget
 from uavsim.radio.cells import Users
 from uavsim.radio.gains.paths import Paths, blend, clear_share
-from uavsim.radio.masts import Mast
+from uavsim.radio.masts import USER_HEIGHT_M, Mast
 from uavsim.radio.vector_math import atan2_deg, cos, exp, linear, log2
 from uavsim.units import LIGHT_M_S, Floats
 
-USER_HEIGHT_M = 1.5
 _UMA_BLOCKED_SIGMA_DB = 6.0
 # The element of 3GPP TR 38.901, table 7.3-1.
 _ELEMENT_DBI, _ELEMENT_WIDTH_DEG, _FRONT_TO_BACK_DB = 8.0, 65.0, 30.0
@@ -73,7 +72,7 @@ def _apply_urban(paths: Paths, mast: Mast, budget: Budget) -> None:
     for i in range(len(out_mw)):
         near = 18 / max(out_mw[i], 18.0)
         chance = near + exp(out_mw[i] * per_m) * (1 - near)
-        clear[i] = clear_share(chance, paths.draws.sight[i], budget)
+        clear[i] = clear_share(chance, paths.draws.sight[i], paths.blocked_db[i], budget)
     for i in range(len(out_mw)):
         los_db, nlos_db = urban_losses_db(out_mw[i], height_m, budget.carrier_hz, macro)
         sigma_db = blend(clear[i], 4.0, _UMA_BLOCKED_SIGMA_DB if macro else 7.82) * budget.shadowing

@@ -1,0 +1,63 @@
+"""What a site's buildings do to a link."""
+
+import math
+
+from uavsim.compiled import kernel
+from uavsim.radio.budget import SITE, RadioModel
+from uavsim.radio.cells import Cell, Users
+from uavsim.radio.gains.paths import UNKNOWN, Paths
+from uavsim.radio.masts import USER_HEIGHT_M, Mast
+from uavsim.site.skyline import OUTDOORS, UNMAPPED, Sightline, obstruction_m2
+from uavsim.units import LIGHT_M_S
+
+_REFLECTIONS = 0.53  # the share of a knife edge's loss that is left, as fitted to ray tracing
+Point = tuple[float, float, float]
+
+
+@kernel
+def trace_mast(paths: Paths, users: Users, mast: Mast, model: RadioModel) -> None:
+    """Fill `paths.blocked_db`. A mast's loss goes by the state alone, so any amount will do."""
+    if model.budget.line_of_sight == SITE:
+        _trace(paths, users, (mast.x_m, mast.y_m, mast.height_m), model, False)
+
+
+@kernel
+def trace_cell(paths: Paths, users: Users, cell: Cell, model: RadioModel) -> None:
+    if model.budget.line_of_sight == SITE:
+        _trace(paths, users, (cell.x_m, cell.y_m, cell.altitude_m), model, True)
+
+
+@kernel
+def _trace(paths: Paths, users: Users, antenna_m: Point, model: RadioModel, worst: bool) -> None:
+    for i in range(len(users.x_m)):
+        paths.blocked_db[i] = UNKNOWN if paths.home[i] == UNMAPPED else 0.0
+        if paths.home[i] != UNMAPPED:
+            line = _upward((users.x_m[i], users.y_m[i], USER_HEIGHT_M), antenna_m)
+            found_m2 = obstruction_m2(model.skyline, line, paths.home[i], worst)
+            if found_m2 > 0:
+                loss_db = _knife_edge_db(found_m2, line, model.budget.carrier_hz) if worst else 1.0
+                paths.blocked_db[i] = _REFLECTIONS * loss_db
+
+
+@kernel
+def _knife_edge_db(found_m2: float, line: Sightline, carrier_hz: float) -> float:
+    """ITU-R P.526, section 4.1."""
+    length_m = math.sqrt(line.east_m**2 + line.north_m**2 + line.up_m**2)
+    v = math.sqrt(2 * found_m2 * carrier_hz / (LIGHT_M_S * length_m))
+    return 6.9 + 20 * math.log10(math.sqrt((v - 0.1) ** 2 + 1) + v - 0.1)
+
+
+@kernel
+def is_clear(one_m: Point, other_m: Point, model: RadioModel) -> bool:
+    """Whether a backhaul hop passes no building."""
+    if model.budget.line_of_sight != SITE:
+        return True
+    return obstruction_m2(model.skyline, _upward(one_m, other_m), OUTDOORS, False) == 0
+
+
+@kernel
+def _upward(one_m: Point, other_m: Point) -> Sightline:
+    (x_m, y_m, low_m), (to_x_m, to_y_m, high_m) = (
+        (one_m, other_m) if one_m[2] <= other_m[2] else (other_m, one_m)
+    )
+    return Sightline(x_m, y_m, low_m, to_x_m - x_m, to_y_m - y_m, high_m - low_m)
