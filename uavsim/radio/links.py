@@ -1,6 +1,6 @@
 """What the scorer gives: the service that each user gets, and why some do not get enough."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,8 +40,8 @@ class Links:
     backhaul_mbps: Floats  # (cells,) the capacity of that link
     offered_mbps: Floats  # (stations,) what each would carry, but for capacities
     mast: Ints  # (sectors,)
-    _down: Direction
-    _up: Direction | None
+    _down: Direction = field(repr=False)
+    _up: Direction | None = field(repr=False)
 
     @property
     def satisfied_share(self) -> float | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.compiled import compiled, kernel
+from uavsim.compiled import compiled, inlined
 from uavsim.site.floors import Floors, floors_of, lowest_m, open_sky
 from uavsim.site.site import Site
 from uavsim.units import Floats, Ints, Records
@@ -13,6 +13,8 @@ from uavsim.units import Floats, Ints, Records
 UNMAPPED, OUTDOORS = -2, -1  # or else a building's number
 _MIXED = -3
 _SQUARE_M, _MOST_SQUARES = 20.0, 1_000_000
+_LEVEL_M = 6.0
+_LEVELS_M = _LEVEL_M * np.arange(16)
 _WALL = np.dtype(
     [(name, float) for name in ("x_m", "y_m", "east_m", "north_m", "roof_m")] + [("building", int)]
 )
@@ -21,7 +23,7 @@ _SQUARE = np.dtype(
         ("first", int),  # of its walls
         ("end", int),
         ("roof_m", float),  # the highest of them
-        ("open_round", int),  # how many rings of squares round it have no wall either
+        ("open_round", np.int16, len(_LEVELS_M)),  # the rings round it with no wall above a level
         ("home", int),  # of every place in it, or else _MIXED
     ]
 )
@@ -75,8 +77,10 @@ def skyline_of(site: Site) -> Skyline:
     )
     np.maximum.at(squares["roof_m"], square, walls["roof_m"][wall])
     squares = squares.reshape(shape)
-    rings = distance_transform_cdt(squares["first"] == squares["end"]) if len(wall) else max(shape)
-    squares["open_round"] = np.maximum(rings - 1, 0)
+    for level, level_m in enumerate(_LEVELS_M):
+        low = squares["roof_m"] <= level_m
+        rings = np.inf if low.all() else distance_transform_cdt(low) - 1
+        squares["open_round"][..., level] = np.clip(rings, 0, np.iinfo(np.int16).max)
     homes = floors_of(shapes, np.append(np.arange(len(site.buildings)), OUTDOORS) - float(UNMAPPED))
     tallest_m = float(site.height_m.max(initial=0))
     skyline = Skyline(squares, walls[wall], homes, west_m, south_m, square_m, tallest_m)
@@ -138,40 +142,39 @@ def homes_at(skyline: Skyline, x_m: Floats, y_m: Floats) -> Ints:
     return homes
 
 
-@kernel
+@inlined
 def obstruction_m2(skyline: Skyline, line: Sightline, home: int, worst: bool) -> float:
     """0 for a clear line. Otherwise h² / (t (1 - t)) of the `worst` wall in its way, or of any.
 
     That wall is a share t of the way along, and stands h above the line. `home` does not count.
     """
     columns, rows = skyline.squares.shape
-    x, y = (
-        (line.x_m - skyline.west_m) / skyline.square_m,
-        (line.y_m - skyline.south_m) / skyline.square_m,
-    )
-    east, north = line.east_m / skyline.square_m or 1e-12, line.north_m / skyline.square_m or 1e-12
+    per_m = 1 / skyline.square_m
+    x, y = (line.x_m - skyline.west_m) * per_m, (line.y_m - skyline.south_m) * per_m
+    east, north = line.east_m * per_m or 1e-12, line.north_m * per_m or 1e-12
     per_east, per_north, found = 1 / east, 1 / north, 0.0
     start_x, end_x = -x * per_east, (columns - x) * per_east
     start_y, end_y = -y * per_north, (rows - y) * per_north
     done = max(0.0, min(start_x, end_x), min(start_y, end_y))
     last = min(1.0, max(start_x, end_x), max(start_y, end_y))
     last = min(last, (skyline.tallest_m - line.height_m) / max(line.up_m, 1e-12))
-    nudge = 1e-7 / max(abs(east), abs(north))
+    nudge = 1e-7 * min(abs(per_east), abs(per_north))
     while done + nudge < last:
         column, row = int(x + (done + nudge) * east), int(y + (done + nudge) * north)
-        square = skyline.squares[min(column, columns - 1), min(row, rows - 1)]
-        if square.roof_m > line.height_m + done * line.up_m:
+        square = skyline.squares[np.uint64(min(column, columns - 1)), np.uint64(min(row, rows - 1))]
+        height_m = line.height_m + done * line.up_m
+        if square.roof_m > height_m:
             found = max(found, _worst_wall_m2(skyline.walls[square.first : square.end], line, home))
             if found and not worst:
                 break
-        ahead = square.open_round
+        ahead = square.open_round[min(int(height_m * (1 / _LEVEL_M)), len(_LEVELS_M) - 1)]
         leaves_x = ((column + 1 + ahead if east > 0 else column - ahead) - x) * per_east
         leaves_y = ((row + 1 + ahead if north > 0 else row - ahead) - y) * per_north
         done = max(min(leaves_x, leaves_y), done + nudge)
     return found
 
 
-@kernel
+@inlined
 def _worst_wall_m2(walls: Records, line: Sightline, home: int) -> float:
     """Only where the line goes in matters: it is no lower where it comes out."""
     worst = 0.0

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.compiled import compiled, kernel
+from uavsim.compiled import compiled, inlined, kernel
 from uavsim.placement.search import running
 from uavsim.placement.search.moves import Bounds, propose
 from uavsim.placement.search.running import State, Trial
 from uavsim.placement.search.score import Goal, Score, score_of
 from uavsim.radio.backhaul import route
+from uavsim.radio.budget import SITE
 from uavsim.radio.cells import NOBODY, Cell
 from uavsim.units import Bools, Records
 
@@ -38,6 +39,12 @@ class Objective(NamedTuple):
     per_bonus: float = 0.0
     per_m: float = 0.0
     climb_cost: float = 1.0  # the level metres that cost as much as one up or down
+
+
+class Move(NamedTuple):
+    cell: int
+    old: Cell
+    new: Cell
 
 
 class Setup(NamedTuple):
@@ -69,10 +76,11 @@ def _temperature(cooling: Cooling, step: int) -> float:
     return float(cooling.first_temperature * fall ** (step / cooling.steps))
 
 
-@kernel
+@inlined
 def _served_gain(state: State, trial: Trial, count: int) -> float:
     gain, serving = 0.0, state.service.serving
-    for n, i in enumerate(trial.touched[:count]):
+    for n in range(count):
+        i = np.uint64(trial.touched[n])
         gain += state.penalty[i] * ((trial.serving[n] != NOBODY) - (serving[i] != NOBODY))
     return gain
 
@@ -88,6 +96,61 @@ def _reweigh(state: State, satisfied: Bools, growth: float) -> float:
     return served
 
 
+class _Standing(NamedTuple):
+    score: Score
+    flight_m: float
+    served: float  # the penalty weights of all who have a station, which `weighted` cannot pass
+
+
+@kernel
+def _worth(standing: _Standing, objective: Objective) -> float:
+    return _value(standing.score.satisfied, standing.score.bonus, standing.flight_m, objective)
+
+
+@compiled
+def _attempt(
+    state: State,
+    trial: Trial,
+    move: Move,
+    now: _Standing,
+    bar: float,
+    setup: Setup,
+    satisfied: Bools,
+) -> tuple[int, _Standing]:
+    """Make a move if its value reaches the bar. Returns the points that it touched, or else -1.
+
+    Most moves fail on flight or on who is served, before any rate is worked out.
+    """
+    goal, objective, (cell, old, new) = setup.goal, setup.objective, move
+    model, flows, origin = goal.model, goal.traffic.flows, state.origins[cell]
+    flight_m = now.flight_m + _flight_m(new, origin, objective) - _flight_m(old, origin, objective)
+    hoped = now.score.bonus + (_MOST_GAIN_SHARE * now.served if flows else _MOST_GAIN_MBPS)
+    floor = (
+        min(now.score.satisfied, objective.enough) - 1e-9 if objective.keep_satisfied else -math.inf
+    )
+    if _value(objective.enough, hoped, flight_m, objective) < bar:
+        return -1, now
+    count = running.preview(state, trial, cell, new, model)
+    served = now.served + _served_gain(state, trial, count)
+    if served < floor or _value(served, hoped, flight_m, objective) < bar:
+        return -1, now
+    state.cells[cell] = new
+    routes = route(state.cells, model)
+    running.apply(state, trial, count, cell, model.budget, flows)
+    score = score_of(state, routes, goal, satisfied)
+    worse = _value(score.weighted, score.bonus, flight_m, objective) < bar
+    if worse or score.satisfied < floor or not routes.hops.all():
+        _take_back(state, trial, move, count)
+        return -1, now
+    return count, _Standing(score, flight_m, served)
+
+
+@kernel
+def _take_back(state: State, trial: Trial, move: Move, count: int) -> None:
+    running.undo(state, trial, count, move.cell)
+    state.cells[move.cell] = move.old
+
+
 @compiled
 def anneal(
     state: State, trial: Trial, setup: Setup, rng: np.random.Generator
@@ -96,60 +159,49 @@ def anneal(
 
     Returns the best cells that were met, their score, and the points that they satisfy.
     """
-    goal, bounds, objective, cooling = setup
-    model, flows = goal.model, goal.traffic.flows
-    cells, origins, budget, points = state.cells, state.origins, model.budget, len(state.penalty)
-    moved = np.empty(2, cells.dtype)
-    old, new = moved[0], moved[1]
+    (goal, bounds, objective, cooling), cells, points = setup, state.cells, len(state.penalty)
+    model, mapped, moved = (
+        goal.model,
+        goal.model.budget.line_of_sight == SITE,
+        np.empty(2, cells.dtype),
+    )
     satisfied, on_trial = np.zeros(points, np.bool_), np.zeros(points, np.bool_)
-    running.switch_on(state, trial, model, flows)
-    routes = route(cells, model)
-    score = score_of(state, routes, goal, satisfied)
-    flight_m, served, most_margin = 0.0, 0.0, _MOST_GAIN_SHARE * state.points.weight.sum()
+    running.switch_on(state, trial, model, goal.traffic.flows)
+    flight_m = 0.0
     for cell in range(len(cells)):
-        flight_m += _flight_m(cells[cell], origins[cell], objective)
-    best = (cells.copy(), score, satisfied.copy())
-    best_value = _value(score.satisfied, score.bonus, flight_m, objective)
+        flight_m += _flight_m(cells[cell], state.origins[cell], objective)
+    best = now = _Standing(score_of(state, route(cells, model), goal, satisfied), flight_m, 0.0)
+    best_cells, best_satisfied = cells.copy(), satisfied.copy()
 
     for step in range(cooling.steps):
-        if score.satisfied >= cooling.stop_at:
+        if now.score.satisfied >= cooling.stop_at:
             break
         if step % _REWEIGH_EVERY_STEPS == 0:
             served = _reweigh(state, satisfied, cooling.penalty_growth)
-            score = score_of(state, routes, goal, satisfied)
-        cell = propose(state, moved, satisfied, bounds, rng)
-        if cell < 0:
+            now = _Standing(
+                score_of(state, route(cells, model), goal, satisfied), now.flight_m, served
+            )
+        move = Move(propose(state, moved, satisfied, bounds, rng), moved[0], moved[1])
+        if move.cell < 0:
             continue
-        # The bar is drawn first, so that most moves fail on flight or on who is served, unrated.
-        bar = _value(score.weighted, score.bonus, flight_m, objective)
+        bar = _value(now.score.weighted, now.score.bonus, now.flight_m, objective)
         bar += _temperature(cooling, step) * math.log(rng.random())
-        floor = (
-            min(score.satisfied, objective.enough) - 1e-9 if objective.keep_satisfied else -math.inf
-        )
-        new_flight_m = flight_m + _flight_m(new, origins[cell], objective)
-        new_flight_m -= _flight_m(old, origins[cell], objective)
-        hoped = score.bonus + (most_margin if flows else _MOST_GAIN_MBPS)
-        if _value(objective.enough, hoped, new_flight_m, objective) < bar:
-            continue
-        count = running.preview(state, trial, cell, new, model)
-        new_served = math.inf if flows else served + _served_gain(state, trial, count)
-        if new_served < floor or _value(new_served, hoped, new_flight_m, objective) < bar:
-            continue
+        if mapped:  # tracing is slow, so a move must first pass with the lines of sight it had
+            running.recall_trace(state, trial, move.cell)
+        count, after = _attempt(state, trial, move, now, bar, setup, on_trial)
+        if count >= 0 and mapped and _has_flown(move):
+            _take_back(state, trial, move, count)
+            running.trace(state, trial, move.new, model)
+            count, after = _attempt(state, trial, move, now, bar, setup, on_trial)
+        if count >= 0:
+            running.commit(state, trial, count, move.cell, model)
+            now, satisfied, on_trial = after, on_trial, satisfied
+            if _worth(now, objective) > _worth(best, objective):
+                best, best_cells, best_satisfied = now, cells.copy(), satisfied.copy()
+    return best_cells, best.score, best_satisfied
 
-        cells[cell] = new
-        rerouted = route(cells, model)
-        running.apply(state, trial, count, cell, budget, flows)
-        tried = score_of(state, rerouted, goal, on_trial)
-        worse = _value(tried.weighted, tried.bonus, new_flight_m, objective) < bar
-        if worse or tried.satisfied < floor or not rerouted.hops.all():
-            running.undo(state, trial, count, cell)
-            cells[cell] = old
-            continue
 
-        running.commit(state, trial, count)
-        score, routes, served, flight_m = tried, rerouted, new_served, new_flight_m
-        satisfied, on_trial = on_trial, satisfied
-        value = _value(score.satisfied, score.bonus, flight_m, objective)
-        if value > best_value:
-            best, best_value = (cells.copy(), score, satisfied.copy()), value
-    return best
+@kernel
+def _has_flown(move: Move) -> bool:
+    _, old, new = move
+    return bool(old.x_m != new.x_m or old.y_m != new.y_m or old.altitude_m != new.altitude_m)

@@ -23,6 +23,7 @@ _MOST_PAIRS = 250_000_000
 _ALTITUDE_BANDS = 1024
 _NEIGHBOURS_IN_A_NEW_CELL = 20
 _SITES_TRIED = 8
+_MARGIN_SCALE = 0.15
 _NO_STEPS = Cooling(steps=0, first_temperature=1.0, last_temperature=1.0)
 _MOST_USERS = Objective()
 
@@ -52,6 +53,7 @@ class Annealer:
             network = network.under(network.demand, coming_demand_s(problem))
         self._problem, self._model = problem, network.model
         airspace = airspace_of(problem)
+        self._mapped = problem.radio.line_of_sight == "site"
         self._goal = _goal(network, ahead)
         altitudes_m = np.linspace(fleet.min_altitude_m, fleet.max_altitude_m, _ALTITUDE_BANDS + 1)
         widest_m = max_radius_m(altitudes_m, problem.radio)
@@ -64,6 +66,7 @@ class Annealer:
             floors=airspace.floors if airspace else open_sky(),
             may_aim=network.profile == "realistic"
             or bool(airspace and np.isinf(airspace.floors.shapes["floor_m"]).any()),
+            low_flying=0.4 if problem.radio.antenna == "beam" else 2.0,
         )
         channels = self._bounds.channels
         self.points, self._ground = arrange(
@@ -120,7 +123,7 @@ class Annealer:
     def _anneal(self, rows: Records, origins: Records, setup: Setup) -> Solution:
         points = len(self._xy_m)
         check_limit(len(rows) * points, _MOST_PAIRS, "pairs of a UAV and a user", "search")
-        state = State.silent(rows.copy(), origins, self.points, self._ground)
+        state = State.silent(rows.copy(), origins, self.points, self._ground, self._mapped)
         rows, score, satisfied = anneal(state, self._trial, setup, self._problem.rng)
         return Solution(rows, origins, score.satisfied, score.bonus, satisfied)
 
@@ -130,6 +133,17 @@ class Annealer:
 
     def _hops(self, rows: Records) -> Ints:
         return route(rows, self._model).hops
+
+    def _is_fed(self, row: Cell, solution: Solution) -> bool:
+        return bool(self._hops(np.append(solution.rows, row))[-1])
+
+    def _seek_clear_line(self, row: Cell, solution: Solution) -> None:
+        """Try places further and further off, until no building is in the way of the backhaul."""
+        start_m = row["x_m"], row["y_m"]
+        for spread_m in np.geomspace(10, 400, 30) if self._mapped else ():
+            if self._is_fed(row, solution):
+                return
+            row["x_m"], row["y_m"] = self._problem.rng.normal(start_m, spread_m)
 
     def _new_cell(self, solution: Solution) -> Cell | None:
         problem, rng = self._problem, self._problem.rng
@@ -141,8 +155,9 @@ class Annealer:
             bent(problem.cells_over(centre_m, away_m[min(reach, len(away_m) - 1)] + 1), problem)
         )
         row["channel"] = rng.integers(self._bounds.channels)
-        if not self._hops(np.append(solution.rows, row))[-1]:
+        if not self._is_fed(row, solution):
             self._draw_into_reach(row)
+            self._seek_clear_line(row, solution)
         return row if self._make_room(row, solution.rows) else None
 
     def _draw_into_reach(self, row: Cell) -> None:
@@ -175,8 +190,10 @@ def _goal(network: Network, ahead: Forecast) -> Goal:
     """A cell that fills up fails all its users at once, so a forecast comes with some headroom."""
     model, traffic = network.model, network.traffic
     if traffic.flows:
-        return Goal(model, traffic, load_error=ahead.load_error)
+        return Goal(model, traffic, ahead.load_error, _MARGIN_SCALE)
     band = model.budget.band._replace(
         min_rate_mbps=model.budget.band.min_rate_mbps * ahead.headroom
     )
-    return Goal(model._replace(budget=model.budget._replace(band=band)), traffic, load_error=0.0)
+    return Goal(
+        model._replace(budget=model.budget._replace(band=band)), traffic, 0.0, _MARGIN_SCALE
+    )

@@ -15,6 +15,8 @@ _MOST_STEPS = 80_000
 _FIRST_GUESS = 3  # times the paper's lower bound on the number of UAVs
 _TEMPERATURE_SHARE = 0.04  # of a cell's users: what a move may lose at first and still be likely
 _NEAR_MISS_SHARE = 0.02
+_PER_MARGIN = 1.0
+_LAST = 0.15
 _ROUNDING = 1e-6
 
 
@@ -25,7 +27,7 @@ class Search:
         self.problem, self.annealer = problem, annealer
         self.users = len(problem.users_xy_m)
         self.goal = math.ceil(problem.controller.target_share * self.users - 1e-9) - _ROUNDING
-        self.per_margin = float(network_of(problem).traffic.flows)
+        self.per_margin = _PER_MARGIN * network_of(problem).traffic.flows
         self.most = min(problem.max_uavs if problem.uavs is None else problem.uavs, self.users)
 
     def steps(self, plan: Solution, share: float = 1.0) -> int:
@@ -58,7 +60,7 @@ class Search:
     def _covering(self, plan: Solution) -> Solution:
         """Satisfy as many as possible, up to the goal."""
         temperature = self.temperature(plan)
-        cooling = Cooling(self.steps(plan), max(temperature, 0.5), 0.15, stop_at=self.goal)
+        cooling = Cooling(self.steps(plan), max(temperature, 0.5), _LAST, stop_at=self.goal)
         plan = self.annealer.annealed(plan, cooling, Objective(per_bonus=self.per_margin))
         if 0 < self.goal - plan.satisfied <= max(_NEAR_MISS_SHARE * self.users, 3):
             # The last few are won by making them matter more for as long as they are left out.

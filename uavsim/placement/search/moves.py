@@ -24,6 +24,7 @@ class Bounds(NamedTuple):
     channels: int
     floors: Floors
     may_aim: bool
+    low_flying: float  # above 1, a cell that starts afresh is likelier to start low
 
 
 @kernel
@@ -115,7 +116,11 @@ def _nudge(new: Cell, rng: np.random.Generator) -> None:
 def _relocate(new: Cell, x_m: float, y_m: float, bounds: Bounds, rng: np.random.Generator) -> None:
     """Start afresh over someone."""
     span = bounds.max_altitude_m / bounds.min_altitude_m
-    new.x_m, new.y_m, new.altitude_m = x_m, y_m, bounds.min_altitude_m * span ** (rng.random() ** 2)
+    new.x_m, new.y_m, new.altitude_m = (
+        x_m,
+        y_m,
+        bounds.min_altitude_m * span ** (rng.random() ** bounds.low_flying),
+    )
     new.aim_x_m, new.aim_y_m = x_m, y_m
     new.radius_m = new.altitude_m * math.exp(2.5 * rng.random() - 1)
     _leave_zone(new, bounds.floors, rng)

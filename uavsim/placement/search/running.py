@@ -6,7 +6,7 @@ import numpy as np
 
 from uavsim.compiled import kernel
 from uavsim.placement.search.points import STRIP, Points
-from uavsim.radio.budget import CONE, Budget, RadioModel
+from uavsim.radio.budget import CONE, SITE, Budget, RadioModel
 from uavsim.radio.cells import NOBODY, Cell, Users
 from uavsim.radio.gains.air import fill_air_mw
 from uavsim.radio.gains.buildings import trace_cell
@@ -28,17 +28,21 @@ class State(NamedTuple):
     origins: Records
     points: Points
     power_mw: Floats  # (cells, points)
+    blocked_db: Floats  # (cells, points), or one row for all if there is no map
     heard: Reception
     service: Service
     penalty: Floats  # what it costs to leave each point unsatisfied
 
     @staticmethod
-    def silent(cells: Records, origins: Records, points: Points, ground: Reception) -> "State":
+    def silent(
+        cells: Records, origins: Records, points: Points, ground: Reception, mapped: bool
+    ) -> "State":
         count = len(points.weight)
         service = unrated(np.full(count, NOBODY), points.weight)
         heard = Reception._make(part.copy() for part in ground)
         power_mw, penalty = np.zeros((len(cells), count)), points.weight.copy()
-        return State(cells, origins, points, power_mw, heard, service, penalty)
+        blocked_db = np.full((len(cells) if mapped else 1, count), UNKNOWN)
+        return State(cells, origins, points, power_mw, blocked_db, heard, service, penalty)
 
 
 class Trial(NamedTuple):
@@ -84,6 +88,21 @@ def _span(points: Points, old: Cell, new: Cell, budget: Budget) -> tuple[int, in
 
 
 @kernel
+def trace(state: State, trial: Trial, new: Cell, model: RadioModel) -> None:
+    """Find what buildings take from the links of `new`, for `preview`."""
+    work, points = trial.work, state.points
+    paths = Paths(Draws(work, work), points.home, trial.blocked_db, work, work, work, work, work)
+    trace_cell(paths, Users(points.x_m, points.y_m), new, model)
+
+
+@kernel
+def recall_trace(state: State, trial: Trial, cell: int) -> None:
+    """Or else take what they took where the cell is now."""
+    for i in range(len(trial.blocked_db)):
+        trial.blocked_db[i] = state.blocked_db[cell, i]
+
+
+@kernel
 def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel) -> int:
     """Work out whom `cell` would serve as `new`, and return how many points that touches."""
     points, old, held_mw = state.points, state.cells[cell], state.power_mw[cell]
@@ -91,9 +110,8 @@ def preview(state: State, trial: Trial, cell: int, new: Cell, model: RadioModel)
     fresh_mw, touched, count = trial.power_mw, trial.touched, 0
     own, work = points.draws[state.origins[cell].draws % len(points.draws)], trial.work
     draws = Draws(own[0][first:], own[1][first:])
-    paths = Paths(draws, points.home[first:], trial.blocked_db, work, work, work, work, work)
+    paths = Paths(draws, points.home, trial.blocked_db[first:], work, work, work, work, work)
     within = Users(points.x_m[first:end], points.y_m[first:end])
-    trace_cell(paths, within, new, model)
     fill_air_mw(fresh_mw[first:end], paths, within, new, model)
     retuned = old.channel != new.channel
     for i in range(np.uint64(first), np.uint64(end)):
@@ -129,8 +147,8 @@ def _exchange(values: np.ndarray, touched: Ints, others: np.ndarray) -> None:
             values[i], others[i] = others[i], values[i]
     else:
         for n in range(len(touched)):
-            i = np.uint64(touched[n])
-            values[i], others[n] = others[n], values[i]
+            point = np.uint64(touched[n])
+            values[point], others[n] = others[n], values[point]
 
 
 @kernel
@@ -139,15 +157,15 @@ def _remove(state: State, trial: Trial, count: int, cell: int, retuned: bool, gr
     best, best_mw = trial.heard.station[layer], trial.heard.signal_mw[layer]
     rest_mw = trial.heard.interference_mw[layer]
     for n in range(count):
-        i = np.uint64(trial.touched[n])
+        point = np.uint64(trial.touched[n])
         if best[n] != grounds + cell:
-            rest_mw[n] = max(rest_mw[n] - held_mw[i], 0.0)
+            rest_mw[n] = max(rest_mw[n] - held_mw[point], 0.0)
             continue
         best_mw[n] = 0.0
         if retuned or trial.power_mw[n] < rest_mw[n]:  # it may lose the lead, so ask the others
             rest_mw[n] = 0.0
             for other, rival in enumerate(state.cells):
-                power_mw = state.power_mw[other, i]
+                power_mw = state.power_mw[other, point]
                 if other != cell and layer_of(rival) == layer:
                     best[n] = grounds + other if power_mw > best_mw[n] else best[n]
                     rest_mw[n] += min(power_mw, best_mw[n])
@@ -178,7 +196,9 @@ def undo(state: State, trial: Trial, count: int, cell: int) -> None:
 
 
 @kernel
-def commit(state: State, trial: Trial, count: int) -> None:
+def commit(state: State, trial: Trial, count: int, cell: int, model: RadioModel) -> None:
+    for i in range(len(trial.blocked_db) if model.budget.line_of_sight == SITE else 0):
+        state.blocked_db[cell, i] = trial.blocked_db[i]
     touched, heard = trial.touched[:count], state.heard
     for layer in range(GROUND + 1, len(heard.station)):
         _exchange(heard.station[layer], touched, trial.heard.station[layer])
@@ -193,6 +213,7 @@ def switch_on(state: State, trial: Trial, model: RadioModel, flows: bool) -> Non
     associate(state.heard, budget.band, service.serving, trial.sinr)
     _fill_peaks(service.peak_mbps, service.serving, trial.sinr, budget, flows)
     for cell in range(len(state.cells)):
+        trace(state, trial, state.cells[cell], model)
         count = preview(state, trial, cell, state.cells[cell], model)
         apply(state, trial, count, cell, budget, flows)
-        commit(state, trial, count)
+        commit(state, trial, count, cell, model)

@@ -15,8 +15,6 @@ from uavsim.radio.rates.service import Loads, Service, unrated
 from uavsim.radio.sinr import GROUND
 from uavsim.units import Bools, Floats
 
-_MARGIN_SCALE = 0.15  # the spare time at which a point's margin counts three quarters
-
 
 class Goal(NamedTuple):
     """What the points are to be given."""
@@ -24,6 +22,7 @@ class Goal(NamedTuple):
     model: RadioModel
     traffic: Traffic
     load_error: float  # how far, as a share, a station's real load may be from the points'
+    margin_scale: float  # the spare time at which a point's margin counts three quarters
 
 
 class Score(NamedTuple):
@@ -66,7 +65,7 @@ def _score_rates(state: State, band: Band, satisfied: Bools) -> Score:
 @compiled
 def _spare_time(state: State, down: Loads, routes: Routes, goal: Goal) -> Floats:
     """How much more load each point's station could take before the point goes unsatisfied."""
-    (model, traffic, _), service, points = goal, state.service, state.points
+    model, traffic, service, points = goal.model, goal.traffic, state.service, state.points
     spare = np.ones(len(points.weight))
     _lower_spare(spare, service, down, model.budget.band)
     if traffic.has_uplink:
@@ -83,31 +82,30 @@ def _spare_time(state: State, down: Loads, routes: Routes, goal: Goal) -> Floats
     return spare
 
 
-@compiled
+@kernel
 def _lower_spare(spare: Floats, service: Service, loads: Loads, band: Band) -> None:
     """To that of one direction: of its station, or of the capacity behind it. -inf with no link."""
-    behind = np.empty(len(loads.load))
-    for station, left_mbps in enumerate(loads.spare_mbps):
-        needed_mbps = loads.offered_mbps[station] + band.min_rate_mbps
-        behind[station] = 1 - needed_mbps / (
-            loads.offered_mbps[station] * loads.scale[station] + left_mbps
-        )
+    left = loads.spare_mbps  # used up here, as the share of each capacity that is left
+    for station in range(len(left)):
+        capacity_mbps = loads.offered_mbps[station] * loads.scale[station] + left[station]
+        left[station] = 1 - (loads.offered_mbps[station] + band.min_rate_mbps) / capacity_mbps
     for i in range(len(spare)):
         serving = np.uint64(max(service.serving[i], 0))
         own = 1 - loads.load[serving] - band.min_rate_mbps / service.peak_mbps[i]
-        spare[i] = min(spare[i], min(own, behind[serving]))
+        spare[i] = min(spare[i], min(own, left[serving]))
 
 
 @inlined
 def _score_flows(state: State, spare: Floats, goal: Goal, satisfied: Bools) -> Score:
-    weight, per_spare = state.points.weight, 0.5 / max(goal.load_error, 1e-12)
+    weight, per_spare = state.points.weight, 1 / max(goal.load_error, 1e-12)
     people = weighted = margin = 0.0
     for i in range(len(weight)):
         left = max(spare[i], -1e6)
-        chance = min(max(0.5 + left * per_spare, 0.0), 1.0)
+        sure = min(max(left * per_spare, -1.0), 1.0)
+        chance = 0.5 + sure * (1 - 0.5 * abs(sure))  # as if the error were triangular
         people += weight[i] * chance
         weighted += state.penalty[i] * chance
-        margin += weight[i] * (0.5 + 0.5 * left / (abs(left) + _MARGIN_SCALE))
+        margin += weight[i] * (0.5 + 0.5 * left / (abs(left) + goal.margin_scale))
     for i in range(len(weight)):
-        satisfied[i] = spare[i] >= goal.load_error
+        satisfied[i] = spare[i] >= goal.load_error / 2
     return Score(people, weighted, margin)
