@@ -1,6 +1,7 @@
 """Service against fleet size, for each planning target."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -31,7 +32,8 @@ def service_figure(summary: SizingSummary) -> Figure:
         others = [one.fleet_size for one in shown if one.fleet_size < summary.max_fleet_size]
         shown = [one for one in shown if one.fleet_size <= 2 * max([best, *others])]
     near = [one for one in shown if one.fleet_size and abs(one.fleet_size - best) <= _NEAR]
-    views = [shown, near] if summary.fleet_size and near else [shown]
+    closer = summary.fleet_size and len({one.fleet_size for one in near}) > 1
+    views = [shown, near] if closer else [shown]
     figure = new_figure(4.4, 1.2 + 2.1 * len(views), 250)
     add_title(figure, f"{shortened(summary.name, 24)}: service against fleet size", 9.5)
     for axes, tried in zip(figure.subplots(len(views), squeeze=False)[:, 0], views, strict=True):
@@ -41,11 +43,11 @@ def service_figure(summary: SizingSummary) -> Figure:
     return figure
 
 
-def _draw(axes: Axes, summary: SizingSummary, tried: list[Tried]) -> list[Line2D]:
+def _draw(axes: Axes, summary: SizingSummary, tried: list[Tried]) -> list[Artist]:
     tidy_axes(axes, "Fleet size, spares included", "Satisfied (%)")
     axes.xaxis.set_major_locator(round_ticks(8, whole=True))
     shares = sorted({one.planning_share for one in summary.tried})
-    handles = []
+    handles = list[Artist]()
     for index, (share, (colour, marker)) in enumerate(zip(shares, _LOOKS, strict=False)):
         look = Line2D([], [], color=colour, marker=marker, ms=4.5, lw=1)
         look.set_label(f"Planning for {100 * share:g}%")
@@ -55,8 +57,8 @@ def _draw(axes: Axes, summary: SizingSummary, tried: list[Tried]) -> list[Line2D
     target = 100 * summary.target_share
     handles.append(axes.axhline(target, color=style.INK, ls="--", lw=0.9, label="Target"))
     if summary.fleet_size is not None:
-        line = axes.axvline(summary.fleet_size, color=style.GRID, lw=9, zorder=0, label="Answer")
-        handles.append(line)
+        left, right = summary.fleet_size - 2 * _APART, summary.fleet_size + 2 * _APART
+        handles.append(axes.axvspan(left, right, color=style.GRID, zorder=0, label="Answer"))
     sizes = [one.fleet_size for one in tried]
     margin = max(0.6, 0.04 * max(sizes))
     axes.set_xlim(min(sizes) - margin, max(*sizes, 1) + margin)

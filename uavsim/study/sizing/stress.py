@@ -73,7 +73,7 @@ def _uav_lost(scenario: Scenario, strain: _Strain) -> Change:
 def _mast_down(scenario: Scenario, strain: _Strain) -> Change:
     if (station := strain["busiest_ground_station"]) is None:
         return Change({}, "No mast carried anyone at the peak, so there was none to lose.")
-    method = "The mast that carries the most users then, with its UAVs', stays down to the end."
+    method = "The mast with the most users, by itself or through UAVs, stays down to the end."
     if strain["masts"] == 1:
         method = "It is the only mast and feeds every UAV, so nobody is served from then on."
     return Change(_failing(scenario, strain, ground_station=station), method)

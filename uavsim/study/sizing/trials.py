@@ -48,7 +48,8 @@ class Trials:
     def run(self, fleets: Iterable[Fleet], seeds: Sequence[int]) -> list[Record]:
         runs = [Run(fleet, seed) for fleet in fleets for seed in seeds]
         new = (run for run in runs if run not in self.records)
-        self.make({run: self.question.scenario_with(run.fleet) for run in new})
+        if scenarios := {run: self.question.scenario_with(run.fleet) for run in new}:
+            self.make(scenarios)
         return [self.records[run] for run in runs]
 
     def make(self, scenarios: dict[Run, Scenario]) -> None:
