@@ -1,5 +1,6 @@
 """Candidate solutions, and what can be done to one: anneal it, add cells or take one away."""
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,6 @@ _MOST_PAIRS = 250_000_000
 _ALTITUDE_BANDS = 1024
 _NEIGHBOURS_IN_A_NEW_CELL = 20
 _SITES_TRIED = 8
-_MARGIN_SCALE = 0.15
 _NO_STEPS = Cooling(steps=0, first_temperature=1.0, last_temperature=1.0)
 _MOST_USERS = Objective()
 
@@ -74,6 +74,13 @@ class Annealer:
         )
         self._xy_m = np.column_stack([self.points.x_m, self.points.y_m])
         self._trial = Trial.blank(channels, len(ahead.weight))
+
+    def blurred(self, load_error: float) -> "Annealer":
+        """The same, but taking every load to be at least this uncertain."""
+        other, goal = copy(self), self._goal
+        errors = max(goal.load_error, load_error), max(goal.sector_load_error, load_error)
+        other._goal = Goal(goal.model, goal.traffic, *errors)
+        return other
 
     def solution(self, cells: Cells, *, flying: bool = False) -> Solution:
         """Bend cells to the rules. Those that cannot be bent, or have no backhaul, are left out."""
@@ -190,10 +197,8 @@ def _goal(network: Network, ahead: Forecast) -> Goal:
     """A cell that fills up fails all its users at once, so a forecast comes with some headroom."""
     model, traffic = network.model, network.traffic
     if traffic.flows:
-        return Goal(model, traffic, ahead.load_error, _MARGIN_SCALE)
+        return Goal(model, traffic, ahead.load_error, ahead.sector_load_error)
     band = model.budget.band._replace(
         min_rate_mbps=model.budget.band.min_rate_mbps * ahead.headroom
     )
-    return Goal(
-        model._replace(budget=model.budget._replace(band=band)), traffic, 0.0, _MARGIN_SCALE
-    )
+    return Goal(model._replace(budget=model.budget._replace(band=band)), traffic, 0.0, 0.0)

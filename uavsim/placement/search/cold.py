@@ -7,6 +7,8 @@ from uavsim.placement.ddp import algorithm as ddp
 from uavsim.placement.problem import Problem, network_of
 from uavsim.placement.search.anneal import Cooling, Objective
 from uavsim.placement.search.annealer import Annealer, Solution
+from uavsim.placement.search.forecast import Forecast
+from uavsim.placement.search.restarts import best_of_many
 from uavsim.placement.sizing import first_count
 
 _STEPS_PER_UAV = 6_000
@@ -16,18 +18,18 @@ _FIRST_GUESS = 3  # times the paper's lower bound on the number of UAVs
 _TEMPERATURE_SHARE = 0.04  # of a cell's users: what a move may lose at first and still be likely
 _NEAR_MISS_SHARE = 0.02
 _PER_MARGIN = 1.0
-_LAST = 0.15
 _ROUNDING = 1e-6
 
 
 class Search:
     """Stretches of annealing on one annealer's points."""
 
-    def __init__(self, problem: Problem, annealer: Annealer) -> None:
-        self.problem, self.annealer = problem, annealer
+    def __init__(self, problem: Problem, ahead: Forecast) -> None:
+        self.problem, self.ahead, self.annealer = problem, ahead, Annealer(problem, ahead)
         self.users = len(problem.users_xy_m)
         self.goal = math.ceil(problem.controller.target_share * self.users - 1e-9) - _ROUNDING
-        self.per_margin = _PER_MARGIN * network_of(problem).traffic.flows
+        self.flows = network_of(problem).traffic.flows
+        self.per_margin = _PER_MARGIN * self.flows
         self.most = min(problem.max_uavs if problem.uavs is None else problem.uavs, self.users)
 
     def steps(self, plan: Solution, share: float = 1.0) -> int:
@@ -38,6 +40,10 @@ class Search:
     def temperature(self, plan: Solution) -> float:
         return _TEMPERATURE_SHARE * self.users / max(len(plan), 1)
 
+    def gain(self, before: Solution, after: Solution) -> float:
+        """In users. Under flows, a step toward clearing an overload counts too."""
+        return after.satisfied - before.satisfied + self.per_margin * (after.bonus - before.bonus)
+
     def from_cold(self) -> Solution:
         """Start from the paper's placement, so that with as many UAVs it cannot do worse."""
         problem = self.problem
@@ -45,6 +51,10 @@ class Search:
         controller = problem.controller.model_copy(update={"uavs": count, "margin_m": 0.0})
         cells = ddp.place(replace(problem, controller=controller, memory={}))
         start = self.annealer.solution(cells)
+        if self.flows:
+            found = best_of_many(problem, self.annealer, self.ahead, min(count, self.most))
+            start = max(found, start, key=lambda plan: plan.satisfied)
+            return self._fewest(start) if problem.uavs is None else start
         if problem.uavs is None:
             return self._fewest(self._covering(start))
         full = self._covering(self.annealer.grown(start, self.most - len(start)))
@@ -52,15 +62,15 @@ class Search:
         return full if full.satisfied >= min(start.satisfied, self.goal) else self._covering(start)
 
     def polished(self, plan: Solution) -> Solution:
-        """Raise the sumrate without losing anyone whom the goal needs."""
-        per_bonus = 1e4 / self.problem.radio.bandwidth_hz  # a whole cell is worth a sixth of a user
-        objective = Objective(self.goal, keep_satisfied=True, per_bonus=per_bonus)
+        """Raise the score's bonus without losing anyone whom the goal needs."""
+        per_mbps = 1e4 / self.problem.radio.bandwidth_hz  # a whole cell is worth a sixth of a user
+        objective = Objective(self.goal, keep_satisfied=True, per_bonus=self.per_margin or per_mbps)
         return self.annealer.annealed(plan, Cooling(self.steps(plan, 0.4), 5e-3, 1e-4), objective)
 
     def _covering(self, plan: Solution) -> Solution:
         """Satisfy as many as possible, up to the goal."""
         temperature = self.temperature(plan)
-        cooling = Cooling(self.steps(plan), max(temperature, 0.5), _LAST, stop_at=self.goal)
+        cooling = Cooling(self.steps(plan), max(temperature, 0.5), 0.15, stop_at=self.goal)
         plan = self.annealer.annealed(plan, cooling, Objective(per_bonus=self.per_margin))
         if 0 < self.goal - plan.satisfied <= max(_NEAR_MISS_SHARE * self.users, 3):
             # The last few are won by making them matter more for as long as they are left out.

@@ -21,8 +21,11 @@ _STRAY_SHARE = 0.3
 _STRAY_SPREAD_M = 40.0
 _MOST_POINTS = 5_000
 _POINTS_PER_UAV = 40
-_GROUPED_POINTS, _GROUPED_PER_UAV = 1_200, 100
+_GROUPED_POINTS, _GROUPED_PER_UAV = 1_500, 100
 _LOAD_ERROR = 0.15
+# A mast's draws hold over 50 m, so a dense crowd goes to it, or does not, in a few large patches.
+_DRAWN_ERROR, _DRAWN_SECTOR_ERROR = 0.3, 0.7
+_DRAWN_HEADROOM = 0.15
 _LAUNCH_S = 60.0  # a UAV that the next plan adds is not there at once
 
 
@@ -32,19 +35,27 @@ class Forecast(NamedTuple):
     # A cell that fills up fails all its users at once, so plan for this times the minimum rate.
     headroom: float
     still: bool
+    # Under flows, how far the real load of a cell, and of a sector, may be from that on the points.
     load_error: float = 0.0
+    sector_load_error: float = 0.0
 
 
 def forecast(problem: Problem) -> Forecast:
     ahead, network = _whereabouts(problem), network_of(problem)
     drawn, flows = is_drawn(network.budget), network.traffic.flows
     count = max(_GROUPED_POINTS, _GROUPED_PER_UAV * (problem.uavs or len(problem.flying)))
-    if drawn or (flows and len(ahead.weight) > count):
+    grouped = drawn or (
+        (flows or not ahead.still) and network.radio.antenna != "cone" and len(ahead.weight) > count
+    )
+    if grouped:
         xy_m, weight = regrouped(ahead.xy_m, ahead.weight, count, problem.rng)
-        ahead = ahead._replace(xy_m=xy_m, weight=weight, load_error=_LOAD_ERROR)
-    if drawn and not flows:
-        return ahead._replace(headroom=max(ahead.headroom, 1 + _LOAD_ERROR))
-    return ahead if ahead.still else ahead._replace(load_error=_LOAD_ERROR)
+        ahead = ahead._replace(xy_m=xy_m, weight=weight)
+    if not flows:
+        return ahead._replace(headroom=ahead.headroom + _DRAWN_HEADROOM * drawn)
+    if drawn:
+        return ahead._replace(load_error=_DRAWN_ERROR, sector_load_error=_DRAWN_SECTOR_ERROR)
+    error = _LOAD_ERROR if grouped or not ahead.still else 0.0
+    return ahead._replace(load_error=error, sector_load_error=error)
 
 
 def coming_demand_s(problem: Problem) -> float:

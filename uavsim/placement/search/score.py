@@ -15,14 +15,16 @@ from uavsim.radio.rates.service import Loads, Service, unrated
 from uavsim.radio.sinr import GROUND
 from uavsim.units import Bools, Floats
 
+_MARGIN_SCALE = 0.45  # the spare time at which a point's margin counts three quarters
+
 
 class Goal(NamedTuple):
     """What the points are to be given."""
 
     model: RadioModel
     traffic: Traffic
-    load_error: float  # how far, as a share, a station's real load may be from the points'
-    margin_scale: float  # the spare time at which a point's margin counts three quarters
+    load_error: float  # how far a cell's real load may be from that on the points
+    sector_load_error: float
 
 
 class Score(NamedTuple):
@@ -97,15 +99,18 @@ def _lower_spare(spare: Floats, service: Service, loads: Loads, band: Band) -> N
 
 @inlined
 def _score_flows(state: State, spare: Floats, goal: Goal, satisfied: Bools) -> Score:
-    weight, per_spare = state.points.weight, 1 / max(goal.load_error, 1e-12)
+    weight, serving, grounds = state.points.weight, state.service.serving, goal.model.budget.grounds
+    per_cell, per_sector = 1 / max(goal.load_error, 1e-12), 1 / max(goal.sector_load_error, 1e-12)
     people = weighted = margin = 0.0
     for i in range(len(weight)):
         left = max(spare[i], -1e6)
-        sure = min(max(left * per_spare, -1.0), 1.0)
+        sure = min(max(left * (per_sector if serving[i] < grounds else per_cell), -1.0), 1.0)
         chance = 0.5 + sure * (1 - 0.5 * abs(sure))  # as if the error were triangular
         people += weight[i] * chance
         weighted += state.penalty[i] * chance
-        margin += weight[i] * (0.5 + 0.5 * left / (abs(left) + goal.margin_scale))
+        margin += weight[i] * (0.5 + 0.5 * left / (abs(left) + _MARGIN_SCALE))
     for i in range(len(weight)):
-        satisfied[i] = spare[i] >= goal.load_error / 2
+        satisfied[i] = 2 * spare[i] >= (
+            goal.sector_load_error if serving[i] < grounds else goal.load_error
+        )
     return Score(people, weighted, margin)

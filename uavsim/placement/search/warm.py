@@ -5,17 +5,17 @@ from uavsim.placement.search.annealer import Solution
 from uavsim.placement.search.cold import Search
 
 _STEPS_SHARE = 0.2
-_TEMPERATURE_SHARE = 0.1
+_WARM_TEMPERATURE_SHARE = 0.1
 # A climb is slow, and all the while it upsets which of two overlapping cells is the stronger.
 _CLIMB_PENALTY = 4.0
 # A plan fits its own forecast better than it fits what then happens, so it aims this much higher.
 _MARGIN_SHARE = 0.01
 _WORTH_A_UAV_SHARE = 0.002
-_DECISIONS_BETWEEN_CUTS = 3  # after failing to do with one UAV fewer
+_DECISIONS_BETWEEN_TRIES = 3  # after failing to gain by one UAV more, or to do with one fewer
 
 
 def from_warm(search: Search, flying: Solution) -> Solution:
-    plan = flying
+    plan, memory = flying, search.problem.memory
     while len(plan) > search.most:
         plan = search.annealer.shrunk(plan)
     if search.problem.uavs is not None:
@@ -24,6 +24,8 @@ def from_warm(search: Search, flying: Solution) -> Solution:
         plan = _adjusted(search, plan)
     if search.problem.uavs is not None:
         return plan
+    for wait in ("wait_to_add", "wait_to_cut"):
+        memory[wait] = memory.get(wait, 0) - 1
     short = plan.satisfied < _goal(search, margins=1)
     return _enlarged(search, plan) if short else _reduced(search, plan)
 
@@ -34,25 +36,37 @@ def _goal(search: Search, margins: float) -> float:
 
 
 def _adjusted(search: Search, plan: Solution) -> Solution:
-    temperature, fleet = _TEMPERATURE_SHARE * search.temperature(plan), search.problem.fleet
-    cooling = Cooling(search.steps(plan, _STEPS_SHARE), temperature, temperature / 30)
+    return adjusted(search, plan, _STEPS_SHARE, _WARM_TEMPERATURE_SHARE, _goal(search, margins=2))
+
+
+def adjusted(
+    search: Search, plan: Solution, steps_share: float, temperature_share: float, enough: float
+) -> Solution:
+    """A short and cool stretch of annealing, as shares of one from cold."""
+    temperature, fleet = temperature_share * search.temperature(plan), search.problem.fleet
+    steps = search.steps(plan, steps_share)
     objective = Objective(
-        enough=_goal(search, margins=2),
+        enough=float(enough),
         per_bonus=search.per_margin,
         per_m=search.problem.controller.search_share_per_km * search.users / 1000,
         climb_cost=max(fleet.speed_m_s / fleet.climb_m_s, 1.0) * _CLIMB_PENALTY,
     )
-    return search.annealer.annealed(plan, cooling, objective)
+    return search.annealer.annealed(plan, Cooling(steps, temperature, temperature / 30), objective)
 
 
 def _enlarged(search: Search, plan: Solution) -> Solution:
     """Add UAVs, twice as many each time, for as long as they are needed and help."""
-    goal, more = _goal(search, margins=1), 1
+    goal, more, memory = _goal(search, margins=1), 1, search.problem.memory
+    # After a try that failed, only a fall in service is a reason to try again at once.
+    if memory["wait_to_add"] > 0 and plan.satisfied > memory["stuck_share"] * search.users:
+        return plan
     while plan.satisfied < goal and len(plan) < search.most:
         grown = search.annealer.grown(plan, min(more, search.most - len(plan)))
         larger = _adjusted(search, grown)
         worth = min(_WORTH_A_UAV_SHARE * search.users * more, goal - plan.satisfied)
         if larger.satisfied < plan.satisfied + worth or len(larger) <= len(plan):
+            stuck_share = plan.satisfied / search.users - 2 * _MARGIN_SHARE
+            memory.update(wait_to_add=_DECISIONS_BETWEEN_TRIES, stuck_share=stuck_share)
             break
         plan, more = larger, 2 * more
     return plan
@@ -60,12 +74,11 @@ def _enlarged(search: Search, plan: Solution) -> Solution:
 
 def _reduced(search: Search, plan: Solution) -> Solution:
     ample, memory = _goal(search, margins=2), search.problem.memory
-    memory["wait"] = memory.get("wait", 0) - 1
     while len(plan) > 1:
         smaller = search.annealer.shrunk(plan)
-        if smaller.satisfied < ample and memory["wait"] <= 0:
+        if smaller.satisfied < ample and memory["wait_to_cut"] <= 0:
             smaller = _adjusted(search, smaller)
-            memory["wait"] = _DECISIONS_BETWEEN_CUTS * (smaller.satisfied < ample)
+            memory["wait_to_cut"] = _DECISIONS_BETWEEN_TRIES * (smaller.satisfied < ample)
         if smaller.satisfied < ample:
             break
         plan = smaller

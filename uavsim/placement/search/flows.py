@@ -1,0 +1,100 @@
+"""The search from where the UAVs are, under flows.
+
+Another UAV is no sure gain here: users leave for a mast wherever two cells jam each other. So the
+fleet changes by one at a time, and a layout that stays short is given up for a new one.
+"""
+
+from dataclasses import dataclass
+
+from uavsim.placement.search.annealer import Solution
+from uavsim.placement.search.cold import Search
+from uavsim.placement.search.restarts import best_of_many
+from uavsim.placement.search.warm import adjusted
+
+_STEPS_SHARE, _TEMPERATURE_SHARE = 0.05, 0.4
+_WORTH_A_UAV_SHARE = 0.01  # of the users. Less than this is the luck of the points.
+_IDLE_SHARE = 0.001
+_FAR_SHORT_SHARE = 0.03
+_RESTART_EFFORT = 0.12
+_FIRST_WAIT, _LONGEST_WAIT = 2, 32  # in decisions
+
+
+@dataclass
+class _Backoff:
+    """Something costly, which is tried ever more seldom while it does not help."""
+
+    wait: int = 0
+    next_wait: int = _FIRST_WAIT
+
+    def is_due(self) -> bool:
+        self.wait -= 1
+        return self.wait < 0
+
+    def record(self, helped: bool) -> bool:
+        self.wait = 0 if helped else self.next_wait
+        self.next_wait = _FIRST_WAIT if helped else min(2 * self.next_wait, _LONGEST_WAIT)
+        return helped
+
+
+def under_flows(search: Search, flying: Solution) -> Solution:
+    plan, annealer, memory = flying, search.annealer, search.problem.memory
+    while len(plan) > search.most:
+        plan = annealer.shrunk(plan)
+    if search.problem.uavs is not None:
+        plan = annealer.grown(plan, search.most - len(plan))
+    # The points are drawn afresh at each decision, so this score is not flattered by any fit.
+    if plan.satisfied >= search.goal:
+        memory.pop("restart", None)
+        return _trimmed(search, plan)
+    plan = _trimmed(search, _adjusted(search, plan))
+    if search.problem.uavs is None:
+        plan = _enlarged(search, plan, memory.setdefault("enlarge", _Backoff()))
+    if plan.satisfied < search.goal - _FAR_SHORT_SHARE * search.users:
+        return _restarted(search, plan, memory.setdefault("restart", _Backoff(wait=1)))
+    return plan
+
+
+def _ample(search: Search) -> float:
+    return (search.goal + search.users) / 2
+
+
+def _adjusted(search: Search, plan: Solution) -> Solution:
+    return adjusted(search, plan, _STEPS_SHARE, _TEMPERATURE_SHARE, enough=search.users)
+
+
+def _trimmed(search: Search, plan: Solution) -> Solution:
+    """Without the UAVs that are not needed, or that do no good."""
+    while len(plan) and search.problem.uavs is None:
+        smaller = search.annealer.shrunk(plan)
+        idle = smaller.satisfied >= plan.satisfied - _IDLE_SHARE * search.users
+        if not (
+            smaller.satisfied >= _ample(search)
+            or (idle and search.gain(smaller, plan) < _WORTH_A_UAV_SHARE * search.users)
+        ):
+            break
+        plan = smaller
+    return plan
+
+
+def _enlarged(search: Search, plan: Solution, backoff: _Backoff) -> Solution:
+    while plan.satisfied < _ample(search) and len(plan) < search.most:
+        far_short = plan.satisfied < search.goal - _FAR_SHORT_SHARE * search.users
+        if not backoff.is_due() and not (far_short and backoff.wait % 2):
+            break
+        larger = _adjusted(search, search.annealer.grown(plan, 1))
+        gain = search.gain(plan, larger) if len(larger) > len(plan) else 0.0
+        if not backoff.record(
+            gain >= min(_WORTH_A_UAV_SHARE * search.users, search.users - plan.satisfied)
+        ):
+            break
+        plan = larger
+    return plan
+
+
+def _restarted(search: Search, plan: Solution, backoff: _Backoff) -> Solution:
+    if not backoff.is_due():
+        return plan
+    count = min(len(plan) + 1, search.most)
+    fresh = best_of_many(search.problem, search.annealer, search.ahead, count, _RESTART_EFFORT)
+    helped = fresh.satisfied > plan.satisfied + _FAR_SHORT_SHARE * search.users
+    return fresh if backoff.record(helped) else plan
