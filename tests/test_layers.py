@@ -23,6 +23,7 @@ LAYERS = [
     ("sim",),
     ("metrics",),
     ("results",),
+    ("world",),
     ("scenario",),
     ("placement",),
     ("radio", "crowd", "fleet"),
@@ -64,7 +65,7 @@ def file_of(name):
 
 def test_no_files_import_each_other_in_a_circle(names):
     graph = nx.DiGraph((a, file_of(name)) for a, name in names if name.startswith("uavsim"))
-    assert graph.has_edge("uavsim.scenario.world", "uavsim.scenario.model")
+    assert graph.has_edge("uavsim.world.build", "uavsim.scenario.model")
     assert next(nx.simple_cycles(graph), None) is None
 
 

@@ -19,10 +19,10 @@ from uavsim.results.schema import typed
 from uavsim.scenario.events import values_set
 from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.stations import places_m
-from uavsim.scenario.world import build_world
 from uavsim.sim.simulation import Simulation
 from uavsim.units import Floats
+from uavsim.world.build import build_world
+from uavsim.world.stations import places_m
 
 try:
     import gymnasium

@@ -22,7 +22,7 @@ from bench_reading import in_new_process
 from uavsim import Scenario, load_scenario
 from uavsim.errors import InputError
 from uavsim.limits import MAX_BUILDINGS
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
 
 FORMATS = ("osm.pbf", "osm", "geojson")
 CORNERS = np.array([[0, 0], [18, 0], [18, 8], [9, 8], [9, 15], [0, 15]])

@@ -3,7 +3,7 @@ import pytest
 
 import uavsim
 from tests.helpers import bare, paper_crowd, small_concert, tracked
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
 
 
 def test_the_paper_crowd_is_half_uniform_and_half_round_its_spots():

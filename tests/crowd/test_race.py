@@ -6,7 +6,7 @@ from tests.formats.samples import CASES
 from tests.helpers import bare
 from uavsim.crowd.race import replayed_field
 from uavsim.formats.races import read_splits
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
 
 
 def race(length_m=42_195, **crowd):

@@ -7,7 +7,7 @@ import shapely
 import uavsim
 from tests.helpers import bare, standing
 from tests.site.towns import SIDE_M, random_blocks, shortest_m, write_site
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
 
 RIVER = shapely.box(140, -3000, 160, 3000)
 

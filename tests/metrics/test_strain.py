@@ -6,7 +6,7 @@ import pytest
 import uavsim
 from tests.helpers import hover_at, standing
 from uavsim.metrics.strain import busiest_hour_share, strain
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import shapely
 import uavsim
 from tests.helpers import bare, realistic
 from tests.radio import plain_scorer, ray_traced
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
 
 BOUNDS = [[-600, -600], [600, -600], [600, 600], [-600, 600]]
 

@@ -7,7 +7,7 @@ import uavsim
 from tests.helpers import write_tracks
 from uavsim.scenario.files import PRESETS, preset_text, to_toml
 from uavsim.scenario.overrides import parse_value
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
 
 
 @pytest.mark.parametrize("name", PRESETS)

@@ -6,8 +6,8 @@ import pytest
 import uavsim
 from tests.helpers import bare, realistic, small_concert
 from uavsim.scenario.files import to_toml
-from uavsim.scenario.notes.unused import unused_notes
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
+from uavsim.world.notes.unused import unused_notes
 
 
 def test_the_profile_gives_defaults_and_keeps_what_was_set():

@@ -14,11 +14,11 @@ from uavsim.radio.network import Network
 from uavsim.results.placed import PlacedPlan
 from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.network import airspace_for, network_at
-from uavsim.scenario.world import build_world
 from uavsim.sim.events import crowds_after
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
+from uavsim.world.build import build_world
+from uavsim.world.network import airspace_for, network_at
 
 
 def users_at(scenario: ScenarioSource, time_s: float = 0.0) -> Floats:

@@ -19,7 +19,7 @@ from uavsim.results.placed import saved_plan
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
 from uavsim.results.site import site_files
 from uavsim.scenario.model import Origin, Scenario
-from uavsim.scenario.world import World, build_world, map_frame
+from uavsim.world.build import World, build_world, map_frame
 
 
 def place_users(

@@ -18,9 +18,9 @@ from uavsim.placement.problem import Problem, bent
 from uavsim.radio.cells import ALL_FIELDS, Cells, aims_m, changed
 from uavsim.radio.network import Network
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.network import network_at
-from uavsim.scenario.world import World
 from uavsim.units import Bools, Floats, Ints
+from uavsim.world.build import World
+from uavsim.world.network import network_at
 
 _SAMPLES = 60
 _MARGIN_QUANTILE = 0.95

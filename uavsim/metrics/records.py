@@ -16,9 +16,9 @@ from uavsim.results.folder import writing_to
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import COURSE_STRETCHES, TABLES
 from uavsim.results.tables import as_text
-from uavsim.scenario.world import World
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats, Ints, Records
+from uavsim.world.build import World
 
 _STATES = np.array([state.name.lower() for state in State], dtype=object)
 _FRAMES = 361

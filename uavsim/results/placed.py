@@ -13,8 +13,8 @@ from uavsim.radio.masts import sector_records, station_names
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.plan import SavedPlan
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.world import World, build_world
 from uavsim.units import Floats
+from uavsim.world.build import World, build_world
 
 
 @dataclass(frozen=True, eq=False)

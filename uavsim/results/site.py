@@ -7,8 +7,8 @@ from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.files import to_toml
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
-from uavsim.scenario.site import load_site, load_zones
 from uavsim.site.site import Site, Zone
+from uavsim.world.site import load_site, load_zones
 
 _SITE = "site_m.geojson.gz"
 _ZONES = "zones_{}_m.geojson"

@@ -14,13 +14,13 @@ from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.cells import Cells
 from uavsim.results.schema import Row, row
 from uavsim.scenario.events import AnyEvent, Decide, Set
-from uavsim.scenario.world import World
 from uavsim.sim.clock import Clock, Process, Turn, ticks
 from uavsim.sim.crowd import Crowds
 from uavsim.sim.dispatcher import Dispatcher
 from uavsim.sim.events import Events
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
+from uavsim.world.build import World
 
 _VELOCITY_WINDOW_S = 10.0
 _Waiting = Generator[simpy.Event, Any, str]

@@ -11,13 +11,13 @@ from uavsim.crowd.reactions import Reactions
 from uavsim.crowd.settings import Arrive, Gather, Leave
 from uavsim.radio.network import Network
 from uavsim.scenario.events import AnyEvent, in_order
-from uavsim.scenario.network import as_at, network_of
 from uavsim.scenario.schedule import Schedule
-from uavsim.scenario.stations import places_m
-from uavsim.scenario.world import World, map_frame
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.crowd import Crowds
 from uavsim.streams import Stream, keyed_stream
+from uavsim.world.build import World, map_frame
+from uavsim.world.network import as_at, network_of
+from uavsim.world.stations import places_m
 
 
 @dataclass

@@ -24,13 +24,13 @@ from uavsim.radio.masts import feeder_names, station_names
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import Row, typed
 from uavsim.scenario.events import AnyEvent
-from uavsim.scenario.world import World
 from uavsim.sim.clock import Clock, Process, Turn, sample_count
 from uavsim.sim.controller import Controller
 from uavsim.sim.crowd import Crowds
 from uavsim.sim.dispatcher import Dispatcher
 from uavsim.sim.events import Events
 from uavsim.units import Ints
+from uavsim.world.build import World
 
 
 class Monitor:

@@ -14,12 +14,12 @@ from uavsim.radio.links import Links
 from uavsim.scenario.events import AnyEvent, blaming, label_of
 from uavsim.scenario.files import validated_event
 from uavsim.scenario.schedule import check_placers
-from uavsim.scenario.world import World
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.crowd import Crowds
 from uavsim.sim.dispatcher import Dispatcher
 from uavsim.sim.events import Events
 from uavsim.units import Floats
+from uavsim.world.build import World
 
 _Steps = Generator[simpy.Event, Any, Any]
 Script = Callable[["Live"], _Steps | None]

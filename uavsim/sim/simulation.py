@@ -26,8 +26,6 @@ from uavsim.results.schema import typed
 from uavsim.scenario.events import AnyEvent, Decide, Fail, Set, label_of, values_set
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.schedule import check_placers
-from uavsim.scenario.stations import places_m
-from uavsim.scenario.world import build_world
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.controller import Controller
 from uavsim.sim.crowd import Crowds
@@ -36,6 +34,8 @@ from uavsim.sim.events import Events
 from uavsim.sim.monitor import Monitor
 from uavsim.sim.script import Live, Script, start
 from uavsim.version import versions
+from uavsim.world.build import build_world
+from uavsim.world.stations import places_m
 
 
 class Simulation:

@@ -13,8 +13,8 @@ from uavsim.errors import InputError
 from uavsim.limits import MAX_RUNS, check_limit
 from uavsim.scenario.files import load_scenario
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.notes.ranges import range_notes
 from uavsim.scenario.overrides import plain
+from uavsim.world.notes.ranges import range_notes
 
 
 class Setting(NamedTuple):
@@ -74,7 +74,7 @@ def _axis(key: str, values: Iterable[Any]) -> list[Any]:
 
 def _read_inputs(settings: list[Setting]) -> None:
     """Build each different world once, so that a bad file stops the sweep now, not hours in."""
-    from uavsim.scenario.world import build_world  # late, so a mistyped key is told at once
+    from uavsim.world.build import build_world  # late, so a mistyped key is told at once
 
     seen, notes = set(), dict[str, None]()
     for _, scenario in settings:

@@ -5,8 +5,8 @@ import pytest
 
 import uavsim
 from tests.helpers import bare, small_concert, standing, tracked, write_tracks
-from uavsim.scenario.world import build_world
 from uavsim.sim.events import crowds_after
+from uavsim.world.build import build_world
 
 FASTEST_WALK_M_S, SLOWEST_WALK_M_S = 1.5, 0.9
 END_S = 4000

@@ -8,8 +8,8 @@ from uavsim.report.drawing.words import clock, counted, percent
 from uavsim.report.maps.plot import draw_scene, frame_map
 from uavsim.report.maps.scene import Box, Scene, grounds_down, grounds_m, sectors_of
 from uavsim.report.site.basemap import Basemap
-from uavsim.scenario.world import World
 from uavsim.units import Floats
+from uavsim.world.build import World
 
 
 def rgb_frame(

@@ -15,9 +15,9 @@ from uavsim.cli.main import main
 from uavsim.errors import InputError
 from uavsim.scenario import files
 from uavsim.scenario.overrides import plain
-from uavsim.scenario.world import build_world, site_and_zones
 from uavsim.site.site import LAYERS
 from uavsim.study.inputs import Parcels
+from uavsim.world.build import build_world, site_and_zones
 
 IN_DEGREES = {"origin": {"lat": LAT, "lon": LON}}
 

@@ -6,8 +6,8 @@ from uavsim.crowd.settings import Area, CrowdSettings, VenueCrowd
 from uavsim.crowd.walks import Walker
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.stations import places_m
 from uavsim.site.site import Site
+from uavsim.world.stations import places_m
 
 
 def crowds_on_map(scenario: Scenario, frame: MapFrame) -> tuple[CrowdSettings, ...]:

@@ -9,11 +9,11 @@ import numpy as np
 from uavsim.errors import InputError
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.stations import places_m
 from uavsim.settings import Place
 from uavsim.site.settings import SiteSettings, ZoneSettings
 from uavsim.site.site import Site, Zone
 from uavsim.units import Floats
+from uavsim.world.stations import places_m
 
 if TYPE_CHECKING:
     from shapely import Geometry, Polygon

@@ -9,8 +9,8 @@ import uavsim
 from tests.formats.samples import CASES
 from tests.helpers import bare
 from uavsim.cli.main import main
-from uavsim.scenario.network import network_at
-from uavsim.scenario.world import build_world
+from uavsim.world.build import build_world
+from uavsim.world.network import network_at
 
 ROWS = "x,y\n900,0\n0,0\n901.5,0\n0,2\n903,0\n0,-2.1\n"
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 import numpy as np
 
 from uavsim.radio.network import Network
-from uavsim.scenario.airspace import airspace_over
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.schedule import Schedule
-from uavsim.scenario.stations import check_count, places_m, renumbered_failures
-from uavsim.scenario.world import build_world, site_and_zones
 from uavsim.site.site import Site
+from uavsim.world.airspace import airspace_over
+from uavsim.world.build import build_world, site_and_zones
+from uavsim.world.stations import check_count, places_m, renumbered_failures
 
 if TYPE_CHECKING:
     from uavsim.site.airspace import Airspace

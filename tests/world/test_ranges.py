@@ -5,7 +5,7 @@ import pytest
 import uavsim
 from tests.helpers import bare, standing
 from uavsim.scenario.messages import all_keys
-from uavsim.scenario.notes.ranges import _RANGES, range_notes
+from uavsim.world.notes.ranges import _RANGES, range_notes
 
 
 @pytest.mark.parametrize(
