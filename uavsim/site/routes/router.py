@@ -12,7 +12,7 @@ from uavsim.units import Bools, Floats, Geometries, Ints
 
 # Trips share a search if their ends lie in one square, whose side is about this share of the
 # trip. Those whose route may then be too long try again, and in the end share only equal goals.
-_SQUARE_SHARES = (1 / 6, 1 / 24)
+_SQUARE_SHARES = (1 / 8, 1 / 32)
 _SHARED_STRETCH = 1.09
 _TOUCHING_M = 1e-4
 _ROOM_M = 2e-3  # so that nobody is put where rounding decides the side of the wall

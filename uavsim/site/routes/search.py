@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.site.routes.tree import Points, cross, crosses, length
+from uavsim.site.routes.tree import Points, cross, crosses, length, squared
 from uavsim.site.routes.view import SECTORS, bearing, corners_in_view, empty_view
 from uavsim.site.routes.walls import NO_WALL, STANDOFF_M, Walls, blocker, grazes
 from uavsim.units import Floats, Ints, Records
@@ -16,6 +16,7 @@ _HUB, _NO_WAY = -1, -2  # in place of a corner's number
 _UNKNOWN = -1
 _LINKS_PER_WALL = 64
 _SECTORS_PER_SCREEN = 16
+_NEAR_M = 80.0
 _Corner = Any  # one record of the type below
 _CORNER = np.dtype(
     [
@@ -141,16 +142,19 @@ def _last_corner(walls: Walls, graph: Graph, hub: complex, end: complex) -> int:
 def _best_settled(walls: Walls, graph: Graph, hub: complex, end: complex) -> tuple[int, float, int]:
     """The best last corner so far and its route's length. Unsettled ones are listed in `fresh`."""
     best, best_m, count = _NO_WAY, math.inf, 0
-    for k in range(graph.counts[0].reached - 1, -1, -1):
-        index = graph.reached[k]
-        corner = graph.corners[index]
-        estimate_m = _estimate_m(corner, end)
-        if estimate_m >= best_m:
-            continue
-        if not corner.settled:
-            graph.fresh[count], count = index, count + 1
-        elif _leads_to(walls, graph, hub, index, end):
-            best, best_m = index, estimate_m
+    # Corners near the end go first: one is likely to be in view, and rules most others out.
+    for near in (True, False):
+        for index in graph.reached[: graph.counts[0].reached]:
+            corner = graph.corners[index]
+            if (squared(corner.place - end) < _NEAR_M**2) != near:
+                continue
+            estimate_m = _estimate_m(corner, end)
+            if estimate_m >= best_m:
+                continue
+            if not corner.settled:
+                graph.fresh[count], count = index, count + 1
+            elif _leads_to(walls, graph, hub, index, end):
+                best, best_m = index, estimate_m
     return best, best_m, count
 
 
