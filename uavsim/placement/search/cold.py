@@ -14,6 +14,7 @@ from uavsim.placement.sizing import first_count
 _STEPS_PER_UAV = 6_000
 _STEPS_PER_POINT = 200
 _MOST_STEPS = 80_000
+_DEAR_STEPS_SHARE = 0.3
 _FIRST_GUESS = 3  # times the paper's lower bound on the number of UAVs
 _TEMPERATURE_SHARE = 0.04  # of a cell's users: what a move may lose at first and still be likely
 _NEAR_MISS_SHARE = 0.02
@@ -35,6 +36,9 @@ class Search:
     def steps(self, plan: Solution, share: float = 1.0) -> int:
         points = len(self.annealer.points.weight)
         usual = min(_STEPS_PER_UAV * len(plan), _STEPS_PER_POINT * points, _MOST_STEPS)
+        # A real antenna reaches every point, so steps are dear, and later plans go on from this one.
+        dear = self.problem.radio.antenna != "cone" and not (self.ahead.still or self.flows)
+        share *= _DEAR_STEPS_SHARE if dear else 1.0
         return math.ceil(usual * share * self.problem.controller.search_effort)
 
     def temperature(self, plan: Solution) -> float:
