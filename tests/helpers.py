@@ -67,3 +67,14 @@ def hover_at(x_m, y_m, altitude_m=50, radius_m=60):
 
 def realistic(**overrides):
     return bare(profile="realistic", **overrides)
+
+
+def crowded_case(uavs, **overrides):
+    """Three masts on the UAVs' band, mean losses, and each user asking as much as ten people."""
+    return realistic(
+        ground_stations=[[0, 1100], [1200, 1000], [600, 0]],
+        radio={"shared_band": True, "line_of_sight": "mean", "shadowing": False},
+        demand={"down_mbps": 0.4, "up_mbps": 0.1},
+        controller={"uavs": uavs, "target_share": 1},
+        **overrides,
+    )

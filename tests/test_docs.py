@@ -150,9 +150,14 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     [
         ("concert", [], "concert-placers.png"),
         ("flash_crowd", ["--seeds", "1"], "flash-crowd/controllers.csv"),
+        ("festival", [], "festival-placers.png"),
         ("marathon", [], "marathon/course.png"),
         ("paper_figures", ["--crowds", "1"], "paper-figures/sumrate.png"),
-        ("replacement_frequency", ["--preset", "marathon", "--seeds", "2"], "marathon-intervals"),
+        (
+            "replacement_frequency",
+            ["--preset", "marathon", "--placer", "ddp", "--seeds", "2"],
+            "marathon-intervals",
+        ),
     ],
 )
 def test_the_scripts_run(script, arguments, written, tmp_path, monkeypatch):

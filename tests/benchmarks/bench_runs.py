@@ -15,6 +15,7 @@ RUNS = {
     "concert": ["concert"],
     "concert, search": ["concert", "controller.placer=search"],
     "concert, with links.csv": ["concert", "output.links=true"],
+    "festival": ["festival"],
     "marathon": ["marathon"],
     "marathon, 30,000 active, 300 UAVs": [
         "marathon",

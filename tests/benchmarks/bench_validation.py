@@ -44,7 +44,10 @@ def print_ray_traced(folder):
         if not (links_csv := folder / f"{city}-links.csv").exists():
             print(f"  {links_csv} is absent")
             continue
-        for name, overrides in LOSSES.items():
+        site = {"path": folder / f"{city}-buildings.geojson", "unit": "m"}
+        mapped = {"site": site, "radio.line_of_sight": "site"}
+        on_site = {"site": mapped, "site, with shadowing": mapped | {"radio.shadowing": True}}
+        for name, overrides in (LOSSES | on_site).items():
             found = ray_traced.errors(links_csv, SEEDS, overrides)
             losses = f"{found.rmse_db:9.1f}{found.bias_db:+9.1f}"
             print(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.radio.budget import BackhaulBudget, RadioModel
+from uavsim.radio.budget import BackhaulBudget, Budget, RadioModel
 from uavsim.radio.cells import NOBODY, Cell
 from uavsim.radio.gains.buildings import Point, is_clear
 from uavsim.units import Floats, Ints, Records
@@ -103,16 +103,16 @@ class Limits(NamedTuple):
 
 
 @compiled
-def limits(offered_mbps: Floats, routes: Routes, model: RadioModel) -> Limits:
+def limits(offered_mbps: Floats, routes: Routes, masts: Records, budget: Budget) -> Limits:
     """From the far end inwards, each hop carries what it is offered, or as much as fits."""
-    grounds, masts, (feeder, hops, link_mbps) = model.budget.grounds, len(model.masts), routes
+    grounds, (feeder, hops, link_mbps) = budget.grounds, routes
     found = Limits(np.ones(len(offered_mbps)), np.zeros(len(offered_mbps)))
-    for mast in model.masts:
+    for mast in masts:
         total_mbps = 0.0
         for sector in range(mast.first_sector, mast.end_sector):
             total_mbps += offered_mbps[sector]
         for sector in range(mast.first_sector, mast.end_sector):
-            _limit(found, sector, total_mbps, model.budget.ground_capacity_mbps)
+            _limit(found, sector, total_mbps, budget.ground_capacity_mbps)
     through_mbps, deepest = offered_mbps[grounds:].copy(), 0
     for j in range(len(feeder)):
         deepest = max(deepest, hops[j])
@@ -121,11 +121,11 @@ def limits(offered_mbps: Floats, routes: Routes, model: RadioModel) -> Limits:
             if hops[j] == hop:
                 _limit(found, grounds + j, through_mbps[j], link_mbps[j])
                 if hop > 1:
-                    through_mbps[feeder[j] - masts] += min(through_mbps[j], link_mbps[j])
+                    through_mbps[feeder[j] - len(masts)] += min(through_mbps[j], link_mbps[j])
     for hop in range(2, deepest + 1):
         for j in range(len(feeder)):
             if hops[j] == hop:
-                own, relay = grounds + j, grounds + feeder[j] - masts
+                own, relay = grounds + j, grounds + feeder[j] - len(masts)
                 found.scale[own] *= found.scale[relay]
                 found.spare_mbps[own] = min(found.spare_mbps[own], found.spare_mbps[relay])
     return found

@@ -155,14 +155,14 @@ class Network:
 
     def _downlink(self, found: Association) -> Direction:
         serving, sinr, _, routes, _ = found
+        masts, budget = self.model.masts, self.model.budget
         if not self.traffic.flows:
-            return Direction(
-                *full_buffer.schedule(serving, sinr, routes, self.model), self.budget.band, math.nan
-            )
+            service, loads = full_buffer.schedule(serving, sinr, routes, masts, budget)
+            return Direction(service, loads, budget.band, math.nan)
         service, demand_mbps = unrated(serving, np.ones(len(serving))), self.traffic.down_mbps
-        flows.fill_link_mbps(service.peak_mbps, serving, sinr, self.grounds, self.budget.band)
-        loads = flows.share_time(service, demand_mbps, routes, self.model)
-        return Direction(service, loads, self.budget.band, demand_mbps)
+        flows.fill_link_mbps(service.peak_mbps, serving, sinr, budget.grounds, budget.band)
+        loads = flows.share_time(service, demand_mbps, routes, masts, budget)
+        return Direction(service, loads, budget.band, demand_mbps)
 
     def _uplink(self, found: Association, down: Service, users: Users, cells: Records) -> Direction:
         model, traffic, count = self.model, self.traffic, len(found.serving)
@@ -180,7 +180,7 @@ class Network:
             uplink.add_interference(sending, power_mw, 0, start)
         service = unrated(down.serving, down.weight)
         uplink.fill_uplink_mbps(service.peak_mbps, sending, self.grounds, traffic)
-        loads = flows.share_time(service, traffic.up_mbps, found.routes, model)
+        loads = flows.share_time(service, traffic.up_mbps, found.routes, model.masts, model.budget)
         return Direction(service, loads, traffic.up, traffic.up_mbps)
 
 

@@ -34,6 +34,7 @@ class Uav:
         self._corners: list[Corner] = []
         self._flown_m = self._drawn_wh = 0.0  # before the present leg
         self._drawn_at_swap_wh = 0.0
+        self._parked: Status | None = self._status(0.0)  # kept, as it does not change
         self._life = clock.process(self._live())
 
     @property
@@ -49,6 +50,9 @@ class Uav:
         return self.state in (State.HOVERING, State.MOVING)
 
     def status(self, now_s: float) -> Status:
+        return self._parked or self._status(now_s)
+
+    def _status(self, now_s: float) -> Status:
         leg, pose, flown_m = self._leg, self._leg.end, self._flown_m
         if leg.start is not leg.end:
             pose, flown_m = leg.pose(now_s), flown_m + leg.length_m * leg.done_share(now_s)
@@ -63,7 +67,7 @@ class Uav:
     def send_to(self, goal: Pose, channel: int, leave_by_s: float, relieves: int = NO_UAV) -> None:
         """Order it to a hover point, which its battery must let it hold until `leave_by_s`."""
         self.goal, self.channel, self.leave_by_s = goal, channel, leave_by_s
-        self._relieves = relieves
+        self._relieves, self._parked = relieves, None
         self._life.interrupt()
 
     def put_on_station(self, pose: Pose) -> None:
@@ -120,6 +124,7 @@ class Uav:
             self._drawn_at_swap_wh = self._drawn_wh
             self.swaps += 1
         self._hold(pad, State.READY)
+        self._parked = self._status(self._clock.now_s)
         self._report(self)
 
     def _fly(self, route: list[Pose], state: State) -> Process:
@@ -135,7 +140,7 @@ class Uav:
     def _begin(self, leg: Leg, state: State) -> None:
         status = self.status(self._clock.now_s)
         self._flown_m, self._drawn_wh = status.flown_m, status.drawn_wh
-        self._leg, self.state = leg, state
+        self._leg, self.state, self._parked = leg, state, None
         self._corners.append(self._corner(leg.start))
 
     def _corner(self, pose: Pose) -> Corner:

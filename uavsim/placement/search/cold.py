@@ -36,7 +36,7 @@ class Search:
     def steps(self, plan: Solution, share: float = 1.0) -> int:
         points = len(self.annealer.points.weight)
         usual = min(_STEPS_PER_UAV * len(plan), _STEPS_PER_POINT * points, _MOST_STEPS)
-        # A real antenna reaches every point, so steps are dear, and later plans go on from this one.
+        # A real antenna reaches every point, so steps are dear; and later plans go on from this.
         dear = self.problem.radio.antenna != "cone" and not (self.ahead.still or self.flows)
         share *= _DEAR_STEPS_SHARE if dear else 1.0
         return math.ceil(usual * share * self.problem.controller.search_effort)

@@ -21,7 +21,7 @@ _STRAY_SHARE = 0.3
 _STRAY_SPREAD_M = 40.0
 _MOST_POINTS = 5_000
 _POINTS_PER_UAV = 40
-_GROUPED_POINTS, _GROUPED_PER_UAV = 1_500, 100
+_GROUPED_POINTS, _GROUPED_PER_UAV = 1_500, 45
 _LOAD_ERROR = 0.15
 # A mast's draws hold over 50 m, so a dense crowd goes to it, or does not, in a few large patches.
 _DRAWN_ERROR, _DRAWN_SECTOR_ERROR = 0.3, 0.7

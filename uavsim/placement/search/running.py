@@ -12,7 +12,7 @@ from uavsim.radio.gains.air import fill_air_mw
 from uavsim.radio.gains.buildings import trace_cell
 from uavsim.radio.gains.paths import UNKNOWN, Draws, Paths
 from uavsim.radio.rates.flows import fill_link_mbps
-from uavsim.radio.rates.full_buffer import fill_peak_mbps
+from uavsim.radio.rates.full_buffer import unfaded_share
 from uavsim.radio.rates.service import Service, unrated
 from uavsim.radio.sinr import GROUND, Reception, add_station, associate, layer_of, silence
 from uavsim.units import Floats, Ints, Records
@@ -174,10 +174,10 @@ def _remove(state: State, trial: Trial, count: int, cell: int, retuned: bool, gr
 
 @kernel
 def _fill_peaks(out_mbps: Floats, serving: Ints, sinr: Floats, budget: Budget, flows: bool) -> None:
-    if flows:
-        fill_link_mbps(out_mbps, serving, sinr, budget.grounds, budget.band)
-    else:
-        fill_peak_mbps(out_mbps, serving, sinr, budget)
+    fill_link_mbps(out_mbps, serving, sinr, budget.grounds, budget.band)
+    for i in range(0 if flows else len(serving)):
+        if 0 <= serving[i] < budget.grounds:
+            out_mbps[i] *= unfaded_share(sinr[i], budget.band)
 
 
 @kernel

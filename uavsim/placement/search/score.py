@@ -38,16 +38,17 @@ class Score(NamedTuple):
 @compiled
 def score_of(state: State, routes: Routes, goal: Goal, satisfied: Bools) -> Score:
     """Share out each station, and write whether each point is `satisfied`."""
+    masts, budget = goal.model.masts, goal.model.budget
     if goal.traffic.flows:
-        loads = share_time(state.service, goal.traffic.down_mbps, routes, goal.model)
+        loads = share_time(state.service, goal.traffic.down_mbps, routes, masts, budget)
         score = _score_flows(state, _spare_time(state, loads, routes, goal), goal, satisfied)
     else:
-        loads = share_bands(state.service, routes, goal.model)
-        score = _score_rates(state, goal.model.budget.band, satisfied)
+        loads = share_bands(state.service, routes, masts, budget)
+        score = _score_rates(state, budget.band, satisfied)
     # No UAV may be there only to relay, so the users behind one do not count.
     grounds, stranded = goal.model.budget.grounds, 0.0
     for j, feeder in enumerate(routes.feeder):
-        if routes.hops[j] > 1 and loads.users[grounds + feeder - len(goal.model.masts)] == 0:
+        if routes.hops[j] > 1 and loads.users[grounds + feeder - len(masts)] == 0:
             stranded += loads.users[grounds + j]
     return Score(score.satisfied - stranded, score.weighted - stranded, score.bonus)
 
@@ -80,7 +81,8 @@ def _spare_time(state: State, down: Loads, routes: Routes, goal: Goal) -> Floats
         uplink.add_interference(sending, state.power_mw, grounds, 0)
         up = unrated(service.serving, service.weight)
         uplink.fill_uplink_mbps(up.peak_mbps, sending, grounds, traffic)
-        _lower_spare(spare, up, share_time(up, traffic.up_mbps, routes, model), traffic.up)
+        loads = share_time(up, traffic.up_mbps, routes, model.masts, model.budget)
+        _lower_spare(spare, up, loads, traffic.up)
     return spare
 
 

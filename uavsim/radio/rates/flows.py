@@ -4,11 +4,11 @@ import numpy as np
 
 from uavsim.compiled import compiled
 from uavsim.radio.backhaul import Routes, limits
-from uavsim.radio.budget import Band, RadioModel
+from uavsim.radio.budget import Band, Budget
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.rates.service import Loads, Service, link_mbps
 from uavsim.radio.vector_math import log2
-from uavsim.units import Floats, Ints
+from uavsim.units import Floats, Ints, Records
 
 
 @compiled
@@ -19,10 +19,12 @@ def fill_link_mbps(out_mbps: Floats, serving: Ints, sinr: Floats, grounds: int, 
 
 
 @compiled
-def share_time(service: Service, demand_mbps: float, routes: Routes, model: RadioModel) -> Loads:
+def share_time(
+    service: Service, demand_mbps: float, routes: Routes, masts: Records, budget: Budget
+) -> Loads:
     """Write what one transfer gets, when each user asks for `demand_mbps` in the mean."""
     serving, weight, peak_mbps, access_mbps, rate_mbps = service
-    sums = np.zeros((3, model.budget.grounds + len(routes.feeder)))
+    sums = np.zeros((3, budget.grounds + len(routes.feeder)))
     users, load, offered_mbps = sums[0], sums[1], sums[2]
     for i in range(len(serving)):
         access_mbps[i] = weight[i] * demand_mbps / peak_mbps[i]  # for now, the time that it needs
@@ -32,7 +34,7 @@ def share_time(service: Service, demand_mbps: float, routes: Routes, model: Radi
             load[np.uint64(serving[i])] += access_mbps[i]
     for station in range(len(users)):
         offered_mbps[station] = users[station] * demand_mbps / max(load[station], 1.0)
-    scale, spare_mbps = limits(offered_mbps, routes, model)
+    scale, spare_mbps = limits(offered_mbps, routes, masts, budget)
     for i in range(len(serving)):
         station = max(serving[i], 0)
         access_mbps[i] = peak_mbps[i] * max(1 - load[station], 0.0)

@@ -7,19 +7,24 @@ import numpy as np
 
 from uavsim.compiled import compiled, kernel
 from uavsim.radio.backhaul import Routes, limits
-from uavsim.radio.budget import Band, Budget, RadioModel
+from uavsim.radio.budget import Band, Budget
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.rates.service import Loads, Service, link_mbps, unrated
-from uavsim.units import Floats, Ints
+from uavsim.units import Floats, Ints, Records
 
 _ROUNDING = 1e-9  # capped rates often fill a band exactly
 
 
 @kernel
+def unfaded_share(sinr: float, band: Band) -> float:
+    """The paper's chance that Rayleigh fading leaves a ground link above the threshold."""
+    return math.exp(-band.threshold / sinr)
+
+
+@kernel
 def peak_rate_mbps(sinr: float, on_ground: bool, band: Band) -> float:
     rate_mbps = link_mbps(math.log2(1 + sinr), on_ground, band)
-    # The paper's chance that Rayleigh fading leaves a ground link above the threshold.
-    return rate_mbps * math.exp(-band.threshold / sinr) if on_ground else rate_mbps
+    return rate_mbps * unfaded_share(sinr, band) if on_ground else rate_mbps
 
 
 @kernel
@@ -55,9 +60,8 @@ def _grant_minimum(service: Service, min_rate_mbps: float, left: Floats) -> Floa
 
 
 @compiled
-def share_bands(service: Service, routes: Routes, model: RadioModel) -> Loads:
+def share_bands(service: Service, routes: Routes, masts: Records, budget: Budget) -> Loads:
     """Write each user's rates. A station with any user at all is always busy."""
-    budget = model.budget
     serving, peak_mbps, weight = service.serving, service.peak_mbps, service.weight
     sums = np.zeros((4, 1 + budget.grounds + len(routes.feeder)))  # column 0 is nobody
     users, offered_mbps, left, load = sums[0], sums[1], sums[2], sums[3]
@@ -72,7 +76,7 @@ def share_bands(service: Service, routes: Routes, model: RadioModel) -> Loads:
         offered_mbps[column] *= left[column] / users[column] if users[column] else 0.0
     for i in range(len(granted_mbps)):
         offered_mbps[serving[i] + 1] += weight[i] * granted_mbps[i]
-    scale, spare_mbps = limits(offered_mbps[1:], routes, model)
+    scale, spare_mbps = limits(offered_mbps[1:], routes, masts, budget)
     for i in range(len(serving)):
         column, sure_mbps = serving[i] + 1, granted_mbps[i] if budget.guarantee else 0.0
         access_mbps = sure_mbps + peak_mbps[i] * left[column] / users[column]
@@ -84,8 +88,8 @@ def share_bands(service: Service, routes: Routes, model: RadioModel) -> Loads:
 
 @compiled
 def schedule(
-    serving: Ints, sinr: Floats, routes: Routes, model: RadioModel
+    serving: Ints, sinr: Floats, routes: Routes, masts: Records, budget: Budget
 ) -> tuple[Service, Loads]:
     service = unrated(serving, np.ones(len(serving)))
-    fill_peak_mbps(service.peak_mbps, serving, sinr, model.budget)
-    return service, share_bands(service, routes, model)
+    fill_peak_mbps(service.peak_mbps, serving, sinr, budget)
+    return service, share_bands(service, routes, masts, budget)

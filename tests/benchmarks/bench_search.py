@@ -1,0 +1,103 @@
+"""`search` beside `ddp` in the realistic model, and what a real site costs. Times are CPU seconds.
+
+python tests/benchmarks/bench_search.py [crowded] [festival] [concert] [park]
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+import uavsim
+from tests.conftest import SHARED
+from tests.helpers import crowded_case, read_crowd
+from uavsim.metrics.strain import busiest_hour_share
+
+REAL_CONCERT = {
+    "radio": {"antenna": "beam", "ground_model": "uma", "rate_model": "lte", "noise_figure_db": 7},
+    "fleet.max_altitude_m": 120,
+}
+
+
+def timed(scenario, placer):
+    start_s = time.process_time()
+    return uavsim.simulate(scenario, placer), time.process_time() - start_s
+
+
+def crowded():
+    paths = [SHARED / "reference" / f"crowd-{index}.csv" for index in range(3)]
+    for uavs in (6, 8) if paths[0].exists() else ():
+        plans = [uavsim.place(read_crowd(path), crowded_case(uavs), "search") for path in paths]
+        shares = [plan.satisfied_share for plan in plans]
+        print(
+            f"crowded, {uavs} UAVs: {np.round(shares, 3)}, mean {np.mean(shares):.1%}", flush=True
+        )
+
+
+def festival(seeds=range(1, 6)):
+    print("festival    satisfied  busiest  planned  most placed  seconds")
+    for seed in seeds:
+        for placer in ("search", "ddp"):
+            result, spent_s = timed(uavsim.load_scenario("festival", {"seed": seed}), placer)
+            plans = result.placements.dropna()
+            planned = np.average(plans.planned_satisfied_share, weights=plans.users)
+            shares = (
+                result.summary["satisfied_share"],
+                busiest_hour_share(result.timeseries, result.scenario.sample_interval_s),
+                planned,
+            )
+            row = "".join(f"{share:9.1%}" for share in shares)
+            print(f"{seed} {placer:10}{row}{plans.uavs.max():13}{spent_s:9.0f}", flush=True)
+
+
+def concert():
+    for placer in ("ddp", "search"):
+        result, spent_s = timed(uavsim.load_scenario("concert", REAL_CONCERT), placer)
+        summary = result.summary
+        service = f"{summary['satisfied_share']:.1%} with {summary['mean_uavs']:.1f} UAVs"
+        print(f"concert with a real radio, {placer}: {service} in {spent_s:.1f} s", flush=True)
+
+
+def grant_park(**overrides):
+    """The festival, moved to Chicago with its main stage on Butler Field."""
+    places = {"main_stage": (0, 0), "second_stage": (60, -800), "food": (-130, -330)}
+    places |= {"bars": (110, -250), "lawn": (-30, -450)}
+    spreads_m = (55, 50, 50, 45, 130)
+    keys = {
+        "name": "Grant Park",
+        "origin": {"lat": 41.880, "lon": -87.619},
+        "site": {"path": SHARED / "data/sites/chicago_loop.osm.pbf"},
+        "zones": [{"name": "Main audience", "x_m": 0, "y_m": 0, "radius_m": 110, "margin_m": 30}],
+        "ground_stations": [[-400, -480], [130, 420], [-250, -1130]],
+        "crowds.0.people": 28_572,  # of whom 10,000 are users
+        "crowds.0.gates_m": [[-400, -230], [-400, -600], [-140, 150]],
+        "crowds.0.areas": [
+            {"name": name, "x_m": x_m, "y_m": y_m, "spread_m": spread_m}
+            for (name, (x_m, y_m)), spread_m in zip(places.items(), spreads_m, strict=True)
+        ],
+    }
+    return uavsim.load_scenario("festival", keys | overrides)
+
+
+def park():
+    for placer in ("search", "ddp") if (SHARED / "data/sites").exists() else ():
+        mapped, mapped_s = timed(grant_park(), placer)
+        drawn, drawn_s = timed(grant_park(**{"radio.line_of_sight": "random"}), placer)
+        shares = " and ".join(f"{one.summary['satisfied_share']:.1%}" for one in (mapped, drawn))
+        times = f"{mapped_s:.0f} s with its site and {drawn_s:.0f} s with random"
+        print(
+            f"Grant Park, {placer}: {times}, {mapped_s / drawn_s:.2f} times; {shares}", flush=True
+        )
+
+
+if __name__ == "__main__":
+    for placer in ("ddp", "search"):  # so that no row pays for compiling
+        uavsim.simulate(
+            uavsim.load_scenario("festival", {"duration_s": 60, "demand.up_mbps": 1}), placer
+        )
+    for part in (crowded, festival, concert, park):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
