@@ -14,7 +14,7 @@ from uavsim.placement.search.forecast import Forecast
 from uavsim.placement.search.points import regrouped
 from uavsim.radio.cells import Cells
 
-_ROUGH_POINTS, _ROUGH_PER_UAV = 350, 25
+_ROUGH_POINTS, _ROUGH_PER_UAV = 500, 25
 _MOST_UAVS_COUNTED = 10  # a larger fleet gets no more steps, and fewer starts
 
 
@@ -29,8 +29,12 @@ class _Round(NamedTuple):
     per_margin: float
 
 
-_ROUGH_ROUNDS = (_Round(24, 1200, 0.11, 0.03, 0.3, 1.0), _Round(8, 2000, 0.06, 0.015, 0.3, 1.0))
-_FINE_ROUNDS = (_Round(4, 1500, 0.025, 0.003, 0.1, 0.5), _Round(2, 1500, 0.004, 0.0005, 0.0, 0.1))
+_ROUGH_ROUNDS = (_Round(32, 800, 0.11, 0.03, 0.15, 1.0), _Round(12, 1200, 0.05, 0.015, 0.15, 1.0))
+_FINE_ROUNDS = (
+    _Round(10, 500, 0.025, 0.008, 0.1, 1.0),
+    _Round(4, 1500, 0.03, 0.003, 0.05, 1.0),
+    _Round(2, 1000, 0.004, 0.0005, 0.0, 0.1),
+)
 
 
 def best_of_many(
