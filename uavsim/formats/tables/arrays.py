@@ -1,7 +1,6 @@
 """The arrays in a NumPy, MATLAB or JSON file, as the sheets of a workbook. Nothing is unpickled."""
 
 import io
-import math
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +13,7 @@ from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats.reading import Reading
 from uavsim.formats.source import read_bytes, read_json
+from uavsim.formats.tables.matlab import load_mat
 from uavsim.formats.tables.workbook import Sheet
 
 _DEPTH = 3  # how far into structs and objects a table is looked for
@@ -48,14 +48,10 @@ def _flattened(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _load_binary(reading: Reading) -> Any:
-    stream = io.BytesIO(read_bytes(reading.path))
+    data, load = read_bytes(reading.path), load_mat if reading.format == "mat" else _load_npy
     try:
         with warnings.catch_warnings(action="ignore"):
-            return (
-                _load_mat(stream, reading)
-                if reading.format == "mat"
-                else _load_npy(stream, reading)
-            )
+            return load(data, reading)
     except InputError:
         raise
     # A damaged file fails anywhere in these libraries, each time in its own way.
@@ -65,22 +61,14 @@ def _load_binary(reading: Reading) -> Any:
         raise reading.error(f"this file {fault}; save the positions as plain numbers") from error
 
 
-def _load_npy(stream: io.BytesIO, reading: Reading) -> Any:
+def _load_npy(data: bytes, reading: Reading) -> Any:
+    stream = io.BytesIO(data)
     loaded = np.load(stream, allow_pickle=False)
     if isinstance(loaded, np.ndarray):
         return loaded
     size = sum(member.file_size for member in zipfile.ZipFile(stream).infolist())
     reading.check_limit(size, limits.MAX_FILE_BYTES, "bytes after decompression")
     return dict(loaded)
-
-
-def _load_mat(stream: io.BytesIO, reading: Reading) -> Any:
-    from scipy.io import loadmat, whosmat
-
-    size = sum(8 * math.prod(shape) for _, shape, _ in whosmat(stream))
-    reading.check_limit(size, limits.MAX_FILE_BYTES, "bytes after decompression")
-    variables = loadmat(stream, simplify_cells=True)
-    return {name: value for name, value in variables.items() if not name.startswith("__")}
 
 
 def _sheets(name: str, value: Any, reading: Reading, depth: int) -> Iterator[tuple[str, Sheet]]:
