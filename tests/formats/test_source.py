@@ -13,19 +13,21 @@ from tests.formats import samples
 from tests.formats.samples import CLEAN, GPX, workbook
 from uavsim import limits
 from uavsim.errors import InputError
+from uavsim.formats.reading import Reading
 from uavsim.formats.settings import TableOptions
-from uavsim.formats.source import input_files, read_text
+from uavsim.formats.source import input_files, read_utf8
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_text_is_the_same_however_it_was_saved(write, encoding, end):
     text = 'name = "Fête €"\nseed = 1\n'
-    assert read_text(write(text.replace("\n", end).encode(encoding))) == text
+    assert read_utf8(Reading(write(text.replace("\n", end).encode(encoding)))).decode() == text
 
 
 def test_one_stray_byte_spoils_nothing_else(write):
-    assert read_text(write("Zoë ".encode() + "Zoë".encode("cp1252"))) == "Zoë Zoë"
+    path = write("Zoë ".encode() + "Zoë".encode("cp1252"))
+    assert read_utf8(Reading(path)).decode() == "Zoë Zoë"
 
 
 def test_what_a_path_stands_for(write, tmp_path):

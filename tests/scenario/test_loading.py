@@ -85,6 +85,20 @@ def test_a_scenario_saved_on_windows_loads(tmp_path, encoding):
     assert (scenario.name, scenario.fleet.size) == ("Fête", 3)
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Праздник", "cp1251"), ("音乐节", "gbk")])
+def test_a_scenario_in_another_code_page_gets_a_note_with_the_cure(
+    tmp_path, caplog, name, encoding
+):
+    path = tmp_path / "s.toml"
+    path.write_text(f'name = "{name}"', encoding="utf-8")
+    assert uavsim.load_scenario(path).name == name
+    assert not caplog.messages
+    path.write_text(f'name = "{name}"', encoding=encoding)
+    uavsim.load_scenario(path)
+    (note,) = caplog.messages
+    assert re.match(r"s\.toml: .* read as Windows-1252.* save the file as UTF-8", note)
+
+
 def test_paths_are_relative_to_the_file_or_with_an_override_to_the_working_folder(
     tmp_path, monkeypatch
 ):

@@ -72,11 +72,6 @@ def stem(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in any usual encoding, with every line end as a line feed."""
-    return read_utf8(Reading(path)).decode()
-
-
 def read_json(reading: Reading, hook: Callable[[dict[str, Any]], Any] | None = None) -> Any:
     """`hook` is given each object as it is parsed, and returns what stands for it."""
     text = read_utf8(reading).decode()
@@ -96,7 +91,7 @@ def read_json(reading: Reading, hook: Callable[[dict[str, Any]], Any] | None = N
 
 
 def read_utf8(reading: Reading) -> bytes:
-    """As `read_text`, but in UTF-8, which is what a fast parser wants."""
+    """A file in any usual encoding as UTF-8, with every line end as a line feed."""
     return _to_utf8(read_bytes(reading.path), reading)
 
 
@@ -200,8 +195,10 @@ def _mend_utf8(data: bytes, reading: Reading) -> bytes:
     try:
         data.decode()
     except UnicodeDecodeError:
-        advice = reading.advice("; for another code page, set encoding", "")
-        reading.note(f"Text that is not UTF-8 was read as Windows-1252{advice}.")
+        advice = reading.advice("set encoding", "save the file as UTF-8")
+        reading.note(
+            f"Text that is not UTF-8 was read as Windows-1252; for another code page, {advice}."
+        )
         # Byte by byte, so that one stray letter does not spoil the rest of a UTF-8 file.
         letters = {
             0xDC00 + byte: bytes([byte]).decode("cp1252", errors="ignore") or chr(byte)

@@ -1,5 +1,6 @@
 """Scenarios from presets, TOML files and tracks, and back to TOML."""
 
+import logging
 import os
 import tomllib
 from collections.abc import Callable, Mapping
@@ -10,7 +11,8 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from uavsim.errors import InputError, suggestion
-from uavsim.formats.source import read_text, stem
+from uavsim.formats.reading import Reading
+from uavsim.formats.source import read_utf8, stem
 from uavsim.placement.registry import check_placer, name_of
 from uavsim.scenario.events import AnyEvent
 from uavsim.scenario.messages import explain
@@ -104,8 +106,12 @@ def to_toml(scenario: Scenario | Mapping[str, Any]) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A scenario file's settings, with its paths made relative to the file."""
+    reading = Reading(path, has_settings=False)
+    text = read_utf8(reading).decode()
+    for note in reading.notes:  # at once, since garbled text may be why the next step fails
+        logging.getLogger("uavsim").warning(f"{path.name}: {note}")
     try:
-        settings = tomllib.loads(read_text(path))
+        settings = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     replace_paths(settings, lambda given: _located(given, path.parent))
