@@ -115,7 +115,16 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(cli, arguments, c
     assert [path.name for path in Path().iterdir()] == ["bad.csv"]
 
 
+@pytest.fixture
+def in_the_foreground():
+    """A shell starts a background job with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends itself SIGINT")
+@pytest.mark.usefixtures("in_the_foreground")
 def test_ctrl_c_saves_what_exists_without_replacing_a_whole_result(cli, monkeypatch):
     Path("s.toml").write_text(to_toml(small_concert(controller__placer="none", output__links=True)))
     cli("run", "s.toml", "--out", "whole", "--no-report")
