@@ -7,8 +7,8 @@ from uavsim.placement.ddp import algorithm as ddp
 from uavsim.placement.problem import Problem, network_of
 from uavsim.placement.search.anneal import Cooling, Objective
 from uavsim.placement.search.annealer import Annealer, Solution
+from uavsim.placement.search.breeding import best_of_many
 from uavsim.placement.search.forecast import Forecast
-from uavsim.placement.search.restarts import best_of_many
 from uavsim.placement.sizing import first_count
 
 _STEPS_PER_UAV = 6_000

@@ -7,8 +7,8 @@ fleet changes by one at a time, and a layout that stays short is given up for a 
 from dataclasses import dataclass
 
 from uavsim.placement.search.annealer import Solution
+from uavsim.placement.search.breeding import best_of_many
 from uavsim.placement.search.cold import Search
-from uavsim.placement.search.restarts import best_of_many
 from uavsim.placement.search.warm import adjusted
 
 _STEPS_SHARE, _TEMPERATURE_SHARE = 0.05, 0.4
