@@ -14,7 +14,7 @@ from uavsim.placement.sizing import first_count
 _STEPS_PER_UAV = 6_000
 _STEPS_PER_POINT = 200
 _MOST_STEPS = 80_000
-_DEAR_STEPS_SHARE = 0.3
+_DEAR_STEPS_SHARE = 0.15
 _FIRST_GUESS = 3  # times the paper's lower bound on the number of UAVs
 _TEMPERATURE_SHARE = 0.04  # of a cell's users: what a move may lose at first and still be likely
 _NEAR_MISS_SHARE = 0.02
@@ -48,13 +48,16 @@ class Search:
         """In users. Under flows, a step toward clearing an overload counts too."""
         return after.satisfied - before.satisfied + self.per_margin * (after.bonus - before.bonus)
 
+    def by_ddp(self, count: int) -> Solution:
+        controller = self.problem.controller.model_copy(update={"uavs": count, "margin_m": 0.0})
+        cells = ddp.place(replace(self.problem, controller=controller, memory={}))
+        return self.annealer.solution(cells)
+
     def from_cold(self) -> Solution:
         """Start from the paper's placement, so that with as many UAVs it cannot do worse."""
         problem = self.problem
         count = problem.uavs or min(_FIRST_GUESS * first_count(problem, self.users), self.most)
-        controller = problem.controller.model_copy(update={"uavs": count, "margin_m": 0.0})
-        cells = ddp.place(replace(problem, controller=controller, memory={}))
-        start = self.annealer.solution(cells)
+        start = self.by_ddp(count)
         if self.flows:
             found = best_of_many(problem, self.annealer, self.ahead, min(count, self.most))
             start = max(found, start, key=lambda plan: plan.satisfied)

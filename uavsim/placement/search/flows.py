@@ -4,36 +4,18 @@ Another UAV is no sure gain here: users leave for a mast wherever two cells jam 
 fleet changes by one at a time, and a layout that stays short is given up for a new one.
 """
 
-from dataclasses import dataclass
+from functools import partial
 
 from uavsim.placement.search.annealer import Solution
 from uavsim.placement.search.breeding import best_of_many
 from uavsim.placement.search.cold import Search
+from uavsim.placement.search.restart import Backoff, is_far_short, restarted
 from uavsim.placement.search.warm import adjusted
 
 _STEPS_SHARE, _TEMPERATURE_SHARE = 0.05, 0.4
 _WORTH_A_UAV_SHARE = 0.01  # of the users. Less than this is the luck of the points.
 _IDLE_SHARE = 0.001
-_FAR_SHORT_SHARE = 0.03
 _RESTART_EFFORT = 0.12
-_FIRST_WAIT, _LONGEST_WAIT = 2, 32  # in decisions
-
-
-@dataclass
-class _Backoff:
-    """Something costly, which is tried ever more seldom while it does not help."""
-
-    wait: int = 0
-    next_wait: int = _FIRST_WAIT
-
-    def is_due(self) -> bool:
-        self.wait -= 1
-        return self.wait < 0
-
-    def record(self, helped: bool) -> bool:
-        self.wait = 0 if helped else self.next_wait
-        self.next_wait = _FIRST_WAIT if helped else min(2 * self.next_wait, _LONGEST_WAIT)
-        return helped
 
 
 def under_flows(search: Search, flying: Solution) -> Solution:
@@ -48,10 +30,10 @@ def under_flows(search: Search, flying: Solution) -> Solution:
         return _trimmed(search, plan)
     plan = _trimmed(search, _adjusted(search, plan))
     if search.problem.uavs is None:
-        plan = _enlarged(search, plan, memory.setdefault("enlarge", _Backoff()))
-    if plan.satisfied < search.goal - _FAR_SHORT_SHARE * search.users:
-        return _restarted(search, plan, memory.setdefault("restart", _Backoff(wait=1)))
-    return plan
+        plan = _enlarged(search, plan, memory.setdefault("enlarge", Backoff()))
+    count = min(len(plan) + 1, search.most)
+    afresh = partial(best_of_many, search.problem, annealer, search.ahead, count, _RESTART_EFFORT)
+    return restarted(search, plan, afresh)
 
 
 def _ample(search: Search) -> float:
@@ -76,10 +58,9 @@ def _trimmed(search: Search, plan: Solution) -> Solution:
     return plan
 
 
-def _enlarged(search: Search, plan: Solution, backoff: _Backoff) -> Solution:
+def _enlarged(search: Search, plan: Solution, backoff: Backoff) -> Solution:
     while plan.satisfied < _ample(search) and len(plan) < search.most:
-        far_short = plan.satisfied < search.goal - _FAR_SHORT_SHARE * search.users
-        if not backoff.is_due() and not (far_short and backoff.wait % 2):
+        if not backoff.is_due() and not (is_far_short(search, plan) and backoff.wait % 2):
             break
         larger = _adjusted(search, search.annealer.grown(plan, 1))
         gain = search.gain(plan, larger) if len(larger) > len(plan) else 0.0
@@ -89,12 +70,3 @@ def _enlarged(search: Search, plan: Solution, backoff: _Backoff) -> Solution:
             break
         plan = larger
     return plan
-
-
-def _restarted(search: Search, plan: Solution, backoff: _Backoff) -> Solution:
-    if not backoff.is_due():
-        return plan
-    count = min(len(plan) + 1, search.most)
-    fresh = best_of_many(search.problem, search.annealer, search.ahead, count, _RESTART_EFFORT)
-    helped = fresh.satisfied > plan.satisfied + _FAR_SHORT_SHARE * search.users
-    return fresh if backoff.record(helped) else plan

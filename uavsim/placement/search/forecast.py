@@ -16,6 +16,8 @@ _RESTLESS_SHARE = 0.05  # with this many on the move, anyone else may be next
 _STOPS = 3
 _DOUBT_SHARE = 0.15  # of the distance walked
 _FIDGET_M_S = 0.12
+# A real antenna forgives a step outside its circle, unless that step overloads another station.
+_SOFT_FIDGET_M_S = 0.03
 _HEADROOM_PER_S = 0.2 / 60
 _STRAY_SHARE = 0.3
 _STRAY_SPREAD_M = 40.0
@@ -85,12 +87,14 @@ def _whereabouts(problem: Problem) -> Forecast:
     stop = np.arange(len(user)) - np.repeat(np.cumsum(stops) - stops, stops)
     time_s = controller.latency_s + ahead_s * (stop + rng.random(len(user))) / stops[user]
     walk_m = problem.velocity_m_s[user] * time_s[:, None]
-    doubt_m = _DOUBT_SHARE * np.hypot(*walk_m.T) + _FIDGET_M_S * restless_s
+    flows = network_of(problem).traffic.flows
+    fidget_m_s = _FIDGET_M_S if problem.radio.antenna == "cone" or flows else _SOFT_FIDGET_M_S
+    doubt_m = _DOUBT_SHARE * np.hypot(*walk_m.T) + fidget_m_s * restless_s
     xy_m, weight = rng.normal(problem.users_xy_m[user] + walk_m, doubt_m[:, None]), 1 / stops[user]
     if unknown:
         xy_m, weight = _with_strays(xy_m, weight, problem)
     most = max(_MOST_POINTS, _POINTS_PER_UAV * (problem.uavs or len(problem.flying)))
-    kept = rng.permutation(len(weight))[: None if network_of(problem).traffic.flows else most]
+    kept = rng.permutation(len(weight))[: None if flows else most]
     weight = weight[kept] * users / weight[kept].sum()
     return Forecast(xy_m[kept], weight, 1 + _HEADROOM_PER_S * restless_s, still=False)
 

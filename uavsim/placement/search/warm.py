@@ -3,9 +3,11 @@
 from uavsim.placement.search.anneal import Cooling, Objective
 from uavsim.placement.search.annealer import Solution
 from uavsim.placement.search.cold import Search
+from uavsim.placement.search.restart import restarted
 
 _STEPS_SHARE = 0.2
 _WARM_TEMPERATURE_SHARE = 0.1
+_RESTART_STEPS_SHARE, _RESTART_TEMPERATURE_SHARE = 0.4, 0.5
 # A climb is slow, and all the while it upsets which of two overlapping cells is the stronger.
 _CLIMB_PENALTY = 4.0
 # A plan fits its own forecast better than it fits what then happens, so it aims this much higher.
@@ -22,12 +24,20 @@ def from_warm(search: Search, flying: Solution) -> Solution:
         plan = search.annealer.grown(plan, search.most - len(plan))
     if plan.satisfied < _goal(search, margins=1.5):
         plan = _adjusted(search, plan)
-    if search.problem.uavs is not None:
-        return plan
-    for wait in ("wait_to_add", "wait_to_cut"):
-        memory[wait] = memory.get(wait, 0) - 1
-    short = plan.satisfied < _goal(search, margins=1)
-    return _enlarged(search, plan) if short else _reduced(search, plan)
+    if search.problem.uavs is None:
+        for wait in ("wait_to_add", "wait_to_cut"):
+            memory[wait] = memory.get(wait, 0) - 1
+        short = plan.satisfied < _goal(search, margins=1)
+        plan = _enlarged(search, plan) if short else _reduced(search, plan)
+    return restarted(search, plan, lambda: _afresh(search, len(plan)))
+
+
+def _afresh(search: Search, count: int) -> Solution:
+    start = search.by_ddp(count)
+    start = search.annealer.grown(start, count - len(start))
+    temperature = _RESTART_TEMPERATURE_SHARE * search.temperature(start)
+    steps = search.steps(start, _RESTART_STEPS_SHARE)
+    return search.annealer.annealed(start, Cooling(steps, temperature, temperature / 10))
 
 
 def _goal(search: Search, margins: float) -> float:

@@ -8,6 +8,7 @@ from uavsim.site.site import Site
 from uavsim.units import Floats
 
 _MOST_PLACES = 20_000
+_STRAY_SHARE = 0.001  # so few beyond the edge cannot show in a result
 
 
 def sight_notes(site: Site, whereabouts: Iterable[Floats]) -> Iterator[str]:
@@ -18,7 +19,8 @@ def sight_notes(site: Site, whereabouts: Iterable[Floats]) -> Iterator[str]:
     places = shapely.points(xy_m[:: len(xy_m) // _MOST_PLACES + 1])
     indoors = np.zeros(len(places), dtype=bool)
     indoors[shapely.STRtree(site.buildings).query(places, "within")[0]] = True
-    if (unmapped := ~(indoors | shapely.intersects(site.edge, places))).any():
+    unmapped = ~(indoors | shapely.intersects(site.edge, places))
+    if unmapped.sum() > _STRAY_SHARE * len(places):
         yield (
             f"users are beyond the edge of the site's map for {_percent(unmapped.mean())} of their "
             "time, and there the line of sight is random; site.bounds says where the edge is"
