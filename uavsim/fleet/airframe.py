@@ -141,7 +141,8 @@ class Airframe:
         return [*map(Pose._make, poses.tolist()), end]
 
     def leg(self, start: Pose, end: Pose, depart_s: float) -> Leg:
-        duration_s, energy_wh = map(float, self._straight(np.subtract(end, start)))
+        step_m = np.array([to - at for at, to in zip(start.place_m, end.place_m, strict=True)])
+        duration_s, energy_wh = map(float, self._straight(step_m))
         power_w = energy_wh * SECONDS_PER_HOUR / duration_s if duration_s else self.hover_w
         return Leg(start, end, depart_s, duration_s, power_w, math.dist(start.place_m, end.place_m))
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from itertools import chain
+from itertools import chain, starmap
+from struct import Struct
 from typing import NamedTuple
 
 import numpy as np
@@ -47,11 +48,12 @@ class Corner(NamedTuple):
 
 NO_UAV = -1
 _STATUS = np.dtype([(name, np.float64) for name in Status._fields])
+_PACKED = Struct(f"{len(Status._fields)}d")
 _CORNER = np.dtype([("uav", np.int64), *((name, np.float64) for name in Corner._fields)])
 
 
 def as_records(statuses: Sequence[Status]) -> Records:
-    return np.frombuffer(np.fromiter(chain.from_iterable(statuses), float), _STATUS)
+    return np.frombuffer(b"".join(starmap(_PACKED.pack, statuses)), _STATUS)
 
 
 def corner_records(logs: Sequence[Sequence[Corner]]) -> Records:

@@ -9,7 +9,7 @@ from uavsim.compiled import compiled
 from uavsim.crowd.population import Population
 from uavsim.fleet.status import State
 from uavsim.geometry.course import Course
-from uavsim.metrics.sample import Sample
+from uavsim.metrics.sample import Sample, Sky
 from uavsim.radio.cells import ALL_FIELDS, NOBODY
 from uavsim.radio.links import CAUSES, SATISFIED, directions
 from uavsim.results.folder import writing_to
@@ -22,7 +22,9 @@ from uavsim.world.build import World
 
 _STATES = np.array([state.name.lower() for state in State], dtype=object)
 _FRAMES = 361
+_BATCH_SAMPLES = 64
 _REPLAY_PEOPLE = 1_200
+_STATION = np.dtype([(name, float) for name in TABLES["stations"]])
 _USER_SUMS = np.dtype(
     [(name, float) for name in ("samples", "present_s", "rate_mbps")]
     + [("next_sample", int), ("outage_s", float), ("longest_outage_s", float)]
@@ -53,26 +55,39 @@ def route_columns(corners: Records) -> dict[str, Any]:
 
 
 class UavRecord:
+    """Rows are picked and named a batch of samples at a time, which is quicker than one by one."""
+
     def __init__(self, feeder_names: np.ndarray) -> None:
         self._names = feeder_names
+        self._batch: list[tuple[float, Sky, Ints]] = []
         self._blocks: list[dict[str, Any]] = []
 
     def add(self, sample: Sample) -> None:
-        sky = sample.sky
-        flying = np.flatnonzero(sky.state <= State.RETURNING.value)
-        feeder = np.full(len(sky.state), NOBODY)
-        feeder[sky.uav_of_cell] = sample.feeder
-        block = {name: sky.uavs[name][flying] for name in (*ALL_FIELDS, "battery_wh")} | {
-            "time_s": np.full(len(flying), sample.time_s),
-            "uav": flying,
-            "state": _STATES[sky.state[flying]],
-            "radio_on": sky.radio_on[flying],
+        self._batch.append((sample.time_s, sample.sky, sample.feeder))
+        if len(self._batch) == _BATCH_SAMPLES:
+            self._flush()
+
+    def columns(self) -> dict[str, Any]:
+        self._flush()
+        return _joined("uavs", self._blocks)
+
+    def _flush(self) -> None:
+        if not self._batch:
+            return
+        (times_s, skies, feeders), self._batch = zip(*self._batch, strict=True), []
+        state, radio_on = np.array([s.state for s in skies]), np.array([s.radio_on for s in skies])
+        uavs = np.frombuffer(b"".join([sky.uavs.tobytes() for sky in skies]), skies[0].uavs.dtype)
+        feeder, flying = np.full(state.shape, NOBODY), state <= State.RETURNING.value
+        feeder[radio_on] = np.concatenate(feeders)
+        sample, uav = np.nonzero(flying)
+        block = {name: uavs[name][flying.ravel()] for name in (*ALL_FIELDS, "battery_wh")} | {
+            "time_s": np.take(times_s, sample),
+            "uav": uav,
+            "state": _STATES[state[flying]],
+            "radio_on": radio_on[flying],
             "backhaul": self._names[feeder[flying]],
         }
         self._blocks.append(block)
-
-    def columns(self) -> dict[str, Any]:
-        return _joined("uavs", self._blocks)
 
 
 class StationRecord:
@@ -80,25 +95,25 @@ class StationRecord:
 
     def __init__(self, station_names: np.ndarray) -> None:
         self._names = station_names
-        self._blocks: list[dict[str, Any]] = []
+        self._rows = bytearray()
 
     def add(self, sample: Sample) -> None:
         down, up = directions(sample.links)
-        busy = np.flatnonzero(down.loads.users)
-        users, blank = down.loads.users[busy], np.full(len(busy), math.nan)
-        block = {
-            "time_s": np.full(len(busy), sample.time_s),
-            "station": self._names[sample.stations[busy]],
-            "users": users,
-        }
+        users = down.loads.users
+        flat = np.full((len(users), len(TABLES["stations"])), math.nan)
+        rows = np.frombuffer(flat, _STATION)
+        rows["time_s"], rows["station"], rows["users"] = sample.time_s, sample.stations[:-1], users
         for prefix, way in (("", down), ("up_", up)):
-            block[f"{prefix}load"] = way.loads.load[busy] if way else blank
-            block[f"{prefix}demand_mbps"] = users * way.demand_mbps if way else blank
-            block[f"{prefix}carried_mbps"] = way.carried_mbps[busy] if way else blank
-        self._blocks.append(block)
+            if way is not None:
+                rows[f"{prefix}load"] = way.loads.load
+                rows[f"{prefix}demand_mbps"] = users * way.demand_mbps
+                rows[f"{prefix}carried_mbps"] = way.carried_mbps
+        self._rows += flat.compress(users > 0, axis=0).tobytes()
 
     def columns(self) -> dict[str, Any]:
-        return _joined("stations", self._blocks)
+        rows = np.frombuffer(bytes(self._rows), _STATION)
+        columns = {name: rows[name] for name in TABLES["stations"]}
+        return columns | {"station": self._names[rows["station"].astype(int)]}
 
 
 @compiled

@@ -61,8 +61,15 @@ def _rate_spread(rate_mbps: Floats) -> tuple[float, float, float]:
     """The 5th percentile, the median and Jain's index. The unserved count, at a rate of 0."""
     if not len(rate_mbps):
         return math.nan, math.nan, math.nan
-    last = len(rate_mbps) - 1
-    p05, median = np.interp((0.05 * last, 0.5 * last), np.arange(last + 1.0), np.sort(rate_mbps))
+    rising_mbps = np.sort(rate_mbps)
+    p05, median = _quantile(rising_mbps, 0.05), _quantile(rising_mbps, 0.5)
     squares = np.square(rate_mbps).sum()
     fairness = rate_mbps.sum() ** 2 / (len(rate_mbps) * squares) if squares else math.nan
     return p05, median, min(fairness, 1.0)
+
+
+def _quantile(rising: Floats, share: float) -> float:
+    """As `np.quantile`, which takes longer than scoring a small crowd."""
+    below, part = divmod(share * (len(rising) - 1), 1)
+    low, high = rising.item(int(below)), rising.item(int(below) + (part > 0))
+    return float((high - low) * part + low)

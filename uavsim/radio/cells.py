@@ -59,8 +59,10 @@ class Cells:
                 f"Cells: {', '.join(ALL_FIELDS)} must be lists of numbers, all of one length"
             ) from None
         _check(rows)
-        self._rows = rows
-        self._has_channels = channel is not None
+        self._hold(rows, has_channels=channel is not None)
+
+    def _hold(self, rows: Floats, *, has_channels: bool) -> None:
+        self._rows, self._has_channels = rows, has_channels
         self.channel: Ints = self._row("channel").astype(np.int64)
         rows.flags.writeable = self.channel.flags.writeable = False
 
@@ -128,7 +130,10 @@ def records_of(cells: Cells) -> Records:
 
 
 def cells_of(records: Records) -> Cells:
-    return Cells(*(records[name] for name in ALL_FIELDS))
+    """Of records that the package itself has made, so they are not checked."""
+    cells = Cells.__new__(Cells)
+    cells._hold(np.array([records[name] for name in ALL_FIELDS], np.float64), has_channels=True)
+    return cells
 
 
 def changed(cells: Cells, **columns: ArrayLike) -> Cells:

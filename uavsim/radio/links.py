@@ -1,5 +1,6 @@
 """What the scorer gives: the service that each user gets, and why some do not get enough."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -51,7 +52,7 @@ class Links:
     @property
     def sumrate_mbps(self) -> float:
         """The downlink traffic that is carried."""
-        endless = np.isnan(self._down.demand_mbps)
+        endless = math.isnan(self._down.demand_mbps)
         return float((self.rate_mbps if endless else self._down.carried_mbps).sum())
 
     @property

@@ -58,7 +58,8 @@ class Uav:
             pose, flown_m = leg.pose(now_s), flown_m + leg.length_m * leg.done_share(now_s)
         drawn_wh = self._drawn_wh + leg.energy_wh(now_s)
         left_wh = self._airframe.fleet.battery_wh - (drawn_wh - self._drawn_at_swap_wh)
-        return Status(*pose, self.channel, self.state, flown_m, drawn_wh, left_wh)
+        # Not through `Status(...)`, which takes as long as all the rest.
+        return tuple.__new__(Status, (*pose, self.channel, self.state, flown_m, drawn_wh, left_wh))
 
     def corners(self) -> list[Corner]:
         """Its route so far."""

@@ -1,11 +1,14 @@
 """`search` under flows, random links and zones."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
 
 import uavsim
 from tests.helpers import bare, crowded_case, paper_crowd, realistic, standing
+from uavsim.api.instant import still_problem
 from uavsim.placement.search.points import regrouped
 
 MEAN = {"radio__line_of_sight": "mean", "radio__shadowing": False}
@@ -71,3 +74,21 @@ def test_the_festival_is_as_described():
     assert draw[stage.name] / sum(draw.values()) == 0.8
     assert min(np.hypot(mast.x_m - stage.x_m, mast.y_m - stage.y_m) for mast in masts) >= 400
     assert (len(masts), scenario.radio.line_of_sight) == (3, "site")
+
+
+@pytest.mark.parametrize(("share_per_km", "gives_up"), [(0.014, True), (100, False)])
+def test_a_poor_layout_is_given_up_if_the_flight_is_worth_it(share_per_km, gives_up):
+    """With next to no steps, only a new start can bring the UAV back to the crowd."""
+    scenario = bare(
+        ground_stations=[[0, -500]],
+        controller__uavs=1,
+        controller__search_effort=1e-9,
+        controller__search_share_per_km=share_per_km,
+    )
+    users = np.random.default_rng(0).normal(0, 20, (40, 2))
+    astray = uavsim.Cells(900, 900, 50, 10, channel=0)
+    problem = replace(still_problem(users, scenario), flying=astray, time_s=60.0, horizon_s=60.0)
+    search = uavsim.find_placer("search")
+    shares = [problem.evaluate(search(problem)).satisfied_share for _ in range(2)]
+    assert shares[0] == 0  # it waits one decision, in case small moves are enough
+    assert shares[1] == gives_up  # one circle holds them all

@@ -157,29 +157,39 @@ def assign_balanced(xy: Floats, centres: Floats, prices: Floats, batch: int = 1)
     The result is exact when `batch` is 1. A larger batch passes several points along each chain,
     which costs a little distance and keeps the time linear in the number of points.
     """
-    count, by_axis = len(centres), np.ascontiguousarray(centres.T)
-    labels = _nearest_by_price(xy, by_axis, prices)
-    sizes = np.bincount(labels, minlength=count)
+    by_axis, crowded_first = np.ascontiguousarray(centres.T), prices.argsort(kind="stable")
+    return _assign(xy, by_axis, prices, crowded_first, batch)
+
+
+@compiled
+def _assign(xy: Floats, by_axis: Floats, prices: Floats, crowded_first: Ints, batch: int) -> Ints:
+    labels, count = _nearest_by_price(xy, by_axis, prices), len(prices)
     smaller, remainder = divmod(len(xy), count)
+    surplus, first = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64)
+    for cluster in labels:
+        surplus[cluster] += 1
+    for cluster in range(count):
+        first[cluster + 1] = first[cluster] + max(surplus[cluster], smaller + 1) + batch
     # The places left over by the division start with the most crowded clusters. One more node,
     # the pool, lets a chain move such a place from one cluster to another.
-    crowded_first = np.argsort(prices, kind="stable")
-    larger = np.zeros(count, dtype=bool)
-    larger[crowded_first[:remainder]] = True
-    pass_cost = np.full((count + 1, count + 1), np.inf)
-    if batch == 1:
-        pass_cost[:count, count][~larger] = pass_cost[count, :count][larger] = 0.0
-    all_prices = np.append(prices, prices[crowded_first[remainder]])
-    room = np.maximum(sizes, smaller + 1) + batch
+    pass_cost, all_prices = np.full((count + 1, count + 1), np.inf), np.empty(count + 1)
+    all_prices[count] = prices[crowded_first[remainder]]
+    for rank, cluster in enumerate(crowded_first):
+        larger, all_prices[cluster] = rank < remainder, prices[cluster]
+        surplus[cluster] -= smaller + larger
+        if batch == 1:
+            pass_cost[(count, cluster) if larger else (cluster, count)] = 0.0
     clusters = _Clusters(
         xy,
         by_axis,
-        first=np.cumsum(room) - room,
+        first=first,
         size=np.zeros(count, np.int64),
-        members=np.empty(room.sum(), np.int64),
+        members=np.empty(first[count], np.int64),
         pass_cost=pass_cost,
-        exact=np.ones((count, count), dtype=bool),
+        exact=np.ones((count, count), np.bool_),
     )
-    _balance(clusters, labels, np.append(sizes - smaller - larger, 0), all_prices, batch)
-    prices[:] = all_prices[:count] - all_prices[:count].max()
+    _balance(clusters, labels, surplus, all_prices, batch)
+    dearest = all_prices[:count].max()
+    for cluster in range(count):
+        prices[cluster] = all_prices[cluster] - dearest
     return labels
