@@ -20,9 +20,10 @@ def test_a_stored_folder_is_drawn_and_its_scenario_runs(folder, tmp_path):
     assert uavsim.simulate(copy / "scenario.toml").summary["peak_users"] == 3
 
 
-def test_a_run_in_format_1_loads_whole():
-    result = uavsim.load_result(STORED / "run-1")
-    for path in (STORED / "run-1").glob("*.csv"):
+@pytest.mark.parametrize("folder", sorted(STORED.glob("run-*")), ids=lambda folder: folder.name)
+def test_a_stored_run_loads_whole(folder):
+    result = uavsim.load_result(folder)
+    for path in folder.glob("*.csv"):
         header, *rows = path.read_text().splitlines()
         table = getattr(result, path.stem)
         assert set(header.split(",")) <= set(table.columns)

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import shapely
 
 import uavsim
 from tests.helpers import hover_at, paper_crowd, realistic, small_concert, standing
+from tests.site.towns import write_site
 from uavsim.api.instant import still_problem
 from uavsim.placement.registry import BUILT_IN
 from uavsim.placement.sizing import first_count, left_to_uavs
@@ -32,10 +34,14 @@ def test_every_placer_helps_under_every_option(placer, options):
     assert shares.to_numpy() == pytest.approx(1)
 
 
-def test_any_sample_can_be_scored_again_from_the_folder(tmp_path):
+@pytest.mark.parametrize("mapped", [False, True])
+def test_any_sample_can_be_scored_again_from_the_folder(tmp_path, mapped):
     demand = BUSY | {"profile": [{"time_s": 0, "factor": 0.5}, {"time_s": 200, "factor": 2}]}
     events = [{"time_s": 100, "kind": "set", "key": "demand.up_mbps", "value": 0.3}]
     keys = {"demand": demand, "events": events, "output__links": True, "fleet__size": 5}
+    if mapped:
+        blocks = [shapely.box(x, y, x + 40.123, y + 40.456) for x in (230, 480) for y in (230, 520)]
+        keys["site"] = write_site(tmp_path, blocks, [15, 25, 35, 45])
     scenario = small_concert(profile="realistic", duration_s=200, **keys, radio={})
     saved = uavsim.load_result(uavsim.simulate(scenario, "search").save(tmp_path))
     now, before = (saved.links.query("time_s == @time_s") for time_s in (150, 145))

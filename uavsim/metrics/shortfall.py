@@ -66,7 +66,7 @@ def _remedy(cause: Cause, history: History, losses: Losses) -> str:
             return ", or ".join([_reserve(history), *search])
         case Cause.MOVEMENT:
             if controller.placer in _TAKE_A_MARGIN and (margin_m := losses.margin_that_helps_m()):
-                return f"controller.margin_m={margin_m:g}, which widens them, or {sooner}"
+                return f"controller.margin_m={margin_m:g}, which widens the circles, or {sooner}"
             return ", or ".join([sooner, *search])
         case Cause.ARRIVALS:
             return sooner
