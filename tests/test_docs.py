@@ -114,8 +114,8 @@ def run_command(line, capsys):
     words = shlex.split(line, comments=True)[1:]
     target = words[words.index(">") + 1] if ">" in words else None
     words = words[:-2] if target else words
-    words += ["--set", "duration_s=300"] if words[0] in ("run", "sweep") else []
-    words += ["--seeds", "2", "--jobs", "1"] if words[0] == "sweep" else []
+    words += ["--set", "duration_s=300"] if words[0] in ("run", "sweep", "size") else []
+    words += ["--seeds", "2", "--jobs", "1"] if words[0] in ("sweep", "size") else []
     capsys.readouterr()
     with pytest.raises(SystemExit) as stopped:
         main(words)
