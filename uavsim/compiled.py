@@ -72,7 +72,7 @@ class _CacheMiss(event.Listener):  # type: ignore[misc]
         if not self.told:
             self.told = True
             logging.getLogger("uavsim").warning(
-                "Compiling the inner loops. This takes up to a minute, and is cached if it can be."
+                "Compiling the inner loops. This takes about a minute, and is cached if it can be."
             )
         stem = Path(function.__code__.co_filename).stem
         for path in Path(folder).glob(f"{stem}.*.nb[ic]") if folder else ():
