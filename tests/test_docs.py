@@ -20,7 +20,8 @@ from uavsim.results.schema import TABLES
 from uavsim.scenario import events, model
 from uavsim.scenario.messages import all_keys
 from uavsim.scenario.overrides import plain
-from uavsim.site.settings import SiteSettings, ZoneSettings
+from uavsim.site.settings import SiteSettings
+from uavsim.site.zones import ZoneSettings
 
 ROOT = Path(__file__).parents[1]
 SECTIONS = {

@@ -8,8 +8,9 @@ import uavsim
 from tests.helpers import bare, hover_at, standing
 from tests.site.towns import SIDE_M, random_blocks, write_site
 from uavsim.gym import PlacementEnv
-from uavsim.site.airspace import Airspace, Limits
-from uavsim.site.site import Site, Zone
+from uavsim.site.airspace import Airspace, AltitudeLimits
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
 
 STAGE = {"name": "Stage", "outline": [[700, 500], [900, 500], [900, 700], [700, 700]]}
 USERS_M = np.random.default_rng(0).normal((760, 600), 15, (60, 2))
@@ -46,7 +47,9 @@ def test_bent_places_are_allowed_apart_and_about_the_nearest(seed):
     blocks, height_m = random_blocks(rng, 30), rng.uniform(10, 160, 30)
     areas = shapely.buffer(shapely.points(rng.uniform(0, SIDE_M, (2, 2))), 40)
     zones = [Zone("", area, area) for area in areas]
-    airspace = Airspace(Site(blocks, height_m, shapely.Polygon()), zones, Limits(10, 20, 120, 0))
+    airspace = Airspace(
+        Site(blocks, height_m, shapely.Polygon()), zones, AltitudeLimits(10, 20, 120, 0)
+    )
 
     def allowed(places_m, clearance_m=10):
         points = shapely.points(places_m[:, :2])[:, None]
@@ -65,10 +68,10 @@ def test_bent_places_are_allowed_apart_and_about_the_nearest(seed):
         assert not allowed(nearer_m[nearer_m[:, 2] <= 120], clearance_m=12.5).any()
 
     crowded_m = np.repeat(wanted_m[moved_m > 0][:3], 12, axis=0)
-    bent_m = airspace.bent(crowded_m, 10)
-    apart_m = np.linalg.norm(bent_m[:, None] - bent_m, axis=2) + 99 * np.eye(len(bent_m))
-    assert allowed(bent_m).all() and apart_m.min() >= 10
-    assert np.array_equal(airspace.bent(bent_m, 10), bent_m)
+    moved_m = airspace.nearest_allowed_apart(crowded_m, 10)
+    apart_m = np.linalg.norm(moved_m[:, None] - moved_m, axis=2) + 99 * np.eye(len(moved_m))
+    assert allowed(moved_m).all() and apart_m.min() >= 10
+    assert np.array_equal(airspace.nearest_allowed_apart(moved_m, 10), moved_m)
 
 
 @pytest.mark.parametrize("placer", ["ddp", "search", "kmeans", "spiral", "grid"])

@@ -114,7 +114,9 @@ def bent(cells: Cells, problem: Problem) -> Cells:
     if problem._airspace is None or not len(cells):
         return cells
     wanted_m = hover_points_m(cells)
-    x_m, y_m, altitude_m = problem._airspace.bent(wanted_m, problem.fleet.min_separation_m).T
+    x_m, y_m, altitude_m = problem._airspace.nearest_allowed_apart(
+        wanted_m, problem.fleet.min_separation_m
+    ).T
     return changed(cells, x_m=x_m, y_m=y_m, altitude_m=altitude_m)
 
 

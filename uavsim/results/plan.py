@@ -12,7 +12,8 @@ from uavsim.results.run import saved_scenario
 from uavsim.results.site import read_site, write_scenario
 from uavsim.results.tables import read_table, write_table
 from uavsim.scenario.model import Scenario
-from uavsim.site.site import Site, Zone
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
 
 PLAN_FILES = ("scenario.toml", "summary.json", "users.csv", "plan.geojson")
 

@@ -21,7 +21,8 @@ from uavsim.results.site import read_site, site_files, write_scenario
 from uavsim.results.tables import write_table
 from uavsim.scenario.files import read_toml, validated
 from uavsim.scenario.model import Scenario
-from uavsim.site.site import Site, Zone
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
 
 _ALWAYS = ("timeseries", "placements", "uavs", "routes", "stations", "users", "events", "replay")
 _ON_A_COURSE = ("course", "course_service")

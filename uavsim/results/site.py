@@ -7,8 +7,10 @@ from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.files import to_toml
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
-from uavsim.site.site import Site, Zone
-from uavsim.world.site import load_site, load_zones
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
+from uavsim.world.site import load_site
+from uavsim.world.zones import load_zones
 
 _SITE = "site_m.geojson.gz"
 _ZONES = "zones_{}_m.geojson"
@@ -33,7 +35,7 @@ def write_scenario(
         settings["site"].pop("bounds", None)  # the copy has the edge
     for index, entry in enumerate(scenario.zones):
         if entry.path is not None:
-            from uavsim.site.stored import zones_geojson
+            from uavsim.site.stored_zones import zones_geojson
 
             name, own = _ZONES.format(index), [zone for zone in zones if zone.entry == index]
             (stage / name).write_text("".join(zones_geojson(own)), encoding="utf-8")

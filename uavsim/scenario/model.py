@@ -32,7 +32,8 @@ from uavsim.settings import (
     Seconds,
     Settings,
 )
-from uavsim.site.settings import SiteSettings, ZoneSettings
+from uavsim.site.settings import SiteSettings
+from uavsim.site.zones import ZoneSettings
 
 
 class GroundStation(Place, MastSettings, TableOptions):

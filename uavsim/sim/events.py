@@ -16,7 +16,7 @@ from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.crowd import Crowds
 from uavsim.streams import Stream, keyed_stream
 from uavsim.world.build import World, map_frame
-from uavsim.world.network import as_at, network_of
+from uavsim.world.network import build_network, network_under
 from uavsim.world.stations import places_m
 
 
@@ -41,7 +41,7 @@ class Events:
 
     def __init__(self, clock: Clock, world: World, crowds: Crowds) -> None:
         self._clock, self._world, self._crowds = clock, world, crowds
-        self._network = network_of(world.scenario, world.site)
+        self._network = build_network(world.scenario, world.site)
         self.schedule = Schedule(world.scenario)
         self.happened: list[Happened] = []
         self.listeners: list[Callable[[AnyEvent], None]] = []
@@ -49,7 +49,7 @@ class Events:
         clock.process(self._play())
 
     def network_at(self, time_s: float | None) -> Network:
-        return as_at(self._network, self.schedule, time_s)
+        return network_under(self._network, self.schedule, time_s)
 
     def happen(self, event: AnyEvent) -> None:
         self.schedule.add(event)

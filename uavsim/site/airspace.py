@@ -10,7 +10,8 @@ import shapely
 from uavsim.site.floors import Floors, floors_of, lowest_along_m
 from uavsim.site.routes.router import Router, bevelled
 from uavsim.site.routes.tree import as_points
-from uavsim.site.site import Site, Zone
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
 from uavsim.units import Bools, Floats, Geometries
 
 _EDGE_M = 1e-3  # a place this near to an edge is on it
@@ -21,7 +22,7 @@ _FIRST_REACH_M = 50.0
 _RING = np.exp(2j * np.pi * np.arange(48) / 48)
 
 
-class Limits(NamedTuple):
+class AltitudeLimits(NamedTuple):
     clearance_m: float
     min_altitude_m: float
     max_altitude_m: float
@@ -31,7 +32,7 @@ class Limits(NamedTuple):
 class Airspace:
     """Places are rows of x, y and altitude, of which some methods need only the first two."""
 
-    def __init__(self, site: Site | None, zones: Sequence[Zone], limits: Limits) -> None:
+    def __init__(self, site: Site | None, zones: Sequence[Zone], limits: AltitudeLimits) -> None:
         self._site, self._zones, self._limits = site, zones, limits
         self._routers: dict[int, Router] = {}
 
@@ -122,17 +123,19 @@ class Airspace:
             below_m = level_m
         return best_m
 
-    def bent(self, places_m: Floats, separation_m: float) -> Floats:
+    def nearest_allowed_apart(self, places_m: Floats, separation_m: float) -> Floats:
         """`nearest_allowed`, but those that move keep their distance from all the others."""
-        settled, bent_m = self.allows(places_m), places_m.copy()
+        settled, moved_m = self.allows(places_m), places_m.copy()
         if settled.all():
             return places_m
-        bent_m[~settled] = self.nearest_allowed(places_m[~settled])
+        moved_m[~settled] = self.nearest_allowed(places_m[~settled])
         for row in np.flatnonzero(~settled):
-            if (np.linalg.norm(bent_m[settled] - bent_m[row], axis=1) < separation_m).any():
-                bent_m[row] = self._apart(places_m[row], bent_m[row], bent_m[settled], separation_m)
+            if (np.linalg.norm(moved_m[settled] - moved_m[row], axis=1) < separation_m).any():
+                moved_m[row] = self._apart(
+                    places_m[row], moved_m[row], moved_m[settled], separation_m
+                )
             settled[row] = True
-        return bent_m
+        return moved_m
 
     def _apart(self, wanted_m: Floats, near_m: Floats, taken_m: Floats, gap_m: float) -> Floats:
         """The best place on rings round `near_m`, which widen until one has room."""

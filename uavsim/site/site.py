@@ -1,4 +1,4 @@
-"""A site and its zones, in metres on the scenario's map. Importing them does not load Shapely."""
+"""A site, in metres on the scenario's map. Importing it does not load Shapely."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ import numpy as np
 from uavsim.units import Bools, Floats, Geometries
 
 if TYPE_CHECKING:
-    from shapely import MultiPolygon, Polygon
+    from shapely import Polygon
 
 LAYERS = ("buildings", "water", "parks", "streets", "bridges")
 
@@ -37,13 +37,3 @@ class Site:
     street_width_m: Floats = field(default_factory=lambda: np.empty(0))
     names: Mapping[str, Geometries] = field(default_factory=dict)  # by layer; "" for none
     credit: str = ""
-
-
-@dataclass(frozen=True, eq=False)
-class Zone:
-    """No UAV may be above `closed`, which is `area` with its margin."""
-
-    name: str
-    area: "Polygon | MultiPolygon"
-    closed: "Polygon | MultiPolygon"
-    entry: int = 0  # which of the scenario's `zones` it is from

@@ -1,15 +1,14 @@
-"""A site and zones as GeoJSON in metres, which reads back to exactly the same shapes."""
+"""A site as GeoJSON in metres, which reads back to exactly the same shapes."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-import numpy as np
 import shapely
 
 from uavsim.errors import InputError
 from uavsim.site.settings import SiteSettings
-from uavsim.site.site import Site, Zone
+from uavsim.site.site import Site
 from uavsim.units import Geometries
 
 _Properties = dict[str, Any]
@@ -34,14 +33,9 @@ def site_geojson(site: Site, settings: SiteSettings) -> Iterator[str]:
     features = (
         feature
         for layer in tags
-        for feature in _features(getattr(site, layer), site.names[layer], tags[layer])
+        for feature in feature_texts(getattr(site, layer), site.names[layer], tags[layer])
     )
-    return _collection(features, about)
-
-
-def zones_geojson(zones: Sequence[Zone]) -> Iterator[str]:
-    areas, names = np.array([zone.area for zone in zones]), [zone.name for zone in zones]
-    return _collection(_features(areas, names, [{}] * len(zones)), {})
+    return collection_text(features, about)
 
 
 def stored_edge(about: Any, settings: SiteSettings) -> shapely.Polygon:
@@ -58,7 +52,7 @@ def stored_edge(about: Any, settings: SiteSettings) -> shapely.Polygon:
     return edge
 
 
-def _features(
+def feature_texts(
     shapes: Geometries, names: Iterable[str], tags: Iterable[_Properties]
 ) -> Iterator[str]:
     # GEOS writes each number with as many digits as it needs to be read back exactly.
@@ -68,7 +62,7 @@ def _features(
         yield f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}'
 
 
-def _collection(features: Iterable[str], about: _Properties) -> Iterator[str]:
+def collection_text(features: Iterable[str], about: _Properties) -> Iterator[str]:
     yield f'{{"type": "FeatureCollection", "uavsim": {json.dumps(about)}, "features": ['
     for index, feature in enumerate(features):
         yield f"{',' if index else ''}\n{feature}"

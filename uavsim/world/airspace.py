@@ -6,7 +6,8 @@ import numpy as np
 
 from uavsim.errors import InputError
 from uavsim.fleet.settings import FleetSettings
-from uavsim.site.site import Site, Zone
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
 from uavsim.units import Floats
 
 if TYPE_CHECKING:
@@ -27,9 +28,11 @@ def airspace_over(
     """None where there is nothing to keep away from."""
     if site is None and not zones:
         return None
-    from uavsim.site.airspace import Airspace, Limits
+    from uavsim.site.airspace import Airspace, AltitudeLimits
 
-    return Airspace(site, zones, Limits(*(getattr(fleet, key) for key in Limits._fields)))
+    return Airspace(
+        site, zones, AltitudeLimits(*(getattr(fleet, key) for key in AltitudeLimits._fields))
+    )
 
 
 def usable_depots_m(

@@ -20,13 +20,14 @@ from uavsim.scenario.files import settings_of, validated
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.schedule import Schedule
 from uavsim.settings import Place
-from uavsim.site.site import Site, Zone
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
 from uavsim.units import Floats, Ints
 from uavsim.world.airspace import Stands, airspace_over, usable_depots_m
 from uavsim.world.notes.ranges import range_notes
 from uavsim.world.notes.sight import sight_notes
 from uavsim.world.notes.unused import unused_notes
-from uavsim.world.site import Extent, in_degrees, load_site, load_zones, site_near
+from uavsim.world.site import Extent, in_degrees, load_site, site_near
 from uavsim.world.stations import (
     Masts,
     check_count,
@@ -38,6 +39,7 @@ from uavsim.world.stations import (
     spelt_out,
 )
 from uavsim.world.venues import crowds_on_map, walker_on
+from uavsim.world.zones import load_zones
 
 if TYPE_CHECKING:
     from uavsim.site.airspace import Airspace

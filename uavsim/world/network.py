@@ -41,7 +41,7 @@ def _cached_while_alive(build: Callable[[Scenario], _Built]) -> Callable[[Scenar
 _site_and_zones = _cached_while_alive(site_and_zones)
 
 
-def network_of(scenario: Scenario, site: Site | None) -> Network:
+def build_network(scenario: Scenario, site: Site | None) -> Network:
     """Before any event, for a scenario whose masts are spelt out."""
     return Network.of(scenario, scenario.ground_stations, places_m(scenario.ground_stations), site)
 
@@ -53,7 +53,7 @@ def _ground(scenario: Scenario) -> _Ground:
     check_count(len(scenario.ground_stations))
     renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
     site = _site_and_zones(scenario)[0] if scenario.radio.line_of_sight == "site" else None
-    return _Ground(network_of(scenario, site), Schedule.of(scenario))
+    return _Ground(build_network(scenario, site), Schedule.of(scenario))
 
 
 @_cached_while_alive
@@ -62,10 +62,10 @@ def airspace_for(scenario: Scenario) -> "Airspace | None":
 
 
 def network_at(scenario: Scenario, time_s: float | None = None) -> Network:
-    return as_at(*_ground(scenario), time_s)
+    return network_under(*_ground(scenario), time_s)
 
 
-def as_at(network: Network, schedule: Schedule, time_s: float | None) -> Network:
+def network_under(network: Network, schedule: Schedule, time_s: float | None) -> Network:
     """At a given time, stations that have failed are down, and the demand is that of the time."""
     now = schedule.at(time_s)
     if now.demand.model == "flows":

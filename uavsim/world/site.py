@@ -1,8 +1,8 @@
-"""A scenario's site and zones, on its map. Shapely is loaded only if it has either."""
+"""A scenario's site, on its map. Shapely is loaded only if it has one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPECHECK_THE_MAPING
 
 import numpy as np
 
@@ -10,17 +10,17 @@ from uavsim.errors import InputError
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
 from uavsim.settings import Place
-from uavsim.site.settings import SiteSettings, ZoneSettings
-from uavsim.site.site import Site, Zone
+from uavsim.site.settings import SiteSettings
+from uavsim.site.site import Site
+from uavsim.site.zones import ZoneSettings
 from uavsim.units import Floats
 from uavsim.world.stations import places_m
 
-if TYPE_CHECKING:
-    from shapely import Geometry, Polygon
+if TYPECHECK_THE_MAPING:
+    from shapely import Polygon
 
-_ZONES_NEAR_M = 10_000.0  # further than a site, since a depot may have to leave a wide zone
 _OUTLIER_M = 1_000.0
-_CHECK = "check the map, the order of lat and lon, and the origin"
+CHECK_THE_MAP = "check the map, the order of lat and lon, and the origin"
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ def load_site(settings: SiteSettings | None, frame: MapFrame, notes: list[str]) 
     notes += [f"{settings.path.name}: {note}" for note in found.notes]
     edge = None if found.stored is None else stored_edge(found.stored, settings)
     if settings.bounds is not None:
-        edge = _outline(settings.bounds, frame, "site.bounds")
+        edge = outline_of(settings.bounds, frame, "site.bounds")
     return site_of(found, settings.default_height_m, edge)
 
 
@@ -89,63 +89,12 @@ def site_near(site: Site, settings: SiteSettings, extent: Extent, notes: list[st
         apart_m = shapely.distance(hull(extent.people_m, 1.0), site.buildings).min()
         if apart_m > NEAR_M:
             nearest = f"the nearest is {apart_m / 1000:,.1f} km away"
-            own.append(f"There are no buildings near the event: {nearest}; {_CHECK}.")
+            own.append(f"There are no buildings near the event: {nearest}; {CHECK_THE_MAP}.")
     notes += [f"{settings.path.name}: {note}" for note in own]
     return kept
 
 
-def load_zones(
-    scenario: Scenario, frame: MapFrame, notes: list[str], extent: Extent | None = None
-) -> tuple[Zone, ...]:
-    """Of a file's zones, which may be a whole country's, only those near `extent` are kept."""
-    zones: list[Zone] = []
-    for index, entry in enumerate(scenario.zones):
-        from uavsim.geometry.polygons import grown
-
-        if entry.path is None:
-            areas = [("", _drawn_area(entry, frame, f"zones.{index}"))]
-        else:
-            areas = _file_areas(entry, frame, scenario.fleet.max_altitude_m, notes)
-        own = [
-            Zone(entry.name or name or f"Zone {index}", area, grown(area, entry.margin_m), index)
-            for name, area in areas
-        ]
-        if entry.path is not None and extent is not None and len(extent.people_m):
-            reach = extent.reach(_ZONES_NEAR_M)
-            own = [zone for zone in own if reach.intersects(zone.closed)]
-            if len(own) < len(areas):
-                advice = "" if own else f"; {_CHECK}"
-                notes.append(
-                    f"{entry.path.name}: Kept the {len(own):,} of {len(areas):,} zones that are "
-                    f"within {_ZONES_NEAR_M / 1000:g} km of the event{advice}."
-                )
-        zones += own
-    return tuple(zones)
-
-
-def _drawn_area(entry: ZoneSettings, frame: MapFrame, key: str) -> "Geometry":
-    from shapely import Point
-
-    from uavsim.geometry.polygons import grown
-
-    if entry.outline is not None:
-        return _outline(entry.outline, frame, f"{key}.outline")
-    assert entry.radius_m is not None
-    return grown(Point(places_m([entry], frame)[0]), entry.radius_m)
-
-
-def _file_areas(
-    entry: ZoneSettings, frame: MapFrame, ceiling_m: float, notes: list[str]
-) -> list[tuple[str, "Geometry"]]:
-    from uavsim.formats.sites.zones import read_zones
-
-    assert entry.path is not None
-    found = read_zones(entry.path, frame, entry.unit, ceiling_m)
-    notes += [f"{entry.path.name}: {note}" for note in found.notes]
-    return list(zip(found.names, found.areas, strict=True))
-
-
-def _outline(places: Sequence[Place], frame: MapFrame, key: str) -> "Polygon":
+def outline_of(places: Sequence[Place], frame: MapFrame, key: str) -> "Polygon":
     from shapely import Polygon
 
     xy_m = places_m(places, frame)

@@ -11,7 +11,7 @@ from uavsim.formats.races.durations import clock_seconds
 from uavsim.formats.reading import quoted
 from uavsim.formats.tables.columns.mats import Mat, same_mat
 from uavsim.formats.tables.headings import SECONDS_PER
-from uavsim.formats.tables.table import Cells, Table
+from uavsim.formats.tables.table import ParsedColumns, Table
 from uavsim.formats.tables.values.numbers import CellError, Texts, is_number, parse_numbers
 from uavsim.units import Floats
 
@@ -26,7 +26,7 @@ def clock_columns(table: Table) -> list[int]:
 
 
 def add_worded_mats(
-    columns: dict[Mat, Floats], table: Table, cells: Cells, mats: list[Mat]
+    columns: dict[Mat, Floats], table: Table, cells: ParsedColumns, mats: list[Mat]
 ) -> None:
     """Columns such as "5 km Czas" are splits if their values are, and not a pace or a place."""
 
@@ -46,7 +46,7 @@ def add_worded_mats(
     table.reading.count(len(unused), "column", note)
 
 
-def _times(family: list[Mat], cells: Cells) -> dict[Mat, Floats]:
+def _times(family: list[Mat], cells: ParsedColumns) -> dict[Mat, Floats]:
     """Of columns that are named alike, those whose values would mean a possible speed."""
     found: dict[Mat, Floats] = {}
     for mat in family:
@@ -84,7 +84,7 @@ def _grow_with_distance(columns: dict[Mat, Floats]) -> bool:
 
 
 def add_unnamed_finish(
-    columns: dict[Mat, Floats], table: Table, cells: Cells, others: list[int]
+    columns: dict[Mat, Floats], table: Table, cells: ParsedColumns, others: list[int]
 ) -> None:
     """The finish is the column that follows each runner's last split, in proportion to it."""
     last = max(columns, key=lambda mat: mat.distance_m)

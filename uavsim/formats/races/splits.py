@@ -14,7 +14,7 @@ from uavsim.formats.source import only_file
 from uavsim.formats.tables.columns.mats import Mat, find_mats, find_splits, same_mat
 from uavsim.formats.tables.layout import likely_header
 from uavsim.formats.tables.opening import open_table
-from uavsim.formats.tables.table import Cells, Table
+from uavsim.formats.tables.table import ParsedColumns, Table
 from uavsim.formats.tracks import identify
 from uavsim.formats.types import Splits
 from uavsim.units import Floats
@@ -58,7 +58,7 @@ def _no_mats(lines: list[str]) -> str:
     )
 
 
-def _named_times(table: Table, cells: Cells, mats: list[Mat]) -> dict[Mat, Floats]:
+def _named_times(table: Table, cells: ParsedColumns, mats: list[Mat]) -> dict[Mat, Floats]:
     """The times of the columns whose whole names are understood, one for each distance."""
     chosen: list[Mat] = []
     for mat in mats:

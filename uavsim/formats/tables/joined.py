@@ -10,7 +10,7 @@ import pandas as pd
 
 from uavsim import limits
 from uavsim.formats.reading import Reading, quoted
-from uavsim.formats.tables.table import Cells, Kind, Labels, Table
+from uavsim.formats.tables.table import Kind, Labels, ParsedColumns, Table
 
 _SAMPLE_ROWS = 1000
 
@@ -33,7 +33,7 @@ class JoinedTable(Table):
     def has_everywhere(self, column: int) -> bool:
         return all(columns[column] is not None for columns in self._matches)
 
-    def read(self, kinds: Mapping[int, Kind]) -> Cells:
+    def read(self, kinds: Mapping[int, Kind]) -> ParsedColumns:
         parts: dict[int, list[Any]] = {column: [] for column in kinds}
         filled, rows = [], 0
         for table, columns in zip(self._tables.values(), self._matches, strict=True):
@@ -48,7 +48,7 @@ class JoinedTable(Table):
         self._starts = np.cumsum([0, *sizes])
         files = Labels(list(self._tables), np.repeat(np.arange(len(sizes)), sizes))
         joined = {column: _joined(part) for column, part in parts.items()}
-        return Cells(joined, np.concatenate(filled), files)
+        return ParsedColumns(joined, np.concatenate(filled), files)
 
     def line_of(self, row: int) -> str:
         at = int(np.searchsorted(self._starts, row, side="right")) - 1

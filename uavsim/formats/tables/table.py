@@ -36,7 +36,7 @@ class Labels:
 
 
 @dataclass(frozen=True)
-class Cells:
+class ParsedColumns:
     """Parsed columns by index, and which rows are not blank lines."""
 
     columns: dict[int, Any]
@@ -52,7 +52,7 @@ class Table:
         self.size = len(data)
         self._body = Body(data, layout, reading)
 
-    def read(self, kinds: Mapping[int, Kind]) -> Cells:
+    def read(self, kinds: Mapping[int, Kind]) -> ParsedColumns:
         """Parse some columns. Row i of each is the same line, blank lines included."""
         numeric = [column for column, kind in kinds.items() if kind in ("number", "degrees")]
         sampled = (cell for column in numeric for cell in self.layout.cells(column))
@@ -68,7 +68,7 @@ class Table:
                 columns[column] = _labels(columns[column])
             elif column in numeric and columns[column].dtype == object:
                 columns[column] = self._convert(columns[column], column, kind, decimal)
-        return Cells(columns, filled)
+        return ParsedColumns(columns, filled)
 
     def has_everywhere(self, column: int) -> bool:
         """A table of several files may have a column in only some of them."""

@@ -10,7 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from uavsim.report.drawing import style
-from uavsim.site.site import Site, Zone
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
 from uavsim.units import Floats
 
 # All are pale, so that people and UAVs stand out.

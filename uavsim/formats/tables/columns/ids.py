@@ -10,7 +10,7 @@ import pandas as pd
 from uavsim import limits
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.tables.headings import with_role, with_word
-from uavsim.formats.tables.table import Cells, Kind, Labels, Table
+from uavsim.formats.tables.table import Kind, Labels, ParsedColumns, Table
 from uavsim.formats.tables.values.numbers import is_number
 from uavsim.units import Bools, Floats, Ints
 
@@ -51,7 +51,7 @@ def id_candidates(table: Table) -> list[int]:
     return [one.index for one in named]
 
 
-def choose_people(table: Table, cells: Cells, candidates: list[int]) -> People | None:
+def choose_people(table: Table, cells: ParsedColumns, candidates: list[int]) -> People | None:
     """The people of a table of tracks, or None if no column tells them apart."""
     reading, names = table.reading, table.layout.names
     found = {at: people_of(cells.columns[at], reading) for at in candidates}
@@ -151,7 +151,7 @@ def check_people_are_apart(table: Table, rows: Rows, columns: list[int]) -> None
         )
 
 
-def _named_people(table: Table, cells: Cells) -> dict[int, People]:
+def _named_people(table: Table, cells: ParsedColumns) -> dict[int, People]:
     """The columns of names that tell people apart."""
     labels: dict[int, Kind] = {
         one.index: "label" for one in with_role(table.layout.headings, "name")
@@ -161,7 +161,7 @@ def _named_people(table: Table, cells: Cells) -> dict[int, People]:
     return {at: people for at, people in found.items() if _names_people(people, cells.filled)}
 
 
-def _numbers_rows(people: People, cells: Cells) -> bool:
+def _numbers_rows(people: People, cells: ParsedColumns) -> bool:
     """Whether no id comes twice in a file, but for the odd row that was logged twice."""
     named = people.person >= 0
     if cells.files is None:

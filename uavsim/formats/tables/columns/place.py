@@ -7,7 +7,7 @@ import numpy as np
 from uavsim.formats.positions import Positions, check_positions
 from uavsim.formats.reading import quoted
 from uavsim.formats.tables.headings import LOOSE_RANK, Heading, position_headings, with_role
-from uavsim.formats.tables.table import Cells, Kind, Table
+from uavsim.formats.tables.table import Kind, ParsedColumns, Table
 from uavsim.units import Floats
 
 
@@ -45,7 +45,7 @@ class PlaceColumns:
         letters: dict[int, Kind] = dict.fromkeys(self.hemispheres.values(), "text")
         return {self.x.index: kind, self.y.index: kind, **letters}
 
-    def positions(self, cells: Cells) -> Positions:
+    def positions(self, cells: ParsedColumns) -> Positions:
         reading = self.table.reading
         x, y = cells.columns[self.x.index], cells.columns[self.y.index]
         if self.x.role == "lon":
@@ -55,7 +55,7 @@ class PlaceColumns:
         return check_positions(x, y, unit, reading, self.table.line_of)
 
     def _degrees(
-        self, values: Floats, heading: Heading, cells: Cells, role: str, negative: str
+        self, values: Floats, heading: Heading, cells: ParsedColumns, role: str, negative: str
     ) -> Floats:
         if heading.unit == "e7":
             values = values / 1e7

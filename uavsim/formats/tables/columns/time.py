@@ -8,7 +8,7 @@ import numpy as np
 from uavsim.formats.reading import quoted
 from uavsim.formats.tables.columns.content import COMPACT_STAMP, unnamed_moments
 from uavsim.formats.tables.headings import LOOSE_RANK, Heading, with_role
-from uavsim.formats.tables.table import Cells, Kind, Table
+from uavsim.formats.tables.table import Kind, ParsedColumns, Table
 from uavsim.formats.tables.values import times
 from uavsim.formats.tables.values.numbers import is_blank, is_number
 from uavsim.formats.tables.values.timestamps import Timestamps, parse_timestamps
@@ -47,7 +47,7 @@ class TimeColumns:
         date: dict[int, Kind] = {self.date.index: "text"} if self.date else {}
         return {self.time.index: "number" if self._is_numeric() else "text", **date}
 
-    def seconds(self, cells: Cells, person: Ints) -> Floats:
+    def seconds(self, cells: ParsedColumns, person: Ints) -> Floats:
         reading = self.table.reading
         named = with_role(self.table.layout.headings, "time")
         unnamed = unnamed_moments(self.table.layout).values()
@@ -75,7 +75,7 @@ class TimeColumns:
             )
         return time_s
 
-    def _from_text(self, cells: Cells, person: Ints) -> Floats:
+    def _from_text(self, cells: ParsedColumns, person: Ints) -> Floats:
         reading, column = self.table.reading, self.time.index
         with self.table.locating_errors(column):
             stamps = parse_timestamps(cells.columns[column])
@@ -92,7 +92,7 @@ class TimeColumns:
                 return times.from_dates(stamps, texts, reading)
             return times.from_clocks(stamps, texts, person, reading)
 
-    def _dates_count(self, cells: Cells, clocks: Timestamps, person: Ints) -> bool:
+    def _dates_count(self, cells: ParsedColumns, clocks: Timestamps, person: Ints) -> bool:
         """One date counts only if it is on every row, and is a date rather than "Saturday"."""
         assert self.date is not None
         timed = ~np.isnan(clocks.clock_s)
@@ -126,5 +126,5 @@ def _in_words(table: Table, heading: Heading) -> bool:
     return sum(not any(map(str.isdigit, cell)) for cell in cells) > 0.9 * len(cells)
 
 
-def _spans_dates(cells: Cells, date: Heading) -> bool:
+def _spans_dates(cells: ParsedColumns, date: Heading) -> bool:
     return len(set(cells.columns[date.index]) - {"", date.name}) > 1

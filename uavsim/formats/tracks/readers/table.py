@@ -9,7 +9,7 @@ from uavsim.formats.tables.columns import ids
 from uavsim.formats.tables.columns.motion import possible_times
 from uavsim.formats.tables.columns.place import PlaceColumns
 from uavsim.formats.tables.columns.time import TimeColumns
-from uavsim.formats.tables.table import Cells, Kind, Table
+from uavsim.formats.tables.table import Kind, ParsedColumns, Table
 from uavsim.formats.tracks.fixes import Fixes, place_fixes, usable_rows
 from uavsim.units import Bools, Floats, Ints
 
@@ -52,7 +52,7 @@ def table_fixes(table: Table, when: TimeColumns | None) -> Fixes:
     return fixes
 
 
-def _files_of(cells: Cells) -> Ints:
+def _files_of(cells: ParsedColumns) -> Ints:
     return cells.files.codes if cells.files else np.zeros(len(cells.filled), np.int64)
 
 

@@ -1,0 +1,45 @@
+"""No-fly zones: the `[[zones]]` settings, and a zone in metres. This does not load Shapely."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from uavsim.settings import InputPath, Metres, Place
+from uavsim.site.settings import Outline
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon, Polygon
+
+
+class ZoneSettings(Place):
+    """Where no UAV may be: an outline, a circle round a place, or every zone in a file."""
+
+    name: str | None = None
+    outline: Outline | None = None
+    radius_m: Annotated[Metres, Field(gt=0)] | None = None
+    path: InputPath | None = None
+    unit: Literal["degrees", "m"] | None = None
+    margin_m: Metres = 0.0
+
+    def _ways_given(self) -> dict[str, bool]:
+        shapes = {"outline": self.outline is not None, "path": self.path is not None}
+        return shapes | super()._ways_given()
+
+    @model_validator(mode="after")
+    def _keys_fit(self) -> Self:
+        if (self.radius_m is None) == (self.outline is None and self.path is None):
+            raise ValueError("radius_m and one place go together, and make a circle")
+        if self.unit is not None and self.path is None:
+            raise ValueError("unit says how to read a file, so it needs path")
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """No UAV may be above `closed`, which is `area` with its margin."""
+
+    name: str
+    area: "Polygon | MultiPolygon"
+    closed: "Polygon | MultiPolygon"
+    entry: int = 0  # which of the scenario's `zones` it is from
