@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPECHECK_THE_MAPING
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from uavsim.site.zones import ZoneSettings
 from uavsim.units import Floats
 from uavsim.world.stations import places_m
 
-if TYPECHECK_THE_MAPING:
+if TYPE_CHECKING:
     from shapely import Polygon
 
 _OUTLIER_M = 1_000.0
