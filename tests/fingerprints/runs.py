@@ -2,21 +2,24 @@
 
 To record from a release, put its package first on the path:
 
-    PYTHONPATH=path/to/release:. python -P tests/fingerprints/runs.py
+    PYTHONPATH=path/to/release:. python -P tests/fingerprints/runs.py COMMIT
 """
 
 import json
+import sys
 import tempfile
 import zlib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import uavsim
-from tests.helpers import small_concert, tracked
+from tests.helpers import bare, small_concert, tracked
+from tests.site.towns import random_blocks, write_site
 
-RECORDED = Path(__file__).with_name("c3ab2c3.json")
 TABLES = ("timeseries", "placements", "uavs", "users", "replay", "course_service")
+TABLES += ("stations", "routes", "events")
 
 
 def still(**overrides):
@@ -48,7 +51,7 @@ def walkers(folder):
 
 
 FAILURES = [{"time_s": 200, "uav": 0}, {"time_s": 400, "ground_station": 0, "duration_s": 100}]
-RUNS = {
+FIRST_RUNS = {
     "hotspots": lambda _: still(),
     "beam, channels, uma": lambda _: still(
         radio={"antenna": "beam", "channels": 3, "ground_model": "uma", "rate_model": "lte"}
@@ -77,6 +80,98 @@ RUNS = {
 }
 
 
+def busy(**overrides):
+    """The small concert under the realistic profile, with more demand than its mast can carry."""
+    own = {"profile": "realistic", "radio": {}, "demand": {"down_mbps": 3, "up_mbps": 0.4}}
+    return small_concert(**own | {"sample_interval_s": 15, "fleet__size": 8} | overrides)
+
+
+def town(folder, **overrides):
+    rng = np.random.default_rng(5)
+    blocks = random_blocks(rng, 40, side_m=800)
+    return busy(site=write_site(folder, blocks, rng.uniform(8, 70, len(blocks))), **overrides)
+
+
+MASTS = [
+    {"x_m": 600, "y_m": 600, "sectors_deg": [200, 270], "tilt_deg": 9, "height_m": 30},
+    {"x_m": 100, "y_m": 700, "sectors_deg": [], "power_dbm": 37},
+    {"x_m": 500, "y_m": 50},
+]
+ZONES = [
+    {"outline": [[300, 450], [420, 450], [420, 560], [300, 560]], "margin_m": 15},
+    {"x_m": 550, "y_m": 350, "radius_m": 50},
+]
+EVENTS = [
+    {"time_s": 100, "kind": "arrive", "people": 60, "at": [100, 100], "to": [250, 250]},
+    {"time_s": 200, "kind": "gather", "to": [450, 450], "share": 0.4, "stay_s": 100},
+    {"time_s": 250, "kind": "set", "key": "controller.interval_s", "value": 40},
+    {"time_s": 310, "kind": "decide"},
+    {"time_s": 350, "kind": "fail", "uav": 1},
+    {"time_s": 380, "kind": "fail", "ground_station": 0, "duration_s": 50},
+    {"time_s": 450, "kind": "leave", "share": 0.7},
+]
+RAMP = [{"time_s": 0, "factor": 0.2}, {"time_s": 400, "factor": 1.3}]
+SECOND_RUNS = {
+    "realistic": lambda _: busy(),
+    "own masts, shared band, channels": lambda _: busy(
+        ground_stations=MASTS,
+        radio={"shared_band": True, "channels": 2, "ground_capacity_mbps": 150},
+        demand__profile=RAMP,
+    ),
+    "realistic, umi, relays": lambda _: busy(
+        radio={"ground_model": "umi", "line_of_sight": "mean"},
+        backhaul={"max_hops": 3, "snr_threshold_db": 52},
+        controller__placer="kmeans",
+    ),
+    "random links, full buffers": lambda _: small_concert(
+        radio={"line_of_sight": "random", "shadowing": True, "min_rate_mbps": 6}
+    ),
+    "site": town,
+    "site, zones, batteries": lambda folder: town(
+        folder, zones=ZONES, fleet={"size": 8, "battery_wh": 25, "swap_s": 40}
+    ),
+    "zones": lambda _: small_concert(zones=ZONES),
+    "zones, beam": lambda _: small_concert(zones=ZONES, radio__antenna="beam"),
+    "events": lambda _: small_concert(events=EVENTS),
+    "realistic events": lambda _: busy(events=EVENTS, ground_stations=MASTS),
+    "festival": lambda _: uavsim.load_scenario(
+        "festival",
+        {"duration_s": 900, "sample_interval_s": 30, "controller.placer": "ddp", "fleet.size": 6}
+        | {"demand.down_mbps": 1, "demand.up_mbps": 0.2},
+    ),
+}
+
+
+def sizing(folder):
+    """The answer, and every run that it took."""
+    crowd = {"kind": "hotspots", "people": 60, "uniform_share": 0, "spread_m": 15}
+    scenario = bare(duration_s=120, sample_interval_s=20, crowds=[crowd], radio__min_rate_mbps=7)
+    answer = uavsim.size(scenario, target=0.6, seeds=3, max_fleet_size=8, jobs=1, out=folder)
+    keys = ("fleet_size", "planning_share", "satisfied_share", "satisfied_share_low", "runs")
+    return {
+        "answer": pd.DataFrame([{key: answer[key] for key in keys}]),
+        "runs": pd.read_csv(folder / "runs.csv").fillna({"stress": ""}),
+    }
+
+
+def _tables_of(scenario_in):
+    def tables(folder):
+        result = uavsim.simulate(scenario_in(folder))
+        return {table: getattr(result, table, None) for table in TABLES}
+
+    return tables
+
+
+RELEASES = {
+    "c3ab2c3": {name: _tables_of(run) for name, run in FIRST_RUNS.items()},
+    "9d57eb4": {name: _tables_of(run) for name, run in SECOND_RUNS.items()} | {"sizing": sizing},
+}
+
+
+def recorded(release):
+    return Path(__file__).with_name(f"{release}.json")
+
+
 def digest(column):
     """The count, the sum, and a sum that notices the order. Text counts by its checksum."""
     if column.dtype.kind not in "biuf":
@@ -87,19 +182,20 @@ def digest(column):
     return [int(finite.sum()), float(values[finite].sum()), float(values[finite] @ weights)]
 
 
-def fingerprint(name, folder):
-    result = uavsim.simulate(RUNS[name](folder))
-    tables = {table: getattr(result, table) for table in TABLES}
+def fingerprint(release, name, folder):
     return {
         f"{table}.{column}": digest(rows[column])
-        for table, rows in tables.items()
+        for table, rows in RELEASES[release][name](folder).items()
         if rows is not None
         for column in rows
     }
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        lines = [f"{json.dumps(n)}: {json.dumps(fingerprint(n, Path(scratch)))}" for n in RUNS]
-    RECORDED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    release, lines = sys.argv[1], []
+    for name in RELEASES[release]:
+        with tempfile.TemporaryDirectory() as scratch:
+            digests = fingerprint(release, name, Path(scratch))
+        lines.append(f"{json.dumps(name)}: {json.dumps(digests)}")
+    recorded(release).write_text("{\n" + ",\n".join(lines) + "\n}\n")
     print("recorded from", Path(uavsim.__file__).parent)
