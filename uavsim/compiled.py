@@ -11,10 +11,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _IMPORT = re.compile(r"^(?:from|import) (uavsim[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+_KERNEL = {"error_model": "numpy", "_nrt": False}
+_INLINED = _KERNEL | {"forceinline": True, "fastmath": {"contract", "reassoc"}}
 
 
 def compiled(function: _Function) -> _Function:
@@ -32,13 +34,26 @@ def compiled(function: _Function) -> _Function:
 
 def kernel(function: _Function) -> _Function:
     """Compile into its callers. It may not make or return arrays, so passing them costs nothing."""
-    return cast(_Function, register_jitable(error_model="numpy", _nrt=False)(function))
+    return cast(_Function, register_jitable(**_KERNEL)(function))
 
 
 def inlined(function: _Function) -> _Function:
     """A `kernel` for use inside vectorised loops. Its arithmetic may be fused and regrouped."""
-    options = {"forceinline": True, "fastmath": {"contract", "reassoc"}}
-    return cast(_Function, register_jitable(error_model="numpy", _nrt=False, **options)(function))
+    return cast(_Function, register_jitable(**_INLINED)(function))
+
+
+def compiled_form_of(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], None]:
+    """Have compiled code inline another function wherever it calls `plain`."""
+
+    def register(function: Callable[..., Any]) -> None:
+        overload(plain, jit_options=_INLINED, strict=False)(lambda *_: function)
+
+    return register
+
+
+def either_way(function: _Function) -> _Function:
+    """Plain Python when Python calls it, and compiled into any compiled function that does."""
+    return cast(_Function, register_jitable(error_model="numpy")(function))
 
 
 @cache

@@ -45,6 +45,16 @@ class Settings(BaseModel):
     )
 
 
+class Memo(dict[Any, Any]):
+    """Keeps what was built from some settings. It is no part of them, and is never copied."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Memo)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[()]]:
+        return type(self), ()
+
+
 class Event(Settings):
     """Something that happens in a run. One with a name is marked on the charts."""
 

@@ -8,8 +8,8 @@ import pytest
 
 import uavsim
 from tests.helpers import bare
+from uavsim.radio.gains.al_hourani import ENVIRONMENTS, AlHourani, best_elevation_deg
 from uavsim.radio.gains.ground import urban_losses_db
-from uavsim.radio.gains.propagation import best_elevation_deg, max_radius_m, path_loss_db
 from uavsim.radio.settings import RadioSettings
 
 EXAMPLE = json.loads(Path(__file__).with_name("worked_example.json").read_text())
@@ -32,30 +32,32 @@ def test_worked_example(case):
     [("suburban", 20.34), ("urban", 42.44), ("dense_urban", 54.62), ("high_rise", 75.52)],
 )
 def test_best_elevation_of_al_hourani(environment, degrees):
-    assert best_elevation_deg(environment) == pytest.approx(degrees, abs=0.01)
+    assert best_elevation_deg(ENVIRONMENTS[environment]) == pytest.approx(degrees, abs=0.01)
 
 
 def test_radius_of_al_hourani():
     radio = RadioSettings(max_path_loss_db=100)
     altitude_m = np.arange(1, 1000, 0.1)
-    radius_m = max_radius_m(altitude_m, radio)
+    radius_m = AlHourani(radio).max_radius_m(altitude_m)
     assert radius_m.max() == pytest.approx(707, abs=1)
     assert altitude_m[radius_m.argmax()] == pytest.approx(646.5, abs=1)
 
 
 def test_radius_at_the_papers_limit():
-    assert max_radius_m([20, 120, 400], RadioSettings()) == pytest.approx([1124, 1188, 1545], abs=1)
+    radius_m = AlHourani(RadioSettings()).max_radius_m([20, 120, 400])
+    assert radius_m == pytest.approx([1124, 1188, 1545], abs=1)
 
 
 @pytest.mark.parametrize("environment", ["suburban", "urban", "dense_urban", "high_rise"])
 def test_the_edge_of_the_widest_circle_is_at_the_limit(environment):
     radio, altitude_m = RadioSettings(environment=environment), np.array([20.0, 77, 400])
-    loss_db = path_loss_db(max_radius_m(altitude_m, radio), altitude_m, radio)
+    loss_db = AlHourani(radio).loss_db(AlHourani(radio).max_radius_m(altitude_m), altitude_m)
     assert loss_db == pytest.approx(119, abs=1e-4)
 
 
 def test_no_circle_where_even_overhead_is_too_far():
-    assert max_radius_m(400, RadioSettings(max_path_loss_db=80)) == pytest.approx(0, abs=1e-9)
+    radius_m = AlHourani(RadioSettings(max_path_loss_db=80)).max_radius_m(400)
+    assert radius_m == pytest.approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from tests.formats.samples import CASES
 from tests.helpers import bare
 from uavsim.cli.main import main
 from uavsim.world.build import build_world
-from uavsim.world.network import network_at
+from uavsim.world.still import StillWorld
 
 ROWS = "x,y\n900,0\n0,0\n901.5,0\n0,2\n903,0\n0,-2.1\n"
 
@@ -40,7 +40,8 @@ def test_a_failure_finds_the_mast_of_its_row(sites, row, mast):
     scenario = bare(ground_stations=[[50, 0], sites(), [70, 0]], failures=[failure])
     settled = build_world(scenario).scenario
     for each in (scenario, settled, build_world(settled).scenario):
-        assert np.flatnonzero(~network_at(each, 5).ground_up).tolist() == [mast]
+        network = StillWorld.of(each).network(np.empty((0, 2)), 5)
+        assert np.flatnonzero(~network.ground_up).tolist() == [mast]
 
 
 def test_the_saved_scenario_fails_the_same_mast(sites, tmp_path):

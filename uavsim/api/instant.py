@@ -10,7 +10,6 @@ from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells, as_positions
 from uavsim.radio.gains.every_link import Propagation, every_link
 from uavsim.radio.links import Links
-from uavsim.radio.network import Network
 from uavsim.results.placed import PlacedPlan
 from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
 from uavsim.scenario.model import Scenario
@@ -18,7 +17,7 @@ from uavsim.sim.events import crowds_after
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 from uavsim.world.build import build_world
-from uavsim.world.network import airspace_for, network_at
+from uavsim.world.still import StillWorld
 
 
 def users_at(scenario: ScenarioSource, time_s: float = 0.0) -> Floats:
@@ -46,7 +45,8 @@ def evaluate(
         serving = np.asarray(previous.serving if isinstance(previous, Links) else previous, int)
         if serving.shape != (len(users_xy_m),):
             raise InputError(f"previous has {serving.size} users, and users_xy_m {len(users_xy_m)}")
-    return _network(as_scenario(scenario), users_xy_m, time_s).score(users_xy_m, cells, serving)
+    network = StillWorld.of(as_scenario(scenario)).network(users_xy_m, time_s)
+    return network.score(users_xy_m, cells, serving)
 
 
 def place(
@@ -58,12 +58,11 @@ def place(
     """
     scenario = as_scenario(scenario)
     users_xy_m = as_positions(users_xy_m)
-    network = _network(scenario, users_xy_m, None)
-    problem = still_problem(users_xy_m, scenario, network)
+    problem = still_problem(users_xy_m, scenario)
     choose = find_placer(scenario.controller.placer if placer is None else placer)
     cells = checked_cells(choose(problem), problem) if len(problem.users_xy_m) else Cells()
     cells = problem.evaluate(cells).cells
-    links = network.score(users_xy_m, cells)
+    links = evaluate(users_xy_m, cells, scenario)
     met = meets(links, scenario.controller.target_share)
     return PlacedPlan(cells, links, met, users_xy_m.copy(), with_placer(scenario, placer))
 
@@ -76,21 +75,20 @@ def check_plan(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) ->
     """
     _require_cells(cells)
     users_xy_m, scenario = as_positions(users_xy_m), as_scenario(scenario)
-    network = _network(scenario, users_xy_m, None)
-    problem = still_problem(users_xy_m, scenario, network)
-    return check_constraints(problem, cells, network.score(users_xy_m, cells))
+    problem = still_problem(users_xy_m, scenario)
+    return check_constraints(problem, cells, evaluate(users_xy_m, cells, scenario))
 
 
 def propagate(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> Propagation:
     """The loss, the antenna's gain and the line of sight of each link that `evaluate` scores."""
     users_xy_m = as_positions(users_xy_m)
     _require_cells(cells)
-    return every_link(users_xy_m, cells, _network(as_scenario(scenario), users_xy_m, None).model)
+    network = StillWorld.of(as_scenario(scenario)).network(users_xy_m)
+    return every_link(users_xy_m, network.stations(cells), network.model)
 
 
-def still_problem(
-    users_xy_m: Floats, scenario: Scenario, network: Network | None = None
-) -> Problem:
+def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
+    world = StillWorld.of(scenario)
     return Problem(
         users_xy_m=users_xy_m.copy(),
         velocity_m_s=np.zeros_like(users_xy_m),
@@ -98,19 +96,11 @@ def still_problem(
         controller=scenario.controller,
         fleet=scenario.fleet,
         rng=stream(scenario.seed, Stream.PLACER),
-        _network=network or _network(scenario, users_xy_m, None),
-        _airspace=airspace_for(scenario),
+        _network=world.network(users_xy_m),
+        _airspace=world.airspace,
     )
 
 
 def _require_cells(cells: object) -> None:
     if not isinstance(cells, Cells):
         raise InputError(f"cells must be uavsim.Cells, not {type(cells).__name__}")
-
-
-def _network(scenario: Scenario, users_xy_m: Floats, time_s: float | None) -> Network:
-    stations = scenario.ground_stations
-    follows_people = not stations or any(station.within_m for station in stations)
-    if follows_people and not scenario.crowds and len(users_xy_m):
-        scenario = build_world(scenario, users_xy_m).scenario
-    return network_at(scenario, time_s)

@@ -14,13 +14,14 @@ import numpy as np
 import pandas as pd
 
 from uavsim.crowd.paths import Present
-from uavsim.placement.problem import Problem, bent
+from uavsim.placement.problem import Problem, in_allowed_air
 from uavsim.radio.cells import ALL_FIELDS, Cells, aims_m, changed
 from uavsim.radio.network import Network
 from uavsim.scenario.model import Scenario
+from uavsim.scenario.schedule import Schedule
 from uavsim.units import Bools, Floats, Ints
 from uavsim.world.build import World
-from uavsim.world.network import network_at
+from uavsim.world.network import build_network, network_under
 
 _SAMPLES = 60
 _MARGIN_QUANTILE = 0.95
@@ -53,6 +54,7 @@ class Vacancy(NamedTuple):
 class History(NamedTuple):
     world: World  # with what a script did among its events
     people_at: Callable[[float], Present]
+    network_at: Callable[[float], Network]
     timeseries: pd.DataFrame
     uavs: pd.DataFrame
     placements: pd.DataFrame
@@ -112,8 +114,8 @@ class Losses:
         for sample in samples:
             cells, (_, now_m) = self._history.plans[sample.decision], self._stayers_m(sample)
             wide = problem.cells_over(aims_m(cells), cells.radius_m + extra_m)
-            wide = bent(changed(wide, channel=cells.channel), problem)
-            network = network_at(self._scenario, sample.decided_s)
+            wide = in_allowed_air(changed(wide, channel=cells.channel), problem)
+            network = self._history.network_at(sample.decided_s)
             if len(now_m):
                 then_m = self._history.people_at(sample.decided_s).xy_m
                 narrow = _share(network, now_m, cells)
@@ -129,11 +131,13 @@ class Losses:
 
     def gain_from(self, other: Scenario) -> float:
         """What the same plans would gain in satisfied share under another scenario's radio."""
-        gains = []
+        gains, schedule = [], Schedule.of(other)
+        network = build_network(other, self._history.world.site)
         for sample, picks in self._picked(self._samples.users).items():
             xy_m = self._history.people_at(sample.time_s).xy_m
             cells = self._history.plans[sample.decision] if sample.has_plan else Cells()
-            ours, theirs = (network_at(one, sample.time_s) for one in (self._scenario, other))
+            ours = self._history.network_at(sample.time_s)
+            theirs = network_under(network, schedule, sample.time_s)
             gains += [_share(theirs, xy_m, cells) - _share(ours, xy_m, cells)] * picks
         return float(np.mean(gains))
 
@@ -159,7 +163,7 @@ class Losses:
         if not sample.has_plan:
             return {Cause.NO_PLAN: 1.0}
         people_at, cells = self._history.people_at, self._history.plans[sample.decision]
-        then, now = (network_at(self._scenario, t) for t in (sample.decided_s, sample.time_s))
+        then, now = map(self._history.network_at, (sample.decided_s, sample.time_s))
         xy_m, uavs = people_at(sample.time_s).xy_m, self._history.uavs
         uavs = uavs[uavs.time_s == sample.time_s]
         lost, vacant = self._vacant(sample, uavs[uavs.state == "hovering"])

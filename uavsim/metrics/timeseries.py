@@ -7,7 +7,7 @@ import numpy as np
 from uavsim.fleet.status import State
 from uavsim.metrics.sample import Sample
 from uavsim.radio.cells import NOBODY, Users, records_of
-from uavsim.radio.gains.air import circles_over
+from uavsim.radio.gains.antennas import circles_over
 from uavsim.radio.links import CAUSES, directions
 from uavsim.results.schema import Row, row
 from uavsim.units import Floats

@@ -5,12 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from uavsim.placement.problem import Problem, airspace_of
+from uavsim.placement.problem import Problem, airspace_of, network_of
 from uavsim.radio.cells import NOBODY, Cells, aims_m, hover_points_m
-from uavsim.radio.gains.propagation import max_radius_m
-from uavsim.radio.links import Direction, Links, directions
-from uavsim.radio.settings import RadioSettings
-from uavsim.units import Bools, Floats
+from uavsim.radio.links import Direction, Links, directions, stations_of
+from uavsim.units import Bools, Floats, Records
 
 _SLACK = 1e-6  # in metres or Mbit/s: a plan that sits on a limit is within it
 _Source = Literal["P1", "uavsim"]
@@ -31,12 +29,12 @@ def check_constraints(problem: Problem, cells: Cells, links: Links) -> list[Cons
     """P1's constraints in the paper's order, its bound on the number of UAVs, and ours."""
     radio, fleet, ways = problem.radio, problem.fleet, [way for way in directions(links) if way]
     # Each direction has the whole of a capacity, so the busier one counts.
-    masts_mbps = np.max(
-        [np.bincount(links.mast, way.loads.offered_mbps[: len(links.mast)]) for way in ways], 0
-    )
-    hops_mbps = np.max([_loads_mbps(links, way.loads.offered_mbps) for way in ways], axis=0)
+    stations = stations_of(links)
+    asked_mbps = np.max([_asked_mbps(stations, way.loads.offered_mbps) for way in ways], axis=0)
+    masts_mbps = asked_mbps[stations["wired"] & (stations["sector"] == 0)]
+    hops_mbps = asked_mbps[~stations["wired"]]
     return [
-        _radius(cells, radio),
+        _radius(cells, network_of(problem).air.max_radius_m(cells.altitude_m)),
         _altitude(cells.altitude_m, fleet.min_altitude_m, fleet.max_altitude_m),
         _min_rate(links, ways),
         _ground_capacity(masts_mbps, radio.ground_capacity_mbps),
@@ -58,9 +56,9 @@ def _limit(name: str, excess: Floats, details: list[str]) -> Constraint:
     return _row(name, excess > _SLACK, details[excess.argmax()] if details else "no UAVs")
 
 
-def _radius(cells: Cells, radio: RadioSettings) -> Constraint:
+def _radius(cells: Cells, reach_m: Floats) -> Constraint:
     """An aimed circle's far edge must be within reach."""
-    limit_m = max_radius_m(cells.altitude_m, radio) - np.hypot(*(aims_m(cells) - cells.xy_m).T)
+    limit_m = reach_m - np.hypot(*(aims_m(cells) - cells.xy_m).T)
     details = [
         f"uav-{j} covers {radius_m:,.1f} m; its altitude allows {limit_m[j]:,.1f}"
         for j, radius_m in enumerate(cells.radius_m)
@@ -106,15 +104,16 @@ def _backhaul(links: Links, load_mbps: Floats) -> Constraint:
     return _limit("backhaul", np.where(silent, np.inf, load_mbps - links.backhaul_mbps), details)
 
 
-def _loads_mbps(links: Links, offers_mbps: Floats) -> Floats:
-    """What each UAV's link is asked to carry: its own users, and all who relay through it."""
-    load_mbps, masts = np.zeros(len(links.feeder)), links.mast[-1] + 1
-    for cell, offered_mbps in enumerate(offers_mbps[len(links.mast) :]):
-        hop = cell
-        while hop >= 0:
-            load_mbps[hop] += offered_mbps
-            hop = links.feeder[hop] - masts
-    return load_mbps
+def _asked_mbps(stations: Records, offered_mbps: Floats) -> Floats:
+    """What each backhaul is asked to carry: its platform's users, and all who relay through it."""
+    asked_mbps = np.zeros(len(stations))
+    for row, station in enumerate(stations):
+        hop = row - station["sector"]
+        asked_mbps[hop] += offered_mbps[row]
+        while stations[hop]["hops"] > 1:
+            hop = stations[hop]["feeder"]
+            asked_mbps[hop] += offered_mbps[row]
+    return asked_mbps
 
 
 def _association(links: Links, threshold_db: float) -> Constraint:

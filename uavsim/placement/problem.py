@@ -12,7 +12,6 @@ from uavsim.fleet.settings import FleetSettings
 from uavsim.placement.channels import with_channels
 from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.cells import Cells, changed, hover_points_m
-from uavsim.radio.gains.propagation import best_slope, max_radius_m
 from uavsim.radio.links import Links
 from uavsim.radio.network import Network
 from uavsim.radio.settings import RadioSettings
@@ -59,14 +58,14 @@ class Problem:
     def cells_over(self, centres_xy_m: ArrayLike, radius_m: ArrayLike) -> Cells:
         """Cells for circles: at the best elevation, within the altitude and path loss limits."""
         x_m, y_m = np.reshape(centres_xy_m, (-1, 2)).T
-        best_m = np.multiply(radius_m, best_slope(self.radio.environment))
+        best_m = self._network.air.best_altitude_m(radius_m)
         altitude_m = np.clip(best_m, self.fleet.min_altitude_m, self.fleet.max_altitude_m)
-        radius_m = np.minimum(radius_m, max_radius_m(altitude_m, self.radio))
+        radius_m = np.minimum(radius_m, self._network.air.max_radius_m(altitude_m))
         return Cells(x_m, y_m, altitude_m, radius_m)
 
     def evaluate(self, cells: Cells) -> "Plan":
         """Score cells as they would be flown: in allowed air, and coloured if they need it."""
-        cells = with_channels(bent(cells, self), self.radio.channels)
+        cells = with_channels(in_allowed_air(cells, self), self.radio.channels)
         links = self._network.score(self.users_xy_m, cells)
         return Plan(cells, links, meets(links, self.controller.target_share))
 
@@ -109,7 +108,7 @@ def checked_cells(cells: object, problem: Problem) -> Cells:
     return cells
 
 
-def bent(cells: Cells, problem: Problem) -> Cells:
+def in_allowed_air(cells: Cells, problem: Problem) -> Cells:
     """Each circle stays where it is, and its UAV takes the nearest allowed point and aims at it."""
     if problem._airspace is None or not len(cells):
         return cells

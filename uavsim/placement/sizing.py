@@ -8,12 +8,11 @@ import numpy as np
 
 from uavsim.placement.problem import Plan, Problem, meets, merit, network_of
 from uavsim.radio.backhaul import capacity_mbps
+from uavsim.radio.budget import Band
 from uavsim.radio.cells import Cells
-from uavsim.radio.gains.propagation import path_loss_db
 from uavsim.radio.links import directions
-from uavsim.radio.rates.full_buffer import peak_rate_mbps
-from uavsim.radio.rates.service import link_mbps
-from uavsim.radio.sinr import GROUND
+from uavsim.radio.rates.service import bits_per_hz, is_enough
+from uavsim.radio.sinr import MAST_LAYER, air_sinr
 from uavsim.units import Bools, Floats, from_db
 
 STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
@@ -28,7 +27,7 @@ def left_to_uavs(problem: Problem) -> Bools:
         return _beyond_ground_load(problem)
     band = network_of(problem).budget.band
     reception = network_of(problem).ground_reception(problem.users_xy_m)
-    station, best_mw = reception.station[GROUND], reception.signal_mw[GROUND]
+    station, best_mw = reception.station[MAST_LAYER], reception.signal_mw[MAST_LAYER]
     heard = np.flatnonzero(best_mw / band.noise_mw > band.threshold)
     heard = heard[np.lexsort((-best_mw[heard], station[heard]))]
     rank = np.arange(len(heard)) - np.searchsorted(station[heard], station[heard])
@@ -42,7 +41,7 @@ def _beyond_ground_load(problem: Problem) -> Bools:
     """Under flows a station keeps its best users for as long as neither direction is too busy."""
     links = network_of(problem).score(problem.users_xy_m, Cells())
     ways = [way for way in directions(links) if way is not None]
-    able = np.all([way.service.peak_mbps >= way.band.min_rate_mbps for way in ways], axis=0)
+    able = np.all([is_enough(way.service.peak_mbps, way.band) for way in ways], axis=0)
     heard = np.flatnonzero(able)
     heard = heard[np.lexsort((-links.sinr_db[heard], links.serving[heard]))]
     first = np.searchsorted(links.serving[heard], links.serving[heard])
@@ -62,16 +61,17 @@ def first_count(problem: Problem, left: int) -> int:
     """The fewest UAVs that could carry the target's demand, each at its very best."""
     network, radio, lowest_m = network_of(problem), problem.radio, problem.fleet.min_altitude_m
     band, traffic = network.budget.band, network.traffic
-    overhead_mw = from_db(radio.uav_power_dbm - float(path_loss_db(0.0, lowest_m, radio)))
-    access_mbps = peak_rate_mbps(overhead_mw * radio.channels / band.noise_mw, False, band)
-    to_mast_m = float(abs(lowest_m - network.model.masts["feed_height_m"]).min())
+    overhead_gain = from_db(-float(network.air.loss_db(0.0, lowest_m)))
+    to_mast_m = float(abs(lowest_m - network.masts["feed_height_m"]).min())
     fed_mbps = capacity_mbps(to_mast_m, network.model.backhaul)
-    best_mbps = min(access_mbps, fed_mbps)
+
+    def overhead_mbps(sent_mw: float, way: Band) -> float:
+        snr = air_sinr(sent_mw * overhead_gain, 0.0, 0.0, way)
+        return min(way.mhz / way.channels * bits_per_hz(snr, way), fed_mbps)
+
+    best_mbps = overhead_mbps(from_db(radio.uav_power_dbm), band)
     if traffic.flows:
-        up_snr = overhead_mw / network.budget.uav_mw * traffic.max_power_mw / traffic.up.noise_mw
-        up_mbps = min(
-            link_mbps(math.log2(1 + up_snr * radio.channels), False, traffic.up), fed_mbps
-        )
+        up_mbps = overhead_mbps(traffic.max_power_mw, traffic.up)
         each = max(traffic.down_mbps / max(best_mbps, 1e-9), traffic.up_mbps / max(up_mbps, 1e-9))
         return max(1, math.ceil(left * each))
     users = len(problem.users_xy_m)

@@ -6,18 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.radio.budget import BackhaulBudget, Budget, RadioModel
-from uavsim.radio.cells import NOBODY, Cell
+from uavsim.radio.budget import BackhaulBudget, RadioModel
+from uavsim.radio.cells import NOBODY
 from uavsim.radio.gains.buildings import Point, is_clear
-from uavsim.units import Floats, Ints, Records
-
-
-class Routes(NamedTuple):
-    """For each cell. A silent one has feeder -1, no hops and no capacity."""
-
-    feeder: Ints  # counts masts, not their sectors, and then cells
-    hops: Ints
-    link_mbps: Floats
+from uavsim.radio.stations import Station
+from uavsim.units import Floats, Records
 
 
 @kernel
@@ -25,77 +18,93 @@ def capacity_mbps(length_m: float, budget: BackhaulBudget) -> float:
     return budget.band_mhz * math.log2(1 + budget.snr_at_one_metre / max(length_m, 1.0) ** 2)
 
 
+@compiled
+def connect(stations: Records, model: RadioModel) -> bool:
+    """Find each UAV's way to a wired station, and say whether every one has a way.
+
+    This writes the rows' `feeder`, `hops`, `backhaul_mbps` and `on_air`.
+    """
+    length_m = _feed_directly(stations, model)
+    if model.backhaul.max_hops > 1:
+        _feed_by_relays(stations, length_m, model)
+    all_fed = True
+    for row, uav in enumerate(stations):
+        if not uav.wired:
+            uav.on_air = uav.hops > 0
+            uav.feeder = uav.feeder if uav.on_air else NOBODY
+            uav.backhaul_mbps = capacity_mbps(length_m[row], model.backhaul) if uav.on_air else 0.0
+            all_fed &= uav.on_air
+    return all_fed
+
+
 @kernel
-def _hop_m(cell: Cell, source_m: Point, longest_m: float, model: RadioModel) -> float:
+def _hop_m(uav: Station, source_m: Point, longest_m: float, model: RadioModel) -> float:
     """The hop's length, or inf if it is blocked. One longer than `longest_m` is not looked at."""
     x_m, y_m, height_m = source_m
-    squared = (cell.x_m - x_m) ** 2 + (cell.y_m - y_m) ** 2 + (cell.altitude_m - height_m) ** 2
-    length_m = max(math.sqrt(squared), 1.0)
-    usable = length_m <= longest_m and is_clear(
-        (cell.x_m, cell.y_m, cell.altitude_m), source_m, model
-    )
-    return length_m if usable else math.inf
+    length_m2 = (uav.x_m - x_m) ** 2 + (uav.y_m - y_m) ** 2 + (uav.altitude_m - height_m) ** 2
+    length_m, uav_m = max(math.sqrt(length_m2), 1.0), (uav.x_m, uav.y_m, uav.altitude_m)
+    return length_m if length_m <= longest_m and is_clear(uav_m, source_m, model) else math.inf
 
 
 @compiled
-def _feed_directly(cells: Records, model: RadioModel) -> tuple[Ints, Floats]:
-    masts, budget = model.masts, model.backhaul
-    nearest, length_m = np.empty(len(cells), np.int64), np.empty(len(cells))
-    for j in range(len(cells)):
-        nearest[j], length_m[j] = NOBODY, budget.reach_m
-        for g, mast in enumerate(masts):
-            to_g = _hop_m(cells[j], (mast.x_m, mast.y_m, mast.feed_height_m), length_m[j], model)
-            if mast.up and to_g < length_m[j]:
-                nearest[j], length_m[j] = g, to_g
-    if len(cells) <= budget.links_per_station:
-        return nearest, length_m
-    feeder = nearest.copy()
-    for j in range(len(cells)):
-        stronger = 0
-        for other in range(len(cells)):
-            ahead = length_m[other] < length_m[j] or (length_m[other] == length_m[j] and other < j)
-            stronger += ahead and nearest[other] == nearest[j]
-        if stronger >= budget.links_per_station:
-            feeder[j] = NOBODY
-    return feeder, length_m
+def _feed_directly(stations: Records, model: RadioModel) -> Floats:
+    """Feed each UAV from the nearest mast, if that has a link to spare. Gives the hops' lengths."""
+    length_m = np.full(len(stations), model.backhaul.reach_m)
+    for row, uav in enumerate(stations):
+        if uav.wired:
+            continue
+        uav.feeder, uav.hops = NOBODY, 0
+        for source, mast in enumerate(stations):
+            if mast.wired and mast.on_air and mast.sector == 0:
+                hop_m = _hop_m(uav, (mast.x_m, mast.y_m, mast.feed_height_m), length_m[row], model)
+                if hop_m < length_m[row]:
+                    uav.feeder, uav.hops, length_m[row] = source, 1, hop_m
+    if len(stations) > model.backhaul.links_per_station:
+        for row, uav in enumerate(stations):
+            if uav.hops and _rank(stations, length_m, row) >= model.backhaul.links_per_station:
+                uav.hops = 0
+    return length_m
+
+
+@kernel
+def _rank(stations: Records, length_m: Floats, row: int) -> int:
+    """How many UAVs with the same feeder are nearer to it."""
+    nearer = 0
+    for other, uav in enumerate(stations):
+        nearer += uav.feeder == stations[row].feeder and (
+            (length_m[other], other) < (length_m[row], row)
+        )
+    return nearer
 
 
 @compiled
-def route(cells: Records, model: RadioModel) -> Routes:
-    """Find each cell's way to a ground station.
+def _feed_by_relays(stations: Records, length_m: Floats, model: RadioModel) -> None:
+    """The search is breadth first, so routes have the fewest hops.
 
-    The search is breadth first, so routes have the fewest hops. Among those it takes the one
-    whose longest hop is shortest, and then the shortest last hop.
+    Among those it takes the one whose longest hop is shortest, and then the shortest last hop.
     """
-    budget = model.backhaul
-    feeder, length_m = _feed_directly(cells, model)
-    hops, longest_m = np.zeros(len(cells), np.int64), length_m.copy()
-    for j in range(len(cells)):
-        hops[j] = feeder[j] != NOBODY
-    for hop in range(2, budget.max_hops + 1):
+    longest_m = length_m.copy()
+    for hop in range(2, model.backhaul.max_hops + 1):
         grew = False
-        for j in range(len(cells)):
-            if hops[j]:
+        for row, uav in enumerate(stations):
+            if uav.wired or uav.hops:
                 continue
-            longest_m[j] = length_m[j] = budget.reach_m
-            for relay, via in enumerate(cells):
-                if hops[relay] != hop - 1:
+            longest_m[row] = length_m[row] = model.backhaul.reach_m
+            for source, relay in enumerate(stations):
+                if relay.hops != hop - 1:
                     continue
-                last_m = _hop_m(cells[j], (via.x_m, via.y_m, via.altitude_m), longest_m[j], model)
-                worst_m = max(last_m, longest_m[relay])
-                if worst_m < longest_m[j] or (worst_m == longest_m[j] and last_m < length_m[j]):
-                    feeder[j], hops[j], grew = len(model.masts) + relay, hop, True
-                    longest_m[j], length_m[j] = worst_m, last_m
+                last_m = _hop_m(
+                    uav, (relay.x_m, relay.y_m, relay.altitude_m), longest_m[row], model
+                )
+                worst_m = max(last_m, longest_m[source])
+                if (worst_m, last_m) < (longest_m[row], length_m[row]):
+                    uav.feeder, uav.hops, grew = source, hop, True
+                    longest_m[row], length_m[row] = worst_m, last_m
         if not grew:
             break
-    link_mbps = np.zeros(len(cells))
-    for j in range(len(cells)):
-        if hops[j]:
-            link_mbps[j] = capacity_mbps(length_m[j], budget)
-    return Routes(feeder, hops, link_mbps)
 
 
-class Limits(NamedTuple):
+class Throughput(NamedTuple):
     """What the capacities behind each station leave of its traffic."""
 
     scale: Floats  # the share that gets through
@@ -103,35 +112,25 @@ class Limits(NamedTuple):
 
 
 @compiled
-def limits(offered_mbps: Floats, routes: Routes, masts: Records, budget: Budget) -> Limits:
+def throughput(offered_mbps: Floats, stations: Records) -> Throughput:
     """From the far end inwards, each hop carries what it is offered, or as much as fits."""
-    grounds, (feeder, hops, link_mbps) = budget.grounds, routes
-    found = Limits(np.ones(len(offered_mbps)), np.zeros(len(offered_mbps)))
-    for mast in masts:
-        total_mbps = 0.0
-        for sector in range(mast.first_sector, mast.end_sector):
-            total_mbps += offered_mbps[sector]
-        for sector in range(mast.first_sector, mast.end_sector):
-            _limit(found, sector, total_mbps, budget.ground_capacity_mbps)
-    through_mbps, deepest = offered_mbps[grounds:].copy(), 0
-    for j in range(len(feeder)):
-        deepest = max(deepest, hops[j])
-    for hop in range(deepest, 0, -1):
-        for j in range(len(feeder)):
-            if hops[j] == hop:
-                _limit(found, grounds + j, through_mbps[j], link_mbps[j])
-                if hop > 1:
-                    through_mbps[feeder[j] - len(masts)] += min(through_mbps[j], link_mbps[j])
+    # A platform's traffic is gathered in the row of its first sector.
+    total_mbps, deepest = np.zeros(len(stations)), 0
+    for row, station in enumerate(stations):
+        total_mbps[row - station.sector] += offered_mbps[row]
+        deepest = max(deepest, station.hops)
+    for hop in range(deepest, 1, -1):
+        for row, uav in enumerate(stations):
+            if uav.hops == hop:
+                total_mbps[uav.feeder] += min(total_mbps[row], uav.backhaul_mbps)
+    scale, spare_mbps = np.empty(len(stations)), np.empty(len(stations))
+    for row, station in enumerate(stations):
+        asked_mbps, most_mbps = total_mbps[row - station.sector], station.backhaul_mbps
+        scale[row] = most_mbps / asked_mbps if asked_mbps > most_mbps else 1.0
+        spare_mbps[row] = max(most_mbps - asked_mbps, 0.0)
     for hop in range(2, deepest + 1):
-        for j in range(len(feeder)):
-            if hops[j] == hop:
-                own, relay = grounds + j, grounds + feeder[j] - len(masts)
-                found.scale[own] *= found.scale[relay]
-                found.spare_mbps[own] = min(found.spare_mbps[own], found.spare_mbps[relay])
-    return found
-
-
-@kernel
-def _limit(found: Limits, station: int, offered_mbps: float, capacity_mbps: float) -> None:
-    found.scale[station] = capacity_mbps / offered_mbps if offered_mbps > capacity_mbps else 1.0
-    found.spare_mbps[station] = max(capacity_mbps - offered_mbps, 0.0)
+        for row, uav in enumerate(stations):
+            if uav.hops == hop:
+                scale[row] *= scale[uav.feeder]
+                spare_mbps[row] = min(spare_mbps[row], spare_mbps[uav.feeder])
+    return Throughput(scale, spare_mbps)

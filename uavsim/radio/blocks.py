@@ -1,24 +1,24 @@
-"""The first two steps, gains and SINR, for all users. They go in blocks, to bound the memory."""
+"""The first two steps, powers and SINR, for all users.
 
+Users are taken a block at a time, so that memory does not grow as users times stations.
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.compiled import compiled, kernel
-from uavsim.radio.backhaul import Routes, route
+from uavsim.compiled import compiled, either_way, kernel
 from uavsim.radio.budget import Band, RadioModel
 from uavsim.radio.cells import Users
-from uavsim.radio.gains.air import fill_air_mw
-from uavsim.radio.gains.buildings import trace_cell, trace_mast
-from uavsim.radio.gains.draws import draw_cell, draw_common, draw_mast
-from uavsim.radio.gains.ground import apply_sector, fill_directions, fill_mast_paths
-from uavsim.radio.gains.paths import Draws, blank_paths
-from uavsim.radio.sinr import GROUND, Reception, add_station, associate, layer_of, silence, sinr_of
+from uavsim.radio.gains.conditions import blank_workspace
+from uavsim.radio.gains.station_links import blank_conditions, fill_station_links, find_conditions
+from uavsim.radio.sinr import Reception, add_station, associate, layer_of, silence, sinr_of
 from uavsim.units import Floats, Ints, Records
 
-_BLOCK_USERS = 2048  # whose sums stay in the processor's cache
-_CACHED_PAIRS, _FEWEST_USERS = 2**17, 256
+_CACHED_USERS, _CACHED_PAIRS = 2048, 2**17  # these fit in the processor's cache
 _KEPT_PAIRS = 2**22
+_FEWEST_USERS = 256
 
 
 class Handover(NamedTuple):
@@ -28,95 +28,105 @@ class Handover(NamedTuple):
     margin: float
 
 
+class Block(NamedTuple):
+    """The powers that a run of users receives."""
+
+    first_user: int
+    power_mw: Floats  # (stations, users)
+
+
 class Association(NamedTuple):
+    """For each user."""
+
     serving: Ints
     sinr: Floats
-    received_mw: Floats  # from that station; only for the uplink
-    routes: Routes
-    power_mw: Floats  # (stations, users) of the last block; only for the uplink
+    received_mw: Floats  # from their station, if the powers were kept
+    last_block: Block
+
+
+def associate_all(
+    users: Users, stations: Records, handover: Handover, model: RadioModel, *, keep_powers: bool
+) -> Association:
+    """To `keep_powers` for `blocks_again`, blocks are large, and most crowds fit in one."""
+    rows = len(stations) if keep_powers or len(handover.previous) else 0
+    size = min(max(_CACHED_PAIRS // max(rows, 1), _FEWEST_USERS), _CACHED_USERS)
+    size = _kept_users(stations, model) if keep_powers else size
+    return _associate_all(users, stations, handover, model, rows, size)
+
+
+def blocks_again(
+    found: Association, users: Users, stations: Records, model: RadioModel
+) -> Iterator[Block]:
+    """Every user's powers. The last block is still at hand, and the others are worked out anew."""
+    yield found.last_block
+    size = _kept_users(stations, model)
+    for start in range(0, found.last_block.first_user, size):
+        block = Block(start, np.empty((len(stations), size)))
+        receive(_some(users, start, start + size), stations, model, block.power_mw)
+        yield block
+
+
+def _kept_users(stations: Records, model: RadioModel) -> int:
+    arrays = len(stations) + 3 * model.budget.band.channels
+    return max(_KEPT_PAIRS // arrays, _FEWEST_USERS)
+
+
+@either_way
+def _some(users: Users, start: int, end: int) -> Users:
+    return Users(users.x_m[start:end], users.y_m[start:end])
+
+
+@compiled
+def _associate_all(
+    users: Users, stations: Records, handover: Handover, model: RadioModel, rows: int, size: int
+) -> Association:
+    count, band, block = len(users.x_m), model.budget.band, Block(0, np.empty((rows, 0)))
+    serving, sinr, received_mw = np.empty(count, np.int64), np.empty(count), np.empty(count)
+    for start in range(0, count, size):
+        end = min(start + size, count)
+        block = Block(start, np.empty((rows, end - start)))
+        heard = receive(_some(users, start, end), stations, model, block.power_mw)
+        associate(heard, band, serving[start:end], sinr[start:end])
+        _hold(serving, sinr, handover, block, heard, stations, band)
+        if rows:
+            for i in range(start, end):
+                received_mw[i] = block.power_mw[serving[i], i - start]
+    return Association(serving, sinr, received_mw, block)
 
 
 @kernel
-def uplink_block_size(stations: int, band: Band) -> int:
-    """The uplink needs every power again, so blocks are large, and most crowds fit in one."""
-    return max(_KEPT_PAIRS // (stations + 3 * band.channels), _FEWEST_USERS)
+def _hold(
+    serving: Ints,
+    sinr: Floats,
+    handover: Handover,
+    block: Block,
+    heard: Reception,
+    stations: Records,
+    band: Band,
+) -> None:
+    """Put the block's users back on their last station, unless the best is better by the margin."""
+    start, power_mw = block
+    for i, held in enumerate(handover.previous[start : start + power_mw.shape[1]]):
+        if 0 <= held < len(stations) and held != serving[start + i]:
+            held_sinr = sinr_of(heard, layer_of(stations[held]), i, power_mw[held, i], band)
+            if held_sinr > band.threshold and sinr[start + i] < held_sinr * handover.margin:
+                serving[start + i], sinr[start + i] = held, held_sinr
 
 
 @compiled
-def associate_all(
-    users: Users, cells: Records, handover: Handover, uplink: bool, model: RadioModel
-) -> Association:
-    routes, count, band = route(cells, model), len(users.x_m), model.budget.band
-    serving, sinr, received_mw = (
-        np.empty(count, np.int64),
-        np.empty(count),
-        np.empty(count * uplink),
-    )
-    rows = model.budget.grounds + len(cells) if uplink or len(handover.previous) else 1
-    size = (
-        uplink_block_size(rows, band)
-        if uplink
-        else min(max(_CACHED_PAIRS // rows, _FEWEST_USERS), _BLOCK_USERS)
-    )
-    power_mw = np.empty((rows, 0))
-    for start in range(0, count, size):
-        end = min(start + size, count)
-        power_mw = np.empty((rows, end - start))
-        heard = receive(
-            Users(users.x_m[start:end], users.y_m[start:end]), cells, routes.hops, model, power_mw
-        )
-        associate(heard, band, serving[start:end], sinr[start:end])
-        for i, held in enumerate(handover.previous[start:end]):
-            if 0 <= held < rows and held != serving[start + i]:
-                cell = held - model.budget.grounds
-                layer = GROUND if cell < 0 else layer_of(cells[cell])
-                held_sinr = sinr_of(heard, layer, i, power_mw[held, i], band)
-                if held_sinr > band.threshold and sinr[start + i] < held_sinr * handover.margin:
-                    serving[start + i], sinr[start + i] = held, held_sinr
-        for i in range((end - start) * uplink):
-            received_mw[start + i] = power_mw[serving[start + i], i]
-    return Association(serving, sinr, received_mw, routes, power_mw)
-
-
-@compiled
-def receive(
-    users: Users, cells: Records, hops: Ints, model: RadioModel, power_mw: Floats
-) -> Reception:
-    """Fill `power_mw`, which has a row a station or one for all.
-
-    A mast that is down and a cell with no backhaul are silent.
-    """
-    count, channels = len(users.x_m), 0
-    for cell in cells:
-        channels = max(channels, int(cell.channel) + 1)
-    heard, paths, common = (
-        silence(channels, count),
-        blank_paths(users, model.skyline),
-        Draws(np.empty(count), np.empty(count)),
-    )
-    for mast in model.masts:
-        if mast.up:
-            draw_mast(paths.draws, common, users, mast, model)
-            trace_mast(paths, users, mast, model)
-            fill_mast_paths(paths, users, mast, model.budget)
-            if not np.isnan(model.sectors[mast.first_sector].bearing_deg):
-                fill_directions(paths, users, mast)
-        for sector in range(mast.first_sector, mast.end_sector):
-            row_mw = power_mw[sector % len(power_mw)]
-            if mast.up:
-                apply_sector(row_mw, paths.even_mw, paths, model.sectors[sector].bearing_deg)
-                add_station(heard, GROUND, sector, row_mw)
-            else:
-                row_mw[:] = 0.0
-    if len(cells):
-        draw_common(common, users, model)
-    for j, cell in enumerate(cells):
-        row_mw = power_mw[(model.budget.grounds + j) % len(power_mw)]
-        if hops[j]:
-            draw_cell(paths.draws, common, users, cell, model)
-            trace_cell(paths, users, cell, model)
-            fill_air_mw(row_mw, paths, users, cell, model)
-            add_station(heard, layer_of(cell), model.budget.grounds + j, row_mw)
+def receive(users: Users, stations: Records, model: RadioModel, kept_mw: Floats) -> Reception:
+    """What the users hear from all stations. `kept_mw` is filled too, if it has a row for each."""
+    count, layers = len(users.x_m), 1
+    for station in stations:
+        layers = max(layers, layer_of(station) + 1)
+    heard, work, spare_mw = silence(layers, count), blank_workspace(count), np.empty(count)
+    conditions, common = blank_conditions(users, stations, model)
+    for row, station in enumerate(stations):
+        power_mw = kept_mw[row] if len(kept_mw) else spare_mw
+        if station.on_air:
+            find_conditions(conditions, common, users, station, work, model)
+            fill_station_links(power_mw, users, station, conditions, work, model)
+            add_station(heard, layer_of(station), row, power_mw)
         else:
-            row_mw[:] = 0.0
+            power_mw[:] = 0.0
     return heard

@@ -1,25 +1,16 @@
 """The radio settings as plain linear numbers and tables, which compiled code can read."""
 
 import math
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.radio.gains.propagation import (
-    ENVIRONMENTS,
-    Environment,
-    excess_loss_db,
-    loss_at_one_metre_db,
-)
+from uavsim.radio.gains.al_hourani import Environment, environment_of, loss_at_one_metre_db
 from uavsim.radio.settings import BackhaulSettings, DemandSettings, RadioSettings, UplinkSettings
 from uavsim.site.skyline import Skyline
 from uavsim.units import Records, from_db
 
-CONE, BEAM, OMNI = range(3)
-POWER_LAW, UMA, UMI = range(3)
 MEAN, RANDOM, SITE = range(3)
-TABLE_STEPS = 2048
 _UPLINK_THRESHOLD_DB = -10.0
 _RESOURCE_BLOCK_HZ = 180e3
 
@@ -31,7 +22,7 @@ class Band(NamedTuple):
     channels: int  # of the UAVs
     shared: bool  # whether masts and UAVs hear each other
     noise_mw: float
-    threshold: float
+    threshold: float  # the least SINR that gives a link
     efficiency: float  # the share of Shannon's bound that a link reaches
     most_bits_per_hz: float
     min_rate_mbps: float
@@ -64,38 +55,27 @@ class Band(NamedTuple):
 
 
 class Budget(NamedTuple):
-    """The downlink's numbers. Ratios are linear, not dB."""
+    """The downlink's numbers that are the same for every station. Ratios are linear, not dB."""
 
-    grounds: int  # stations are numbered sectors first, then cells
-    antenna: int
-    ground_model: int
-    line_of_sight: int
+    line_of_sight: int  # MEAN, RANDOM or SITE
     shadowing: bool
-    guarantee: bool
+    guarantee: bool  # whether the scheduler gives out the minimum rate first
     carrier_hz: float
-    uav_mw: float
-    uav_at_one_metre_mw: float
+    gain_at_one_metre: float  # of free space
     ground_exponent: float
-    ground_capacity_mbps: float
     environment: Environment
     band: Band
 
     @staticmethod
-    def of(radio: RadioSettings, grounds: int) -> "Budget":
-        uav_dbm = radio.uav_power_dbm - loss_at_one_metre_db(radio.carrier_hz)
+    def of(radio: RadioSettings) -> "Budget":
         return Budget(
-            grounds=grounds,
-            antenna={"cone": CONE, "beam": BEAM, "omni": OMNI}[radio.antenna],
-            ground_model={"power_law": POWER_LAW, "uma": UMA, "umi": UMI}[radio.ground_model],
             line_of_sight={"mean": MEAN, "random": RANDOM, "site": SITE}[radio.line_of_sight],
             shadowing=radio.shadowing,
             guarantee=radio.scheduler == "guarantee",
             carrier_hz=radio.carrier_hz,
-            uav_mw=from_db(radio.uav_power_dbm),
-            uav_at_one_metre_mw=from_db(uav_dbm),
+            gain_at_one_metre=from_db(-loss_at_one_metre_db(radio.carrier_hz)),
             ground_exponent=radio.ground_exponent,
-            ground_capacity_mbps=radio.ground_capacity_mbps,
-            environment=ENVIRONMENTS[radio.environment],
+            environment=environment_of(radio),
             band=Band.down(radio),
         )
 
@@ -159,36 +139,18 @@ class BackhaulBudget(NamedTuple):
         )
 
 
-@cache
-def air_table(environment: str) -> Records:
-    """What a link's direction settles, at even steps of its steepness u = h / (h + r).
-
-    `gain` is the path gain times (h + r)², and `angle_deg` is off the vertical. Each is smooth in
-    u from the horizon to overhead, so a straight line to the next step is good to 0.001 dB.
-    """
-    steepness = np.arange(TABLE_STEPS + 2) / TABLE_STEPS
-    elevation_deg = np.degrees(np.arctan2(steepness, 1 - steepness))
-    gain = 10 ** (-excess_loss_db(elevation_deg, environment) / 10)
-    gain, angle_deg = gain / (steepness**2 + (1 - steepness) ** 2), 90 - elevation_deg
-    columns = np.column_stack([gain[:-1], np.diff(gain), angle_deg[:-1], np.diff(angle_deg)])
-    names = ("gain", "gain_rise", "angle_deg", "angle_rise_deg")
-    return np.frombuffer(columns, [(name, float) for name in names])
-
-
-class Fields(NamedTuple):
-    """The stored random field, and a seed's ways of reading it. See `gains/draws.py`."""
+class ShadowingMap(NamedTuple):
+    """The random field behind shadowing and line of sight. `gains/draws.py` reads it."""
 
     table: np.ndarray
-    views: Records
+    views: Records  # where, and at what angle, a seed reads the table
 
 
 class RadioModel(NamedTuple):
-    """All that the compiled steps know of a network."""
+    """All that compiled code knows of a network, besides its stations."""
 
     budget: Budget
     backhaul: BackhaulBudget
-    air: Records
-    masts: Records
-    sectors: Records
-    fields: Fields
+    mean_air_gains: Records  # for `gains/mean_air.py`; empty where its short cuts do not hold
+    shadowing_map: ShadowingMap
     skyline: Skyline

@@ -59,10 +59,7 @@ class Cells:
                 f"Cells: {', '.join(ALL_FIELDS)} must be lists of numbers, all of one length"
             ) from None
         _check(rows)
-        self._hold(rows, has_channels=channel is not None)
-
-    def _hold(self, rows: Floats, *, has_channels: bool) -> None:
-        self._rows, self._has_channels = rows, has_channels
+        self._rows, self._has_channels = rows, channel is not None
         self.channel: Ints = self._row("channel").astype(np.int64)
         rows.flags.writeable = self.channel.flags.writeable = False
 
@@ -130,10 +127,7 @@ def records_of(cells: Cells) -> Records:
 
 
 def cells_of(records: Records) -> Cells:
-    """Of records that the package itself has made, so they are not checked."""
-    cells = Cells.__new__(Cells)
-    cells._hold(np.array([records[name] for name in ALL_FIELDS], np.float64), has_channels=True)
-    return cells
+    return Cells(*(records[name] for name in ALL_FIELDS))
 
 
 def changed(cells: Cells, **columns: ArrayLike) -> Cells:

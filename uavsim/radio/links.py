@@ -9,8 +9,9 @@ import numpy as np
 
 from uavsim.compiled import compiled
 from uavsim.radio.budget import Band
-from uavsim.radio.rates.service import Loads, Service
-from uavsim.units import Bools, Floats, Ints
+from uavsim.radio.cells import NOBODY
+from uavsim.radio.rates.service import Loads, Service, is_enough
+from uavsim.units import Bools, Floats, Ints, Records
 
 CAUSES = ("", "no_signal", "downlink_load", "uplink", "backhaul")
 SATISFIED, NO_SIGNAL, DOWNLINK_LOAD, UPLINK, BACKHAUL = range(len(CAUSES))
@@ -35,14 +36,30 @@ class Links:
     sinr_db: Floats  # (users,) the best on offer where nobody serves
     rate_mbps: Floats  # (users,)
     satisfied: Bools  # (users,)
-    feeder: (
-        Ints  # (cells,) the source of each cell's backhaul, counting masts and then cells, or -1
-    )
-    backhaul_mbps: Floats  # (cells,) the capacity of that link
-    offered_mbps: Floats  # (stations,) what each would carry, but for capacities
-    mast: Ints  # (sectors,)
+    _stations: Records = field(repr=False)
     _down: Direction = field(repr=False)
     _up: Direction | None = field(repr=False)
+
+    @property
+    def mast(self) -> Ints:
+        """(sectors,) the mast that each is on."""
+        return self._stations["platform"].compress(self._stations["wired"])
+
+    @cached_property
+    def feeder(self) -> Ints:
+        """(cells,) the source of each one's backhaul, counting masts and then cells, or -1."""
+        row = self._stations["feeder"][~self._stations["wired"]]
+        return np.where(row == NOBODY, NOBODY, self._stations["platform"][row])
+
+    @property
+    def backhaul_mbps(self) -> Floats:
+        """(cells,) the capacity of that link."""
+        return self._stations["backhaul_mbps"].compress(~self._stations["wired"])
+
+    @property
+    def offered_mbps(self) -> Floats:
+        """(stations,) what each would carry, but for capacities."""
+        return self._down.loads.offered_mbps
 
     @property
     def satisfied_share(self) -> float | None:
@@ -87,28 +104,27 @@ def directions(links: Links) -> tuple[Direction, Direction | None]:
     return links._down, links._up
 
 
+def stations_of(links: Links) -> Records:
+    return links._stations
+
+
 def cause_codes(links: Links) -> Ints:
     """Each user's place in `CAUSES`."""
-    down, up = links._down, links._up or links._down
-    up_mbps = up.band.min_rate_mbps if links._up else 0.0
-    return _causes(
-        down.service, up.service, links.load, up.loads.load, (down.band.min_rate_mbps, up_mbps)
-    )
+    return _causes(links.satisfied, links._down, links._up or links._down, links._up is not None)
 
 
 @compiled
-def _causes(
-    down: Service, up: Service, load: Floats, up_load: Floats, least_mbps: tuple[float, float]
-) -> Ints:
+def _causes(satisfied: Bools, down: Direction, up: Direction, has_uplink: bool) -> Ints:
     """Where both directions of a station are too busy, the busier is the cause."""
-    causes, (down_mbps, up_mbps) = np.empty(len(down.serving), np.int64), least_mbps
-    for i, station in enumerate(down.serving):
-        short_down, short_up = down.access_mbps[i] < down_mbps, up.access_mbps[i] < up_mbps
-        if down.rate_mbps[i] >= down_mbps and up.rate_mbps[i] >= up_mbps:
+    causes = np.empty(len(satisfied), np.int64)
+    for i, station in enumerate(down.service.serving):
+        short_down = not is_enough(down.service.access_mbps[i], down.band)
+        short_up = has_uplink and not is_enough(up.service.access_mbps[i], up.band)
+        if satisfied[i]:
             causes[i] = SATISFIED
-        elif down.peak_mbps[i] < down_mbps:
+        elif not is_enough(down.service.peak_mbps[i], down.band):
             causes[i] = NO_SIGNAL
-        elif short_up and not (short_down and load[station] >= up_load[station]):
+        elif short_up and not (short_down and down.loads.load[station] >= up.loads.load[station]):
             causes[i] = UPLINK
         else:
             causes[i] = DOWNLINK_LOAD if short_down else BACKHAUL

@@ -8,22 +8,20 @@ from typing import Self
 import numpy as np
 
 from uavsim.errors import InputError
-from uavsim.radio.blocks import Association, Handover, associate_all, receive, uplink_block_size
-from uavsim.radio.budget import BackhaulBudget, Budget, Fields, RadioModel, Traffic, air_table
-from uavsim.radio.cells import Cells, Users, records_of
-from uavsim.radio.gains.draws import fields_of, scattered_fields
+from uavsim.radio.backhaul import connect
+from uavsim.radio.blocks import Handover, associate_all, blocks_again, receive
+from uavsim.radio.budget import BackhaulBudget, Budget, RadioModel, ShadowingMap, Traffic
+from uavsim.radio.cells import NOBODY, Cells, Users, records_of
+from uavsim.radio.gains.al_hourani import AlHourani
+from uavsim.radio.gains.draws import has_random_links, shadowing_map, uncorrelated_map
+from uavsim.radio.gains.mean_air import gain_table
 from uavsim.radio.links import Direction, Links
-from uavsim.radio.masts import lift_onto_roofs, mast_records, sector_records
-from uavsim.radio.rates import flows, full_buffer, uplink
-from uavsim.radio.rates.service import Service, unrated
-from uavsim.radio.settings import (
-    DemandSettings,
-    MastSettings,
-    NetworkSettings,
-    RadioSettings,
-    UplinkSettings,
-)
+from uavsim.radio.rates.downlink import downlink_service
+from uavsim.radio.rates.service import is_enough
+from uavsim.radio.rates.uplink import uplink_service
+from uavsim.radio.settings import DemandSettings, MastSettings, NetworkSettings, RadioSettings
 from uavsim.radio.sinr import Reception
+from uavsim.radio.stations import joined, lift_onto_roofs, mast_rows, uav_row
 from uavsim.site.site import Site
 from uavsim.site.skyline import no_skyline, skyline_of
 from uavsim.streams import Stream, stream
@@ -34,13 +32,14 @@ from uavsim.units import Bools, Floats, Ints, Records, from_db
 class Network:
     """Settings, masts and demand at one time: all that scoring needs besides users and cells."""
 
-    profile: str
-    radio: RadioSettings
-    demand: DemandSettings
-    uplink: UplinkSettings
-    model: RadioModel
+    settings: NetworkSettings
+    demand: DemandSettings  # which events may have changed
     traffic: Traffic
-    planning_fields: Fields
+    masts: Records  # their rows of the table of stations
+    uav: Records  # the row that each cell starts from
+    air: AlHourani  # the mean loss from a UAV, for placers
+    model: RadioModel
+    planning_map: ShadowingMap
 
     @classmethod
     def of(
@@ -50,138 +49,111 @@ class Network:
         xy_m: Floats,
         site: Site | None,
     ) -> Self:
-        radio, backhaul = settings.radio, settings.backhaul
-        site = site if radio.line_of_sight == "site" else None
-        sectors = sector_records(masts, radio)
-        budget = Budget.of(radio, len(sectors))
-        true, planning = (fields_of(budget, stream(settings.seed, Stream.LINKS, i)) for i in (0, 1))
+        radio, budget = settings.radio, Budget.of(settings.radio)
+        rows, skyline = mast_rows(masts, xy_m, radio, settings.backhaul), no_skyline()
+        if site and radio.line_of_sight == "site":
+            lift_onto_roofs(rows, site)
+            skyline = skyline_of(site)
+        true, planning = (
+            shadowing_map(budget, stream(settings.seed, Stream.LINKS, index)) for index in (0, 1)
+        )
+        gains = gain_table(budget.environment)
         model = RadioModel(
-            budget,
-            BackhaulBudget.of(backhaul, radio.noise_dbm_hz),
-            air_table(radio.environment),
-            mast_records(masts, xy_m, radio, backhaul),
-            sectors,
-            true,
-            skyline_of(site) if site else no_skyline(),
+            budget=budget,
+            backhaul=BackhaulBudget.of(settings.backhaul, radio.noise_dbm_hz),
+            mean_air_gains=gains[:0] if has_random_links(budget) else gains,
+            shadowing_map=true,
+            skyline=skyline,
         )
-        if site:
-            lift_onto_roofs(model.masts, site)
         traffic = Traffic.of(settings.demand, settings.uplink, radio, None)
-        return cls(
-            settings.profile, radio, settings.demand, settings.uplink, model, traffic, planning
-        )
+        air = AlHourani(radio)
+        return cls(settings, settings.demand, traffic, rows, uav_row(radio), air, model, planning)
+
+    @property
+    def radio(self) -> RadioSettings:
+        return self.settings.radio
 
     @property
     def budget(self) -> Budget:
         return self.model.budget
 
     @property
-    def grounds(self) -> int:
-        """How many stations the masts' sectors make."""
-        return self.model.budget.grounds
-
-    @property
     def ground_xy_m(self) -> Floats:
         """(masts, 2)."""
-        return np.column_stack([self.model.masts["x_m"], self.model.masts["y_m"]])
+        masts = self.masts[self.masts["sector"] == 0]
+        return np.column_stack([masts["x_m"], masts["y_m"]])
 
     @property
     def ground_up(self) -> Bools:
-        return self.model.masts["up"]
+        """(masts,)."""
+        return self.masts["on_air"].compress(self.masts["sector"] == 0)
 
     def without(self, down: list[int]) -> Self:
         """The same network, with these masts down."""
-        masts = self.model.masts.copy()
-        masts["up"][down] = False
-        return replace(self, model=self.model._replace(masts=masts))
+        masts = self.masts.copy()
+        masts["on_air"][np.isin(masts["platform"], down)] = False
+        return replace(self, masts=masts)
 
     def under(self, demand: DemandSettings, time_s: float | None) -> Self:
         """The same network, under this demand as its profile has it at that time."""
-        traffic = Traffic.of(demand, self.uplink, self.radio, time_s)
+        traffic = Traffic.of(demand, self.settings.uplink, self.radio, time_s)
         return replace(self, demand=demand, traffic=traffic)
 
     def for_planning(self) -> Self:
         """The same network under other draws. A placer that knew the real ones could fit them."""
-        return replace(self, model=self.model._replace(fields=self.planning_fields))
+        return replace(self, model=self.model._replace(shadowing_map=self.planning_map))
 
-    def scattered(self, rng: np.random.Generator) -> Self:
+    def uncorrelated(self, rng: np.random.Generator) -> Self:
         """The same network under new draws, which are unrelated even for neighbours."""
-        return replace(self, model=self.model._replace(fields=scattered_fields(self.budget, rng)))
+        fresh = uncorrelated_map(self.budget, rng)
+        return replace(self, model=self.model._replace(shadowing_map=fresh))
 
-    def score(self, users_xy_m: Floats, cells: Cells, previous: Ints | None = None) -> Links:
-        """Score (users, 2) positions. `previous` is each user's last station, for the margin."""
-        users, rows, traffic = Users.at(users_xy_m), self._records(cells), self.traffic
-        margin_db = self.radio.handover_margin_db
-        handover = _handover(previous if margin_db else None, from_db(margin_db))
-        found = associate_all(users, rows, handover, traffic.has_uplink, self.model)
-        down = self._downlink(found)
-        up = self._uplink(found, down.service, users, rows) if traffic.has_uplink else None
-        satisfied = down.service.rate_mbps >= down.band.min_rate_mbps
-        if up is not None:
-            satisfied &= up.service.rate_mbps >= up.band.min_rate_mbps
-        with np.errstate(divide="ignore"):
-            sinr_db = 10 * np.log10(found.sinr)
-        return Links(
-            serving=found.serving,
-            sinr_db=sinr_db,
-            rate_mbps=down.service.rate_mbps,
-            satisfied=satisfied,
-            feeder=found.routes.feeder,
-            backhaul_mbps=found.routes.link_mbps,
-            offered_mbps=down.loads.offered_mbps,
-            mast=self.model.sectors["mast"].copy(),
-            _down=down,
-            _up=up,
-        )
-
-    def stay_or_move(self, users_xy_m: Floats, cells: Cells, own: Ints) -> Ints:
-        """Each user's `own` station while it is above the threshold, and otherwise the best."""
-        users, rows = Users.at(users_xy_m), self._records(cells)
-        return associate_all(users, rows, _handover(own, math.inf), False, self.model).serving
-
-    def ground_reception(self, users_xy_m: Floats, power_mw: Floats | None = None) -> Reception:
-        """What users receive with no UAV. The (sectors, users) `power_mw` is filled, if given."""
-        power_mw = np.empty((1, len(users_xy_m))) if power_mw is None else power_mw
-        no_cells, no_hops = records_of(Cells()), np.empty(0, np.int64)
-        return receive(Users.at(users_xy_m), no_cells, no_hops, self.model, power_mw)
-
-    def _records(self, cells: Cells) -> Records:
+    def stations(self, cells: Cells) -> Records:
+        """The table of all stations, once these cells are flown and their backhaul is connected."""
         if (highest := max(cells.channel.tolist(), default=0)) >= self.radio.channels:
             raise InputError(
                 f"a cell is on channel {highest}, but radio.channels is {self.radio.channels} "
                 "and channels count from 0"
             )
-        return records_of(cells)
+        stations = joined(self.masts, self.uav, records_of(cells))
+        connect(stations, self.model)
+        return stations
 
-    def _downlink(self, found: Association) -> Direction:
-        serving, sinr, _, routes, _ = found
-        masts, budget = self.model.masts, self.model.budget
-        if not self.traffic.flows:
-            service, loads = full_buffer.schedule(serving, sinr, routes, masts, budget)
-            return Direction(service, loads, budget.band, math.nan)
-        service, demand_mbps = unrated(serving, np.ones(len(serving))), self.traffic.down_mbps
-        flows.fill_link_mbps(service.peak_mbps, serving, sinr, budget.grounds, budget.band)
-        loads = flows.share_time(service, demand_mbps, routes, masts, budget)
-        return Direction(service, loads, budget.band, demand_mbps)
+    def score(self, users_xy_m: Floats, cells: Cells, previous: Ints | None = None) -> Links:
+        """Score (users, 2) positions. `previous` is each user's last station, for the margin."""
+        users, stations = Users.at(users_xy_m), self.stations(cells)
+        model, traffic, margin_db = self.model, self.traffic, self.radio.handover_margin_db
+        handover = _handover(previous if margin_db else None, from_db(margin_db))
+        found = associate_all(users, stations, handover, model, keep_powers=traffic.has_uplink)
 
-    def _uplink(self, found: Association, down: Service, users: Users, cells: Records) -> Direction:
-        model, traffic, count = self.model, self.traffic, len(found.serving)
-        sending = uplink.transmit(down, found.received_mw, cells, model, traffic)
-        # The last block's powers are still at hand, and the others' are worked out again.
-        last, size = (
-            count - found.power_mw.shape[1],
-            uplink_block_size(len(found.power_mw), traffic.up),
-        )
-        uplink.add_interference(sending, found.power_mw, 0, last)
-        for start in range(0, last, size):
-            block = Users(users.x_m[start : start + size], users.y_m[start : start + size])
-            power_mw = np.empty((len(found.power_mw), size))
-            receive(block, cells, found.routes.hops, model, power_mw)
-            uplink.add_interference(sending, power_mw, 0, start)
-        service = unrated(down.serving, down.weight)
-        uplink.fill_uplink_mbps(service.peak_mbps, sending, self.grounds, traffic)
-        loads = flows.share_time(service, traffic.up_mbps, found.routes, model.masts, model.budget)
-        return Direction(service, loads, traffic.up, traffic.up_mbps)
+        service, loads = downlink_service(found.serving, found.sinr, stations, self.budget, traffic)
+        asked_mbps = traffic.down_mbps if traffic.flows else math.nan
+        down, up = Direction(service, loads, self.budget.band, asked_mbps), None
+        satisfied = is_enough(down.service.rate_mbps, down.band)
+        if traffic.has_uplink:
+            blocks = blocks_again(found, users, stations, model)
+            service, loads = uplink_service(service, found.received_mw, blocks, stations, traffic)
+            up = Direction(service, loads, traffic.up, traffic.up_mbps)
+            satisfied &= is_enough(up.service.rate_mbps, up.band)
+
+        with np.errstate(divide="ignore"):
+            sinr_db = 10 * np.log10(found.sinr)
+        return Links(found.serving, sinr_db, down.service.rate_mbps, satisfied, stations, down, up)
+
+    def stay_or_move(self, users_xy_m: Floats, cells: Cells, own_cell: Ints) -> Ints:
+        """Each user's cell while it is above the threshold, and otherwise the best one.
+
+        Cells count from 0 here, and a user whom a mast serves better, or nobody does, gets -1.
+        """
+        users, stations, first_cell = Users.at(users_xy_m), self.stations(cells), len(self.masts)
+        handover = _handover(np.where(own_cell == NOBODY, NOBODY, own_cell + first_cell), math.inf)
+        serving = associate_all(users, stations, handover, self.model, keep_powers=False).serving
+        return np.maximum(serving - first_cell, NOBODY)
+
+    def ground_reception(self, users_xy_m: Floats, power_mw: Floats | None = None) -> Reception:
+        """What users receive with no UAV. The (sectors, users) `power_mw` is filled, if given."""
+        power_mw = np.empty((0, 0)) if power_mw is None else power_mw
+        return receive(Users.at(users_xy_m), self.masts, self.model, power_mw)
 
 
 def _handover(previous: Ints | None, margin: float) -> Handover:

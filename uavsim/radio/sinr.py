@@ -1,4 +1,9 @@
-"""Step 2: from received powers to each user's station and SINR."""
+"""Step 2: from received powers to each user's station and SINR.
+
+A *layer* is a set of stations on the same frequencies: the masts' band is one, and each of the
+UAVs' channels is another. A layer's best SINR always comes from its strongest station, so only
+that one and the sum of the rest are kept.
+"""
 
 from typing import NamedTuple
 
@@ -6,10 +11,11 @@ import numpy as np
 
 from uavsim.compiled import compiled, kernel
 from uavsim.radio.budget import Band
-from uavsim.radio.cells import NOBODY, Cell
+from uavsim.radio.cells import NOBODY
+from uavsim.radio.stations import MAST_BAND, Station
 from uavsim.units import Floats, Ints
 
-GROUND = 0  # the ground stations' layer. Each of the UAVs' channels is another.
+MAST_LAYER = 0
 
 
 class Reception(NamedTuple):
@@ -22,18 +28,19 @@ class Reception(NamedTuple):
 
 
 @compiled
-def silence(channels: int, users: int) -> Reception:
-    shape = (channels + 1, users)
+def silence(layers: int, users: int) -> Reception:
+    shape = (layers, users)
     return Reception(np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape), np.zeros(users))
 
 
 @kernel
-def layer_of(cell: Cell) -> int:
-    return GROUND + 1 + int(cell.channel)
+def layer_of(station: Station) -> int:
+    return int(station.channel - MAST_BAND)
 
 
 @kernel
 def add_station(heard: Reception, layer: int, station: int, power_mw: Floats) -> None:
+    """The station becomes the strongest where it is so, and elsewhere adds to the interference."""
     best, best_mw = heard.station[layer], heard.signal_mw[layer]
     rest_mw = heard.interference_mw[layer]
     for i in range(len(power_mw)):
@@ -57,11 +64,11 @@ def ground_sinr(signal_mw: float, ground_mw: float, air_mw: float, band: Band) -
 @kernel
 def associate(heard: Reception, band: Band, serving: Ints, sinr: Floats) -> None:
     """Write each user's best SINR, and its station if that is above the threshold."""
-    mast_mw, other_masts_mw = heard.signal_mw[GROUND], heard.interference_mw[GROUND]
+    mast_mw, other_masts_mw = heard.signal_mw[MAST_LAYER], heard.interference_mw[MAST_LAYER]
     air_mw = heard.air_mw
     for i in range(len(serving)):
         serving[i], sinr[i], air_mw[i] = NOBODY, 0.0, 0.0
-    for layer in range(GROUND + 1, len(heard.station)):
+    for layer in range(MAST_LAYER + 1, len(heard.station)):
         best, best_mw = heard.station[layer], heard.signal_mw[layer]
         rest_mw = heard.interference_mw[layer]
         for i in range(len(serving)):
@@ -69,7 +76,7 @@ def associate(heard: Reception, band: Band, serving: Ints, sinr: Floats) -> None
             serving[i] = best[i] if offer > sinr[i] else serving[i]
             sinr[i] = offer if offer > sinr[i] else sinr[i]
             air_mw[i] += best_mw[i] + rest_mw[i]
-    mast = heard.station[GROUND]
+    mast = heard.station[MAST_LAYER]
     for i in range(len(serving)):
         offer = ground_sinr(mast_mw[i], other_masts_mw[i], air_mw[i], band)
         station = mast[i] if offer >= sinr[i] else serving[i]
@@ -81,7 +88,7 @@ def associate(heard: Reception, band: Band, serving: Ints, sinr: Floats) -> None
 def sinr_of(heard: Reception, layer: int, i: int, power_mw: float, band: Band) -> float:
     """User i's SINR from a station that need not be its layer's strongest."""
     others_mw = heard.signal_mw[layer, i] - power_mw + heard.interference_mw[layer, i]
-    if layer == GROUND:
+    if layer == MAST_LAYER:
         return ground_sinr(power_mw, others_mw, heard.air_mw[i], band)
-    ground_mw = heard.signal_mw[GROUND, i] + heard.interference_mw[GROUND, i]
+    ground_mw = heard.signal_mw[MAST_LAYER, i] + heard.interference_mw[MAST_LAYER, i]
     return air_sinr(power_mw, others_mw, ground_mw, band)

@@ -4,10 +4,11 @@ Each is a Taylor series on a narrowed range, and takes only finite numbers.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from uavsim.compiled import inlined
+from uavsim.compiled import compiled_form_of, inlined
 
 LOG2_PER_DB = math.log2(10) / 10
 _EXP2 = tuple(math.log(2) ** n / math.factorial(n) for n in range(12))
@@ -45,8 +46,13 @@ def log2(x: float) -> float:
     return float(np.int32(exponent)) + ratio * _series(ratio * ratio, _LOG2)
 
 
-@inlined
-def exp(x: float) -> float:
+def exp(x: Any) -> Any:
+    """NumPy's, so that a formula which uses it serves for arrays as well as in compiled loops."""
+    return np.exp(x)
+
+
+@compiled_form_of(exp)
+def _exp(x: Any) -> Any:
     return exp2(x * math.log2(math.e))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, Discriminator, Field, Tag, model_validator
+from pydantic import BaseModel, Discriminator, Field, PrivateAttr, Tag, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from uavsim import limits
@@ -26,6 +26,7 @@ from uavsim.settings import (
     InputPath,
     Latitude,
     Longitude,
+    Memo,
     Number,
     Place,
     Positive,
@@ -97,6 +98,7 @@ class Scenario(Settings):
     failures: tuple[Failure, ...] = ()
     events: tuple[AnyEvent, ...] = ()
     output: OutputSettings = OutputSettings()
+    _memo: Memo = PrivateAttr(default_factory=Memo)
 
     @model_validator(mode="wrap")
     @classmethod

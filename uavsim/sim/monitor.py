@@ -20,7 +20,7 @@ from uavsim.metrics.sample import Sample
 from uavsim.metrics.timeseries import timeseries_row
 from uavsim.radio.cells import NOBODY, Cells
 from uavsim.radio.links import cause_codes
-from uavsim.radio.masts import feeder_names, station_names
+from uavsim.radio.masts import feeder_names, sector_records, station_names
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import Row, typed
 from uavsim.scenario.events import AnyEvent
@@ -48,7 +48,10 @@ class Monitor:
         self._crowds, self._events = crowds, events
         self._dispatcher, self._controller = dispatcher, controller
         self._samples = sample_count(world.duration_s, self._scenario.sample_interval_s)
-        sectors, fleet = events.network_at(0).model.sectors, self._scenario.fleet
+        sectors, fleet = (
+            sector_records(world.scenario.ground_stations, world.scenario.radio),
+            self._scenario.fleet,
+        )
         self._grounds, self._masts = len(sectors), len(self._scenario.ground_stations)
         self._no_cells = Cells()
         # Stations are numbered sectors first and then UAVs, so a number lasts the run.

@@ -140,6 +140,7 @@ class Simulation:
         return History(
             world=replace(self.world, scenario=self._as_run()),
             people_at=self.crowds.at,
+            network_at=self.events.network_at,
             timeseries=tables["timeseries"],
             uavs=tables["uavs"],
             placements=placements,

@@ -9,7 +9,7 @@ import shapely
 import uavsim
 from tests.helpers import bare, crowded_case, paper_crowd, realistic, standing
 from uavsim.api.instant import still_problem
-from uavsim.placement.search.points import regrouped
+from uavsim.placement.search.points import resampled
 
 MEAN = {"radio__line_of_sight": "mean", "radio__shadowing": False}
 
@@ -25,7 +25,7 @@ def test_it_clears_overloads_that_kmeans_cannot():
 def test_grouped_points_follow_the_crowds_density():
     rng = np.random.default_rng(0)
     users = np.vstack([rng.normal(300, 40, (8000, 2)), rng.uniform(0, 1000, (2000, 2))])
-    xy_m, weight = regrouped(users, np.ones(10_000), 1000, rng)
+    xy_m, weight = resampled(users, np.ones(10_000), 1000, rng)
     assert weight.sum() == pytest.approx(10_000)
     for radius_m in (30, 60, 200):  # a random choice would be out by about 150
         true, grouped = (np.hypot(*(m - 300).T) < radius_m for m in (users, xy_m))

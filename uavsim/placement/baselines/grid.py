@@ -7,9 +7,8 @@ import numpy as np
 
 from uavsim.placement.baselines.discs import disc_planner, within_reach_m
 from uavsim.placement.baselines.fewest import Planner, fewest_uavs
-from uavsim.placement.problem import Problem
+from uavsim.placement.problem import Problem, network_of
 from uavsim.radio.cells import Cells
-from uavsim.radio.gains.propagation import best_slope
 from uavsim.units import Floats, Ints
 
 # A cell is a (column, row), and lies at so many of these steps from the origin, in spacings.
@@ -43,9 +42,10 @@ def _radius_m(problem: Problem, xy_m: Floats) -> float | None:
     cell_m2 = _FLOWN_SHARE * site_m2 / (problem.uavs or problem.max_uavs)
     spacing_m = math.sqrt(cell_m2 / _STEPS[1, 1])
     # Kept to the radii that can be flown at the best elevation.
-    slope = best_slope(problem.radio.environment)
+    radius_m = max(spacing_m / _spacing_radii(problem), 1e-3)
+    slope = float(network_of(problem).air.best_altitude_m(radius_m)) / radius_m
     least_m, most_m = problem.fleet.min_altitude_m / slope, problem.fleet.max_altitude_m / slope
-    return within_reach_m(problem, min(max(spacing_m / _spacing_radii(problem), least_m), most_m))
+    return within_reach_m(problem, min(max(radius_m, least_m), most_m))
 
 
 def _spacing_radii(problem: Problem) -> float:

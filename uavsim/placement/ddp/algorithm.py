@@ -83,7 +83,7 @@ class _Solver:
         labels, centroids_m = clustering.balanced_kmeans(self.xy_m, centres_m)
         for _ in range(_MAX_ROUNDS):
             labels, cells = self.cover(labels)
-            moved = self.reassociate(labels, cells)
+            moved = self.network.stay_or_move(self.xy_m, cells, labels)
             if np.array_equal(moved, labels):
                 break
             labels = moved
@@ -98,10 +98,3 @@ class _Solver:
         renumbered = np.append(np.cumsum(flown) - 1, NOBODY)[labels]
         cells = sizing.cells_with_margin(self.problem, centres_m[flown], radius_m[flown])
         return renumbered, with_channels(cells, self.problem.radio.channels)
-
-    def reassociate(self, labels: Ints, cells: Cells) -> Ints:
-        """Users above the threshold stay. The rest move to the best UAV above it, or drop out."""
-        grounds = self.network.grounds
-        own = np.where(labels == NOBODY, NOBODY, labels + grounds)
-        serving = self.network.stay_or_move(self.xy_m, cells, own)
-        return np.where(serving >= grounds, serving - grounds, NOBODY)

@@ -1,4 +1,8 @@
-"""The annealing loop."""
+"""The simulated annealing loop.
+
+Each step proposes a change to one cell, and keeps it if the objective does not fall by more than
+a random allowance. The allowance shrinks as the temperature falls.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,9 +12,9 @@ import numpy as np
 from uavsim.compiled import compiled, inlined, kernel
 from uavsim.placement.search import running
 from uavsim.placement.search.moves import Bounds, propose
-from uavsim.placement.search.running import State, Trial
+from uavsim.placement.search.running import Layout, Trial
 from uavsim.placement.search.score import Goal, Score, score_of
-from uavsim.radio.backhaul import route
+from uavsim.radio.backhaul import connect
 from uavsim.radio.budget import SITE
 from uavsim.radio.cells import NOBODY, Cell
 from uavsim.units import Bools, Records
@@ -77,26 +81,28 @@ def _temperature(cooling: Cooling, step: int) -> float:
 
 
 @inlined
-def _served_gain(state: State, trial: Trial, count: int) -> float:
-    gain, serving = 0.0, state.service.serving
+def _served_gain(layout: Layout, trial: Trial, count: int) -> float:
+    gain, serving = 0.0, layout.service.serving
     for n in range(count):
         i = np.uint64(trial.touched[n])
-        gain += state.penalty[i] * ((trial.serving[n] != NOBODY) - (serving[i] != NOBODY))
+        gain += layout.penalty[i] * ((trial.serving[n] != NOBODY) - (serving[i] != NOBODY))
     return gain
 
 
 @kernel
-def _reweigh(state: State, satisfied: Bools, growth: float) -> float:
+def _reweigh(layout: Layout, satisfied: Bools, growth: float) -> float:
     """Raise the penalty weights of the unsatisfied, and return those of all who are served."""
-    served, weight, penalty = 0.0, state.points.weight, state.penalty
+    served, weight, penalty = 0.0, layout.points.weight, layout.penalty
     for i in range(len(weight)):
         decay = _PENALTY_DECAY * (penalty[i] - weight[i])
         penalty[i] += growth * (-decay if satisfied[i] else weight[i])
-        served += penalty[i] * (state.service.serving[i] != NOBODY)
+        served += penalty[i] * (layout.service.serving[i] != NOBODY)
     return served
 
 
 class _Standing(NamedTuple):
+    """How good the present layout is."""
+
     score: Score
     flight_m: float
     served: float  # the penalty weights of all who have a station, which `weighted` cannot pass
@@ -109,92 +115,83 @@ def _worth(standing: _Standing, objective: Objective) -> float:
 
 @compiled
 def _attempt(
-    state: State,
+    layout: Layout,
     trial: Trial,
     move: Move,
     now: _Standing,
-    bar: float,
+    least_value: float,
     setup: Setup,
     satisfied: Bools,
 ) -> tuple[int, _Standing]:
-    """Make a move if its value reaches the bar. Returns the points that it touched, or else -1.
+    """Make a move if its value reaches `least_value`. Returns how many points it touched, or -1.
 
     Most moves fail on flight or on who is served, before any rate is worked out.
     """
     goal, objective, (cell, old, new) = setup.goal, setup.objective, move
-    model, flows, origin = goal.model, goal.traffic.flows, state.origins[cell]
+    model, flows, origin = goal.model, goal.traffic.flows, layout.origins[cell]
     flight_m = now.flight_m + _flight_m(new, origin, objective) - _flight_m(old, origin, objective)
-    hoped = now.score.bonus + (_MOST_GAIN_SHARE * now.served if flows else _MOST_GAIN_MBPS)
+    best_bonus = now.score.bonus + (_MOST_GAIN_SHARE * now.served if flows else _MOST_GAIN_MBPS)
     floor = (
         min(now.score.satisfied, objective.enough) - 1e-9 if objective.keep_satisfied else -math.inf
     )
-    if _value(objective.enough, hoped, flight_m, objective) < bar:
+    if _value(objective.enough, best_bonus, flight_m, objective) < least_value:
         return -1, now
-    count = running.preview(state, trial, cell, new, model)
-    served = now.served + _served_gain(state, trial, count)
-    if served < floor or _value(served, hoped, flight_m, objective) < bar:
+    count = running.preview(layout, trial, cell, new, model)
+    served = now.served + _served_gain(layout, trial, count)
+    if served < floor or _value(served, best_bonus, flight_m, objective) < least_value:
         return -1, now
-    state.cells[cell] = new
-    routes = route(state.cells, model)
-    running.apply(state, trial, count, cell, model.budget, flows)
-    score = score_of(state, routes, goal, satisfied)
-    worse = _value(score.weighted, score.bonus, flight_m, objective) < bar
-    if worse or score.satisfied < floor or not routes.hops.all():
-        _take_back(state, trial, move, count)
+    layout.cells[cell] = new
+    all_fed = connect(layout.stations, model)
+    running.apply(layout, trial, count, cell, model, goal.traffic)
+    score = score_of(layout, goal, satisfied)
+    worse = _value(score.weighted, score.bonus, flight_m, objective) < least_value
+    if worse or score.satisfied < floor or not all_fed:
+        running.undo(layout, trial, count, cell, old)
         return -1, now
     return count, _Standing(score, flight_m, served)
 
 
-@kernel
-def _take_back(state: State, trial: Trial, move: Move, count: int) -> None:
-    running.undo(state, trial, count, move.cell)
-    state.cells[move.cell] = move.old
-
-
 @compiled
 def anneal(
-    state: State, trial: Trial, setup: Setup, rng: np.random.Generator
+    layout: Layout, trial: Trial, setup: Setup, rng: np.random.Generator
 ) -> tuple[Records, Score, Bools]:
-    """Improve a silent state's cells, all of which have backhaul.
+    """Improve a silent layout's cells, all of which have backhaul.
 
     Returns the best cells that were met, their score, and the points that they satisfy.
     """
-    (goal, bounds, objective, cooling), cells, points = setup, state.cells, len(state.penalty)
-    model, mapped, moved = (
-        goal.model,
-        goal.model.budget.line_of_sight == SITE,
-        np.empty(2, cells.dtype),
-    )
+    (goal, bounds, objective, cooling), cells, points = setup, layout.cells, len(layout.penalty)
+    model, mapped = goal.model, goal.model.budget.line_of_sight == SITE
+    moved = np.empty(2, cells.dtype)
     satisfied, on_trial = np.zeros(points, np.bool_), np.zeros(points, np.bool_)
-    running.switch_on(state, trial, model, goal.traffic.flows)
+    running.switch_on(layout, trial, model, goal.traffic)
+    connect(layout.stations, model)
     flight_m = 0.0
     for cell in range(len(cells)):
-        flight_m += _flight_m(cells[cell], state.origins[cell], objective)
-    best = now = _Standing(score_of(state, route(cells, model), goal, satisfied), flight_m, 0.0)
+        flight_m += _flight_m(cells[cell], layout.origins[cell], objective)
+    best = now = _Standing(score_of(layout, goal, satisfied), flight_m, 0.0)
     best_cells, best_satisfied = cells.copy(), satisfied.copy()
 
     for step in range(cooling.steps):
         if now.score.satisfied >= cooling.stop_at:
             break
         if step % _REWEIGH_EVERY_STEPS == 0:
-            served = _reweigh(state, satisfied, cooling.penalty_growth)
-            now = _Standing(
-                score_of(state, route(cells, model), goal, satisfied), now.flight_m, served
-            )
-        move = Move(propose(state, moved, satisfied, bounds, rng), moved[0], moved[1])
+            served = _reweigh(layout, satisfied, cooling.penalty_growth)
+            connect(layout.stations, model)  # a move that was undone may have left other routes
+            now = _Standing(score_of(layout, goal, satisfied), now.flight_m, served)
+        move = Move(propose(layout, moved, satisfied, bounds, rng), moved[0], moved[1])
         if move.cell < 0:
             continue
-        bar = _value(now.score.weighted, now.score.bonus, now.flight_m, objective)
-        bar += _temperature(cooling, step) * math.log(rng.random())
+        least_value = _value(now.score.weighted, now.score.bonus, now.flight_m, objective)
+        least_value += _temperature(cooling, step) * math.log(rng.random())
         if mapped:  # tracing is slow, so a move must first pass with the lines of sight it had
-            running.recall_trace(state, trial, move.cell)
-        count, after = _attempt(state, trial, move, now, bar, setup, on_trial)
+            running.reuse_trace(layout, trial, move.cell)
+        count, after = _attempt(layout, trial, move, now, least_value, setup, on_trial)
         if count >= 0 and mapped and _has_flown(move):
-            _take_back(state, trial, move, count)
-            running.trace(state, trial, move.new, model)
-            count, after = _attempt(state, trial, move, now, bar, setup, on_trial)
+            running.undo(layout, trial, count, move.cell, move.old)
+            running.trace(layout, trial, move.cell, move.new, model)
+            count, after = _attempt(layout, trial, move, now, least_value, setup, on_trial)
         if count >= 0:
-            running.commit(state, trial, count, move.cell, model)
+            running.commit(layout, trial, count, move.cell, model)
             now, satisfied, on_trial = after, on_trial, satisfied
             if _worth(now, objective) > _worth(best, objective):
                 best, best_cells, best_satisfied = now, cells.copy(), satisfied.copy()

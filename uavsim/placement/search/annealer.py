@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from uavsim.limits import check_limit
-from uavsim.placement.problem import Problem, airspace_of, bent, network_of
+from uavsim.placement.problem import Problem, airspace_of, in_allowed_air, network_of
 from uavsim.placement.search.anneal import Cooling, Objective, Setup, anneal
 from uavsim.placement.search.forecast import Forecast, coming_demand_s
 from uavsim.placement.search.moves import Bounds, confine, is_clear
 from uavsim.placement.search.points import arrange
-from uavsim.placement.search.running import ORIGIN, State, Trial
+from uavsim.placement.search.running import ORIGIN, Layout, Trial
 from uavsim.placement.search.score import Goal
-from uavsim.radio.backhaul import route
-from uavsim.radio.cells import Cell, Cells, cells_of, records_of
-from uavsim.radio.gains.propagation import max_radius_m
+from uavsim.radio.backhaul import connect
+from uavsim.radio.cells import ALL_FIELDS, CELL, Cell, Cells, cells_of, records_of
 from uavsim.radio.network import Network
+from uavsim.radio.stations import joined
 from uavsim.site.floors import open_sky
-from uavsim.units import Bools, Ints, Records
+from uavsim.units import Bools, Records
 
 _MOST_PAIRS = 250_000_000
 _ALTITUDE_BANDS = 1024
@@ -51,12 +51,12 @@ class Annealer:
         network, fleet = network_of(problem), problem.fleet
         if problem.horizon_s:
             network = network.under(network.demand, coming_demand_s(problem))
-        self._problem, self._model = problem, network.model
+        self._problem, self._network = problem, network
         airspace = airspace_of(problem)
         self._mapped = problem.radio.line_of_sight == "site"
         self._goal = _goal(network, ahead)
         altitudes_m = np.linspace(fleet.min_altitude_m, fleet.max_altitude_m, _ALTITUDE_BANDS + 1)
-        widest_m = max_radius_m(altitudes_m, problem.radio)
+        widest_m = network.air.max_radius_m(altitudes_m)
         self._bounds = Bounds(
             fleet.min_altitude_m,
             fleet.max_altitude_m,
@@ -64,7 +64,7 @@ class Annealer:
             fleet.min_separation_m,
             min(problem.radio.channels, max(problem.max_uavs, 1)),
             floors=airspace.floors if airspace else open_sky(),
-            may_aim=network.profile == "realistic"
+            may_aim=network.settings.profile == "realistic"
             or bool(airspace and np.isinf(airspace.floors.shapes["floor_m"]).any()),
             low_flying=0.4 if problem.radio.antenna == "beam" else 2.0,
         )
@@ -75,7 +75,7 @@ class Annealer:
         self._xy_m = np.column_stack([self.points.x_m, self.points.y_m])
         self._trial = Trial.blank(channels, len(ahead.weight))
 
-    def blurred(self, load_error: float) -> "Annealer":
+    def with_load_error(self, load_error: float) -> "Annealer":
         """The same, but taking every load to be at least this uncertain."""
         other, goal = copy(self), self._goal
         errors = max(goal.load_error, load_error), max(goal.sector_load_error, load_error)
@@ -83,8 +83,8 @@ class Annealer:
         return other
 
     def solution(self, cells: Cells, *, flying: bool = False) -> Solution:
-        """Bend cells to the rules. Those that cannot be bent, or have no backhaul, are left out."""
-        rows = records_of(bent(cells, self._problem))
+        """Make cells keep the rules. Those that cannot, or have no backhaul, are left out."""
+        rows = records_of(in_allowed_air(cells, self._problem))
         origins = np.empty(len(rows), ORIGIN)
         for name in ("x_m", "y_m", "altitude_m"):
             origins[name] = rows[name] if flying else np.nan
@@ -116,11 +116,11 @@ class Annealer:
     def shrunk(self, solution: Solution) -> Solution:
         """Take away the cell that is missed least."""
         serving = network_of(self._problem).score(self._xy_m, solution.cells).serving
-        grounds = self._model.budget.grounds
-        load = np.bincount(serving + 1, self.points.weight, grounds + len(solution) + 1)
+        stations = len(self._network.masts) + len(solution)
+        users = np.bincount(serving + 1, self.points.weight, 1 + stations)[-len(solution) :]
         smaller = (
             self._scored(np.delete(solution.rows, cell), np.delete(solution.origins, cell))
-            for cell in np.argsort(load[grounds + 1 :], kind="stable")[:_SITES_TRIED]
+            for cell in np.argsort(users, kind="stable")[:_SITES_TRIED]
         )
         return max(smaller, key=self._worth)
 
@@ -130,24 +130,31 @@ class Annealer:
     def _anneal(self, rows: Records, origins: Records, setup: Setup) -> Solution:
         points = len(self._xy_m)
         check_limit(len(rows) * points, _MOST_PAIRS, "pairs of a UAV and a user", "search")
-        state = State.silent(rows.copy(), origins, self.points, self._ground, self._mapped)
-        rows, score, satisfied = anneal(state, self._trial, setup, self._problem.rng)
+        layout = Layout.silent(
+            self._stations(rows), origins, self.points, self._ground, self._mapped
+        )
+        best, score, satisfied = anneal(layout, self._trial, setup, self._problem.rng)
+        rows = best[list(ALL_FIELDS)].astype(CELL)
         return Solution(rows, origins, score.satisfied, score.bonus, satisfied)
 
     def _scored(self, rows: Records, origins: Records) -> Solution:
-        fed, setup = self._hops(rows) > 0, Setup(self._goal, self._bounds, _MOST_USERS, _NO_STEPS)
+        fed, setup = self._are_fed(rows), Setup(self._goal, self._bounds, _MOST_USERS, _NO_STEPS)
         return self._anneal(rows[fed], origins[fed], setup)
 
-    def _hops(self, rows: Records) -> Ints:
-        return route(rows, self._model).hops
+    def _stations(self, rows: Records) -> Records:
+        return joined(self._network.masts, self._network.uav, rows)
+
+    def _are_fed(self, rows: Records) -> Bools:
+        connect(stations := self._stations(rows), self._network.model)
+        return np.asarray(stations["on_air"][~stations["wired"]])
 
     def _is_fed(self, row: Cell, solution: Solution) -> bool:
-        return bool(self._hops(np.append(solution.rows, row))[-1])
+        return bool(self._are_fed(np.append(solution.rows, row))[-1])
 
     def _seek_clear_line(self, row: Cell, solution: Solution) -> None:
         """Try places further and further off, until no building is in the way of the backhaul."""
         start_m = row["x_m"], row["y_m"]
-        for spread_m in np.geomspace(10, 400, 30) if self._mapped else ():
+        for spread_m in np.geomspace(10, 400, 30):
             if self._is_fed(row, solution):
                 return
             row["x_m"], row["y_m"] = self._problem.rng.normal(start_m, spread_m)
@@ -159,12 +166,15 @@ class Annealer:
         away_m = np.sort(np.hypot(*(needy_m - centre_m).T))
         reach = int(_NEIGHBOURS_IN_A_NEW_CELL * np.exp(rng.uniform(-3, 2.5)))
         (row,) = records_of(
-            bent(problem.cells_over(centre_m, away_m[min(reach, len(away_m) - 1)] + 1), problem)
+            in_allowed_air(
+                problem.cells_over(centre_m, away_m[min(reach, len(away_m) - 1)] + 1), problem
+            )
         )
         row["channel"] = rng.integers(self._bounds.channels)
         if not self._is_fed(row, solution):
             self._draw_into_reach(row)
-            self._seek_clear_line(row, solution)
+            if self._mapped:
+                self._seek_clear_line(row, solution)
         return row if self._make_room(row, solution.rows) else None
 
     def _draw_into_reach(self, row: Cell) -> None:
@@ -172,7 +182,7 @@ class Annealer:
         if len(stations_m := self._problem.ground_xy_m):
             east_m, north_m = min(stations_m - (row["x_m"], row["y_m"]), key=lambda m: np.hypot(*m))
             away_m, ceiling_m = max(np.hypot(east_m, north_m), 1e-9), self._bounds.max_altitude_m
-            reach_m = np.sqrt(max(self._model.backhaul.reach_m**2 - ceiling_m**2, 0))
+            reach_m = np.sqrt(max(self._network.model.backhaul.reach_m**2 - ceiling_m**2, 0))
             shift_m = max(away_m - 0.99 * reach_m, 0)
             row["x_m"] = row["aim_x_m"] = row["x_m"] + east_m * shift_m / away_m
             row["y_m"] = row["aim_y_m"] = row["y_m"] + north_m * shift_m / away_m

@@ -14,7 +14,7 @@ from uavsim.placement.problem import Problem
 from uavsim.placement.search.anneal import Cooling, Objective
 from uavsim.placement.search.annealer import Annealer, Solution
 from uavsim.placement.search.forecast import Forecast
-from uavsim.placement.search.points import regrouped
+from uavsim.placement.search.points import resampled
 from uavsim.radio.cells import Cells, cells_of
 from uavsim.units import Records
 
@@ -50,7 +50,7 @@ def best_of_many(
     problem: Problem, annealer: Annealer, ahead: Forecast, count: int, effort: float = 1.0
 ) -> Solution:
     points = min(max(_ROUGH_POINTS, _ROUGH_PER_UAV * count), len(ahead.weight))
-    xy_m, weight = regrouped(ahead.xy_m, ahead.weight, points, problem.rng)
+    xy_m, weight = resampled(ahead.xy_m, ahead.weight, points, problem.rng)
     rough = Annealer(problem, ahead._replace(xy_m=xy_m, weight=weight))
     effort *= problem.controller.search_effort * min(_MOST_UAVS_COUNTED / count, 1)
     starts = math.ceil(_ROUGH_ROUNDS[0].kept * effort)
@@ -71,7 +71,7 @@ def _play(
     rng: np.random.Generator,
 ) -> list[Solution]:
     """Anneal the first few plans, let their children replace them if better, and rank them."""
-    annealer = annealer.blurred(stage.load_error)
+    annealer = annealer.with_load_error(stage.load_error)
 
     def annealed(plan: Solution) -> Solution:
         users = annealer.points.weight.sum() / max(len(plan), 1)

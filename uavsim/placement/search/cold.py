@@ -8,13 +8,13 @@ from uavsim.placement.problem import Problem, network_of
 from uavsim.placement.search.anneal import Cooling, Objective
 from uavsim.placement.search.annealer import Annealer, Solution
 from uavsim.placement.search.breeding import best_of_many
-from uavsim.placement.search.forecast import Forecast
+from uavsim.placement.search.forecast import Forecast, has_soft_edges
 from uavsim.placement.sizing import first_count
 
 _STEPS_PER_UAV = 6_000
 _STEPS_PER_POINT = 200
 _MOST_STEPS = 80_000
-_DEAR_STEPS_SHARE = 0.15
+_SOFT_EDGE_ITERATION_SHARE = 0.15
 _FIRST_GUESS = 3  # times the paper's lower bound on the number of UAVs
 _TEMPERATURE_SHARE = 0.04  # of a cell's users: what a move may lose at first and still be likely
 _NEAR_MISS_SHARE = 0.02
@@ -33,13 +33,13 @@ class Search:
         self.per_margin = _PER_MARGIN * self.flows
         self.most = min(problem.max_uavs if problem.uavs is None else problem.uavs, self.users)
 
-    def steps(self, plan: Solution, share: float = 1.0) -> int:
+    def steps(self, plan: Solution, iteration_share: float = 1.0) -> int:
         points = len(self.annealer.points.weight)
         usual = min(_STEPS_PER_UAV * len(plan), _STEPS_PER_POINT * points, _MOST_STEPS)
-        # A real antenna reaches every point, so steps are dear; and later plans go on from this.
-        dear = self.problem.radio.antenna != "cone" and not (self.ahead.still or self.flows)
-        share *= _DEAR_STEPS_SHARE if dear else 1.0
-        return math.ceil(usual * share * self.problem.controller.search_effort)
+        # A real antenna reaches every point, so steps are slow, and later plans go on from this.
+        if has_soft_edges(self.problem) and not self.ahead.still:
+            iteration_share *= _SOFT_EDGE_ITERATION_SHARE
+        return math.ceil(usual * iteration_share * self.problem.controller.search_effort)
 
     def temperature(self, plan: Solution) -> float:
         return _TEMPERATURE_SHARE * self.users / max(len(plan), 1)

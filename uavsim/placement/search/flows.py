@@ -12,7 +12,7 @@ from uavsim.placement.search.cold import Search
 from uavsim.placement.search.restart import Backoff, is_far_short, restarted
 from uavsim.placement.search.warm import adjusted
 
-_STEPS_SHARE, _TEMPERATURE_SHARE = 0.05, 0.4
+_ITERATION_SHARE, _TEMPERATURE_SHARE = 0.05, 0.4
 _WORTH_A_UAV_SHARE = 0.01  # of the users. Less than this is the luck of the points.
 _IDLE_SHARE = 0.001
 _RESTART_EFFORT = 0.12
@@ -41,7 +41,7 @@ def _ample(search: Search) -> float:
 
 
 def _adjusted(search: Search, plan: Solution) -> Solution:
-    return adjusted(search, plan, _STEPS_SHARE, _TEMPERATURE_SHARE, enough=search.users)
+    return adjusted(search, plan, _ITERATION_SHARE, _TEMPERATURE_SHARE, enough=search.users)
 
 
 def _trimmed(search: Search, plan: Solution) -> Solution:

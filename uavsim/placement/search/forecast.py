@@ -5,29 +5,29 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.placement.problem import Problem, network_of
-from uavsim.placement.search.points import regrouped
+from uavsim.placement.search.points import resampled
 from uavsim.radio.budget import demand_factor
-from uavsim.radio.gains.draws import is_drawn
+from uavsim.radio.gains.draws import has_random_links
 from uavsim.units import Floats
 
 _FURTHEST_AHEAD_S = 120.0  # beyond this, a straight line says little about where a person goes
 _WALKING_M_S = 0.1
 _RESTLESS_SHARE = 0.05  # with this many on the move, anyone else may be next
 _STOPS = 3
-_DOUBT_SHARE = 0.15  # of the distance walked
-_FIDGET_M_S = 0.12
-# A real antenna forgives a step outside its circle, unless that step overloads another station.
-_SOFT_FIDGET_M_S = 0.03
+_HEADING_ERROR_SHARE = 0.15  # of the distance walked
+_POSITION_NOISE_M_S = 0.12
+_SOFT_EDGE_NOISE_M_S = 0.03
 _HEADROOM_PER_S = 0.2 / 60
 _STRAY_SHARE = 0.3
 _STRAY_SPREAD_M = 40.0
 _MOST_POINTS = 5_000
 _POINTS_PER_UAV = 40
-_GROUPED_POINTS, _GROUPED_PER_UAV = 1_500, 45
+_RESAMPLED_POINTS, _RESAMPLED_PER_UAV = 1_500, 45
 _LOAD_ERROR = 0.15
+# Shadowing makes each station's load uncertain, so the plan leaves spare capacity.
 # A mast's draws hold over 50 m, so a dense crowd goes to it, or does not, in a few large patches.
-_DRAWN_ERROR, _DRAWN_SECTOR_ERROR = 0.3, 0.7
-_DRAWN_HEADROOM = 0.15
+_SHADOWED_ERROR, _SHADOWED_SECTOR_ERROR = 0.3, 0.7
+_SHADOWED_HEADROOM = 0.15
 _LAUNCH_S = 60.0  # a UAV that the next plan adds is not there at once
 
 
@@ -44,20 +44,28 @@ class Forecast(NamedTuple):
 
 def forecast(problem: Problem) -> Forecast:
     ahead, network = _whereabouts(problem), network_of(problem)
-    drawn, flows = is_drawn(network.budget), network.traffic.flows
-    count = max(_GROUPED_POINTS, _GROUPED_PER_UAV * (problem.uavs or len(problem.flying)))
-    grouped = drawn or (
+    random_links, flows = has_random_links(network.budget), network.traffic.flows
+    count = max(_RESAMPLED_POINTS, _RESAMPLED_PER_UAV * (problem.uavs or len(problem.flying)))
+    is_resampled = random_links or (
         (flows or not ahead.still) and network.radio.antenna != "cone" and len(ahead.weight) > count
     )
-    if grouped:
-        xy_m, weight = regrouped(ahead.xy_m, ahead.weight, count, problem.rng)
+    if is_resampled:
+        xy_m, weight = resampled(ahead.xy_m, ahead.weight, count, problem.rng)
         ahead = ahead._replace(xy_m=xy_m, weight=weight)
     if not flows:
-        return ahead._replace(headroom=ahead.headroom + _DRAWN_HEADROOM * drawn)
-    if drawn:
-        return ahead._replace(load_error=_DRAWN_ERROR, sector_load_error=_DRAWN_SECTOR_ERROR)
-    error = _LOAD_ERROR if grouped or not ahead.still else 0.0
+        return ahead._replace(headroom=ahead.headroom + _SHADOWED_HEADROOM * random_links)
+    if random_links:
+        return ahead._replace(load_error=_SHADOWED_ERROR, sector_load_error=_SHADOWED_SECTOR_ERROR)
+    error = _LOAD_ERROR if is_resampled or not ahead.still else 0.0
     return ahead._replace(load_error=error, sector_load_error=error)
+
+
+def has_soft_edges(problem: Problem) -> bool:
+    """Whether a step outside a circle is forgiven.
+
+    A real antenna forgives it, but under flows that step may overload another station.
+    """
+    return problem.radio.antenna != "cone" and not network_of(problem).traffic.flows
 
 
 def coming_demand_s(problem: Problem) -> float:
@@ -87,14 +95,13 @@ def _whereabouts(problem: Problem) -> Forecast:
     stop = np.arange(len(user)) - np.repeat(np.cumsum(stops) - stops, stops)
     time_s = controller.latency_s + ahead_s * (stop + rng.random(len(user))) / stops[user]
     walk_m = problem.velocity_m_s[user] * time_s[:, None]
-    flows = network_of(problem).traffic.flows
-    fidget_m_s = _FIDGET_M_S if problem.radio.antenna == "cone" or flows else _SOFT_FIDGET_M_S
-    doubt_m = _DOUBT_SHARE * np.hypot(*walk_m.T) + fidget_m_s * restless_s
-    xy_m, weight = rng.normal(problem.users_xy_m[user] + walk_m, doubt_m[:, None]), 1 / stops[user]
+    noise_m_s = _SOFT_EDGE_NOISE_M_S if has_soft_edges(problem) else _POSITION_NOISE_M_S
+    error_m = _HEADING_ERROR_SHARE * np.hypot(*walk_m.T) + noise_m_s * restless_s
+    xy_m, weight = rng.normal(problem.users_xy_m[user] + walk_m, error_m[:, None]), 1 / stops[user]
     if unknown:
         xy_m, weight = _with_strays(xy_m, weight, problem)
     most = max(_MOST_POINTS, _POINTS_PER_UAV * (problem.uavs or len(problem.flying)))
-    kept = rng.permutation(len(weight))[: None if flows else most]
+    kept = rng.permutation(len(weight))[: None if network_of(problem).traffic.flows else most]
     weight = weight[kept] * users / weight[kept].sum()
     return Forecast(xy_m[kept], weight, 1 + _HEADROOM_PER_S * restless_s, still=False)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.placement.search.running import State
+from uavsim.placement.search.running import Layout
 from uavsim.radio.cells import Cell
 from uavsim.site.floors import Floors, lowest_m
 from uavsim.units import Bools, Floats, Records
@@ -136,13 +136,13 @@ def _fall_back(new: Cell, origin: Cell, kept: float) -> None:
 
 @kernel
 def propose(
-    state: State, moved: Records, satisfied: Bools, bounds: Bounds, rng: np.random.Generator
+    layout: Layout, moved: Records, satisfied: Bools, bounds: Bounds, rng: np.random.Generator
 ) -> int:
     """Write a cell into `moved`, as it is and then as changed, and return which it is.
 
     That is -1 if the change is not allowed.
     """
-    cells, x_m, y_m = state.cells, state.points.x_m, state.points.y_m
+    cells, x_m, y_m = layout.cells, layout.points.x_m, layout.points.y_m
     kind, cell, point = rng.random(), int(rng.random() * len(cells)), 0
     if kind < 0.3:
         point = _unsatisfied_point(satisfied, rng)
@@ -154,8 +154,8 @@ def propose(
         _relocate(new, x_m[point], y_m[point], bounds, rng)
     elif kind < 0.2:
         _reach_for(new, x_m[point], y_m[point], rng)
-    elif 0.87 < kind < 0.95 and not math.isnan(state.origins[cell].x_m):
-        _fall_back(new, state.origins[cell], max(2 * rng.random() - 1, 0.0))
+    elif 0.87 < kind < 0.95 and not math.isnan(layout.origins[cell].x_m):
+        _fall_back(new, layout.origins[cell], max(2 * rng.random() - 1, 0.0))
     elif kind < 0.95 or bounds.channels == 1:
         if bounds.may_aim and rng.random() < _AIMING_SHARE:
             _swing(new, rng)

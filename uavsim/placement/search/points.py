@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.radio.gains.draws import independent_draws, is_drawn
+from uavsim.radio.gains.draws import has_random_links, independent_draws
 from uavsim.radio.network import Network
-from uavsim.radio.sinr import GROUND, Reception, silence
+from uavsim.radio.sinr import MAST_LAYER, Reception, silence
 from uavsim.site.skyline import homes_at
 from uavsim.units import Floats, Ints
 
@@ -16,20 +16,20 @@ _SETS_OF_DRAWS = 64
 
 
 class Points(NamedTuple):
-    """In strips of `STRIP` from west to east, so that a circle touches one run of them."""
+    """They are sorted into strips of `STRIP` from west to east, so a circle touches one run."""
 
     x_m: Floats
     y_m: Floats
     weight: Floats  # how many users each stands for
     strip_west_m: Floats
     home: Ints  # the building that each is in
-    ground_mw: Floats  # (sectors, points), for the uplink
-    # (sets, 2, points), a set a cell. They go with the point and not with any place, so they have
-    # the statistics of the shadowing, but no pattern that a plan could be fitted to.
+    mast_mw: Floats  # (sectors, points) the power from each, which no move changes
+    # (sets, 2, points), with a set for each cell. A draw belongs to its point and not to a place,
+    # so it has the statistics of the shadowing, but no pattern that a plan could be fitted to.
     draws: Floats
 
 
-def regrouped(
+def resampled(
     xy_m: Floats, weight: Floats, count: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """The same crowd as `count` points of equal weight, each of which stands for its neighbours.
@@ -53,11 +53,12 @@ def arrange(
     order = eastward[np.lexsort((xy_m[eastward, 1], np.arange(len(xy_m)) // STRIP))]
     x_m, y_m = xy_m[order].T.copy()
     draws = np.zeros((1, 2, len(x_m)))
-    if is_drawn(network.budget):
-        network, draws = network.scattered(rng), independent_draws(_SETS_OF_DRAWS, len(x_m), rng)
-    ground_mw = np.empty((network.grounds if network.traffic.has_uplink else 1, len(x_m)))
-    ground, heard = network.ground_reception(xy_m[order], ground_mw), silence(channels, len(x_m))
+    if has_random_links(network.budget):
+        network = network.uncorrelated(rng)
+        draws = independent_draws(_SETS_OF_DRAWS, len(x_m), rng)
+    mast_mw, heard = np.empty((len(network.masts), len(x_m))), silence(1 + channels, len(x_m))
+    from_masts = network.ground_reception(xy_m[order], mast_mw)
     for name in ("station", "signal_mw", "interference_mw"):
-        getattr(heard, name)[GROUND] = getattr(ground, name)[GROUND]
+        getattr(heard, name)[MAST_LAYER] = getattr(from_masts, name)[MAST_LAYER]
     west_m, home = xy_m[eastward[::STRIP], 0], homes_at(network.model.skyline, x_m, y_m)
-    return Points(x_m, y_m, weight[order], west_m, home, ground_mw, draws), heard
+    return Points(x_m, y_m, weight[order], west_m, home, mast_mw, draws), heard

@@ -12,7 +12,7 @@ from uavsim.placement.search.cold import Search
 
 _FAR_SHORT_SHARE = 0.03
 _FIRST_WAIT, _LONGEST_WAIT = 2, 32  # in decisions
-_LONGEST_CHEAP_WAIT = 3  # only under flows is a new layout dear
+_LONGEST_CHEAP_WAIT = 3  # a new layout takes long to find only under flows
 
 
 @dataclass

@@ -5,9 +5,9 @@ from uavsim.placement.search.annealer import Solution
 from uavsim.placement.search.cold import Search
 from uavsim.placement.search.restart import restarted
 
-_STEPS_SHARE = 0.2
+_ITERATION_SHARE = 0.2
 _WARM_TEMPERATURE_SHARE = 0.1
-_RESTART_STEPS_SHARE, _RESTART_TEMPERATURE_SHARE = 0.4, 0.5
+_RESTART_ITERATION_SHARE, _RESTART_TEMPERATURE_SHARE = 0.4, 0.5
 # A climb is slow, and all the while it upsets which of two overlapping cells is the stronger.
 _CLIMB_PENALTY = 4.0
 # A plan fits its own forecast better than it fits what then happens, so it aims this much higher.
@@ -36,7 +36,7 @@ def _afresh(search: Search, count: int) -> Solution:
     start = search.by_ddp(count)
     start = search.annealer.grown(start, count - len(start))
     temperature = _RESTART_TEMPERATURE_SHARE * search.temperature(start)
-    steps = search.steps(start, _RESTART_STEPS_SHARE)
+    steps = search.steps(start, _RESTART_ITERATION_SHARE)
     return search.annealer.annealed(start, Cooling(steps, temperature, temperature / 10))
 
 
@@ -46,15 +46,17 @@ def _goal(search: Search, margins: float) -> float:
 
 
 def _adjusted(search: Search, plan: Solution) -> Solution:
-    return adjusted(search, plan, _STEPS_SHARE, _WARM_TEMPERATURE_SHARE, _goal(search, margins=2))
+    return adjusted(
+        search, plan, _ITERATION_SHARE, _WARM_TEMPERATURE_SHARE, _goal(search, margins=2)
+    )
 
 
 def adjusted(
-    search: Search, plan: Solution, steps_share: float, temperature_share: float, enough: float
+    search: Search, plan: Solution, iteration_share: float, temperature_share: float, enough: float
 ) -> Solution:
     """A short and cool stretch of annealing, as shares of one from cold."""
     temperature, fleet = temperature_share * search.temperature(plan), search.problem.fleet
-    steps = search.steps(plan, steps_share)
+    steps = search.steps(plan, iteration_share)
     objective = Objective(
         enough=float(enough),
         per_bonus=search.per_margin,

@@ -4,9 +4,9 @@ import math
 
 from uavsim.compiled import kernel
 from uavsim.radio.budget import SITE, RadioModel
-from uavsim.radio.cells import Cell, Users
-from uavsim.radio.gains.paths import UNKNOWN, Paths
-from uavsim.radio.masts import USER_HEIGHT_M, Mast
+from uavsim.radio.cells import Users
+from uavsim.radio.gains.conditions import Conditions
+from uavsim.radio.stations import AIR, USER_HEIGHT_M, Station
 from uavsim.site.skyline import OUTDOORS, UNMAPPED, Sightline, obstruction_m2
 from uavsim.units import LIGHT_M_S
 
@@ -15,28 +15,24 @@ Point = tuple[float, float, float]
 
 
 @kernel
-def trace_mast(paths: Paths, users: Users, mast: Mast, model: RadioModel) -> None:
-    """Fill `paths.blocked_db`. A mast's loss goes by the state alone, so any amount will do."""
-    if model.budget.line_of_sight == SITE:
-        _trace(paths, users, (mast.x_m, mast.y_m, mast.height_m), model, False)
-
-
-@kernel
-def trace_cell(paths: Paths, users: Users, cell: Cell, model: RadioModel) -> None:
-    if model.budget.line_of_sight == SITE:
-        _trace(paths, users, (cell.x_m, cell.y_m, cell.altitude_m), model, True)
-
-
-@kernel
-def _trace(paths: Paths, users: Users, antenna_m: Point, model: RadioModel, worst: bool) -> None:
-    for i in range(len(users.x_m)):
-        paths.blocked_db[i] = UNKNOWN if paths.home[i] == UNMAPPED else 0.0
-        if paths.home[i] != UNMAPPED:
-            line = _upward((users.x_m[i], users.y_m[i], USER_HEIGHT_M), antenna_m)
-            found_m2 = obstruction_m2(model.skyline, line, paths.home[i], worst)
-            if found_m2 > 0:
-                loss_db = _knife_edge_db(found_m2, line, model.budget.carrier_hz) if worst else 1.0
-                paths.blocked_db[i] = _REFLECTIONS * loss_db
+def trace_buildings(
+    conditions: Conditions, users: Users, station: Station, model: RadioModel
+) -> None:
+    """Fill `blocked`, and for a UAV `building_loss_db`. A mast's loss goes by the state alone."""
+    antenna_m, needs_loss = (
+        (station.x_m, station.y_m, station.altitude_m),
+        station.path_model == AIR,
+    )
+    for i, home in enumerate(conditions.home):
+        conditions.blocked[i], conditions.building_loss_db[i] = False, 0.0
+        if home == UNMAPPED:
+            continue
+        line = _upward((users.x_m[i], users.y_m[i], USER_HEIGHT_M), antenna_m)
+        found_m2 = obstruction_m2(model.skyline, line, home, needs_loss)
+        conditions.blocked[i] = found_m2 > 0
+        if found_m2 > 0 and needs_loss:
+            edge_db = _knife_edge_db(found_m2, line, model.budget.carrier_hz)
+            conditions.building_loss_db[i] = _REFLECTIONS * edge_db
 
 
 @kernel

@@ -13,11 +13,11 @@ from functools import cache
 import numpy as np
 
 from uavsim.compiled import kernel
-from uavsim.radio.budget import MEAN, POWER_LAW, UMI, Budget, Fields, RadioModel
-from uavsim.radio.cells import Cell, Users
-from uavsim.radio.gains.paths import Draws
-from uavsim.radio.masts import Mast
-from uavsim.units import Records
+from uavsim.radio.budget import MEAN, Budget, RadioModel, ShadowingMap
+from uavsim.radio.cells import Users
+from uavsim.radio.gains.conditions import Draws
+from uavsim.radio.stations import UMI, Station
+from uavsim.units import Floats, Records
 
 _SIDE, _LEVELS = 256, 32
 _STEPS = 3.0  # of the table, in the distance over which the correlation falls to 1/e
@@ -31,23 +31,25 @@ _MASTS, _UAVS, _COMMON = range(3)
 
 
 @kernel
-def is_drawn(budget: Budget) -> bool:
+def has_random_links(budget: Budget) -> bool:
     return budget.line_of_sight != MEAN or budget.shadowing
 
 
-def fields_of(budget: Budget, rng: np.random.Generator) -> Fields:
+def shadowing_map(budget: Budget, rng: np.random.Generator) -> ShadowingMap:
     views: Records = np.empty(3, _VIEW)
     views["angle"] = np.exp(2j * np.pi * rng.random(3))
     views["offset"] = _SIDE * (rng.random(3) + 1j * rng.random(3))
     views["level"] = rng.integers(_LEVELS) + np.arange(3) * (_LEVELS // 3)
-    return Fields(_table() if is_drawn(budget) else np.empty((0, 0), np.float32), views)
+    return ShadowingMap(
+        _table() if has_random_links(budget) else np.empty((0, 0), np.float32), views
+    )
 
 
-def scattered_fields(budget: Budget, rng: np.random.Generator) -> Fields:
-    """Read so fast that places a centimetre apart have nothing in common."""
-    fields = fields_of(budget, rng)
-    fields.views["angle"] *= 1e4
-    return fields
+def uncorrelated_map(budget: Budget, rng: np.random.Generator) -> ShadowingMap:
+    """A map at so fine a scale that places a centimetre apart have nothing in common."""
+    fresh = shadowing_map(budget, rng)
+    fresh.views["angle"] *= 1e4
+    return fresh
 
 
 @cache
@@ -100,51 +102,48 @@ def _between(
 
 
 @kernel
-def _draw(
-    draws: Draws, users: Users, fields: Fields, view: int, station_m: complex, distance_m: float
+def _read_view(
+    draws: Draws, users: Users, model: RadioModel, view: int, station_m: complex, holds_m: float
 ) -> None:
-    own = fields.views[view]
-    per_m = own.angle * _STEPS / distance_m
+    """Overwrite `draws` with readings that stay alike over a distance of about `holds_m`."""
+    table, own = model.shadowing_map.table, model.shadowing_map.views[view]
+    per_m = own.angle * _STEPS / holds_m
     draws.sight[:], draws.shadow[:] = 0.0, 0.0
     start = own.offset + per_m * _TURN * station_m
-    _add_level(draws, users, fields.table[own.level % _LEVELS], per_m, start, 1.0)
+    _add_level(draws, users, table[own.level % _LEVELS], per_m, start, 1.0)
 
 
 @kernel
-def draw_mast(draws: Draws, spare: Draws, users: Users, mast: Mast, model: RadioModel) -> None:
-    """The links from one mast. `spare` is overwritten."""
-    if not is_drawn(model.budget) or (
-        model.budget.ground_model == POWER_LAW and not model.budget.shadowing
-    ):
-        return
-    place_m = complex(mast.x_m, mast.y_m)
-    if model.budget.ground_model == UMI:
-        _draw(Draws(draws.sight, spare.shadow), users, model.fields, _MASTS, place_m, _MAST_M)
-        _draw(Draws(spare.sight, draws.shadow), users, model.fields, _MASTS, place_m, _UMI_SHADOW_M)
-    else:
-        _draw(draws, users, model.fields, _MASTS, place_m, _MAST_M)
+def draw_ground(
+    draws: Draws, spare: Floats, users: Users, station: Station, model: RadioModel
+) -> None:
+    """The draws of a mast's links. `spare` is overwritten."""
+    place_m = complex(station.x_m, station.y_m)
+    _read_view(draws, users, model, _MASTS, place_m, _MAST_M)
+    if station.path_model == UMI:
+        _read_view(Draws(spare, draws.shadow), users, model, _MASTS, place_m, _UMI_SHADOW_M)
 
 
 @kernel
 def draw_common(common: Draws, users: Users, model: RadioModel) -> None:
     """The part that all of a place's links to UAVs share, as they look past the same walls."""
-    if is_drawn(model.budget):
-        _draw(common, users, model.fields, _COMMON, 0j, _UAV_M)
+    _read_view(common, users, model, _COMMON, 0j, _UAV_M)
 
 
 @kernel
-def draw_cell(draws: Draws, common: Draws, users: Users, cell: Cell, model: RadioModel) -> None:
-    if not is_drawn(model.budget):
-        return
+def draw_air(
+    draws: Draws, common: Draws, users: Users, station: Station, model: RadioModel
+) -> None:
+    """The draws of a UAV's links: the common part, and its own from the two nearest levels."""
     for i in range(len(users.x_m)):
         draws.sight[i] = math.sqrt(_COMMON_SHARE) * common.sight[i]
         draws.shadow[i] = math.sqrt(_COMMON_SHARE) * common.shadow[i]
-    view, height = model.fields.views[_UAVS], cell.altitude_m * _STEPS / _UAV_M
+    view, height = model.shadowing_map.views[_UAVS], station.altitude_m * _STEPS / _UAV_M
     per_m, upper = view.angle * _STEPS / _UAV_M, height % 1
-    start = view.offset + per_m * _TURN * complex(cell.x_m, cell.y_m) + _DRIFT * height
+    start = view.offset + per_m * _TURN * complex(station.x_m, station.y_m) + _DRIFT * height
     scale = math.sqrt((1 - _COMMON_SHARE) / (1 - 2 * upper * (1 - upper) * (1 - _NEXT_CORRELATION)))
     for step in range(2):
-        level = model.fields.table[(view.level + int(height) + step) % _LEVELS]
+        level = model.shadowing_map.table[(view.level + int(height) + step) % _LEVELS]
         _add_level(draws, users, level, per_m, start, scale * (upper if step else 1 - upper))
 
 

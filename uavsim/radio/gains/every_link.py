@@ -1,5 +1,6 @@
 """Every link's loss and gain, kept apart, for `propagate`."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,10 @@ import numpy as np
 from uavsim.compiled import compiled
 from uavsim.limits import MAX_PROPAGATED_LINKS, check_limit
 from uavsim.radio.budget import RadioModel
-from uavsim.radio.cells import Cells, Users, records_of
-from uavsim.radio.gains.air import apply_antenna, fill_air_paths
-from uavsim.radio.gains.buildings import trace_cell, trace_mast
-from uavsim.radio.gains.draws import draw_cell, draw_common, draw_mast
-from uavsim.radio.gains.ground import apply_sector, fill_directions, fill_mast_paths
-from uavsim.radio.gains.paths import Draws, blank_paths
+from uavsim.radio.cells import Users
+from uavsim.radio.gains.conditions import blank_workspace
+from uavsim.radio.gains.station_links import blank_conditions, fill_station_links, find_conditions
+from uavsim.radio.stations import OMNI
 from uavsim.units import Floats, Records
 
 
@@ -25,13 +24,19 @@ class Propagation:
     line_of_sight: Floats  # the chance of one
 
 
-def every_link(users_xy_m: Floats, cells: Cells, model: RadioModel) -> Propagation:
-    shape = (model.budget.grounds + len(cells), len(users_xy_m))
-    check_limit(
-        shape[0] * shape[1], MAX_PROPAGATED_LINKS, "links (users times stations)", "propagate"
-    )
-    loss, gain, clear = np.empty(shape), np.ones(shape), np.empty(shape)
-    _fill(Users.at(users_xy_m), records_of(cells), model, loss, gain, clear)
+def every_link(users_xy_m: Floats, stations: Records, model: RadioModel) -> Propagation:
+    """A link's loss is what it would lose from an antenna with no gain, and the rest is gain."""
+    shape = (len(stations), len(users_xy_m))
+    check_limit(math.prod(shape), MAX_PROPAGATED_LINKS, "links (users times stations)", "propagate")
+    users, isotropic = Users.at(users_xy_m), stations.copy()
+    isotropic["antenna"] = OMNI
+    # The short cuts give no line of sight.
+    model = model._replace(mean_air_gains=model.mean_air_gains[:0])
+    loss, gain, clear = (np.empty(shape) for _ in range(3))
+    _fill(gain, clear, users, stations, model)
+    _fill(loss, clear, users, isotropic, model)
+    gain /= loss
+    np.divide(stations["power_mw"][:, None], loss, out=loss)
     with np.errstate(divide="ignore"):
         for ratio in (loss, gain):
             np.multiply(np.log10(ratio, out=ratio), 10, out=ratio)
@@ -40,29 +45,12 @@ def every_link(users_xy_m: Floats, cells: Cells, model: RadioModel) -> Propagati
 
 @compiled
 def _fill(
-    users: Users, cells: Records, model: RadioModel, loss: Floats, gain: Floats, clear: Floats
+    power_mw: Floats, clear: Floats, users: Users, stations: Records, model: RadioModel
 ) -> None:
-    count, budget = len(users.x_m), model.budget
-    paths, common, ones = (
-        blank_paths(users, model.skyline),
-        Draws(np.empty(count), np.empty(count)),
-        np.ones(count),
-    )
-    for mast in model.masts:
-        draw_mast(paths.draws, common, users, mast, model)
-        trace_mast(paths, users, mast, model)
-        fill_mast_paths(paths, users, mast, budget)
-        fill_directions(paths, users, mast)
-        for sector in range(mast.first_sector, mast.end_sector):
-            apply_sector(gain[sector], ones, paths, model.sectors[sector].bearing_deg)
-            for i in range(count):
-                loss[sector, i], clear[sector, i] = mast.power_mw / paths.even_mw[i], paths.clear[i]
-    draw_common(common, users, model)
-    for j, cell in enumerate(cells):
-        station = budget.grounds + j
-        draw_cell(paths.draws, common, users, cell, model)
-        trace_cell(paths, users, cell, model)
-        fill_air_paths(paths.even_mw, paths, users, cell, budget)
-        apply_antenna(gain[station], users, cell, budget.antenna)
-        for i in range(count):
-            loss[station, i], clear[station, i] = budget.uav_mw / paths.even_mw[i], paths.clear[i]
+    conditions, common = blank_conditions(users, stations, model)
+    work = blank_workspace(len(users.x_m))
+    for row, station in enumerate(stations):
+        find_conditions(conditions, common, users, station, work, model)
+        fill_station_links(power_mw[row], users, station, conditions, work, model)
+        for i, share in enumerate(work.los_share):
+            clear[row, i] = share

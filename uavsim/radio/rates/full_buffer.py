@@ -1,37 +1,17 @@
 """Everyone downloads without end, so a station shares its band among all whom it serves."""
 
 import heapq
-import math
 
 import numpy as np
 
-from uavsim.compiled import compiled, kernel
-from uavsim.radio.backhaul import Routes, limits
-from uavsim.radio.budget import Band, Budget
+from uavsim.compiled import compiled
+from uavsim.radio.backhaul import throughput
+from uavsim.radio.budget import Budget
 from uavsim.radio.cells import NOBODY
-from uavsim.radio.rates.service import Loads, Service, link_mbps, unrated
-from uavsim.units import Floats, Ints, Records
+from uavsim.radio.rates.service import Loads, Service
+from uavsim.units import Floats, Records
 
 _ROUNDING = 1e-9  # capped rates often fill a band exactly
-
-
-@kernel
-def unfaded_share(sinr: float, band: Band) -> float:
-    """The paper's chance that Rayleigh fading leaves a ground link above the threshold."""
-    return math.exp(-band.threshold / sinr)
-
-
-@kernel
-def peak_rate_mbps(sinr: float, on_ground: bool, band: Band) -> float:
-    rate_mbps = link_mbps(math.log2(1 + sinr), on_ground, band)
-    return rate_mbps * unfaded_share(sinr, band) if on_ground else rate_mbps
-
-
-@kernel
-def fill_peak_mbps(out_mbps: Floats, serving: Ints, sinr: Floats, budget: Budget) -> None:
-    for i, station in enumerate(serving):
-        on_ground = station < budget.grounds
-        out_mbps[i] = 0.0 if station == NOBODY else peak_rate_mbps(sinr[i], on_ground, budget.band)
 
 
 @compiled
@@ -60,10 +40,10 @@ def _grant_minimum(service: Service, min_rate_mbps: float, left: Floats) -> Floa
 
 
 @compiled
-def share_bands(service: Service, routes: Routes, masts: Records, budget: Budget) -> Loads:
+def share_bands(service: Service, stations: Records, budget: Budget) -> Loads:
     """Write each user's rates. A station with any user at all is always busy."""
     serving, peak_mbps, weight = service.serving, service.peak_mbps, service.weight
-    sums = np.zeros((4, 1 + budget.grounds + len(routes.feeder)))  # column 0 is nobody
+    sums = np.zeros((4, 1 + len(stations)))  # column 0 is nobody
     users, offered_mbps, left, load = sums[0], sums[1], sums[2], sums[3]
     for i in range(len(serving)):
         users[serving[i] + 1] += weight[i]
@@ -76,7 +56,7 @@ def share_bands(service: Service, routes: Routes, masts: Records, budget: Budget
         offered_mbps[column] *= left[column] / users[column] if users[column] else 0.0
     for i in range(len(granted_mbps)):
         offered_mbps[serving[i] + 1] += weight[i] * granted_mbps[i]
-    scale, spare_mbps = limits(offered_mbps[1:], routes, masts, budget)
+    scale, spare_mbps = throughput(offered_mbps[1:], stations)
     for i in range(len(serving)):
         column, sure_mbps = serving[i] + 1, granted_mbps[i] if budget.guarantee else 0.0
         access_mbps = sure_mbps + peak_mbps[i] * left[column] / users[column]
@@ -84,12 +64,3 @@ def share_bands(service: Service, routes: Routes, masts: Records, budget: Budget
     for column in range(len(users)):
         load[column] = users[column] > 0
     return Loads(users[1:], load[1:], offered_mbps[1:], scale, spare_mbps)
-
-
-@compiled
-def schedule(
-    serving: Ints, sinr: Floats, routes: Routes, masts: Records, budget: Budget
-) -> tuple[Service, Loads]:
-    service = unrated(serving, np.ones(len(serving)))
-    fill_peak_mbps(service.peak_mbps, serving, sinr, budget)
-    return service, share_bands(service, routes, masts, budget)

@@ -1,12 +1,15 @@
 """What both models of demand take and give, in one direction."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from uavsim.compiled import compiled, kernel
+from uavsim.compiled import compiled, inlined, kernel
 from uavsim.radio.budget import Band
-from uavsim.units import Floats, Ints
+from uavsim.radio.cells import NOBODY
+from uavsim.radio.stations import AIR, MAST_BAND
+from uavsim.radio.vector_math import exp, log2
+from uavsim.units import Floats, Ints, Records
 
 
 class Service(NamedTuple):
@@ -30,13 +33,42 @@ class Loads(NamedTuple):
 
 
 @compiled
-def unrated(serving: Ints, weight: Floats) -> Service:
+def blank_service(serving: Ints, weight: Floats) -> Service:
     rates = np.zeros((3, len(serving)))
     return Service(serving, weight, rates[0], rates[1], rates[2])
 
 
+@inlined
+def is_enough(rate_mbps: Any, band: Band) -> Any:
+    """A user is satisfied if this holds in each direction. It takes a number or an array."""
+    return rate_mbps >= band.min_rate_mbps
+
+
+@inlined
+def band_parts(channel: int, band: Band) -> int:
+    """A station on this channel has one of so many equal parts of the band."""
+    return 1 if channel == MAST_BAND else band.channels
+
+
+@inlined
+def bits_per_hz(sinr: float, band: Band) -> float:
+    return min(band.efficiency * log2(1 + sinr), band.most_bits_per_hz)
+
+
 @kernel
-def link_mbps(shannon_bits: float, on_ground: bool, band: Band) -> float:
-    """A whole station's rate, where log2(1 + SINR) is `shannon_bits`."""
-    width_mhz = band.mhz if on_ground else band.mhz / band.channels
-    return width_mhz * min(band.efficiency * shannon_bits, band.most_bits_per_hz)
+def fill_peak_mbps(
+    out_mbps: Floats, serving: Ints, sinr: Floats, stations: Records, band: Band, fading: bool
+) -> None:
+    """Write each user's rate when alone in the cell.
+
+    With `fading`, a ground link gets only the share of the time for which the paper's Rayleigh
+    fading leaves it above the threshold.
+    """
+    for i in range(len(serving)):
+        has_link = (serving[i] != NOBODY) & (sinr[i] > band.threshold)
+        out_mbps[i] = bits_per_hz(sinr[i], band) if has_link else 0.0
+    for i, row in enumerate(serving):
+        station = stations[row]
+        out_mbps[i] *= band.mhz / band_parts(station.channel, band)
+        if fading and row != NOBODY and station.path_model != AIR:
+            out_mbps[i] *= exp(-band.threshold / sinr[i])

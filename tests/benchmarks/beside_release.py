@@ -1,0 +1,58 @@
+"""Processor time of whole runs, beside another copy of uavsim such as an earlier release.
+
+    python tests/benchmarks/beside_release.py path/to/release [WORD ...]
+
+The two take turns, and each counts its quickest of three. Words choose among the runs.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+SEARCH, DDP = {"controller.placer": "search"}, {"controller.placer": "ddp"}
+RUNS = {
+    "concert": ("concert", {}),
+    "concert, search": ("concert", SEARCH | {"duration_s": 3600}),
+    "concert, beam": ("concert", {"radio.antenna": "beam", "duration_s": 3600}),
+    "marathon": ("marathon", {}),
+    "marathon, realistic": ("marathon", {"profile": "realistic", "duration_s": 3600}),
+    "festival, ddp": ("festival", DDP | {"duration_s": 3600}),
+    "festival, search": ("festival", {"duration_s": 7200}),
+    "paper, search": ("paper", SEARCH | {"controller.target_share": 1}),
+}
+WORKER = """
+import json, sys, time, uavsim
+for line in sys.stdin:
+    scenario = uavsim.load_scenario(*json.loads(line))
+    start_s = time.process_time()
+    share = uavsim.simulate(scenario).summary["satisfied_share"]
+    print(time.process_time() - start_s, share, flush=True)
+"""
+
+
+def worker(folder):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    environment = os.environ | {"PYTHONPATH": str(folder), "OMP_NUM_THREADS": "1"}
+    return subprocess.Popen([sys.executable, "-P", "-c", WORKER], env=environment, **pipes)
+
+
+def timed(process, run):
+    print(json.dumps(run), file=process.stdin, flush=True)
+    return tuple(map(float, process.stdout.readline().split()))
+
+
+def main(release, *words):
+    print(f"{'':24}{'theirs_s':>9}{'ours_s':>8}{'ratio':>7}{'satisfied':>18}")
+    with worker(release) as theirs, worker(Path(__file__).parents[2]) as ours:
+        for name, run in RUNS.items():
+            if not words or any(word in name for word in words):
+                turns = [(timed(theirs, run), timed(ours, run)) for _ in range(3)]
+                (then_s, then), (now_s, now) = map(min, zip(*turns, strict=True))
+                times = f"{then_s:9.2f}{now_s:8.2f}{now_s / then_s:7.2f}"
+                print(f"{name:24}{times}{then:9.2%}{now:9.2%}", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,110 @@
+"""The table of stations. A station is a UAV, or one sector of a mast, and each has one row.
+
+A row says all that the radio needs to know of its station, so no code has to know which kind it
+is. Masts come first, sector by sector, and then the UAVs' cells.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from uavsim.compiled import compiled
+from uavsim.radio.cells import NOBODY
+from uavsim.radio.masts import sector_records
+from uavsim.radio.settings import BackhaulSettings, MastSettings, RadioSettings
+from uavsim.site.site import Site
+from uavsim.units import Floats, Records, from_db
+
+AIR, POWER_LAW, UMA, UMI = range(4)
+OMNI, CONE, BEAM, SECTOR = range(4)
+MAST_BAND = -1  # the masts' whole band. The UAVs' channels count from 0.
+USER_HEIGHT_M = 1.5
+
+STATION = np.dtype(
+    [
+        ("platform", int),  # the mast or UAV that carries it, counting masts first
+        ("sector", int),  # its number on that platform
+        ("x_m", float),
+        ("y_m", float),
+        ("altitude_m", float),
+        ("power_mw", float),
+        ("path_model", int),  # AIR, POWER_LAW, UMA or UMI
+        ("channel", int),
+        ("antenna", int),  # OMNI, CONE, BEAM or SECTOR
+        ("aim_x_m", float),  # a cone or a beam covers this circle on the ground
+        ("aim_y_m", float),
+        ("radius_m", float),
+        ("bearing_deg", float),  # a sector points this way
+        ("tilt_deg", float),
+        ("backhaul_mbps", float),  # shared by all of a platform's sectors
+        ("feed_height_m", float),  # from which a wired station feeds UAVs
+        ("feeder", int),  # the row that its backhaul comes from, or NOBODY
+        ("hops", int),  # from a wired station
+        ("wired", bool),  # it needs no feeder
+        ("on_air", bool),  # false for a mast that has failed, and for a UAV with no backhaul
+    ],
+    align=True,
+)
+Station = Any  # one record of that type
+
+_PATH_MODELS = {"power_law": POWER_LAW, "uma": UMA, "umi": UMI}
+_ANTENNAS = {"omni": OMNI, "cone": CONE, "beam": BEAM}
+_ABOVE_ROOF_M = 3.0
+
+
+def mast_rows(
+    masts: Sequence[MastSettings], xy_m: Floats, radio: RadioSettings, backhaul: BackhaulSettings
+) -> Records:
+    sectors = sector_records(masts, radio)
+    mast = sectors["mast"]
+
+    def own(key: str, default: float) -> Floats:
+        values = (getattr(one, key) for one in masts)
+        return np.take([float(default if value is None else value) for value in values], mast)
+
+    rows = np.zeros(len(sectors), STATION)
+    rows["platform"], rows["sector"] = mast, np.arange(len(mast)) - np.searchsorted(mast, mast)
+    rows["x_m"], rows["y_m"] = xy_m[mast].T
+    rows["altitude_m"] = own("height_m", 10.0 if radio.ground_model == "umi" else 25.0)
+    rows["power_mw"] = 10 ** (own("power_dbm", radio.ground_power_dbm) / 10)
+    rows["path_model"], rows["channel"] = _PATH_MODELS[radio.ground_model], MAST_BAND
+    rows["antenna"] = np.where(np.isnan(sectors["bearing_deg"]), OMNI, SECTOR)
+    rows["bearing_deg"], rows["tilt_deg"] = sectors["bearing_deg"], own("tilt_deg", radio.tilt_deg)
+    rows["backhaul_mbps"], rows["feeder"] = radio.ground_capacity_mbps, NOBODY
+    rows["feed_height_m"] = own("height_m", backhaul.station_height_m)
+    rows["wired"] = rows["on_air"] = True
+    return rows
+
+
+def uav_row(radio: RadioSettings) -> Records:
+    """One row with what all UAVs have in common. A cell supplies the rest."""
+    row = np.zeros(1, STATION)
+    row["power_mw"], row["path_model"] = from_db(radio.uav_power_dbm), AIR
+    row["antenna"] = _ANTENNAS[radio.antenna]
+    return row
+
+
+def lift_onto_roofs(rows: Records, site: Site) -> None:
+    """A mast inside a footprint stands on that building."""
+    import shapely
+
+    places = shapely.points(rows["x_m"], rows["y_m"])
+    row, building = shapely.STRtree(site.buildings).query(places, "intersects")
+    for height in ("altitude_m", "feed_height_m"):
+        np.maximum.at(rows[height], row, site.height_m[building] + _ABOVE_ROOF_M)
+
+
+@compiled
+def joined(masts: Records, uav: Records, cells: Records) -> Records:
+    """The masts' rows, and then a UAV's row for each cell. Backhaul is still to be connected."""
+    stations = np.empty(len(masts) + len(cells), masts.dtype)
+    for index in range(len(masts)):
+        stations[index] = masts[index]
+    for index, cell in enumerate(cells):
+        stations[len(masts) + index] = uav[0]
+        row = stations[len(masts) + index]
+        row.platform, row.channel = masts[-1].platform + 1 + index, int(cell.channel)
+        row.x_m, row.y_m, row.altitude_m = cell.x_m, cell.y_m, cell.altitude_m
+        row.aim_x_m, row.aim_y_m, row.radius_m = cell.aim_x_m, cell.aim_y_m, cell.radius_m
+    return stations

@@ -1,0 +1,67 @@
+"""A scenario as `evaluate` and `place` see it: for one instant, and for users who are given."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from uavsim.radio.network import Network
+from uavsim.scenario.model import Scenario
+from uavsim.scenario.schedule import Schedule
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
+from uavsim.units import Floats
+from uavsim.world.airspace import airspace_over
+from uavsim.world.build import build_world, site_and_zones
+from uavsim.world.network import build_network, network_under
+from uavsim.world.stations import check_count, renumbered_failures
+
+if TYPE_CHECKING:
+    from uavsim.site.airspace import Airspace
+
+
+class _Built(NamedTuple):
+    followed_m: Floats  # the users by whom the masts were chosen, if they were
+    network: Network
+    schedule: Schedule
+
+
+class StillWorld:
+    """Each part is built when it is first needed, and kept, since `evaluate` is called in loops."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, masts = scenario, scenario.ground_stations
+        self._masts_follow_users = not scenario.crowds and (
+            not masts or any(mast.within_m for mast in masts)
+        )
+        self._built: _Built | None = None
+
+    @staticmethod
+    def of(scenario: Scenario) -> "StillWorld":
+        if StillWorld not in (memo := scenario._memo):
+            memo[StillWorld] = StillWorld(scenario)
+        world: StillWorld = memo[StillWorld]
+        return world
+
+    @cached_property
+    def airspace(self) -> "Airspace | None":
+        return airspace_over(*self._site_and_zones, self._scenario.fleet)
+
+    def network(self, users_xy_m: Floats, time_s: float | None = None) -> Network:
+        followed_m, built = users_xy_m if self._masts_follow_users else users_xy_m[:0], self._built
+        if built is None or not np.array_equal(built.followed_m, followed_m):
+            built = self._built = self._build(followed_m.copy())
+        return network_under(built.network, built.schedule, time_s)
+
+    @cached_property
+    def _site_and_zones(self) -> tuple[Site | None, tuple[Zone, ...]]:
+        return site_and_zones(self._scenario)
+
+    def _build(self, followed_m: Floats) -> _Built:
+        scenario, masts = self._scenario, self._scenario.ground_stations
+        if not masts or any(mast.x_m is None for mast in masts):
+            scenario = build_world(scenario, followed_m if len(followed_m) else None).scenario
+        check_count(len(scenario.ground_stations))
+        renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
+        site = self._site_and_zones[0] if scenario.radio.line_of_sight == "site" else None
+        return _Built(followed_m, build_network(scenario, site), Schedule.of(scenario))
