@@ -8,7 +8,7 @@ import pandas as pd
 
 from uavsim.crowd.settings import Arrive, Gather, Leave
 from uavsim.errors import InputError, UavsimError
-from uavsim.fleet.status import State
+from uavsim.fleet.legs import State
 from uavsim.placement.channels import with_channels
 from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from uavsim.fleet.airframe import Airframe, Pose, propulsion_w
+from uavsim.fleet.airframe import Airframe, Leg, Pose, propulsion_w
+from uavsim.fleet.legs import NO_UAV, Legs, State
 from uavsim.fleet.rota import takeover_times_s
 from uavsim.fleet.settings import FleetSettings, PropulsionSettings
 
@@ -27,15 +28,22 @@ def test_a_battery_hovers_for_under_29_minutes():
 
 
 def test_the_slower_of_crossing_and_climbing_sets_the_time():
-    assert AIRFRAME.leg(pose(0, 0), pose(180, 240, 50), 0).duration_s == 20
-    leg = AIRFRAME.leg(pose(0, 0), pose(30, 40, 100, 80), depart_s=5)
-    assert leg.duration_s == 20
-    assert leg.pose(10) == pose(7.5, 10, 25, 20)
+    assert AIRFRAME.leg(pose(0, 0), pose(180, 240, 50)).duration_s == 20
+    assert AIRFRAME.leg(pose(0, 0), pose(30, 40, 100, 80)).duration_s == 20
+
+
+def test_the_table_of_legs_gives_each_uavs_pose_distance_and_energy():
+    legs = Legs([pose(9, 9), pose(0, 0)], battery_wh=100)
+    leg = Leg(pose(0, 0), pose(30, 40, 120, 80), duration_s=20, power_w=360)
+    legs.begin(5.0, 1, leg, State.OUTBOUND, NO_UAV)
+    assert [legs.pose(10.0, uav) for uav in (0, 1)] == [pose(9, 9), pose(7.5, 10, 30, 20)]
+    assert legs.at(10.0)[["flown_m", "battery_wh"]].tolist() == [(0, 100), (130 / 4, 99.5)]
+    assert legs.pose(25.0, 1) == leg.end
 
 
 def test_climbing_costs_weight_times_rate_and_descending_gives_nothing_back():
-    assert AIRFRAME.leg(pose(0, 0), pose(0, 0, 100), 0).power_w == pytest.approx(278.48, abs=0.01)
-    assert AIRFRAME.leg(pose(0, 0, 100), pose(0, 0), 0).power_w == pytest.approx(178.48, abs=0.01)
+    assert AIRFRAME.leg(pose(0, 0), pose(0, 0, 100)).power_w == pytest.approx(278.48, abs=0.01)
+    assert AIRFRAME.leg(pose(0, 0, 100), pose(0, 0)).power_w == pytest.approx(178.48, abs=0.01)
 
 
 def test_equal_deadlines_are_staggered_and_none_is_missed():

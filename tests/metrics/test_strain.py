@@ -3,10 +3,15 @@ import math
 import pandas as pd
 import pytest
 
-import uavsim
 from tests.helpers import hover_at, standing
-from uavsim.metrics.strain import busiest_hour_share, strain
-from uavsim.world.build import build_world
+from uavsim.metrics.strain import busiest_hour_share
+from uavsim.sim.simulation import Simulation
+
+
+def strain_of(scenario, placer):
+    simulation = Simulation(scenario, brief=True)
+    simulation.run(placer)
+    return simulation.monitor.strain(simulation.result())
 
 
 @pytest.mark.parametrize(
@@ -27,5 +32,5 @@ def test_the_busiest_mast_counts_its_uavs_users_and_has_the_number_of_its_row(tm
         fleet__start="on_station",
         fleet__size=1,
     )
-    found = strain(uavsim.simulate(scenario, hover_at(2300, 0)), build_world(scenario).mast_of_row)
+    found = strain_of(scenario, hover_at(2300, 0))
     assert (found["peak_s"], found["busiest_uav"], found["busiest_ground_station"]) == (60, 0, 2)

@@ -192,9 +192,10 @@ def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(study, tm
     assert (tmp_path / "o/runs.csv").read_bytes() == expected
 
 
-def test_no_frames_are_recorded_for_maps_that_nobody_draws(tmp_path, monkeypatch):
+@pytest.mark.parametrize("record", ["ReplayRecord", "UserRecord"])
+def test_a_sweep_does_not_record_what_it_would_discard(record, tmp_path, monkeypatch):
     frames = []
-    monkeypatch.setattr("uavsim.sim.monitor.ReplayRecord.add", lambda _, one: frames.append(one))
+    monkeypatch.setattr(f"uavsim.sim.monitor.{record}.add", lambda _, one: frames.append(one))
     scenario = standing(tmp_path, [(0, 0)], 30)
     uavsim.sweep(scenario, INTERVALS, 1, jobs=1)
     assert frames == []

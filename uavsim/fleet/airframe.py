@@ -1,7 +1,5 @@
 """How long a flight takes, and what it costs."""
 
-import math
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -34,29 +32,13 @@ class Pose(NamedTuple):
         return self.x_m, self.y_m, self.altitude_m
 
 
-@dataclass(frozen=True, slots=True)
-class Leg:
-    """A straight flight at steady speed and power. Standing still is a leg that never ends."""
+class Leg(NamedTuple):
+    """A straight flight at steady speed and power. The UAV then stays at its end, at that power."""
 
     start: Pose
     end: Pose
-    depart_s: float
     duration_s: float
     power_w: float
-    length_m: float = 0.0
-
-    def done_share(self, time_s: float) -> float:
-        flown_s = time_s - self.depart_s
-        return flown_s / self.duration_s if flown_s < self.duration_s else 1.0
-
-    def pose(self, time_s: float) -> Pose:
-        done = self.done_share(time_s)
-        if done == 1 or self.start is self.end:
-            return self.end
-        return Pose(*[a + done * (b - a) for a, b in zip(self.start, self.end, strict=False)])
-
-    def energy_wh(self, time_s: float) -> float:
-        return self.power_w * (time_s - self.depart_s) / SECONDS_PER_HOUR
 
 
 def propulsion_w(speed_m_s: ArrayLike, rotor: PropulsionSettings) -> Floats:
@@ -140,14 +122,11 @@ class Airframe:
         poses[:, :3] = places_m[1:-1]
         return [*map(Pose._make, poses.tolist()), end]
 
-    def leg(self, start: Pose, end: Pose, depart_s: float) -> Leg:
+    def leg(self, start: Pose, end: Pose) -> Leg:
         step_m = np.array([to - at for at, to in zip(start.place_m, end.place_m, strict=True)])
         duration_s, energy_wh = map(float, self._straight(step_m))
         power_w = energy_wh * SECONDS_PER_HOUR / duration_s if duration_s else self.hover_w
-        return Leg(start, end, depart_s, duration_s, power_w, math.dist(start.place_m, end.place_m))
-
-    def stay(self, pose: Pose, from_s: float, *, hovering: bool) -> Leg:
-        return Leg(pose, pose, from_s, math.inf, self.hover_w if hovering else 0.0)
+        return Leg(start, end, duration_s, power_w)
 
     def _straight(self, step_m: Floats) -> tuple[Floats, Floats]:
         across_m, up_m = np.hypot(step_m[..., 0], step_m[..., 1]), step_m[..., 2]

@@ -1,4 +1,7 @@
-"""The monitor's records. Each takes samples in turn, and gives the columns of one table."""
+"""The monitor's records. Each takes samples in turn, and gives the columns of one table.
+
+Stations and states stay numbers here. The monitor gives them their names at the end.
+"""
 
 import math
 from typing import Any, Protocol
@@ -7,9 +10,9 @@ import numpy as np
 
 from uavsim.compiled import compiled
 from uavsim.crowd.population import Population
-from uavsim.fleet.status import State
+from uavsim.fleet.legs import State
 from uavsim.geometry.course import Course
-from uavsim.metrics.sample import Sample, Sky
+from uavsim.metrics.sample import Sample
 from uavsim.radio.cells import ALL_FIELDS, NOBODY
 from uavsim.radio.links import CAUSES, SATISFIED, directions
 from uavsim.results.folder import writing_to
@@ -17,14 +20,11 @@ from uavsim.results.run import LinksFile
 from uavsim.results.schema import COURSE_STRETCHES, TABLES
 from uavsim.results.tables import as_text
 from uavsim.streams import Stream, stream
-from uavsim.units import Floats, Ints, Records
+from uavsim.units import Bools, Floats, Ints, Records
 from uavsim.world.build import World
 
-_STATES = np.array([state.name.lower() for state in State], dtype=object)
 _FRAMES = 361
-_BATCH_SAMPLES = 64
 _REPLAY_PEOPLE = 1_200
-_STATION = np.dtype([(name, float) for name in TABLES["stations"]])
 _USER_SUMS = np.dtype(
     [(name, float) for name in ("samples", "present_s", "rate_mbps")]
     + [("next_sample", int), ("outage_s", float), ("longest_outage_s", float)]
@@ -41,79 +41,56 @@ def _frame_stride(samples: int) -> int:
     return max(1, math.ceil((samples - 1) / (_FRAMES - 1)))
 
 
-def _joined(table: str, blocks: list[dict[str, Any]]) -> dict[str, Any]:
-    return {key: np.concatenate([block[key] for block in blocks] or [[]]) for key in TABLES[table]}
-
-
 def route_columns(corners: Records) -> dict[str, Any]:
     """Where each UAV took off, turned, stopped and came down, in order of UAV and then time."""
     flying = corners["state"] <= State.RETURNING
     ends = np.roll(flying, 1) & (np.diff(corners["uav"], prepend=-1) == 0)
-    kept = corners[flying | ends]
-    columns = {name: kept[name] for name in TABLES["routes"]}
-    return columns | {"state": _STATES[kept["state"].astype(int)]}
+    return {name: corners[name][flying | ends] for name in TABLES["routes"]}
 
 
-class UavRecord:
-    """Rows are picked and named a batch of samples at a time, which is quicker than one by one."""
+class _Rows:
+    """A table of numbers, to which each sample adds some rows."""
 
-    def __init__(self, feeder_names: np.ndarray) -> None:
-        self._names = feeder_names
-        self._batch: list[tuple[float, Sky, Ints]] = []
-        self._blocks: list[dict[str, Any]] = []
+    def __init__(self, table: str) -> None:
+        self._names = list(TABLES[table])
+        self._blocks = [np.empty((len(self._names), 0))]
 
-    def add(self, sample: Sample) -> None:
-        self._batch.append((sample.time_s, sample.sky, sample.feeder))
-        if len(self._batch) == _BATCH_SAMPLES:
-            self._flush()
+    def _append(self, kept: Bools, **columns: Any) -> None:
+        """A column may be one number for all rows. One that is left out is NaN."""
+        block = np.empty((len(self._names), len(kept)))
+        for index, name in enumerate(self._names):
+            block[index] = columns.get(name, math.nan)
+        self._blocks.append(block.compress(kept, axis=1))
 
     def columns(self) -> dict[str, Any]:
-        self._flush()
-        return _joined("uavs", self._blocks)
-
-    def _flush(self) -> None:
-        if not self._batch:
-            return
-        (times_s, skies, feeders), self._batch = zip(*self._batch, strict=True), []
-        state, radio_on = np.array([s.state for s in skies]), np.array([s.radio_on for s in skies])
-        uavs = np.frombuffer(b"".join([sky.uavs.tobytes() for sky in skies]), skies[0].uavs.dtype)
-        feeder, flying = np.full(state.shape, NOBODY), state <= State.RETURNING.value
-        feeder[radio_on] = np.concatenate(feeders)
-        sample, uav = np.nonzero(flying)
-        block = {name: uavs[name][flying.ravel()] for name in (*ALL_FIELDS, "battery_wh")} | {
-            "time_s": np.take(times_s, sample),
-            "uav": uav,
-            "state": _STATES[state[flying]],
-            "radio_on": radio_on[flying],
-            "backhaul": self._names[feeder[flying]],
-        }
-        self._blocks.append(block)
+        return dict(zip(self._names, np.hstack(self._blocks), strict=True))
 
 
-class StationRecord:
+class UavRecord(_Rows):
+    """The UAVs that are in the air."""
+
+    def add(self, sample: Sample) -> None:
+        sky = sample.sky
+        feeder = np.full(len(sky.uavs), NOBODY)
+        feeder[sky.uav_of_cell] = sample.feeder
+        own = {name: sky.uavs[name] for name in (*ALL_FIELDS, "state", "battery_wh")}
+        own |= {"uav": np.arange(len(feeder)), "radio_on": sky.radio_on, "backhaul": feeder}
+        self._append(sky.state <= State.RETURNING.value, time_s=sample.time_s, **own)
+
+
+class StationRecord(_Rows):
     """Only stations with users have a row, since a city's table of sites may have thousands."""
-
-    def __init__(self, station_names: np.ndarray) -> None:
-        self._names = station_names
-        self._rows = bytearray()
 
     def add(self, sample: Sample) -> None:
         down, up = directions(sample.links)
         users = down.loads.users
-        flat = np.full((len(users), len(TABLES["stations"])), math.nan)
-        rows = np.frombuffer(flat, _STATION)
-        rows["time_s"], rows["station"], rows["users"] = sample.time_s, sample.stations[:-1], users
+        own = {"station": sample.stations[:-1], "users": users}
         for prefix, way in (("", down), ("up_", up)):
             if way is not None:
-                rows[f"{prefix}load"] = way.loads.load
-                rows[f"{prefix}demand_mbps"] = users * way.demand_mbps
-                rows[f"{prefix}carried_mbps"] = way.carried_mbps
-        self._rows += flat.compress(users > 0, axis=0).tobytes()
-
-    def columns(self) -> dict[str, Any]:
-        rows = np.frombuffer(bytes(self._rows), _STATION)
-        columns = {name: rows[name] for name in TABLES["stations"]}
-        return columns | {"station": self._names[rows["station"].astype(int)]}
+                own[f"{prefix}load"] = way.loads.load
+                own[f"{prefix}demand_mbps"] = users * way.demand_mbps
+                own[f"{prefix}carried_mbps"] = way.carried_mbps
+        self._append(users > 0, time_s=sample.time_s, **own)
 
 
 @compiled
@@ -166,23 +143,22 @@ class UserRecord:
         }
 
 
-class ReplayRecord:
+class ReplayRecord(_Rows):
     """Some of the samples and some of the people, always the same ones, for maps.
 
     Each person draws a lot from 0 to 1, and is shown if it is below the share that fits. If events
     bring far more people than were planned, that share is halved from then on.
     """
 
-    def __init__(self, world: World, samples: int, station_names: np.ndarray) -> None:
-        self._names, self._stride = station_names, _frame_stride(samples)
+    def __init__(self, world: World, samples: int) -> None:
+        super().__init__("replay")
         population, scenario = world.population, world.scenario
-        self._seed, self._share = scenario.seed, 1.0
+        self._seed, self._share, self._stride = scenario.seed, 1.0, _frame_stride(samples)
         self._lots = self._draw_lots(len(population), 0)
         if len(population) > _REPLAY_PEOPLE:
             times_s = np.arange(0, samples, self._stride) * scenario.sample_interval_s
             peak = max(len(population.at(time_s).person) for time_s in times_s)
             self._share = _REPLAY_PEOPLE / max(peak, _REPLAY_PEOPLE)
-        self._blocks: list[dict[str, Any]] = []
 
     def make_room(self, population: Population) -> None:
         lots = self._draw_lots(len(population.crowds[-1]), len(population.crowds))
@@ -196,18 +172,9 @@ class ReplayRecord:
             lots = self._lots[sample.present.person]
             while len(lots) * self._share > 2 * _REPLAY_PEOPLE:
                 self._share /= 2
-            shown = lots < self._share
-            x_m, y_m = sample.present.xy_m[shown].round(2).T
-            block = {
-                "time_s": np.full(len(x_m), sample.time_s),
-                "row": sample.present.person[shown],
-                "serving": self._names[sample.station[shown]],
-                "satisfied": sample.links.satisfied[shown],
-            }
-            self._blocks.append(block | {"x_m": x_m, "y_m": y_m})
-
-    def columns(self) -> dict[str, Any]:
-        return _joined("replay", self._blocks)
+            person, (x_m, y_m) = sample.present.person, sample.present.xy_m.round(2).T
+            own = {"row": person, "serving": sample.station, "satisfied": sample.links.satisfied}
+            self._append(lots < self._share, time_s=sample.time_s, x_m=x_m, y_m=y_m, **own)
 
 
 class CourseRecord:

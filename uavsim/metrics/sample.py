@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.crowd.paths import Present
-from uavsim.fleet.status import State
+from uavsim.fleet.legs import State
 from uavsim.radio.cells import cells_of
 from uavsim.radio.links import Links
 from uavsim.units import Bools, Ints, Records
 
 
 class Sky:
-    """The fleet, from each UAV's `Status`."""
+    """The fleet at one instant. `uavs` is what `Legs.at` gives."""
 
     def __init__(self, uavs: Records, serve_in_flight: bool) -> None:
         self.uavs = uavs
-        self.state: Ints = uavs["state"].astype(np.int64)
+        self.state: Ints = uavs["state"]
         self.distance_m, self.energy_wh = (
             float(uavs[name].cumsum()[-1]) if len(uavs) else 0.0 for name in ("flown_m", "drawn_wh")
         )

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
+from uavsim.fleet.legs import State
 from uavsim.fleet.settings import FleetSettings
-from uavsim.fleet.status import State
 from uavsim.units import Floats, Ints, Records
 
 _ROUNDING_M = 1e-6
@@ -23,7 +23,7 @@ _LEG = np.dtype(
 
 
 def separation(corners: Records, fleet: FleetSettings, depots_xy_m: Floats) -> dict[str, Any]:
-    """`corners` are every UAV's `Corner`s, UAV by UAV. Without an approach, there is no closest."""
+    """`corners` are those of `Legs.corners`. Without an approach, there is no closest."""
     legs, uav = _legs_aloft(corners, fleet, depots_xy_m)
     first = np.searchsorted(uav, np.arange(fleet.size + 1))
     closest_m, misses = _approaches(legs, first, float(fleet.min_separation_m))

@@ -1,23 +1,29 @@
 """When a run was busiest, who carried it then, and what held the fleet back."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from uavsim.fleet.settings import plannable
+from uavsim.radio.cells import NOBODY
 from uavsim.results.run import Result
 from uavsim.units import SECONDS_PER_HOUR, Floats, Ints
 
+_Busiest = tuple[int | None, int | None]  # a UAV and a mast
 
-def strain(result: Result, mast_of_row: Ints) -> dict[str, Any]:
+
+def strain(
+    result: Result, busiest_at: Callable[[float], _Busiest], mast_of_row: Ints
+) -> dict[str, Any]:
     """Empty if nobody was there. Stations have the numbers by which a failure names them."""
     samples, fleet = result.timeseries, result.scenario.fleet
     if not samples.users.any():
         return {}
     peak_s = float(samples.time_s.iloc[_middle_of_highest(_load(samples))])
-    uav, mast = _busiest(result, peak_s)
+    uav, mast = busiest_at(peak_s)
     pads = fleet.pads * len(fleet.depots or result.scenario.ground_stations)
     plans = result.placements[result.placements.users > 0]
     planned = (plans.planned_satisfied_share * plans.users).sum()
@@ -54,21 +60,23 @@ def _middle_of_highest(values: Floats) -> int:
     return int(highest[len(highest) // 2])
 
 
-def _busiest(result: Result, time_s: float) -> tuple[int | None, int | None]:
-    """The UAV and the mast with the most users. A mast's include those of the UAVs it feeds."""
-    stations, flying = (table[table.time_s == time_s] for table in (result.stations, result.uavs))
-    feeder = {f"uav-{uav}": name for uav, name in zip(flying.uav, flying.backhaul, strict=True)}
-    uavs, masts = Counter[int](), Counter[int]()
-    for station, users in zip(stations.station, stations.users, strict=True):
-        if station in feeder:
-            uavs[_number(station)] += users
-        while station in feeder:
-            station = feeder[station]
-        if station:
-            masts[_number(station)] += users
-    uav, mast = (max(users, key=users.__getitem__, default=None) for users in (uavs, masts))
+def busiest(
+    stations: pd.DataFrame, uavs: pd.DataFrame, mast_of_sector: Ints, masts: int, time_s: float
+) -> _Busiest:
+    """Those with the most users. A mast's include those of the UAVs that it feeds.
+
+    The tables are numbered as in `Sample`: a station counts sectors first, and a feeder masts.
+    """
+    stations = stations.loc[stations.time_s == time_s, ["station", "users"]].astype(int)
+    feeder = dict(uavs.loc[uavs.time_s == time_s, ["uav", "backhaul"]].to_numpy(int).tolist())
+    on_uav, on_mast = Counter[int](), Counter[int]()
+    for station, users in stations.to_numpy().tolist():
+        if (uav := station - len(mast_of_sector)) >= 0:
+            on_uav[uav] += users
+        source = feeder[uav] if uav >= 0 else int(mast_of_sector[station])
+        while source >= masts:
+            source = feeder[source - masts]
+        if source != NOBODY:
+            on_mast[source] += users
+    uav, mast = (max(users, key=users.__getitem__, default=None) for users in (on_uav, on_mast))
     return uav, mast
-
-
-def _number(station: str) -> int:
-    return int(station.split("-")[1])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uavsim.fleet.status import State
+from uavsim.fleet.legs import State
 from uavsim.metrics.sample import Sample
 from uavsim.radio.cells import NOBODY, Users, records_of
 from uavsim.radio.gains.antennas import circles_over
@@ -61,15 +61,9 @@ def _rate_spread(rate_mbps: Floats) -> tuple[float, float, float]:
     """The 5th percentile, the median and Jain's index. The unserved count, at a rate of 0."""
     if not len(rate_mbps):
         return math.nan, math.nan, math.nan
-    rising_mbps = np.sort(rate_mbps)
-    p05, median = _quantile(rising_mbps, 0.05), _quantile(rising_mbps, 0.5)
+    # This is `np.quantile`, without its fixed cost of 3% of a whole run.
+    ranks = np.multiply([0.05, 0.5], len(rate_mbps) - 1)
+    p05, median = np.interp(ranks, np.arange(len(rate_mbps)), np.sort(rate_mbps))
     squares = np.square(rate_mbps).sum()
     fairness = rate_mbps.sum() ** 2 / (len(rate_mbps) * squares) if squares else math.nan
     return p05, median, min(fairness, 1.0)
-
-
-def _quantile(rising: Floats, share: float) -> float:
-    """As `np.quantile`, which takes longer than scoring a small crowd."""
-    below, part = divmod(share * (len(rising) - 1), 1)
-    low, high = rising.item(int(below)), rising.item(int(below) + (part > 0))
-    return float((high - low) * part + low)

@@ -9,15 +9,15 @@ import simpy
 from scipy.optimize import linear_sum_assignment
 
 from uavsim.fleet.airframe import Airframe, Pose
+from uavsim.fleet.legs import NO_UAV, Legs, State
 from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
-from uavsim.fleet.status import NO_UAV, State, as_records, corner_records
 from uavsim.metrics.losses import Vacancy
 from uavsim.metrics.sample import Sky
 from uavsim.radio.cells import Cells, records_of
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.uav import Uav
-from uavsim.units import Bools, Floats, Ints, Records
+from uavsim.units import Bools, Floats, Ints
 
 # A UAV on its way home is turned round only if it has this much of a battery's use left.
 _WORTH_RECALLING_SHARE = 0.5
@@ -38,8 +38,10 @@ class Dispatcher:
         depots = [Pose.on_pad(x_m, y_m) for x_m, y_m, _ in airframe.depots_m.tolist()]
         pads = [simpy.Resource(clock, self._fleet.pads) for _ in depots]
         # Spread evenly over the depots, also when there are more depots than UAVs.
-        homes = (np.arange(self._fleet.size) * len(depots) // max(self._fleet.size, 1)).tolist()
-        self.uavs = [Uav(clock, airframe, pads, depots[home], self._on_report) for home in homes]
+        size = self._fleet.size
+        homes = [depots[uav * len(depots) // size] for uav in range(size)]
+        self.legs = legs = Legs(homes, self._fleet.battery_wh)
+        self.uavs = [Uav(clock, airframe, legs, uav, pads, self._on_report) for uav in range(size)]
         self._posts: list[_Post] = []
         self._post_of: dict[Uav, _Post] = {}
         self._on_station = self._fleet.start == "on_station"
@@ -53,10 +55,7 @@ class Dispatcher:
         return len(self._posts)
 
     def sky(self) -> Sky:
-        return Sky(self._statuses(self.uavs), self._fleet.serve_in_flight)
-
-    def corners(self) -> Records:
-        return corner_records([uav.corners() for uav in self.uavs])
+        return Sky(self.legs.at(self._clock.now_s), self._fleet.serve_in_flight)
 
     def available(self) -> int:
         """How many UAVs a plan may count on now."""
@@ -132,20 +131,16 @@ class Dispatcher:
 
         return [uav for uav in self.uavs if uav.goal is None and fit(uav)]
 
-    def _statuses(self, uavs: list[Uav]) -> Records:
-        now_s = self._clock.now_s
-        return as_records([uav.status(now_s) for uav in uavs])
-
     def _offers(self, uavs: list[Uav], posts: list[_Post]) -> Offers:
-        status = self._statuses(uavs)
-        uavs_m = np.column_stack([status["x_m"], status["y_m"], status["altitude_m"]])
-        return offers(self._airframe, uavs_m, status["battery_wh"], _places_m(posts))
+        now = self.legs.at(self._clock.now_s).take([uav.number for uav in uavs])
+        uavs_m = np.column_stack([now["x_m"], now["y_m"], now["altitude_m"]])
+        return offers(self._airframe, uavs_m, now["battery_wh"], _places_m(posts))
 
     def _send(self, uav: Uav, post: _Post, offer: Offers, pair: tuple[int, int]) -> None:
         if post.holder is None:
             post.holder, relieves = uav, NO_UAV
         else:
-            post.relief, relieves = uav, self.uavs.index(post.holder)
+            post.relief, relieves = uav, post.holder.number
         self._post_of[uav] = post
         leave_by_s = self._clock.now_s + float(offer.flight_s[pair] + offer.stay_s[pair])
         uav.send_to(post.pose, post.channel, leave_by_s, relieves)

@@ -1,5 +1,6 @@
 """The monitor: at each sample it scores the fleet against the crowd, and records what it sees."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from uavsim.crowd.settings import Arrive
+from uavsim.fleet.legs import State
 from uavsim.metrics.records import (
     CourseRecord,
     LinksRecord,
@@ -15,13 +17,15 @@ from uavsim.metrics.records import (
     StationRecord,
     UavRecord,
     UserRecord,
+    route_columns,
 )
 from uavsim.metrics.sample import Sample
+from uavsim.metrics.strain import busiest, strain
 from uavsim.metrics.timeseries import timeseries_row
 from uavsim.radio.cells import NOBODY, Cells
 from uavsim.radio.links import cause_codes
 from uavsim.radio.masts import feeder_names, sector_records, station_names
-from uavsim.results.run import LinksFile
+from uavsim.results.run import LinksFile, Result
 from uavsim.results.schema import Row, typed
 from uavsim.scenario.events import AnyEvent
 from uavsim.sim.clock import Clock, Process, Turn, sample_count
@@ -29,7 +33,7 @@ from uavsim.sim.controller import Controller
 from uavsim.sim.crowd import Crowds
 from uavsim.sim.dispatcher import Dispatcher
 from uavsim.sim.events import Events
-from uavsim.units import Ints
+from uavsim.units import Ints, Records
 from uavsim.world.build import World
 
 
@@ -43,7 +47,9 @@ class Monitor:
         dispatcher: Dispatcher,
         controller: Controller,
         scratch: Path | None,
+        brief: bool,
     ) -> None:
+        """A `brief` one records only what the summary and `strain` need."""
         self._clock, self._world, self._scenario = clock, world, world.scenario
         self._crowds, self._events = crowds, events
         self._dispatcher, self._controller = dispatcher, controller
@@ -57,35 +63,50 @@ class Monitor:
         # Stations are numbered sectors first and then UAVs, so a number lasts the run.
         self._last_station = np.full(len(world.population), NOBODY)
         self._last_present = np.empty(0, dtype=np.int64)
+        self._mast_of_sector = sectors["mast"]
         names = np.array(station_names(sectors, fleet.size), dtype=object)
-        self.rows: list[Row] = []
-        self._names = names
-        self._records: dict[str, Record] = {
-            "uavs": UavRecord(np.array(feeder_names(self._masts, fleet.size), dtype=object)),
-            "stations": StationRecord(names),
-            "users": UserRecord(world),
+        self._names = {  # for the columns that are recorded as numbers
+            "station": names,
+            "serving": names,
+            "backhaul": np.array(feeder_names(self._masts, fleet.size), dtype=object),
+            "state": np.array([state.name.lower() for state in State], dtype=object),
         }
-        if world.course is not None:
-            self._records["course_service"] = CourseRecord(world.course, self._samples)
+        self.rows: list[Row] = []
+        self._records: dict[str, Record] = {
+            "uavs": UavRecord("uavs"),
+            "stations": StationRecord("stations"),
+        }
+        if not brief:
+            self._records["users"] = UserRecord(world)
+            self._records["replay"] = ReplayRecord(world, self._samples)
+            if world.course is not None:
+                self._records["course_service"] = CourseRecord(world.course, self._samples)
         self._links = None
         if self._scenario.output.links:
             self._links = LinksRecord(LinksFile.temporary(scratch), world.population.ids(), names)
         clock.process(self._watch())
         events.listeners.append(self._on_event)
 
-    def record_replay(self) -> None:
-        self._records["replay"] = ReplayRecord(self._world, self._samples, self._names)
-
-    def tables(self) -> dict[str, Any]:
+    def tables(self, corners: Records) -> dict[str, Any]:
         """What has been recorded so far, as arguments of `Result`."""
-        tables: dict[str, Any] = {
-            name: typed(name, record.columns()) for name, record in self._records.items()
-        }
-        tables.setdefault("replay", typed("replay", []))
+        recorded = {name: record.columns() for name, record in self._records.items()}
+        tables: dict[str, Any] = {name: typed(name, []) for name in ("users", "replay")}
+        for name, columns in (recorded | {"routes": route_columns(corners)}).items():
+            for key in columns.keys() & self._names.keys():
+                columns[key] = self._names[key][columns[key].astype(int)]
+            tables[name] = typed(name, columns)
         if self._world.course is not None:
             tables["course"] = pd.DataFrame(self._world.course.xy_m, columns=["x_m", "y_m"])
         links_file = self._links and self._links.flushed()
         return tables | {"timeseries": typed("timeseries", self.rows), "_links_file": links_file}
+
+    def strain(self, result: Result) -> dict[str, Any]:
+        """`result` is this run's."""
+        stations, uavs = (
+            pd.DataFrame(self._records[key].columns()) for key in ("stations", "uavs")
+        )
+        busiest_at = partial(busiest, stations, uavs, self._mast_of_sector, self._masts)
+        return strain(result, busiest_at, self._world.mast_of_row)
 
     def _on_event(self, event: AnyEvent) -> None:
         if isinstance(event, Arrive):

@@ -12,7 +12,6 @@ from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
-from uavsim.metrics.records import route_columns
 from uavsim.metrics.sample import Sky
 from uavsim.metrics.separation import separation
 from uavsim.metrics.shortfall import shortfall
@@ -49,7 +48,7 @@ class Simulation:
         brief: bool = False,
         script: Script | None = None,
     ) -> None:
-        """A `brief` result, for a sweep, has no frames for maps and explains no shortfall."""
+        """A `brief` result, for a sweep, has no table of users, no maps and no shortfall."""
         self._brief = brief
         self._started_s = time.perf_counter()
         self.world = build_world(scenario)
@@ -68,9 +67,7 @@ class Simulation:
         parts = self.clock, self.world, self.crowds, self.events, self._dispatcher
         self._scripted = [] if script is None else start(script, Live(*parts))
         self._controller = Controller(*parts)
-        self.monitor = Monitor(*parts, self._controller, scratch)
-        if not brief:
-            self.monitor.record_replay()
+        self.monitor = Monitor(*parts, self._controller, scratch, brief)
         self._end = self.clock.at(self.world.duration_s, Turn.END)
 
     @property
@@ -101,9 +98,8 @@ class Simulation:
         return self._dispatcher.sky()
 
     def result(self) -> Result:
-        corners = self._dispatcher.corners()
-        tables = self.monitor.tables()
-        tables["routes"] = typed("routes", route_columns(corners))
+        corners = self._dispatcher.legs.corners(self.clock.now_s)
+        tables = self.monitor.tables(corners)
         placements = typed("placements", self._controller.decisions)
         causes = [] if self._brief else shortfall(self._history(tables, placements))
         summary = {

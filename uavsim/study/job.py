@@ -72,7 +72,6 @@ def _placer_digest(name: str) -> str:
 
 def run_job(job: Job, *parcels: Parcel) -> Record:
     """A run that fails gives a record with only an `error`, so that the others go on."""
-    from uavsim.metrics.strain import strain
     from uavsim.sim.simulation import Simulation
 
     try:
@@ -89,7 +88,7 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
         return {"error": f"{type(error).__name__}: {error}"}
     return {
         "figures": _figures(result.summary),
-        "strain": strain(result, simulation.world.mast_of_row),
+        "strain": simulation.monitor.strain(result),
         "curve": _curve(result.timeseries),
         "ages": _ages(result.timeseries),
         "versions": versions(),
