@@ -2,13 +2,12 @@
 
 from typing import Any
 
+from uavsim.metrics import advice
 from uavsim.metrics.losses import Cause, History, Losses
-from uavsim.placement.settings import ControllerSettings
 from uavsim.scenario.model import Scenario
 
 _FAR_SHARE = 0.1
 _WORTH_TELLING = 0.15  # of the gap
-_TAKE_A_MARGIN = ("ddp", "kmeans", "spiral", "grid")
 _WHY = {
     Cause.NO_PLAN: "people were there before any plan was made for them",
     Cause.OBSERVATION: "people were not where the controller saw them",
@@ -39,7 +38,7 @@ def shortfall(history: History) -> list[dict[str, Any]]:
         for cause, share in losses.by_cause().items():
             if share >= _WORTH_TELLING * gap or not found:
                 why = f"{100 * share:.0f} points were lost because {reasons[cause]}"
-                text = f"{lead} {why}. Try {_remedy(cause, history, losses)}."
+                text = f"{lead} {why}. {advice.for_shortfall(cause, history, losses)}"
                 found.append({"cause": str(cause), "lost_share": share, "text": text})
                 lead = "Another"
     # The ground station is no cause of a gap, so it is named only where the plans lack more.
@@ -47,61 +46,6 @@ def shortfall(history: History) -> list[dict[str, Any]]:
     if missing >= max(gap, _FAR_SHARE):
         found += _weak_ground_station(history.world.scenario, losses, missing)
     return found
-
-
-def _remedy(cause: Cause, history: History, losses: Losses) -> str:
-    controller, fleet = history.world.scenario.controller, history.world.scenario.fleet
-    periodic = controller.trigger == "periodic"
-    sooner = "a shorter controller.interval_s"
-    if not periodic:
-        sooner = "a lower controller.degradation_share or controller.min_gap_s"
-    at_once = "controller.trigger=degradation" if periodic else sooner
-    search = ["controller.placer=search"] * (controller.placer != "search")
-    match cause:
-        case Cause.NO_PLAN:
-            return f"a lower {_set_of(controller, 'first_placement_s', 'latency_s')}"
-        case Cause.OBSERVATION:
-            return f"a lower {_set_of(controller, 'position_error_m', 'latency_s')}"
-        case Cause.PROPAGATION:
-            return ", or ".join([_reserve(history), *search])
-        case Cause.MOVEMENT:
-            if controller.placer in _TAKE_A_MARGIN and (margin_m := losses.margin_that_helps_m()):
-                return f"controller.margin_m={margin_m:g}, which widens the circles, or {sooner}"
-            return ", or ".join([sooner, *search])
-        case Cause.ARRIVALS:
-            return sooner
-        case Cause.STATION_FAILURE:
-            return f"another ground station within reach of the UAVs, and {at_once}"
-        case Cause.UAV_FAILURE | Cause.DEMAND:
-            return at_once
-        case Cause.BATTERIES:
-            return "a larger fleet.size, fleet.spare_share or fleet.battery_wh, or more fleet.pads"
-        case Cause.FLIGHT:
-            cures = ["a higher fleet.speed_m_s or fleet.climb_m_s"]
-            if losses.launch_share() < 0.5:  # most were moving between hover points
-                cures = [f"{placer}, which moves them less" for placer in search] + cures
-            else:
-                cures = ["fleet.depots nearer the crowd", *cures]
-                cures += ["fleet.start=on_station"] * (fleet.start == "depot")
-            return ", or ".join(
-                cures + ["fleet.serve_in_flight=true"] * (not fleet.serve_in_flight)
-            )
-    return "a lower radio.handover_margin_db"
-
-
-def _reserve(history: History) -> str:
-    """Bad luck tips a station that is nearly full, and a higher target does not prevent that."""
-    if history.world.scenario.demand.model != "flows":
-        return "a higher controller.target_share, to leave a reserve"
-    samples = history.timeseries
-    up, down = samples.unsatisfied_uplink_share, samples.unsatisfied_downlink_load_share
-    keys = "uplink.share or " * bool(up.sum() > down.sum()) + "radio.bandwidth_hz"
-    return f"more capacity to spare, through {keys}"
-
-
-def _set_of(controller: ControllerSettings, *keys: str) -> str:
-    above_zero = [key for key in keys if getattr(controller, key)]
-    return " or ".join(f"controller.{key}" for key in above_zero or keys)
 
 
 def _weak_ground_station(
@@ -116,6 +60,6 @@ def _weak_ground_station(
         return []
     text = (
         "The paper's ground station is very weak: a real mast would satisfy about "
-        f"{100 * gain:.0f} points more. Try radio.ground_model=uma."
+        f"{100 * gain:.0f} points more. {advice.TRY_A_REAL_MAST}"
     )
     return [{"cause": str(Cause.WEAK_GROUND_STATION), "lost_share": gain, "text": text}]

@@ -1,15 +1,13 @@
 """What held service back most, and what to try. The terminal and the pages say it alike."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.fleet.settings import plannable
+from uavsim.metrics.advice import Diagnosis, for_bottleneck
 from uavsim.report.drawing.words import CAUSE_WORDS, failing, percent
 from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
-from uavsim.scenario.model import Scenario
 
 _BUSY_LOAD, _IDLE_LOAD = 0.8, 0.4
 _OFTEN_SHARE = 0.2
@@ -24,21 +22,13 @@ class Bottleneck(NamedTuple):
         return f"{self.finding}. {self.advice}".strip()
 
 
-class _Case(NamedTuple):
-    cause: str
-    most_uavs: int
-    plans_miss: bool
-    weak_links: bool = False  # so the stations were not full
-    passed_over: bool = False  # users kept to full masts, so more UAVs would not help
-
-
 def of_run(result: Result) -> Bottleneck | None:
     """None if nobody was unsatisfied, or if the folder is too old to say."""
     summary, scenario, plans = result.summary, result.scenario, result.placements
     if (cause := summary.get("bottleneck")) is None:
         return None
     plans_miss = (plans.users * ~plans.target_met).sum() > _OFTEN_SHARE * plans.users.sum()
-    case = _Case(cause, max(plans.uavs, default=0), plans_miss)
+    case = Diagnosis(cause, max(plans.uavs, default=0), plans_miss)
     finding = failing(cause, summary[f"unsatisfied_{cause}_share"])
     if cause in _LOADS and scenario.demand.model == "flows":
         case, where = _located(case, result)
@@ -47,7 +37,7 @@ def of_run(result: Result) -> Bottleneck | None:
     gap = any(one["cause"] != "weak_ground_station" for one in summary["shortfall"])
     if summary["satisfied_share"] >= scenario.controller.target_share or (gap and not plans_miss):
         return Bottleneck(finding, "")
-    return Bottleneck(finding, _advice(case, scenario))
+    return Bottleneck(finding, for_bottleneck(case, scenario))
 
 
 def of_plan(plan: SavedPlan) -> Bottleneck | None:
@@ -57,18 +47,18 @@ def of_plan(plan: SavedPlan) -> Bottleneck | None:
     cause = users.cause.mode()[0]
     serving = users.serving[users.cause == cause]
     finding = f"{CAUSE_WORDS[cause]}, which fails {percent(len(serving) / summary['users'])}"
-    case, where = _Case(cause, len(summary["cells"]), plans_miss=True), ""
+    case, where = Diagnosis(cause, len(summary["cells"]), plans_miss=True), ""
     if cause in _LOADS and plan.scenario.demand.model == "flows":
         # A plan keeps no loads, but a station that is full satisfies nobody.
         if serving.isin(plan.users.serving[plan.users.satisfied]).mean() > 0.5:
             case, where = case._replace(weak_links=True), ", mostly on weak links"
         elif serving.str.startswith("ground").mean() > 0.5:
             case, where = case._replace(passed_over=case.most_uavs > 0), ", mostly on masts"
-    advice = "" if summary["target_met"] else _advice(case, plan.scenario)
+    advice = "" if summary["target_met"] else for_bottleneck(case, plan.scenario)
     return Bottleneck(f"{finding} of users{where}", advice)
 
 
-def _located(case: _Case, result: Result) -> tuple[_Case, str]:
+def _located(case: Diagnosis, result: Result) -> tuple[Diagnosis, str]:
     """Where users failed, from the stations' loads."""
     rows = result.stations
     load, other = (rows[column] for column in _LOADS[case.cause])
@@ -85,36 +75,3 @@ def _located(case: _Case, result: Result) -> tuple[_Case, str]:
         f"on overloaded masts. The UAVs were only {uav_load:.0%} busy meanwhile, as a user takes "
         "the best SINR however full that station is"
     )
-
-
-def _advice(case: _Case, scenario: Scenario) -> str:
-    cures = [*_from_the_fleet(case, scenario), *_from_the_radio(case, scenario)]
-    return f"Try {', or '.join(cures)}."
-
-
-def _from_the_fleet(case: _Case, scenario: Scenario) -> list[str]:
-    controller, fleet = scenario.controller, scenario.fleet
-    if controller.placer == "none":
-        return ["a controller.placer that flies UAVs"]
-    cures = ["controller.placer=search"] * (controller.placer != "search")
-    if case.passed_over:
-        cures += ["radio.shared_band=false"] * scenario.radio.shared_band
-        apart = "more radio.channels to keep UAVs from jamming each other"
-        return cures + [apart] * (case.most_uavs > 1)
-    if case.plans_miss and case.most_uavs >= plannable(fleet.size, fleet):
-        return [*cures, "a larger fleet.size"]
-    if controller.uavs is not None:
-        return [*cures, "more controller.uavs"]
-    return cures if case.plans_miss else [*cures, "a higher controller.target_share"]
-
-
-def _from_the_radio(case: _Case, scenario: Scenario) -> list[str]:
-    if case.cause == "no_signal" or case.weak_links:
-        return ["more ground stations near the crowd"]
-    if case.cause == "downlink_load":
-        return ["a wider radio.bandwidth_hz"]
-    if case.cause == "uplink":
-        return ["moving time from radio.downlink_share to uplink.share"]
-    capped = math.isfinite(scenario.radio.ground_capacity_mbps)
-    wider = "a wider backhaul.bandwidth_hz, with backhaul.power_dbm raised to keep its reach"
-    return ["a higher radio.ground_capacity_mbps"] * capped + [wider] * (case.most_uavs > 0)

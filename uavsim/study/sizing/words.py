@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from uavsim.metrics.advice import LARGER_BOUND, MORE_PADS
 from uavsim.study.job import Record
 from uavsim.study.sizing.summary import mean_of
 
@@ -49,7 +50,7 @@ def details(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[str]
         fresh = summary["fresh"]["satisfied_share"] or 0
         yield f"On {len(summary['fresh_seeds'])} fresh seeds the answer holds, with {fresh:.1%}."
     if (queue := mean_of(records, "pad_queue_share") or 0) >= _QUEUE_SHARE:
-        yield f"UAVs queue for a pad in {queue:.0%} of the run, so more fleet.pads may help."
+        yield f"UAVs queue for a pad in {queue:.0%} of the run, so {MORE_PADS}."
 
 
 def _why_not(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[str]:
@@ -68,7 +69,7 @@ def _why_not(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[str
         )
     short = mean_of(records, "fleet_used_up") or summary["bottleneck"] == "downlink_load"
     if short and size >= _NEAR_THE_BOUND * summary["max_fleet_size"]:
-        yield "It may just be too small, so try a higher --max-fleet-size."
+        yield f"It may just be too small, so {LARGER_BOUND}."
 
 
 def _delivered(summary: dict[str, Any]) -> str:
