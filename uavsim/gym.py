@@ -111,7 +111,7 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
 
     def step(self, action: Floats) -> tuple[_Observation, float, bool, bool, dict[str, Any]]:
         simulation, _ = self._awaiting()
-        first_row, drawn_wh = len(simulation.monitor.rows), simulation.sky().energy_wh
+        first_row, drawn_wh = len(simulation.monitor.rows), simulation.snapshot().energy_wh
         simulation.answer(self._cells(action))
         self._problem = simulation.advance()
         samples = typed("timeseries", simulation.monitor.rows[first_row:])
@@ -121,7 +121,7 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
             "user_samples": users,
             "satisfied_share": satisfied / max(users, 1),
             "mean_sumrate_mbps": float(samples.sumrate_mbps.sum()) / max(len(samples), 1),
-            "energy_wh": simulation.sky().energy_wh - drawn_wh,
+            "energy_wh": simulation.snapshot().energy_wh - drawn_wh,
         }
         reward = info["satisfied_share"] + self._reward_per_mbps * info["mean_sumrate_mbps"]
         reward -= self._penalty_per_wh * info["energy_wh"]
@@ -181,20 +181,20 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         return Cells(x_m, y_m, altitude_m, radius_m, channel, *aim_m)
 
     def _observation(self, simulation: Simulation) -> _Observation:
-        problem, sky, now_s = self._problem, simulation.sky(), simulation.clock.now_s
+        problem, snapshot, now_s = self._problem, simulation.snapshot(), simulation.clock.now_s
         xy_m = problem.users_xy_m if problem else simulation.crowds.at(now_s).xy_m
         x_m, y_m = xy_m.clip(*self.extent_m.T).T
         density, _, _ = np.histogram2d(y_m, x_m, self._density_space.shape, self.extent_m[::-1])
         capacity_wh = self._scenario.fleet.battery_wh
         charge = (
-            sky.uavs["battery_wh"] / capacity_wh
+            snapshot.uavs["battery_wh"] / capacity_wh
             if capacity_wh < np.inf
-            else np.ones(len(sky.state))
+            else np.ones(len(snapshot.state))
         )
         cell, aim_m = (
-            [sky.uavs[name] for name in names] for names in (CELL_FIELDS, self._aim_fields)
+            [snapshot.uavs[name] for name in names] for names in (CELL_FIELDS, self._aim_fields)
         )
-        fleet = np.column_stack([*cell, sky.radio_on, charge, sky.state, *aim_m])
+        fleet = np.column_stack([*cell, snapshot.radio_on, charge, snapshot.state, *aim_m])
         return {
             "density": density,
             "fleet": fleet.clip(self._fleet_space.low, self._fleet_space.high),
@@ -214,15 +214,15 @@ def _reach_m(scenario: Scenario) -> Iterator[Floats]:
 
 def _on_the_map(simulation: Simulation) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The users as they are served now, and the UAVs in the air, as a `Scene` has them."""
-    sky, now_s = simulation.sky(), simulation.clock.now_s
+    snapshot, now_s = simulation.snapshot(), simulation.clock.now_s
     xy_m = simulation.crowds.at(now_s).xy_m
-    links = simulation.events.network_at(now_s).score(xy_m, sky.cells)
+    links = simulation.events.network_at(now_s).score(xy_m, snapshot.cells)
     users = pd.DataFrame(xy_m, columns=["x_m", "y_m"]).assign(
         serving=np.where(links.serving == NOBODY, "", "served"), satisfied=links.satisfied
     )
-    uavs = pd.DataFrame(sky.uavs)
-    serves = uavs.index.isin(sky.uav_of_cell[links.feeder != NOBODY])
-    return users, uavs.assign(serves=serves).loc[sky.state <= State.RETURNING]
+    uavs = pd.DataFrame(snapshot.uavs)
+    serves = uavs.index.isin(snapshot.uav_of_cell[links.feeder != NOBODY])
+    return users, uavs.assign(serves=serves).loc[snapshot.state <= State.RETURNING]
 
 
 gymnasium.register("uavsim/Placement-v0", entry_point="uavsim.gym:PlacementEnv")

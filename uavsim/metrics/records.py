@@ -70,12 +70,12 @@ class UavRecord(_Rows):
     """The UAVs that are in the air."""
 
     def add(self, sample: Sample) -> None:
-        sky = sample.sky
-        feeder = np.full(len(sky.uavs), NOBODY)
-        feeder[sky.uav_of_cell] = sample.feeder
-        own = {name: sky.uavs[name] for name in (*ALL_FIELDS, "state", "battery_wh")}
-        own |= {"uav": np.arange(len(feeder)), "radio_on": sky.radio_on, "backhaul": feeder}
-        self._append(sky.state <= State.RETURNING.value, time_s=sample.time_s, **own)
+        fleet = sample.fleet
+        feeder = np.full(len(fleet.uavs), NOBODY)
+        feeder[fleet.uav_of_cell] = sample.feeder
+        own = {name: fleet.uavs[name] for name in (*ALL_FIELDS, "state", "battery_wh")}
+        own |= {"uav": np.arange(len(feeder)), "radio_on": fleet.radio_on, "backhaul": feeder}
+        self._append(fleet.state <= State.RETURNING.value, time_s=sample.time_s, **own)
 
 
 class StationRecord(_Rows):

@@ -11,7 +11,7 @@ from uavsim.radio.links import Links
 from uavsim.units import Bools, Ints, Records
 
 
-class Sky:
+class FleetSnapshot:
     """The fleet at one instant. `uavs` is what `Legs.at` gives."""
 
     def __init__(self, uavs: Records, serve_in_flight: bool) -> None:
@@ -33,7 +33,7 @@ class Sample(NamedTuple):
     number: int
     time_s: float
     present: Present
-    sky: Sky
+    fleet: FleetSnapshot
     links: Links
     ground_only: Links  # what the same people would get with no UAV
     stations: Ints  # the number of each of the stations in `links`

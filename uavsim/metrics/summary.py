@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from uavsim.metrics.sample import Sky
+from uavsim.metrics.sample import FleetSnapshot
 from uavsim.radio.links import CAUSES
 
 
 def figures(
-    timeseries: pd.DataFrame, placements: pd.DataFrame, uavs: pd.DataFrame, end: Sky
+    timeseries: pd.DataFrame, placements: pd.DataFrame, uavs: pd.DataFrame, end: FleetSnapshot
 ) -> dict[str, Any]:
     """The numbers that describe a run. One that has nothing to go on is None."""
     user_samples = int(timeseries.users.sum())

@@ -14,11 +14,11 @@ from uavsim.units import Floats
 
 
 def timeseries_row(sample: Sample) -> Row:
-    links, sky, users = sample.links, sample.sky, len(sample.station)
+    links, fleet, users = sample.links, sample.fleet, len(sample.station)
     satisfied = int(np.count_nonzero(links.satisfied))
-    on_air = records_of(sky.cells).compress(links.feeder != NOBODY)
+    on_air = records_of(fleet.cells).compress(links.feeder != NOBODY)
     overlapped = np.count_nonzero(circles_over(Users.at(sample.present.xy_m), on_air) > 1)
-    in_state = np.bincount(sky.state, minlength=len(State)).tolist()
+    in_state = np.bincount(fleet.state, minlength=len(State)).tolist()
     p05_mbps, median_mbps, fairness = _rate_spread(links.rate_mbps)
     down, up = directions(links)
     causes = np.bincount(sample.cause, minlength=len(CAUSES)).tolist()
@@ -44,8 +44,8 @@ def timeseries_row(sample: Sample) -> Row:
         uavs_moving=in_state[State.OUTBOUND] + in_state[State.MOVING] + in_state[State.RETURNING],
         handovers=sample.handovers,
         placement_age_s=round(sample.placement_age_s, 9),
-        distance_m=sky.distance_m,
-        energy_wh=sky.energy_wh,
+        distance_m=fleet.distance_m,
+        energy_wh=fleet.energy_wh,
         ground_only_satisfied=int(np.count_nonzero(sample.ground_only.satisfied)),
         uavs_planned=sample.uavs_planned,
         uavs_swapping=in_state[State.SWAPPING],

@@ -179,9 +179,9 @@ class Controller:
 
     def _is_degraded(self) -> bool:
         now_s = self._clock.now_s
-        sky = self._dispatcher.sky()
+        fleet = self._dispatcher.snapshot()
         users_xy_m = self._crowds.at(now_s).xy_m
-        share = self._events.network_at(now_s).score(users_xy_m, sky.cells).satisfied_share
+        share = self._events.network_at(now_s).score(users_xy_m, fleet.cells).satisfied_share
         return share is None or share <= self._planned_share - self._settings.degradation_share
 
     def _next_multiple_s(self, interval_s: float, after: int) -> float:

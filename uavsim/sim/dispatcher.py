@@ -13,7 +13,7 @@ from uavsim.fleet.legs import NO_UAV, Legs, State
 from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.losses import Vacancy
-from uavsim.metrics.sample import Sky
+from uavsim.metrics.sample import FleetSnapshot
 from uavsim.radio.cells import Cells, records_of
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.uav import Uav
@@ -54,8 +54,8 @@ class Dispatcher:
     def posts(self) -> int:
         return len(self._posts)
 
-    def sky(self) -> Sky:
-        return Sky(self.legs.at(self._clock.now_s), self._fleet.serve_in_flight)
+    def snapshot(self) -> FleetSnapshot:
+        return FleetSnapshot(self.legs.at(self._clock.now_s), self._fleet.serve_in_flight)
 
     def available(self) -> int:
         """How many UAVs a plan may count on now."""

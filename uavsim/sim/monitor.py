@@ -54,10 +54,8 @@ class Monitor:
         self._crowds, self._events = crowds, events
         self._dispatcher, self._controller = dispatcher, controller
         self._samples = sample_count(world.duration_s, self._scenario.sample_interval_s)
-        sectors, fleet = (
-            sector_records(world.scenario.ground_stations, world.scenario.radio),
-            self._scenario.fleet,
-        )
+        sectors = sector_records(world.scenario.ground_stations, world.scenario.radio)
+        fleet = self._scenario.fleet
         self._grounds, self._masts = len(sectors), len(self._scenario.ground_stations)
         self._no_cells = Cells()
         # Stations are numbered sectors first and then UAVs, so a number lasts the run.
@@ -126,14 +124,14 @@ class Monitor:
             self.rows.append(timeseries_row(sample))
 
     def _sample(self, index: int, time_s: float) -> Sample:
-        present, sky = self._crowds.at(time_s), self._dispatcher.sky()
+        present, fleet = self._crowds.at(time_s), self._dispatcher.snapshot()
         network = self._events.network_at(time_s)
         stations, feeders = (
-            np.concatenate([np.arange(ground), sky.uav_of_cell + ground, [NOBODY]])
+            np.concatenate([np.arange(ground), fleet.uav_of_cell + ground, [NOBODY]])
             for ground in (self._grounds, self._masts)
         )
         before = self._last_station[present.person]
-        links = network.score(present.xy_m, sky.cells, self._renumbered(before, stations))
+        links = network.score(present.xy_m, fleet.cells, self._renumbered(before, stations))
         station = stations[links.serving]
         self._last_station[self._last_present] = NOBODY
         self._last_station[present.person], self._last_present = station, present.person
@@ -142,9 +140,9 @@ class Monitor:
             number=index,
             time_s=time_s,
             present=present,
-            sky=sky,
+            fleet=fleet,
             links=links,
-            ground_only=network.score(present.xy_m, self._no_cells) if len(sky.cells) else links,
+            ground_only=network.score(present.xy_m, self._no_cells) if len(fleet.cells) else links,
             stations=stations,
             station=station,
             cause=cause_codes(links),

@@ -49,7 +49,7 @@ class Live:
     @property
     def cells(self) -> Cells:
         """The UAVs whose radios are on."""
-        return self._dispatcher.sky().cells
+        return self._dispatcher.snapshot().cells
 
     @property
     def links(self) -> Links:

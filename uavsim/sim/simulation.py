@@ -12,7 +12,7 @@ from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
-from uavsim.metrics.sample import Sky
+from uavsim.metrics.sample import FleetSnapshot
 from uavsim.metrics.separation import separation
 from uavsim.metrics.shortfall import shortfall
 from uavsim.metrics.summary import figures
@@ -94,8 +94,8 @@ class Simulation:
                 placers[name] = find_placer(name)
             self.answer(placers[name](problem))
 
-    def sky(self) -> Sky:
-        return self._dispatcher.sky()
+    def snapshot(self) -> FleetSnapshot:
+        return self._dispatcher.snapshot()
 
     def result(self) -> Result:
         corners = self._dispatcher.legs.corners(self.clock.now_s)
@@ -108,7 +108,7 @@ class Simulation:
             "name": self.scenario.name,
             "seed": self.scenario.seed,
             "duration_s": self.clock.now_s,
-            **figures(tables["timeseries"], placements, tables["uavs"], self.sky()),
+            **figures(tables["timeseries"], placements, tables["uavs"], self.snapshot()),
             "battery_swaps": sum(uav.swaps for uav in self._dispatcher.uavs),
             "cells_dropped": self._controller.cells_dropped,
             **separation(corners, self.scenario.fleet, self._depots_m),

@@ -33,7 +33,7 @@ def estimate(values: ArrayLike) -> Estimate:
     return Estimate(mean, mean - half, mean + half)
 
 
-def highest_low(shares: Sequence[float], count: int) -> float:
+def best_possible_bound(shares: Sequence[float], count: int) -> float:
     """The most that the interval's lower end can be, once these shares are made up to `count`."""
     from scipy.optimize import minimize_scalar
 

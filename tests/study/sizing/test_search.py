@@ -8,7 +8,7 @@ from tests.helpers import bare
 from uavsim.study.sizing.question import Fleet, question_of
 from uavsim.study.sizing.search import find
 from uavsim.study.sizing.trials import Trials
-from uavsim.study.statistics import highest_low
+from uavsim.study.statistics import best_possible_bound
 
 
 class MadeUp(Trials):
@@ -64,4 +64,4 @@ def test_no_other_seeds_can_beat_the_bound_that_drops_a_fleet(known, count):
     others = np.random.default_rng(1).uniform(0.8, 1, (300, count - len(known)))
     even = np.linspace(0, 1, 201)[:, None].repeat(count - len(known), axis=1)
     best = max(low([*known, *row]) for row in np.vstack([others, even]))
-    assert best <= highest_low(known, count) < best + 1e-3
+    assert best <= best_possible_bound(known, count) < best + 1e-3

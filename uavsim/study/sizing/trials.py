@@ -10,7 +10,7 @@ from uavsim.study.grid import described
 from uavsim.study.job import Job, Record
 from uavsim.study.runner import Runner, failures_told
 from uavsim.study.sizing.question import Fleet, Question
-from uavsim.study.statistics import Estimate, estimate, highest_low
+from uavsim.study.statistics import Estimate, best_possible_bound, estimate
 
 # After so many seeds a fleet may be dropped. They do not follow the number of jobs, or the list of
 # what was tried would.
@@ -84,7 +84,7 @@ class Trials:
         records, seeds = self.known(fleet), len(self.question.seeds)
         if len(records) == seeds:
             return self.reaches(interval(records).low)
-        at_best = highest_low([share_of(record) for record in records], seeds)
+        at_best = best_possible_bound([share_of(record) for record in records], seeds)
         return None if self.reaches(max(at_best, 0.0)) else False
 
     def is_enough(self, fleet: Fleet) -> bool:
