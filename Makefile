@@ -33,7 +33,7 @@ $(BIN)/pip:
 $(LOWEST)/.installed: pyproject.toml .ci/lowest.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) .ci/lowest.py > $(LOWEST)/pins.txt
-	$(LOWEST)/bin/pip install --quiet --requirement $(LOWEST)/pins.txt --editable . pytest hypothesis
+	$(LOWEST)/bin/pip install --quiet --requirement $(LOWEST)/pins.txt --editable . pytest pytest-timeout hypothesis
 	touch $@
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 import uavsim
@@ -71,3 +72,27 @@ def test_a_cache_made_by_numba_alone_is_not_trusted(folder):
     assert run(folder)[0] == -65  # the fault
     (folder.parent / "compiled.py").write_text(ours)
     assert run(folder)[0] == -85
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", [b"", b"\x80\x05garbage"])
+def test_a_damaged_cache_is_made_again(folder, suffix, damage):
+    run(folder)
+    for path in folder.glob(f"__pycache__/*.{suffix}"):
+        path.write_bytes(damage)
+    assert run(folder) == (-65, True)
+    assert run(folder) == (-65, False)
+
+
+def test_users_own_numba_code_is_left_alone():
+    assert uavsim.simulate  # which loads the compiled modules
+
+    @numba.njit
+    def through_python(x):
+        with numba.objmode(y="float64"):
+            y = float(str(x))
+        return y + 1
+
+    made = {}
+    exec("def generated(x): return x + 1", made)  # its __module__ is None
+    assert (through_python(3), numba.njit(made["generated"])(3)) == (4, 4)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core.caching import FunctionCache, NullCache
 from numba.extending import overload, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -24,11 +24,11 @@ def compiled(function: _Function) -> _Function:
     # Numba watches only a function's own file. It names cache files after the function, so with
     # the digest in that name, one made from other source is never even opened.
     function.__qualname__ += f"_{_digest(function.__module__)}"
-    can_check = bool(_source(function.__module__))
-    try:
-        dispatcher = numba.njit(function, cache=can_check, error_model="numpy")
-    except RuntimeError:  # neither the install nor the home folder can hold a cache
-        dispatcher = numba.njit(function, error_model="numpy")
+    dispatcher = numba.njit(function, error_model="numpy")
+    dispatcher._cache = _NoCache()
+    if _source(function.__module__):
+        with contextlib.suppress(RuntimeError):  # neither the install nor the home can hold one
+            dispatcher._cache = _Cache(function)
     return cast(_Function, dispatcher)
 
 
@@ -74,29 +74,34 @@ def _digest(module: str) -> str:
     return hashlib.sha256("".join(map(_source, reached)).encode()).hexdigest()[:12]
 
 
-class _CacheMiss(event.Listener):  # type: ignore[misc]
-    """Explains the pause, once, and clears away the module's outdated cache files."""
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache of one function, which survives damage and clears away outdated files."""
 
-    told = False
-
-    def on_start(self, started: Any) -> None:
-        dispatcher = started.data["dispatcher"]
-        function, folder = dispatcher.py_func, dispatcher.stats.cache_path
-        if not function.__module__.startswith("uavsim."):
-            return
-        if not self.told:
-            self.told = True
-            logging.getLogger("uavsim").warning(
-                "Compiling the inner loops. This takes about a minute, and is cached if it can be."
-            )
-        stem = Path(function.__code__.co_filename).stem
-        for path in Path(folder).glob(f"{stem}.*.nb[ic]") if folder else ():
-            if _digest(function.__module__) not in path.name:
+    def load_overload(self, *signature: Any) -> Any:
+        try:
+            if loaded := super().load_overload(*signature):
+                return loaded
+        except Exception:  # a file that was cut short can raise nearly anything when unpickled
+            try:
+                self.flush()
+            except OSError:
+                self.disable()
+        _explain_pause()
+        stem = Path(self._py_func.__code__.co_filename).stem
+        for path in Path(self.cache_path).glob(f"{stem}.*.nb[ic]"):
+            if _digest(self._py_func.__module__) not in path.name:
                 with contextlib.suppress(OSError):
                     path.unlink()
-
-    def on_end(self, ended: Any) -> None:
-        """Numba requires this method."""
+        return None
 
 
-event.register("numba:compile", _CacheMiss())
+class _NoCache(NullCache):  # type: ignore[misc]
+    def load_overload(self, *_: Any) -> None:
+        _explain_pause()
+
+
+@cache
+def _explain_pause() -> None:
+    logging.getLogger("uavsim").warning(
+        "Compiling the inner loops. This takes about a minute, and is cached if it can be."
+    )
