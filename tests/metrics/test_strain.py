@@ -34,3 +34,13 @@ def test_the_busiest_mast_counts_its_uavs_users_and_has_the_number_of_its_row(tm
     )
     found = strain_of(scenario, hover_at(2300, 0))
     assert (found["peak_s"], found["busiest_uav"], found["busiest_ground_station"]) == (60, 0, 2)
+
+
+@pytest.mark.parametrize("idle_depots", [0, 7])
+def test_a_queue_at_one_depot_counts_however_many_others_are_idle(tmp_path, idle_depots):
+    # Both UAVs land at the first depot together, so one waits for the other's 120 s of the 700.
+    depots = [[600, 600]] + [[600, 620 + 20 * n] for n in range(idle_depots)]
+    fleet = {"size": 2, "spare_share": 0, "battery_wh": 20, "pads": 1, "depots": depots}
+    scenario = standing(tmp_path, [(0, 0)], 700, fleet=fleet, controller__interval_s=math.inf)
+    found = strain_of(scenario, hover_at([0, 1200], 500))
+    assert found["pad_queue_share"] == pytest.approx(120 / 700, abs=0.02)

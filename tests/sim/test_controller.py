@@ -65,3 +65,38 @@ def test_degradation_places_again_when_a_station_or_the_only_uav_is_back(tmp_pat
     result = uavsim.simulate(scenario)
     assert result.placements.uavs.tolist() == [1, 0, 1]
     assert result.timeseries.satisfied_share.iloc[-1] == 1
+
+
+def still_crowd_under_random_links(tmp_path, seed, **own):
+    """Twelve people who stand together, and so share their luck, at the edge of a UAV's reach."""
+    places = [(3000 + i % 4, i // 4) for i in range(12)]
+    return standing(
+        tmp_path,
+        places,
+        300,
+        seed=seed,
+        radio={"line_of_sight": "random", "shadowing": True, "antenna": "omni"},
+        ground_stations=[[2000, 0]],
+        controller={"trigger": "degradation"},
+        fleet={"start": "on_station"},
+        **own,
+    )
+
+
+def test_degradation_compares_the_runs_links_with_the_runs_links(tmp_path):
+    luck, placer = set(), hover_at(2200, 0)
+    for seed in range(12):
+        result = uavsim.simulate(still_crowd_under_random_links(tmp_path, seed), placer)
+        assert result.placements.time_s.tolist() == [0]  # nothing changes, so nothing degrades
+        planned, real = (
+            result.placements.planned_satisfied_share[0],
+            result.summary["satisfied_share"],
+        )
+        luck.add(int(np.sign(round(real - planned))))
+        if real > planned + 0.5:  # a fall back to the planned share must be noticed
+            failures = [{"time_s": 100, "uav": uav} for uav in range(40)]
+            failing = still_crowd_under_random_links(tmp_path, seed, failures=failures)
+            assert uavsim.simulate(failing, placer).placements.time_s[1] == pytest.approx(
+                100, abs=5
+            )
+    assert luck == {-1, 0, 1}

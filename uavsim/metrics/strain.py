@@ -16,7 +16,10 @@ _Busiest = tuple[int | None, int | None]  # a UAV and a mast
 
 
 def strain(
-    result: Result, busiest_at: Callable[[float], _Busiest], mast_of_row: Ints
+    result: Result,
+    busiest_at: Callable[[float], _Busiest],
+    mast_of_row: Ints,
+    pad_queue_share: float,
 ) -> dict[str, Any]:
     """Empty if nobody was there. Stations have the numbers by which a failure names them."""
     samples, fleet = result.timeseries, result.scenario.fleet
@@ -24,7 +27,6 @@ def strain(
         return {}
     peak_s = float(samples.time_s.iloc[_middle_of_highest(_load(samples))])
     uav, mast = busiest_at(peak_s)
-    pads = fleet.pads * len(fleet.depots or result.scenario.ground_stations)
     plans = result.placements[result.placements.users > 0]
     planned = (plans.planned_satisfied_share * plans.users).sum()
     return {
@@ -35,7 +37,7 @@ def strain(
         "masts": len(result.scenario.ground_stations),
         "planned_satisfied_share": float(planned / plans.users.sum()) if len(plans) else None,
         "fleet_used_up": bool((plans.uavs >= plannable(fleet.size, fleet)).any()),
-        "pad_queue_share": float((samples.uavs_swapping > pads).mean()),
+        "pad_queue_share": pad_queue_share,
     }
 
 

@@ -41,7 +41,7 @@ class Controller:
         self._begun = self._asked = False
         self._found_empty_s: float | None = None  # the time of the last picture, if it had nobody
         self._reports: list[tuple[float, bool]] = []  # when each arrives, and whether it is bad
-        self._planned_share = 0.0
+        self._promised_share: float | None = 0.0
         self._target_missed = self._had_uavs = False
         self.problem: Problem | None = None
         self.decisions: list[Row] = []
@@ -134,7 +134,7 @@ class Controller:
         if len(taken) < len(plan.cells):
             self.cells_dropped += len(plan.cells) - len(taken)
             plan = problem.evaluate(plan.cells[taken])
-        self._planned_share = plan.satisfied_share or 0.0
+        self._promised_share = None
         self._target_missed, self._had_uavs = not plan.target_met, problem.max_uavs > 0
         self._record(trigger, plan)
 
@@ -182,7 +182,16 @@ class Controller:
         fleet = self._dispatcher.snapshot()
         users_xy_m = self._crowds.at(now_s).xy_m
         share = self._events.network_at(now_s).score(users_xy_m, fleet.cells).satisfied_share
-        return share is None or share <= self._planned_share - self._settings.degradation_share
+        return share is None or share <= self._promised() - self._settings.degradation_share
+
+    def _promised(self) -> float:
+        """The plan's share when it was made, but on the run's own links, as the checks are."""
+        if self._promised_share is None:
+            assert self.last_problem is not None
+            network = self._events.network_at(self.last_problem.time_s)
+            links = network.score(self.last_problem.users_xy_m, self.plans[-1])
+            self._promised_share = links.satisfied_share
+        return self._promised_share or 0.0
 
     def _next_multiple_s(self, interval_s: float, after: int) -> float:
         """The first time after that tick that is whole intervals from the first placement."""

@@ -36,7 +36,7 @@ class Dispatcher:
     def __init__(self, clock: Clock, airframe: Airframe) -> None:
         self._clock, self._airframe, self._fleet = clock, airframe, airframe.fleet
         depots = [Pose.on_pad(x_m, y_m) for x_m, y_m, _ in airframe.depots_m.tolist()]
-        pads = [simpy.Resource(clock, self._fleet.pads) for _ in depots]
+        self._pads = pads = [simpy.Resource(clock, self._fleet.pads) for _ in depots]
         # Spread evenly over the depots, also when there are more depots than UAVs.
         size = self._fleet.size
         homes = [depots[uav * len(depots) // size] for uav in range(size)]
@@ -53,6 +53,11 @@ class Dispatcher:
     @property
     def posts(self) -> int:
         return len(self._posts)
+
+    @property
+    def has_queue(self) -> bool:
+        """Whether a UAV is waiting for a pad, at any depot."""
+        return any(pads.queue for pads in self._pads)
 
     def snapshot(self) -> FleetSnapshot:
         return FleetSnapshot(self.legs.at(self._clock.now_s), self._fleet.serve_in_flight)

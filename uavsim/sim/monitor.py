@@ -70,6 +70,7 @@ class Monitor:
             "state": np.array([state.name.lower() for state in State], dtype=object),
         }
         self.rows: list[Row] = []
+        self._samples_with_a_queue = 0
         self._records: dict[str, Record] = {
             "uavs": UavRecord("uavs"),
             "stations": StationRecord("stations"),
@@ -104,7 +105,8 @@ class Monitor:
             pd.DataFrame(self._records[key].columns()) for key in ("stations", "uavs")
         )
         busiest_at = partial(busiest, stations, uavs, self._mast_of_sector, self._masts)
-        return strain(result, busiest_at, self._world.mast_of_row)
+        queue_share = self._samples_with_a_queue / max(len(self.rows), 1)
+        return strain(result, busiest_at, self._world.mast_of_row, queue_share)
 
     def _on_event(self, event: AnyEvent) -> None:
         if isinstance(event, Arrive):
@@ -122,6 +124,7 @@ class Monitor:
             if self._links is not None:
                 self._links.add(sample)
             self.rows.append(timeseries_row(sample))
+            self._samples_with_a_queue += self._dispatcher.has_queue
 
     def _sample(self, index: int, time_s: float) -> Sample:
         present, fleet = self._crowds.at(time_s), self._dispatcher.snapshot()
