@@ -39,6 +39,7 @@ SECTIONS = {
     "`race`": crowds.RaceCrowd,
     "`spectators`": crowds.SpectatorsCrowd,
     "`[radio]`": radio.RadioSettings,
+    "`radio.environment`": radio.EnvironmentSettings,
     "`[backhaul]`": radio.BackhaulSettings,
     "`[demand]`": radio.DemandSettings,
     "`demand.profile`": radio.DemandPoint,

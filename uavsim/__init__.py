@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from uavsim.placement.registry import find_placer
     from uavsim.radio.cells import Cells
     from uavsim.radio.gains.every_link import Propagation
+    from uavsim.radio.gains.loss_table import tabulate_loss
     from uavsim.radio.links import Links
     from uavsim.report.notebook import plot
     from uavsim.report.redraw import write_report
@@ -35,6 +36,7 @@ _HOMES = {
     "placement.registry": ("find_placer",),
     "radio.cells": ("Cells",),
     "radio.gains.every_link": ("Propagation",),
+    "radio.gains.loss_table": ("tabulate_loss",),
     "radio.links": ("Links",),
     "report.notebook": ("plot",),
     "report.redraw": ("write_report",),
@@ -75,6 +77,7 @@ __all__ = [
     "simulate",
     "size",
     "sweep",
+    "tabulate_loss",
     "users_at",
     "write_report",
 ]  # fmt: skip

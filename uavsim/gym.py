@@ -13,7 +13,6 @@ from uavsim.placement.channels import with_channels
 from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import AIM_FIELDS, CELL_FIELDS, NOBODY, Cells, is_aimed
-from uavsim.radio.gains.al_hourani import AlHourani
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
 from uavsim.scenario.events import values_set
@@ -22,6 +21,7 @@ from uavsim.scenario.model import Scenario
 from uavsim.sim.simulation import Simulation
 from uavsim.units import Floats
 from uavsim.world.build import build_world
+from uavsim.world.network import build_network
 from uavsim.world.stations import places_m
 
 try:
@@ -69,7 +69,8 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         low_m, high_m = seen_m.min(axis=0) - _MARGIN_M, seen_m.max(axis=0) + _MARGIN_M
         self.extent_m: Floats = np.column_stack([low_m, high_m])  # what the density grid covers
         altitudes_m = np.linspace(fleet.min_altitude_m, fleet.max_altitude_m, 200)
-        widest_m = float(AlHourani(self._scenario.radio).max_radius_m(altitudes_m).max()) + 1
+        self._air = build_network(world.scenario, world.site, notes=[]).air
+        widest_m = float(self._air.max_radius_m(altitudes_m).max()) + 1
         # A wide cell may be best centred outside the crowd.
         beyond_m = (high_m - low_m).max() / 2
         low = low_m - beyond_m
@@ -176,7 +177,7 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         on = action[:, len(CELL_FIELDS)] > 0.5
         x_m, y_m, altitude_m, radius_m, channel, _, *aim_m = action[on].T
         altitude_m = altitude_m.clip(fleet.min_altitude_m, fleet.max_altitude_m)
-        radius_m = radius_m.clip(0, AlHourani(radio).max_radius_m(altitude_m))
+        radius_m = radius_m.clip(0, self._air.max_radius_m(altitude_m))
         channel = np.floor(channel).clip(0, radio.channels - 1)
         return Cells(x_m, y_m, altitude_m, radius_m, channel, *aim_m)
 

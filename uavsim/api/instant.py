@@ -84,7 +84,7 @@ def propagate(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> 
     users_xy_m = as_positions(users_xy_m)
     _require_cells(cells)
     network = StillWorld.of(as_scenario(scenario)).network(users_xy_m)
-    return every_link(users_xy_m, network.stations(cells), network.model)
+    return every_link(users_xy_m, cells, network)
 
 
 def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:

@@ -132,7 +132,7 @@ class Losses:
     def gain_from(self, other: Scenario) -> float:
         """What the same plans would gain in satisfied share under another scenario's radio."""
         gains, schedule = [], Schedule.of(other)
-        network = build_network(other, self._history.world.site)
+        network = build_network(other, self._history.world.site, notes=[])
         for sample, picks in self._picked(self._samples.users).items():
             xy_m = self._history.people_at(sample.time_s).xy_m
             cells = self._history.plans[sample.decision] if sample.has_plan else Cells()

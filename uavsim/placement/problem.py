@@ -12,9 +12,10 @@ from uavsim.fleet.settings import FleetSettings
 from uavsim.placement.channels import with_channels
 from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.cells import Cells, changed, hover_points_m
+from uavsim.radio.gains.loss_table import TabulatedLoss
 from uavsim.radio.links import Links
 from uavsim.radio.network import Network
-from uavsim.radio.settings import RadioSettings
+from uavsim.radio.settings import DemandSettings, RadioSettings
 from uavsim.units import Floats
 
 if TYPE_CHECKING:
@@ -40,10 +41,18 @@ class Problem:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "_network", self._network.for_planning())
+        if isinstance(air := self._network.air, TabulatedLoss):
+            air.check_altitudes(self.fleet.min_altitude_m, "fleet.min_altitude_m is")
+            air.check_altitudes(self.fleet.max_altitude_m, "fleet.max_altitude_m is")
 
     @property
     def radio(self) -> RadioSettings:
         return self._network.radio
+
+    @property
+    def demand(self) -> DemandSettings:
+        """As events have left it."""
+        return self._network.demand
 
     @property
     def ground_xy_m(self) -> Floats:
@@ -63,10 +72,21 @@ class Problem:
         radius_m = np.minimum(radius_m, self._network.air.max_radius_m(altitude_m))
         return Cells(x_m, y_m, altitude_m, radius_m)
 
-    def evaluate(self, cells: Cells) -> "Plan":
-        """Score cells as they would be flown: in allowed air, and coloured if they need it."""
+    def nearest_allowed(self, cells: Cells) -> Cells:
+        """Each UAV at the nearest point where it may hover. Its circle stays where it is."""
+        altitude_m = cells.altitude_m.clip(self.fleet.min_altitude_m, self.fleet.max_altitude_m)
+        return in_allowed_air(changed(cells, altitude_m=altitude_m), self)
+
+    def evaluate(self, cells: Cells, draw: int = 0) -> "Plan":
+        """Score cells as they would be flown: in allowed air, and coloured if they need it.
+
+        Each `draw` has other random links, and none has those of the run.
+        """
+        if not isinstance(draw, int | np.integer) or draw < 0:
+            raise InputError(f"draw should be a whole number from 0, not {draw!r}")
         cells = with_channels(in_allowed_air(cells, self), self.radio.channels)
-        links = self._network.score(self.users_xy_m, cells)
+        network = self._network.for_planning(int(draw)) if draw else self._network
+        links = network.score(self.users_xy_m, cells)
         return Plan(cells, links, meets(links, self.controller.target_share))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.radio.gains.al_hourani import Environment, environment_of, loss_at_one_metre_db
+from uavsim.radio.gains.loss_table import LossTable
 from uavsim.radio.settings import BackhaulSettings, DemandSettings, RadioSettings, UplinkSettings
 from uavsim.site.skyline import Skyline
 from uavsim.units import Records, from_db
@@ -152,5 +153,6 @@ class RadioModel(NamedTuple):
     budget: Budget
     backhaul: BackhaulBudget
     mean_air_gains: Records  # for `gains/mean_air.py`; empty where its short cuts do not hold
+    loss_table: LossTable
     shadowing_map: ShadowingMap
     skyline: Skyline

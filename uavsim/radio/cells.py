@@ -104,16 +104,13 @@ class Cells:
         return int(self._rows.shape[1])
 
     def __getitem__(self, which: int | slice | Ints | Bools) -> Self:
-        return type(self)(*self._rows[:, which])
+        return type(self)(**{name: column[which] for name, column in _given(self).items()})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Cells) and np.array_equal(self._rows, other._rows)
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
-        columns = dict(zip(ALL_FIELDS, self._rows, strict=True))
-        return type(self), tuple(
-            (columns | ({} if self._has_channels else {"channel": None})).values()
-        )
+        return type(self), tuple(map(_given(self).get, ALL_FIELDS))
 
     def __repr__(self) -> str:
         names = ALL_FIELDS if is_aimed(self) else CELL_FIELDS
@@ -131,10 +128,17 @@ def cells_of(records: Records) -> Cells:
 
 
 def changed(cells: Cells, **columns: ArrayLike) -> Cells:
-    """The same cells with some columns replaced. Channels that were open stay so."""
-    kept: dict[str, Any] = {name: getattr(cells, name) for name in ALL_FIELDS}
-    kept |= {} if cells._has_channels else {"channel": None}
-    return Cells(**kept | columns)
+    """The same cells with some columns replaced."""
+    return Cells(**_given(cells) | columns)
+
+
+def _given(cells: Cells) -> dict[str, Any]:
+    """The columns that make these cells again. Channels that were left open stay so."""
+    return {
+        name: getattr(cells, name)
+        for name in ALL_FIELDS
+        if name != "channel" or cells._has_channels
+    }
 
 
 def hover_points_m(cells: Cells) -> Floats:

@@ -10,10 +10,11 @@ import numpy as np
 from uavsim.errors import InputError
 from uavsim.radio.backhaul import connect
 from uavsim.radio.blocks import Handover, associate_all, blocks_again, receive
-from uavsim.radio.budget import BackhaulBudget, Budget, RadioModel, ShadowingMap, Traffic
+from uavsim.radio.budget import BackhaulBudget, Budget, RadioModel, Traffic
 from uavsim.radio.cells import NOBODY, Cells, Users, records_of
 from uavsim.radio.gains.al_hourani import AlHourani
 from uavsim.radio.gains.draws import has_random_links, shadowing_map, uncorrelated_map
+from uavsim.radio.gains.loss_table import LossTable, TabulatedLoss
 from uavsim.radio.gains.mean_air import gain_table
 from uavsim.radio.links import Direction, Links
 from uavsim.radio.rates.downlink import downlink_service
@@ -37,9 +38,8 @@ class Network:
     traffic: Traffic
     masts: Records  # their rows of the table of stations
     uav: Records  # the row that each cell starts from
-    air: AlHourani  # the mean loss from a UAV, for placers
+    air: AlHourani | TabulatedLoss  # the mean loss from a UAV, for placers
     model: RadioModel
-    planning_map: ShadowingMap
 
     @classmethod
     def of(
@@ -48,26 +48,25 @@ class Network:
         masts: Sequence[MastSettings],
         xy_m: Floats,
         site: Site | None,
+        loss_table: LossTable | None,
     ) -> Self:
         radio, budget = settings.radio, Budget.of(settings.radio)
         rows, skyline = mast_rows(masts, xy_m, radio, settings.backhaul), no_skyline()
         if site and radio.line_of_sight == "site":
             lift_onto_roofs(rows, site)
             skyline = skyline_of(site)
-        true, planning = (
-            shadowing_map(budget, stream(settings.seed, Stream.LINKS, index)) for index in (0, 1)
-        )
         gains = gain_table(budget.environment)
         model = RadioModel(
             budget=budget,
             backhaul=BackhaulBudget.of(settings.backhaul, radio.noise_dbm_hz),
-            mean_air_gains=gains[:0] if has_random_links(budget) else gains,
-            shadowing_map=true,
+            mean_air_gains=gains[:0] if has_random_links(budget) or loss_table else gains,
+            loss_table=loss_table or LossTable.none(),
+            shadowing_map=shadowing_map(budget, stream(settings.seed, Stream.LINKS)),
             skyline=skyline,
         )
         traffic = Traffic.of(settings.demand, settings.uplink, radio, None)
-        air = AlHourani(radio)
-        return cls(settings, settings.demand, traffic, rows, uav_row(radio), air, model, planning)
+        air = TabulatedLoss(loss_table, radio.max_path_loss_db) if loss_table else AlHourani(radio)
+        return cls(settings, settings.demand, traffic, rows, uav_row(radio), air, model)
 
     @property
     def radio(self) -> RadioSettings:
@@ -99,16 +98,17 @@ class Network:
         traffic = Traffic.of(demand, self.settings.uplink, self.radio, time_s)
         return replace(self, demand=demand, traffic=traffic)
 
-    def for_planning(self) -> Self:
+    def for_planning(self, draw: int = 0) -> Self:
         """The same network under other draws. A placer that knew the real ones could fit them."""
-        return replace(self, model=self.model._replace(shadowing_map=self.planning_map))
+        other = shadowing_map(self.budget, stream(self.settings.seed, Stream.LINKS, 1 + draw))
+        return replace(self, model=self.model._replace(shadowing_map=other))
 
     def uncorrelated(self, rng: np.random.Generator) -> Self:
         """The same network under new draws, which are unrelated even for neighbours."""
         fresh = uncorrelated_map(self.budget, rng)
         return replace(self, model=self.model._replace(shadowing_map=fresh))
 
-    def stations(self, cells: Cells) -> Records:
+    def stations(self, cells: Cells, users: Users) -> Records:
         """The table of all stations, once these cells are flown and their backhaul is connected."""
         if (highest := max(cells.channel.tolist(), default=0)) >= self.radio.channels:
             raise InputError(
@@ -117,11 +117,13 @@ class Network:
             )
         stations = joined(self.masts, self.uav, records_of(cells))
         connect(stations, self.model)
+        if isinstance(self.air, TabulatedLoss):
+            self.air.check_links(users, stations)
         return stations
 
     def score(self, users_xy_m: Floats, cells: Cells, previous: Ints | None = None) -> Links:
         """Score (users, 2) positions. `previous` is each user's last station, for the margin."""
-        users, stations = Users.at(users_xy_m), self.stations(cells)
+        stations = self.stations(cells, users := Users.at(users_xy_m))
         model, traffic, margin_db = self.model, self.traffic, self.radio.handover_margin_db
         handover = _handover(previous if margin_db else None, from_db(margin_db))
         found = associate_all(users, stations, handover, model, keep_powers=traffic.has_uplink)
@@ -145,7 +147,8 @@ class Network:
 
         Cells count from 0 here, and a user whom a mast serves better, or nobody does, gets -1.
         """
-        users, stations, first_cell = Users.at(users_xy_m), self.stations(cells), len(self.masts)
+        users, first_cell = Users.at(users_xy_m), len(self.masts)
+        stations = self.stations(cells, users)
         handover = _handover(np.where(own_cell == NOBODY, NOBODY, own_cell + first_cell), math.inf)
         serving = associate_all(users, stations, handover, self.model, keep_powers=False).serving
         return np.maximum(serving - first_cell, NOBODY)

@@ -3,11 +3,12 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Protocol, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from uavsim.settings import (
     Count,
     Decibels,
+    InputPath,
     Metres,
     NonNegative,
     Number,
@@ -47,10 +48,33 @@ class MastSettings(Settings):
     power_dbm: Decibels | None = None
 
 
+class EnvironmentSettings(Settings):
+    """The four numbers of Al-Hourani's model."""
+
+    a: Annotated[Positive, Field(le=100)]
+    b: Annotated[Positive, Field(le=5)]
+    los_db: Decibels
+    nlos_db: Decibels
+
+    @model_validator(mode="after")
+    def _blocked_loses_more(self) -> Self:
+        if self.nlos_db < self.los_db:
+            raise ValueError("nlos_db should be at least los_db, since a blocked link loses more")
+        return self
+
+
+_Environment = Annotated[
+    Annotated[Literal["suburban", "urban", "dense_urban", "high_rise"], Tag("(name)")]
+    | Annotated[EnvironmentSettings, Tag("(numbers)")],
+    Discriminator(lambda value: "(numbers)" if isinstance(value, dict | Settings) else "(name)"),
+]
+
+
 class RadioSettings(Settings):
     """The links from UAVs and ground stations to users."""
 
-    environment: Literal["suburban", "urban", "dense_urban", "high_rise"] = "urban"
+    environment: _Environment = "urban"
+    loss_table: InputPath | None = None
     antenna: Literal["cone", "beam", "omni"] = "cone"
     channels: Annotated[Count, Field(ge=1, le=1000)] = 1
     carrier_hz: _Hertz = 2e9

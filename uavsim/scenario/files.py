@@ -128,6 +128,9 @@ def replace_paths(settings: dict[str, Any], replace: Callable[[str], str]) -> No
     """Pass every key that names an input file through `replace`, in place."""
     holders = [(settings, "course")]
     holders += [(settings["site"], "path")] if isinstance(settings.get("site"), dict) else []
+    holders += (
+        [(settings["radio"], "loss_table")] if isinstance(settings.get("radio"), dict) else []
+    )
     for table in ("crowds", "ground_stations", "zones"):
         items = settings.get(table)
         for item in items if isinstance(items, list) else ():

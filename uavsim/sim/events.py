@@ -41,7 +41,8 @@ class Events:
 
     def __init__(self, clock: Clock, world: World, crowds: Crowds) -> None:
         self._clock, self._world, self._crowds = clock, world, crowds
-        self._network = build_network(world.scenario, world.site)
+        self.notes: list[str] = []  # on the radio's files
+        self._network = build_network(world.scenario, world.site, self.notes)
         self.schedule = Schedule(world.scenario)
         self.happened: list[Happened] = []
         self.listeners: list[Callable[[AnyEvent], None]] = []

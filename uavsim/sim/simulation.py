@@ -150,7 +150,8 @@ class Simulation:
         self._dispatcher.lose(self._dispatcher.uavs[uav])
 
     def notes(self) -> list[str]:
-        return [*self.world.notes, *_unmet_wishes(self._as_run(), self.world.duration_s)]
+        wishes = _unmet_wishes(self._as_run(), self.world.duration_s)
+        return [*self.world.notes, *self.events.notes, *wishes]
 
 
 def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """A scenario as `evaluate` and `place` see it: for one instant, and for users who are given."""
 
+import logging
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -64,4 +65,7 @@ class StillWorld:
         check_count(len(scenario.ground_stations))
         renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
         site = self._site_and_zones[0] if scenario.radio.line_of_sight == "site" else None
-        return _Built(followed_m, build_network(scenario, site), Schedule.of(scenario))
+        network = build_network(scenario, site, notes := list[str]())
+        for note in notes if self._built is None else ():
+            logging.getLogger("uavsim").warning(note)
+        return _Built(followed_m, network, Schedule.of(scenario))

@@ -44,6 +44,7 @@ def _radius_m(problem: Problem, xy_m: Floats) -> float | None:
     # Kept to the radii that can be flown at the best elevation.
     radius_m = max(spacing_m / _spacing_radii(problem), 1e-3)
     slope = float(network_of(problem).air.best_altitude_m(radius_m)) / radius_m
+    slope = max(slope, 1 / 3)  # a user's own channel may be best at the horizon
     least_m, most_m = problem.fleet.min_altitude_m / slope, problem.fleet.max_altitude_m / slope
     return within_reach_m(problem, min(max(radius_m, least_m), most_m))
 

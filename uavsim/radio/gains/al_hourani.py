@@ -34,7 +34,8 @@ ENVIRONMENTS = {
 
 
 def environment_of(radio: RadioSettings) -> Environment:
-    return ENVIRONMENTS[radio.environment]
+    given = radio.environment
+    return ENVIRONMENTS[given] if isinstance(given, str) else Environment(**given.model_dump())
 
 
 def loss_at_one_metre_db(carrier_hz: float) -> float:

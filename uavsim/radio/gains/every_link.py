@@ -8,9 +8,11 @@ import numpy as np
 from uavsim.compiled import compiled
 from uavsim.limits import MAX_PROPAGATED_LINKS, check_limit
 from uavsim.radio.budget import RadioModel
-from uavsim.radio.cells import Users
+from uavsim.radio.cells import Cells, Users
 from uavsim.radio.gains.conditions import blank_workspace
+from uavsim.radio.gains.loss_table import TabulatedLoss
 from uavsim.radio.gains.station_links import blank_conditions, fill_station_links, find_conditions
+from uavsim.radio.network import Network
 from uavsim.radio.stations import OMNI
 from uavsim.units import Floats, Records
 
@@ -24,12 +26,15 @@ class Propagation:
     line_of_sight: Floats  # the chance of one
 
 
-def every_link(users_xy_m: Floats, stations: Records, model: RadioModel) -> Propagation:
+def every_link(users_xy_m: Floats, cells: Cells, network: Network) -> Propagation:
     """A link's loss is what it would lose from an antenna with no gain, and the rest is gain."""
-    shape = (len(stations), len(users_xy_m))
+    users, model = Users.at(users_xy_m), network.model
+    shape = (len(network.masts) + len(cells), len(users_xy_m))
     check_limit(math.prod(shape), MAX_PROPAGATED_LINKS, "links (users times stations)", "propagate")
-    users, isotropic = Users.at(users_xy_m), stations.copy()
+    isotropic = (stations := network.stations(cells, users)).copy()
     isotropic["antenna"] = OMNI
+    if isinstance(network.air, TabulatedLoss):  # here even a cone's far links have a loss
+        network.air.check_links(users, isotropic)
     # The short cuts give no line of sight.
     model = model._replace(mean_air_gains=model.mean_air_gains[:0])
     loss, gain, clear = (np.empty(shape) for _ in range(3))

@@ -31,7 +31,9 @@ def fill_station_links(
 ) -> None:
     """Write `power_mw`: the station's power, less each path's loss, plus the antenna's gain.
 
-    A mast's sectors share their paths through `work`, so they must be taken in order.
+    Every link of every station passes through here, so a loss that all links share belongs at
+    the end of this function. A mast's sectors share their paths through `work`, so they must be
+    taken in order.
     """
     if has_short_cut(station, model):
         fill_mean_air_mw(power_mw, users, station, work, model)

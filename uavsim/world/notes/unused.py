@@ -42,6 +42,8 @@ def _ignored(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         yield [] if demand.has_uplink else uplink, "demand.up_mbps is 0"
     else:
         yield _changed("demand", demand) + uplink, "demand.model is full_buffer"
+    if radio.loss_table is not None and not radio.shadowing:
+        yield _changed("radio", radio, "environment"), "radio.loss_table gives the loss"
     if radio.ground_model != "power_law":
         yield (
             _changed("radio", radio, "ground_exponent"),
