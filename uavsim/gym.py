@@ -193,7 +193,8 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
             else np.ones(len(snapshot.state))
         )
         cell, aim_m = (
-            [snapshot.uavs[name] for name in names] for names in (CELL_FIELDS, self._aim_fields)
+            [snapshot.as_ordered[name] for name in names]
+            for names in (CELL_FIELDS, self._aim_fields)
         )
         fleet = np.column_stack([*cell, snapshot.radio_on, charge, snapshot.state, *aim_m])
         return {

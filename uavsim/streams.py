@@ -13,6 +13,7 @@ class Stream(IntEnum):
     POSITION_ERROR = 3
     REPLAY = 4
     LINKS = 9
+    POINTING = 10
     EVENT = 100
 
 

@@ -13,8 +13,9 @@ from uavsim.crowd.population import Population
 from uavsim.fleet.legs import State
 from uavsim.geometry.course import Course
 from uavsim.metrics.sample import Sample
+from uavsim.radio.causes import CAUSES, SATISFIED
 from uavsim.radio.cells import ALL_FIELDS, NOBODY
-from uavsim.radio.links import CAUSES, SATISFIED, directions
+from uavsim.radio.links import directions
 from uavsim.results.folder import writing_to
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import COURSE_STRETCHES, TABLES

@@ -8,14 +8,16 @@ from uavsim.crowd.paths import Present
 from uavsim.fleet.legs import State
 from uavsim.radio.cells import cells_of
 from uavsim.radio.links import Links
+from uavsim.radio.pointing import Pointing
 from uavsim.units import Bools, Ints, Records
 
 
 class FleetSnapshot:
-    """The fleet at one instant. `uavs` is what `Legs.at` gives."""
+    """The fleet at one instant. `uavs` is what `Legs.at` gives, but with the real aims."""
 
-    def __init__(self, uavs: Records, serve_in_flight: bool) -> None:
-        self.uavs = uavs
+    def __init__(self, as_ordered: Records, pointing: Pointing, serve_in_flight: bool) -> None:
+        self.as_ordered = as_ordered  # which is all that a placer may know
+        self.uavs = uavs = pointing.real(as_ordered)
         self.state: Ints = uavs["state"]
         self.distance_m, self.energy_wh = (
             float(uavs[name].cumsum()[-1]) if len(uavs) else 0.0 for name in ("flown_m", "drawn_wh")

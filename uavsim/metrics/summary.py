@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from uavsim.metrics.sample import FleetSnapshot
-from uavsim.radio.links import CAUSES
+from uavsim.radio.causes import CAUSES
 
 
 def figures(

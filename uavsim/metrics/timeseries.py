@@ -6,9 +6,10 @@ import numpy as np
 
 from uavsim.fleet.legs import State
 from uavsim.metrics.sample import Sample
+from uavsim.radio.causes import CAUSES
 from uavsim.radio.cells import NOBODY, Users, records_of
 from uavsim.radio.gains.antennas import circles_over
-from uavsim.radio.links import CAUSES, directions
+from uavsim.radio.links import directions
 from uavsim.results.schema import Row, row
 from uavsim.units import Floats
 

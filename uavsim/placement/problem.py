@@ -11,11 +11,13 @@ from uavsim.errors import InputError
 from uavsim.fleet.settings import FleetSettings
 from uavsim.placement.channels import with_channels
 from uavsim.placement.settings import ControllerSettings
-from uavsim.radio.cells import Cells, changed, hover_points_m
+from uavsim.radio.cells import Cells, cells_of, changed, hover_points_m, records_of
 from uavsim.radio.gains.loss_table import TabulatedLoss
 from uavsim.radio.links import Links
 from uavsim.radio.network import Network
+from uavsim.radio.pointing import Pointing
 from uavsim.radio.settings import DemandSettings, RadioSettings
+from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 
 if TYPE_CHECKING:
@@ -65,9 +67,14 @@ class Problem:
         return None if self.controller.uavs is None else min(self.controller.uavs, self.max_uavs)
 
     def cells_over(self, centres_xy_m: ArrayLike, radius_m: ArrayLike) -> Cells:
-        """Cells for circles: at the best elevation, within the altitude and path loss limits."""
+        """Cells for circles: at the best elevation, within the altitude and path loss limits.
+
+        A beam of fixed width flies higher, if it must to cover the circle.
+        """
         x_m, y_m = np.reshape(centres_xy_m, (-1, 2)).T
         best_m = self._network.air.best_altitude_m(radius_m)
+        if beam_deg := self._network.beam_deg:
+            best_m = np.maximum(best_m, np.divide(radius_m, np.tan(np.radians(min(beam_deg) / 2))))
         altitude_m = np.clip(best_m, self.fleet.min_altitude_m, self.fleet.max_altitude_m)
         radius_m = np.minimum(radius_m, self._network.air.max_radius_m(altitude_m))
         return Cells(x_m, y_m, altitude_m, radius_m)
@@ -80,13 +87,18 @@ class Problem:
     def evaluate(self, cells: Cells, draw: int = 0) -> "Plan":
         """Score cells as they would be flown: in allowed air, and coloured if they need it.
 
-        Each `draw` has other random links, and none has those of the run.
+        Each `draw` has other random links, and none has those of the run. From 1 on, each also has
+        its own pointing errors.
         """
         if not isinstance(draw, int | np.integer) or draw < 0:
             raise InputError(f"draw should be a whole number from 0, not {draw!r}")
         cells = with_channels(in_allowed_air(cells, self), self.radio.channels)
-        network = self._network.for_planning(int(draw)) if draw else self._network
-        links = network.score(self.users_xy_m, cells)
+        network, pointed = self._network, cells
+        if draw:
+            network = network.for_planning(int(draw))
+            rng = stream(network.settings.seed, Stream.POINTING, int(draw))
+            pointed = cells_of(Pointing(self.radio, len(cells), rng).real(records_of(cells)))
+        links = network.score(self.users_xy_m, pointed)
         return Plan(cells, links, meets(links, self.controller.target_share))
 
 

@@ -12,7 +12,7 @@ from uavsim.radio.budget import Band
 from uavsim.radio.cells import Cells
 from uavsim.radio.links import directions
 from uavsim.radio.rates.service import bits_per_hz, is_enough
-from uavsim.radio.sinr import MAST_LAYER, air_sinr
+from uavsim.radio.sinr import MAST_LAYER, unwanted_mw
 from uavsim.units import Bools, Floats, from_db
 
 STEP_DOWN_MARGIN = 0.02  # keeps UAVs from shuttling home and back
@@ -27,7 +27,8 @@ def left_to_uavs(problem: Problem) -> Bools:
         return _beyond_ground_load(problem)
     band = network_of(problem).budget.band
     reception = network_of(problem).ground_reception(problem.users_xy_m)
-    station, best_mw = reception.station[MAST_LAYER], reception.signal_mw[MAST_LAYER]
+    best = reception.signal_mw.argmax(axis=0), np.arange(len(problem.users_xy_m))
+    station, best_mw = reception.station[best], reception.signal_mw[best]
     heard = np.flatnonzero(best_mw / band.noise_mw > band.threshold)
     heard = heard[np.lexsort((-best_mw[heard], station[heard]))]
     rank = np.arange(len(heard)) - np.searchsorted(station[heard], station[heard])
@@ -66,13 +67,14 @@ def first_count(problem: Problem, left: int) -> int:
     fed_mbps = capacity_mbps(to_mast_m, network.model.backhaul)
 
     def overhead_mbps(sent_mw: float, way: Band) -> float:
-        snr = air_sinr(sent_mw * overhead_gain, 0.0, 0.0, way)
+        snr = sent_mw * overhead_gain / unwanted_mw(MAST_LAYER + 1, 0.0, 0.0, way)
         return min(way.mhz / way.channels * bits_per_hz(snr, way), fed_mbps)
 
     best_mbps = overhead_mbps(from_db(radio.uav_power_dbm), band)
     if traffic.flows:
         up_mbps = overhead_mbps(traffic.max_power_mw, traffic.up)
         each = max(traffic.down_mbps / max(best_mbps, 1e-9), traffic.up_mbps / max(up_mbps, 1e-9))
+        each = max(each / min(traffic.max_load, 1), 1 / radio.uav_max_users)
         return max(1, math.ceil(left * each))
     users = len(problem.users_xy_m)
     demand_mbps = (problem.controller.target_share * users - (users - left)) * radio.min_rate_mbps

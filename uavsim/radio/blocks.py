@@ -3,17 +3,27 @@
 Users are taken a block at a time, so that memory does not grow as users times stations.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from uavsim.compiled import compiled, either_way, kernel
+from uavsim.limits import MAX_MANAGED_LINKS, check_limit
 from uavsim.radio.budget import Band, RadioModel
 from uavsim.radio.cells import Users
 from uavsim.radio.gains.conditions import blank_workspace
 from uavsim.radio.gains.station_links import blank_conditions, fill_station_links, find_conditions
-from uavsim.radio.sinr import Reception, add_station, associate, layer_of, silence, sinr_of
+from uavsim.radio.sinr import (
+    Reception,
+    add_station,
+    associate,
+    layer_count,
+    layer_of,
+    silence,
+    sinr_of,
+)
 from uavsim.units import Floats, Ints, Records
 
 _CACHED_USERS, _CACHED_PAIRS = 2048, 2**17  # these fit in the processor's cache
@@ -49,9 +59,26 @@ def associate_all(
 ) -> Association:
     """To `keep_powers` for `blocks_again`, blocks are large, and most crowds fit in one."""
     rows = len(stations) if keep_powers or len(handover.previous) else 0
-    size = min(max(_CACHED_PAIRS // max(rows, 1), _FEWEST_USERS), _CACHED_USERS)
-    size = _kept_users(stations, model) if keep_powers else size
+    size = _kept_users(stations, model) if keep_powers else _cached_users(rows)
     return _associate_all(users, stations, handover, model, rows, size)
+
+
+def all_powers_mw(users: Users, stations: Records, model: RadioModel) -> tuple[np.ndarray, Floats]:
+    """(stations, users) in single precision, to halve its size, and each user's best SINR."""
+    shape, size = (len(stations), len(users.x_m)), _cached_users(len(stations))
+    check_limit(math.prod(shape), MAX_MANAGED_LINKS, "links (users times stations)", "managed load")
+    power_mw, sinr = np.empty(shape, np.float32), np.empty(len(users.x_m))
+    nobody = Handover(np.empty(0, np.int64), 1.0)
+    for start in range(0, len(sinr), size):
+        some = _some(users, start, start + size)
+        found = _associate_all(some, stations, nobody, model, len(stations), size)
+        power_mw[:, start : start + size] = found.last_block.power_mw
+        sinr[start : start + size] = found.sinr
+    return power_mw, sinr
+
+
+def _cached_users(rows: int) -> int:
+    return min(max(_CACHED_PAIRS // max(rows, 1), _FEWEST_USERS), _CACHED_USERS)
 
 
 def blocks_again(
@@ -73,7 +100,7 @@ def _kept_users(stations: Records, model: RadioModel) -> int:
 
 @either_way
 def _some(users: Users, start: int, end: int) -> Users:
-    return Users(users.x_m[start:end], users.y_m[start:end])
+    return Users(users.x_m[start:end], users.y_m[start:end], users.people_per_m2[start:end])
 
 
 @compiled
@@ -116,9 +143,7 @@ def _hold(
 @compiled
 def receive(users: Users, stations: Records, model: RadioModel, kept_mw: Floats) -> Reception:
     """What the users hear from all stations. `kept_mw` is filled too, if it has a row for each."""
-    count, layers = len(users.x_m), 1
-    for station in stations:
-        layers = max(layers, layer_of(station) + 1)
+    count, layers = len(users.x_m), layer_count(stations)
     heard, work, spare_mw = silence(layers, count), blank_workspace(count), np.empty(count)
     conditions, common = blank_conditions(users, stations, model)
     for row, station in enumerate(stations):

@@ -9,7 +9,7 @@ from uavsim.radio.gains.al_hourani import Environment, environment_of, loss_at_o
 from uavsim.radio.gains.loss_table import LossTable
 from uavsim.radio.settings import BackhaulSettings, DemandSettings, RadioSettings, UplinkSettings
 from uavsim.site.skyline import Skyline
-from uavsim.units import Records, from_db
+from uavsim.units import Floats, Records, from_db
 
 MEAN, RANDOM, SITE = range(3)
 _UPLINK_THRESHOLD_DB = -10.0
@@ -60,6 +60,10 @@ class Budget(NamedTuple):
 
     line_of_sight: int  # MEAN, RANDOM or SITE
     shadowing: bool
+    clear_shadowing_db: float  # the σ of a UAV's clear links
+    body_loss_db: float
+    crowd_loss: bool
+    side_lobe_gain: float
     guarantee: bool  # whether the scheduler gives out the minimum rate first
     carrier_hz: float
     gain_at_one_metre: float  # of free space
@@ -72,6 +76,10 @@ class Budget(NamedTuple):
         return Budget(
             line_of_sight={"mean": MEAN, "random": RANDOM, "site": SITE}[radio.line_of_sight],
             shadowing=radio.shadowing,
+            clear_shadowing_db=radio.clear_shadowing_db,
+            body_loss_db=radio.body_loss_db,
+            crowd_loss=radio.crowd_loss,
+            side_lobe_gain=from_db(radio.side_lobe_dbi),
             guarantee=radio.scheduler == "guarantee",
             carrier_hz=radio.carrier_hz,
             gain_at_one_metre=from_db(-loss_at_one_metre_db(radio.carrier_hz)),
@@ -92,14 +100,21 @@ class Traffic(NamedTuple):
     max_power_mw: float
     target_mw: float  # of power control, over the whole band
     alpha: float
+    most_blocks: float  # a phone may put its power into one of so many parts of the band
+    follows_load: bool  # whether a station interferes only while it is busy
+    max_load: float
+    admission: bool  # whether a full station turns users away
+    managed: bool  # whether any of the last four holds, so that `managed/` has to score
 
     @staticmethod
     def of(
         demand: DemandSettings, uplink: UplinkSettings, radio: RadioSettings, time_s: float | None
     ) -> "Traffic":
-        factor = demand_factor(demand, time_s)
+        factor, flows = demand_factor(demand, time_s), demand.model == "flows"
+        narrow, follows_load = uplink.grants == "narrow", radio.interference == "load"
+        admission = min(radio.max_load, radio.uav_max_users, radio.ground_max_users) < math.inf
         return Traffic(
-            flows=demand.model == "flows",
+            flows=flows,
             has_uplink=demand.has_uplink,
             down_mbps=demand.down_mbps * factor,
             up_mbps=demand.up_mbps * factor,
@@ -107,6 +122,11 @@ class Traffic(NamedTuple):
             max_power_mw=from_db(uplink.max_power_dbm),
             target_mw=from_db(uplink.p0_dbm) * radio.bandwidth_hz / _RESOURCE_BLOCK_HZ,
             alpha=uplink.alpha,
+            most_blocks=radio.bandwidth_hz / _RESOURCE_BLOCK_HZ if narrow else 1.0,
+            follows_load=follows_load,
+            max_load=radio.max_load,
+            admission=admission,
+            managed=flows and (narrow or follows_load or admission),
         )
 
 
@@ -154,5 +174,6 @@ class RadioModel(NamedTuple):
     backhaul: BackhaulBudget
     mean_air_gains: Records  # for `gains/mean_air.py`; empty where its short cuts do not hold
     loss_table: LossTable
+    patterns_db: Floats  # those of `gains/patterns.py`, stacked
     shadowing_map: ShadowingMap
     skyline: Skyline

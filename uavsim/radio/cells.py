@@ -21,10 +21,11 @@ class Users(NamedTuple):
 
     x_m: Floats
     y_m: Floats
+    people_per_m2: Floats  # round each; empty unless the crowd's loss is on
 
     @staticmethod
     def at(xy_m: Floats) -> "Users":
-        return Users(xy_m[:, 0].copy(), xy_m[:, 1].copy())
+        return Users(xy_m[:, 0].copy(), xy_m[:, 1].copy(), np.empty(0))
 
 
 class Cells:

@@ -9,12 +9,10 @@ import numpy as np
 
 from uavsim.compiled import compiled
 from uavsim.radio.budget import Band
+from uavsim.radio.causes import BACKHAUL, CAUSES, DOWNLINK_LOAD, NO_SIGNAL, SATISFIED, UPLINK
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.rates.service import Loads, Service, is_enough
 from uavsim.units import Bools, Floats, Ints, Records
-
-CAUSES = ("", "no_signal", "downlink_load", "uplink", "backhaul")
-SATISFIED, NO_SIGNAL, DOWNLINK_LOAD, UPLINK, BACKHAUL = range(len(CAUSES))
 
 
 class Direction(NamedTuple):
@@ -39,6 +37,18 @@ class Links:
     _stations: Records = field(repr=False)
     _down: Direction = field(repr=False)
     _up: Direction | None = field(repr=False)
+    _best_station: Ints = field(repr=False)  # the one that each would have if none were full
+    _refusal: Ints = field(repr=False)  # the cause for those with none; empty if unmanaged
+
+    @property
+    def turned_away(self) -> Bools:
+        """(users,) whether every station that they could use was full."""
+        return np.asarray((self.serving == NOBODY) & (self._best_station != NOBODY))
+
+    @property
+    def second_choice(self) -> Bools:
+        """(users,) whether their best station was full, and another took them."""
+        return np.asarray((self.serving != NOBODY) & (self.serving != self._best_station))
 
     @property
     def mast(self) -> Ints:
@@ -110,7 +120,15 @@ def stations_of(links: Links) -> Records:
 
 def cause_codes(links: Links) -> Ints:
     """Each user's place in `CAUSES`."""
-    return _causes(links.satisfied, links._down, links._up or links._down, links._up is not None)
+    causes = _causes(links.satisfied, links._down, links._up or links._down, links._up is not None)
+    if len(links._refusal):
+        np.copyto(causes, links._refusal, where=links.serving == NOBODY)
+    return causes
+
+
+def best_stations(links: Links) -> Ints:
+    """(users,) the station that each would have if none were full, or -1."""
+    return links._best_station
 
 
 @compiled

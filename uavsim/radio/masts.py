@@ -8,7 +8,8 @@ import numpy as np
 from uavsim.radio.settings import MastSettings, RadioSettings
 from uavsim.units import Records
 
-_SECTOR = np.dtype([("mast", int), ("bearing_deg", float)])  # NaN for a mast that radiates evenly
+# The bearing is NaN for a mast that radiates evenly.
+_SECTOR = np.dtype([("mast", int), ("bearing_deg", float), ("tilt_deg", float)])
 
 
 def bearings_deg(mast: MastSettings, radio: RadioSettings) -> tuple[float, ...]:
@@ -16,11 +17,12 @@ def bearings_deg(mast: MastSettings, radio: RadioSettings) -> tuple[float, ...]:
 
 
 def sector_records(masts: Sequence[MastSettings], radio: RadioSettings) -> Records:
-    rows = [
-        (index, bearing_deg % 360)
-        for index, mast in enumerate(masts)
-        for bearing_deg in bearings_deg(mast, radio) or (math.nan,)
-    ]
+    rows = []
+    for index, mast in enumerate(masts):
+        tilt_deg = radio.tilt_deg if mast.tilt_deg is None else mast.tilt_deg
+        for sector, bearing_deg in enumerate(bearings_deg(mast, radio) or (math.nan,)):
+            own_tilt_deg = tilt_deg[sector] if isinstance(tilt_deg, tuple) else tilt_deg
+            rows.append((index, bearing_deg % 360, own_tilt_deg))
     return np.array(rows, _SECTOR)
 
 
@@ -29,7 +31,7 @@ def station_names(sectors: Records, uavs: int) -> list[str]:
     own = np.arange(len(sectors)) - np.searchsorted(sectors["mast"], sectors["mast"])
     ground = [
         f"ground-{mast}" if math.isnan(bearing_deg) else f"ground-{mast}-{sector}"
-        for (mast, bearing_deg), sector in zip(sectors.tolist(), own.tolist(), strict=True)
+        for (mast, bearing_deg, _), sector in zip(sectors.tolist(), own.tolist(), strict=True)
     ]
     return [*ground, *feeder_names(0, uavs)]
 

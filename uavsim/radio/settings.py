@@ -1,9 +1,10 @@
 """The `[radio]`, `[backhaul]`, `[demand]` and `[uplink]` settings."""
 
+import math
 from itertools import pairwise
 from typing import Annotated, Literal, Protocol, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from uavsim.settings import (
     Count,
@@ -37,15 +38,38 @@ Bearings = Annotated[
     AfterValidator(_all_different),
 ]
 Tilt = Annotated[Number, Field(ge=-90, le=90)]
+_Tilts = Annotated[
+    Annotated[Tilt, Tag("(one)")] | Annotated[tuple[Tilt, ...], Tag("(each)")],
+    Discriminator(lambda value: "(each)" if isinstance(value, list | tuple) else "(one)"),
+]
+_Beamwidth = Annotated[Number, Field(ge=1, le=180)]
+_UavBeamwidth = Annotated[
+    Annotated[Literal["circle"], Tag("(word)")] | Annotated[_Beamwidth, Tag("(degrees)")],
+    Discriminator(lambda value: "(word)" if value == "circle" else "(degrees)"),
+    BeforeValidator(lambda value: "circle" if value is None else value),
+]
+_UserLimit = Annotated[Number, Field(ge=1)]
+
+
+def _at_most_all_the_time(load: float) -> float:
+    if 1 < load < math.inf:
+        raise ValueError(
+            f"should be at most 1, not {load:g}, since it is a share of a station's time; "
+            "inf turns nobody away"
+        )
+    return load
 
 
 class MastSettings(Settings):
     """What a mast may set for itself. None leaves it to `[radio]` and its model."""
 
     sectors_deg: Bearings | None = None
-    tilt_deg: Tilt | None = None
+    tilt_deg: _Tilts | None = None
     height_m: Annotated[Number, Field(gt=1.5, le=1000)] | None = None  # above the users
     power_dbm: Decibels | None = None
+    beamwidth_deg: _Beamwidth | None = None
+    antenna_file: InputPath | None = None
+    band: Literal["ground", "uav"] | None = None
 
 
 class EnvironmentSettings(Settings):
@@ -76,6 +100,10 @@ class RadioSettings(Settings):
     environment: _Environment = "urban"
     loss_table: InputPath | None = None
     antenna: Literal["cone", "beam", "omni"] = "cone"
+    beamwidth_deg: _UavBeamwidth = "circle"
+    side_lobe_dbi: Annotated[Decibels, Field(le=0)] = -10.0
+    antenna_file: InputPath | None = None
+    pointing_error_deg: Annotated[Number, Field(ge=0, le=45)] = 0.0
     channels: Annotated[Count, Field(ge=1, le=1000)] = 1
     carrier_hz: _Hertz = 2e9
     bandwidth_hz: _Hertz = 20e6
@@ -93,11 +121,18 @@ class RadioSettings(Settings):
     tilt_deg: Tilt = 6.0
     line_of_sight: Literal["mean", "random", "site"] = "mean"
     shadowing: bool = False
+    clear_shadowing_db: Annotated[Decibels, Field(ge=0, le=30)] = 2.0
+    body_loss_db: Annotated[Decibels, Field(ge=0)] = 0.0
+    crowd_loss: bool = False
     sinr_threshold_db: Annotated[Number, Field(ge=-100, le=100)] = 5.0
     min_rate_mbps: Positive = 1.0
     handover_margin_db: Annotated[Decibels, Field(ge=0)] = 0.0
     scheduler: Literal["equal", "guarantee"] = "equal"
     rate_model: Literal["shannon", "lte"] = "shannon"
+    interference: Literal["full", "load"] = "full"
+    max_load: Annotated[PositiveOrInf, AfterValidator(_at_most_all_the_time)] = math.inf
+    uav_max_users: _UserLimit = math.inf
+    ground_max_users: _UserLimit = math.inf
 
 
 class BackhaulSettings(Settings):
@@ -150,6 +185,7 @@ class UplinkSettings(Settings):
     alpha: Share = 0.8
     noise_figure_db: _NoiseFigure = 5.0
     min_rate_mbps: Positive = 0.5
+    grants: Literal["whole_band", "narrow"] = "whole_band"
 
 
 class NetworkSettings(Protocol):

@@ -13,7 +13,7 @@ from uavsim.compiled import compiled, kernel
 from uavsim.radio.budget import Band
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.stations import MAST_BAND, Station
-from uavsim.units import Floats, Ints
+from uavsim.units import Floats, Ints, Records
 
 MAST_LAYER = 0
 
@@ -39,6 +39,14 @@ def layer_of(station: Station) -> int:
 
 
 @kernel
+def layer_count(stations: Records) -> int:
+    layers = 1
+    for station in stations:
+        layers = max(layers, layer_of(station) + 1)
+    return layers
+
+
+@kernel
 def add_station(heard: Reception, layer: int, station: int, power_mw: Floats) -> None:
     """The station becomes the strongest where it is so, and elsewhere adds to the interference."""
     best, best_mw = heard.station[layer], heard.signal_mw[layer]
@@ -51,14 +59,14 @@ def add_station(heard: Reception, layer: int, station: int, power_mw: Floats) ->
 
 
 @kernel
-def air_sinr(signal_mw: float, cochannel_mw: float, ground_mw: float, band: Band) -> float:
-    """A channel takes in only its part of the noise, and of the ground stations' power."""
-    return signal_mw / (cochannel_mw + (ground_mw * band.shared + band.noise_mw) / band.channels)
+def unwanted_mw(layer: int, same_layer_mw: float, other_band_mw: float, band: Band) -> float:
+    """Noise and interference. The other band is the UAVs' for a mast, and the masts' for a UAV.
 
-
-@kernel
-def ground_sinr(signal_mw: float, ground_mw: float, air_mw: float, band: Band) -> float:
-    return signal_mw / (air_mw * band.shared + ground_mw + band.noise_mw)
+    A channel takes in only its part of the noise, and of the masts' power.
+    """
+    if layer == MAST_LAYER:
+        return other_band_mw * band.shared + same_layer_mw + band.noise_mw
+    return same_layer_mw + (other_band_mw * band.shared + band.noise_mw) / band.channels
 
 
 @kernel
@@ -72,13 +80,15 @@ def associate(heard: Reception, band: Band, serving: Ints, sinr: Floats) -> None
         best, best_mw = heard.station[layer], heard.signal_mw[layer]
         rest_mw = heard.interference_mw[layer]
         for i in range(len(serving)):
-            offer = air_sinr(best_mw[i], rest_mw[i], mast_mw[i] + other_masts_mw[i], band)
+            offer = best_mw[i] / unwanted_mw(
+                layer, rest_mw[i], mast_mw[i] + other_masts_mw[i], band
+            )
             serving[i] = best[i] if offer > sinr[i] else serving[i]
             sinr[i] = offer if offer > sinr[i] else sinr[i]
             air_mw[i] += best_mw[i] + rest_mw[i]
     mast = heard.station[MAST_LAYER]
     for i in range(len(serving)):
-        offer = ground_sinr(mast_mw[i], other_masts_mw[i], air_mw[i], band)
+        offer = mast_mw[i] / unwanted_mw(MAST_LAYER, other_masts_mw[i], air_mw[i], band)
         station = mast[i] if offer >= sinr[i] else serving[i]
         sinr[i] = offer if offer >= sinr[i] else sinr[i]
         serving[i] = station if sinr[i] > band.threshold else NOBODY
@@ -88,7 +98,6 @@ def associate(heard: Reception, band: Band, serving: Ints, sinr: Floats) -> None
 def sinr_of(heard: Reception, layer: int, i: int, power_mw: float, band: Band) -> float:
     """User i's SINR from a station that need not be its layer's strongest."""
     others_mw = heard.signal_mw[layer, i] - power_mw + heard.interference_mw[layer, i]
-    if layer == MAST_LAYER:
-        return ground_sinr(power_mw, others_mw, heard.air_mw[i], band)
-    ground_mw = heard.signal_mw[MAST_LAYER, i] + heard.interference_mw[MAST_LAYER, i]
-    return air_sinr(power_mw, others_mw, ground_mw, band)
+    masts_mw = heard.signal_mw[MAST_LAYER, i] + heard.interference_mw[MAST_LAYER, i]
+    other_band_mw = heard.air_mw[i] if layer == MAST_LAYER else masts_mw
+    return float(power_mw / unwanted_mw(layer, others_mw, other_band_mw, band))

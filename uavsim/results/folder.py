@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 from uavsim.errors import InputError, OutputError
 from uavsim.results.scratch import keep_if_killed, scratch_in
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MANIFEST = "manifest.json"
 
 

@@ -97,7 +97,7 @@ class _Layer:
             points = self.positions([station.x_m], [station.y_m]).tolist()
             self.add("Point", points, kind="ground_station", name=f"ground-{index}")
         sectors = sector_records(scenario.ground_stations, scenario.radio)
-        for (mast, bearing_deg), name in zip(
+        for (mast, bearing_deg, _), name in zip(
             sectors.tolist(), station_names(sectors, 0), strict=False
         ):
             if not np.isnan(bearing_deg):

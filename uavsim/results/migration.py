@@ -29,12 +29,19 @@ ADDED: tuple[Added, ...] = (
     Added(2, "routes"),
     Added(2, "stations"),
     *(Added(2, "timeseries", f"{name}_mbps") for name in ("demand", "up_demand", "up_sumrate")),
-    *(Added(2, "timeseries", name) for name in TABLES["timeseries"] if "unsatisfied_" in name),
+    *(
+        Added(2, "timeseries", f"unsatisfied_{cause}_share")
+        for cause in ("no_signal", "downlink_load", "uplink", "backhaul")
+    ),
     Added(2, "users", "main_cause", lambda _: ""),
     Added(2, "links", "up_rate_mbps", lambda _: 0.0),
     Added(2, "links", "cause", lambda _: ""),
     Added(2, "uavs", "aim_x_m", lambda uavs: uavs.x_m),
     Added(2, "uavs", "aim_y_m", lambda uavs: uavs.y_m),
+    # Nobody could be turned away before, so this is 0 wherever the other causes are known.
+    Added(
+        3, "timeseries", "unsatisfied_user_limit_share", lambda t: t.unsatisfied_uplink_share * 0
+    ),
 )
 
 

@@ -23,7 +23,8 @@ TABLES = {
         uavs_serving:int uavs_moving:int handovers:int placement_age_s distance_m energy_wh
         ground_only_satisfied:int uavs_planned:int uavs_swapping:int uavs_lost:int
         demand_mbps up_demand_mbps up_sumrate_mbps unsatisfied_no_signal_share
-        unsatisfied_downlink_load_share unsatisfied_uplink_share unsatisfied_backhaul_share"""
+        unsatisfied_downlink_load_share unsatisfied_uplink_share unsatisfied_backhaul_share
+        unsatisfied_user_limit_share"""
     ),
     "placements": _columns(
         """time_s trigger:str users:int uavs:int planned_satisfied_share planned_sumrate_mbps

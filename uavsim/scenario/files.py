@@ -129,12 +129,16 @@ def replace_paths(settings: dict[str, Any], replace: Callable[[str], str]) -> No
     holders = [(settings, "course")]
     holders += [(settings["site"], "path")] if isinstance(settings.get("site"), dict) else []
     holders += (
-        [(settings["radio"], "loss_table")] if isinstance(settings.get("radio"), dict) else []
+        [(settings["radio"], key) for key in ("loss_table", "antenna_file")]
+        if isinstance(settings.get("radio"), dict)
+        else []
     )
     for table in ("crowds", "ground_stations", "zones"):
         items = settings.get(table)
         for item in items if isinstance(items, list) else ():
-            holders += [(item, "path"), (item, "splits")] if isinstance(item, dict) else []
+            holders += [
+                (item, key) for key in ("path", "splits", "antenna_file") if isinstance(item, dict)
+            ]
     for holder, key in holders:
         if isinstance(holder.get(key), str):
             holder[key] = replace(holder[key])

@@ -12,6 +12,7 @@ from uavsim.fleet.settings import FleetSettings
 from uavsim.formats.settings import TableOptions
 from uavsim.limits import check_limit
 from uavsim.placement.settings import ControllerSettings
+from uavsim.radio.masts import bearings_deg
 from uavsim.radio.settings import (
     BackhaulSettings,
     DemandSettings,
@@ -79,7 +80,7 @@ class Scenario(Settings):
     """Every setting of a run. It is frozen: `load_scenario(scenario, overrides)` varies it."""
 
     name: str = "scenario"
-    profile: Literal["paper", "realistic"] = "paper"
+    profile: Literal["paper", "realistic", "field"] = "paper"
     seed: Annotated[Count, Field(lt=2**63)] = 1
     duration_s: Seconds | None = None
     sample_interval_s: Annotated[Positive, Field(ge=1e-6)] = 5.0
@@ -106,7 +107,7 @@ class Scenario(Settings):
         """The profile's values are validated with the rest, but still count as never set."""
         if not isinstance(given, Mapping):
             return validate(given)
-        tables = {name: _own_keys(given[name]) for name in profiles.REALISTIC if name in given}
+        tables = {name: _own_keys(given[name]) for name in profiles.TABLES if name in given}
         given = {**given, **tables}
         supplied = profiles.supplied(given)
         scenario = validate(
@@ -145,6 +146,12 @@ class Scenario(Settings):
                 except ValueError as error:
                     raise ValueError(f"crowds.{index}: {error}") from None
         for index, station in enumerate(self.ground_stations):
+            sectors = len(bearings_deg(station, self.radio))
+            if isinstance(station.tilt_deg, tuple) and len(station.tilt_deg) != max(sectors, 1):
+                raise ValueError(
+                    f"ground_stations.{index}.tilt_deg has {len(station.tilt_deg)} in its list, "
+                    f"but the mast has {sectors} sectors"
+                )
             if station.spacing_m is not None and self.course is None:
                 raise ValueError(f"ground_stations.{index}.spacing_m needs the key course")
         for index, failure in enumerate(self.failures):
@@ -176,7 +183,7 @@ class Scenario(Settings):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """As pydantic's, but the copy is validated."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
-        fields |= {name: profiles.chosen(fields[name]) for name in profiles.REALISTIC}
+        fields |= {name: profiles.chosen(fields[name]) for name in profiles.TABLES}
         return self.model_validate(fields | dict(update or {}))
 
 

@@ -1,11 +1,11 @@
-"""The `realistic` profile: other defaults, for the keys that a scenario does not set."""
+"""The `realistic` and `field` profiles: defaults for the keys that a scenario does not set."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel
 
-REALISTIC: Mapping[str, Mapping[str, Any]] = {
+_REALISTIC: Mapping[str, Mapping[str, Any]] = {
     "radio": {
         "carrier_hz": 3.5e9,
         "bandwidth_hz": 100e6,
@@ -27,18 +27,37 @@ REALISTIC: Mapping[str, Mapping[str, Any]] = {
     "demand": {"model": "flows"},
     "fleet": {"min_altitude_m": 30.0, "max_altitude_m": 120.0, "cruise_altitude_m": 30.0},
 }
+_FIELD_CHANGES: Mapping[str, Mapping[str, Any]] = {
+    "radio": {
+        "interference": "load",
+        "max_load": 0.8,
+        "uav_max_users": 1500.0,
+        "ground_max_users": 3000.0,
+        "body_loss_db": 4.0,
+        "crowd_loss": True,
+        "clear_shadowing_db": 4.0,
+        "beamwidth_deg": 30.0,
+        "side_lobe_dbi": -7.0,
+    },
+    "uplink": {"grants": "narrow"},
+    "controller": {"placer": "search"},
+}
+FIELD = {
+    table: {**_REALISTIC.get(table, {}), **_FIELD_CHANGES.get(table, {})}
+    for table in (*_REALISTIC, *_FIELD_CHANGES)
+}
+TABLES = tuple(FIELD)  # those that any profile changes
+_PROFILES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {"realistic": _REALISTIC, "field": FIELD}
 
 
 def supplied(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """What the profile gives a scenario that is about to be validated, table by table."""
-    if settings.get("profile") != "realistic":
-        return {}
-    on_site = (
-        {"radio": {**REALISTIC["radio"], "line_of_sight": "site"}} if settings.get("site") else {}
-    )
+    profile = dict(_PROFILES.get(str(settings.get("profile")), {}))
+    if profile and settings.get("site"):
+        profile["radio"] = {**profile["radio"], "line_of_sight": "site"}
     return {
         table: {key: value for key, value in values.items() if key not in given}
-        for table, values in {**REALISTIC, **on_site}.items()
+        for table, values in profile.items()
         if isinstance(given := settings.get(table, {}), Mapping)
     }
 
@@ -50,18 +69,18 @@ def chosen(table: BaseModel) -> dict[str, Any]:
 
 def never_set(scenario: BaseModel) -> Iterator[tuple[str, str]]:
     """The tables and keys whose values would follow a change of profile."""
-    for table, values in REALISTIC.items():
+    for table, values in FIELD.items():
         yield from (
             (table, k) for k in values if k not in getattr(scenario, table).model_fields_set
         )
 
 
-def held_at_paper(scenario: BaseModel) -> list[str]:
-    """The keys that have the `paper` profile's value, where `realistic` has another."""
-    tables = {table: getattr(scenario, table) for table in REALISTIC}
+def held_at_paper(scenario: BaseModel, profile: str) -> list[str]:
+    """The keys that have the `paper` profile's value, where this one has another."""
     return [
         f"{name}.{key}"
-        for name, table in tables.items()
-        for key in REALISTIC[name]
-        if getattr(table, key) == type(table).model_fields[key].default
+        for name, values in _PROFILES.get(profile, {}).items()
+        for key in values
+        if name != "controller"  # any placer is a fair choice under any profile
+        and getattr(table := getattr(scenario, name), key) == type(table).model_fields[key].default
     ]

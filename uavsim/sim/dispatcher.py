@@ -15,6 +15,7 @@ from uavsim.fleet.settings import plannable
 from uavsim.metrics.losses import Vacancy
 from uavsim.metrics.sample import FleetSnapshot
 from uavsim.radio.cells import Cells, records_of
+from uavsim.radio.pointing import Pointing
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.uav import Uav
 from uavsim.units import Bools, Floats, Ints
@@ -33,7 +34,8 @@ class _Post:
 
 
 class Dispatcher:
-    def __init__(self, clock: Clock, airframe: Airframe) -> None:
+    def __init__(self, clock: Clock, airframe: Airframe, pointing: Pointing) -> None:
+        self._pointing = pointing
         self._clock, self._airframe, self._fleet = clock, airframe, airframe.fleet
         depots = [Pose.on_pad(x_m, y_m) for x_m, y_m, _ in airframe.depots_m.tolist()]
         self._pads = pads = [simpy.Resource(clock, self._fleet.pads) for _ in depots]
@@ -60,7 +62,9 @@ class Dispatcher:
         return any(pads.queue for pads in self._pads)
 
     def snapshot(self) -> FleetSnapshot:
-        return FleetSnapshot(self.legs.at(self._clock.now_s), self._fleet.serve_in_flight)
+        return FleetSnapshot(
+            self.legs.at(self._clock.now_s), self._pointing, self._fleet.serve_in_flight
+        )
 
     def available(self) -> int:
         """How many UAVs a plan may count on now."""

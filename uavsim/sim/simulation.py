@@ -19,6 +19,7 @@ from uavsim.metrics.summary import figures
 from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells
+from uavsim.radio.pointing import Pointing
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
@@ -32,6 +33,7 @@ from uavsim.sim.dispatcher import Dispatcher
 from uavsim.sim.events import Events
 from uavsim.sim.monitor import Monitor
 from uavsim.sim.script import Live, Script, start
+from uavsim.streams import Stream, stream
 from uavsim.version import versions
 from uavsim.world.build import build_world
 from uavsim.world.stations import places_m
@@ -57,7 +59,9 @@ class Simulation:
         self.clock = Clock()
         self._depots_m = places_m(scenario.fleet.depots or scenario.ground_stations)
         airframe = Airframe(scenario.fleet, self._depots_m, self.world.airspace)
-        self._dispatcher = Dispatcher(self.clock, airframe)
+        rng = stream(scenario.seed, Stream.POINTING)
+        pointing = Pointing(scenario.radio, scenario.fleet.size, rng)
+        self._dispatcher = Dispatcher(self.clock, airframe, pointing)
         for failure in scenario.failures:
             if failure.uav is not None:
                 self.clock.process(self._lose(failure.uav, failure.time_s))

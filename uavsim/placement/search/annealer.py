@@ -64,7 +64,7 @@ class Annealer:
             fleet.min_separation_m,
             min(problem.radio.channels, max(problem.max_uavs, 1)),
             floors=airspace.floors if airspace else open_sky(),
-            may_aim=network.settings.profile == "realistic"
+            may_aim=network.settings.profile != "paper"
             or bool(airspace and np.isinf(airspace.floors.shapes["floor_m"]).any()),
             low_flying=0.4 if problem.radio.antenna == "beam" else 2.0,
         )

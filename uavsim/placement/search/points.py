@@ -20,6 +20,7 @@ class Points(NamedTuple):
 
     x_m: Floats
     y_m: Floats
+    people_per_m2: Floats
     weight: Floats  # how many users each stands for
     strip_west_m: Floats
     home: Ints  # the building that each is in
@@ -61,4 +62,13 @@ def arrange(
     for name in ("station", "signal_mw", "interference_mw"):
         getattr(heard, name)[MAST_LAYER] = getattr(from_masts, name)[MAST_LAYER]
     west_m, home = xy_m[eastward[::STRIP], 0], homes_at(network.model.skyline, x_m, y_m)
-    return Points(x_m, y_m, weight[order], west_m, home, mast_mw, draws), heard
+    return Points(
+        x_m,
+        y_m,
+        network.users(xy_m[order]).people_per_m2,
+        weight[order],
+        west_m,
+        home,
+        mast_mw,
+        draws,
+    ), heard

@@ -102,7 +102,7 @@ def _conditions(layout: Layout, trial: Trial, cell: int, first: int) -> Conditio
 @kernel
 def trace(layout: Layout, trial: Trial, cell: int, new: Station, model: RadioModel) -> None:
     """Find the building losses of the cell's new position, for `preview` to use."""
-    users = Users(layout.points.x_m, layout.points.y_m)
+    users = Users(layout.points.x_m, layout.points.y_m, layout.points.people_per_m2)
     trace_buildings(_conditions(layout, trial, cell, 0), users, new, model)
 
 
@@ -119,7 +119,7 @@ def preview(layout: Layout, trial: Trial, cell: int, new: Station, model: RadioM
     points, old, row = layout.points, layout.cells[cell], layout.first_cell + cell
     first, end = _span(points, old, new)
     held_mw, fresh_mw, touched = layout.power_mw[row], trial.power_mw, trial.touched
-    within = Users(points.x_m[first:end], points.y_m[first:end])
+    within = Users(points.x_m[first:end], points.y_m[first:end], points.people_per_m2[first:end])
     conditions = _conditions(layout, trial, cell, first)
     fill_station_links(fresh_mw[first:end], within, new, conditions, trial.work, model)
 

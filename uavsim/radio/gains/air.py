@@ -12,7 +12,7 @@ from uavsim.radio.stations import Station
 from uavsim.radio.vector_math import atan2_deg, linear
 from uavsim.site.skyline import UNMAPPED
 
-_CLEAR_SIGMA_DB, _BLOCKED_SIGMA_DB = 2.0, 10.0
+_BLOCKED_SIGMA_DB = 10.0
 
 
 @kernel
@@ -55,6 +55,6 @@ def _local_loss_db(
 ) -> float:
     """What link i loses to the map's buildings, or else `unmapped_db`, and to shadowing."""
     traced_db = conditions.building_loss_db[i]
-    sigma_db = blend(clear, _CLEAR_SIGMA_DB, _BLOCKED_SIGMA_DB) * budget.shadowing
+    sigma_db = blend(clear, budget.clear_shadowing_db, _BLOCKED_SIGMA_DB) * budget.shadowing
     buildings_db = unmapped_db if conditions.home[i] == UNMAPPED else traced_db
     return float(buildings_db + sigma_db * conditions.draws.shadow[i])

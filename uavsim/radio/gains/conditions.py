@@ -33,6 +33,7 @@ class Workspace(NamedTuple):
     distance_m: Floats  # horizontal
     los_share: Floats  # the chance of a line of sight, which is 0 or 1 once it is drawn
     isotropic_mw: Floats  # what an antenna with no gain would deliver
+    body_gain: Floats  # what people's bodies let through
     angle_deg: Floats  # the user's bearing from a mast, or their angle off a beam's axis
     element_loss_db: Floats  # what a sector's element loses by the link's slope
     column_gain: Floats  # what its column of elements gains by that slope
@@ -40,8 +41,8 @@ class Workspace(NamedTuple):
 
 @compiled
 def blank_workspace(users: int) -> Workspace:
-    rows = np.zeros((6, users))
-    return Workspace(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5])
+    rows = np.zeros((7, users))
+    return Workspace(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6])
 
 
 @inlined

@@ -28,7 +28,7 @@ class Propagation:
 
 def every_link(users_xy_m: Floats, cells: Cells, network: Network) -> Propagation:
     """A link's loss is what it would lose from an antenna with no gain, and the rest is gain."""
-    users, model = Users.at(users_xy_m), network.model
+    users, model = network.users(users_xy_m), network.model
     shape = (len(network.masts) + len(cells), len(users_xy_m))
     check_limit(math.prod(shape), MAX_PROPAGATED_LINKS, "links (users times stations)", "propagate")
     isotropic = (stations := network.stations(cells, users)).copy()

@@ -16,7 +16,7 @@ from uavsim.radio.cells import Users
 from uavsim.radio.gains.al_hourani import Environment, excess_loss_db
 from uavsim.radio.gains.antennas import beam_gain, circle_of, half_beam_deg, is_inside
 from uavsim.radio.gains.conditions import Workspace
-from uavsim.radio.stations import AIR, BEAM, CONE, Station
+from uavsim.radio.stations import AIR, BEAM, CONE, PATTERN, Station
 from uavsim.units import Floats, Records
 
 _STEPS = 2048
@@ -43,7 +43,7 @@ def has_short_cut(station: Station, model: RadioModel) -> bool:
     if station.path_model != AIR or not len(model.mean_air_gains):
         return False
     points_down = station.aim_x_m == station.x_m and station.aim_y_m == station.y_m
-    return bool(points_down or station.antenna == CONE)
+    return bool(station.antenna == CONE or (points_down and station.antenna != PATTERN))
 
 
 @kernel
@@ -63,9 +63,9 @@ def fill_mean_air_mw(
         gain, work.angle_deg[i] = _look_up(model.mean_air_gains, altitude_m, power_mw[i])
         power_mw[i] = at_one_metre_mw * gain
     if station.antenna == BEAM:
-        half_deg = half_beam_deg(station)
+        half_deg, floor = half_beam_deg(station), model.budget.side_lobe_gain
         for i in range(len(power_mw)):
-            power_mw[i] *= beam_gain(work.angle_deg[i], half_deg)
+            power_mw[i] *= beam_gain(work.angle_deg[i], half_deg, floor)
 
 
 @kernel

@@ -10,6 +10,7 @@ from uavsim.radio.budget import SITE, RadioModel
 from uavsim.radio.cells import Users
 from uavsim.radio.gains.air import fill_air_paths
 from uavsim.radio.gains.antennas import apply_antenna
+from uavsim.radio.gains.bodies import apply_bodies
 from uavsim.radio.gains.buildings import trace_buildings
 from uavsim.radio.gains.conditions import Conditions, Draws, Workspace
 from uavsim.radio.gains.draws import draw_air, draw_common, draw_ground, has_random_links
@@ -42,7 +43,9 @@ def fill_station_links(
             fill_air_paths(work, users, station, conditions, model)
         elif station.sector == 0:
             fill_ground_paths(work, users, station, conditions, model.budget)
-        apply_antenna(power_mw, users, station, work)
+        apply_antenna(power_mw, users, station, work, model)
+    if model.budget.body_loss_db or model.budget.crowd_loss:
+        apply_bodies(power_mw, users, station, work, model.budget)
 
 
 @compiled

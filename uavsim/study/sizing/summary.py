@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from uavsim.radio.links import CAUSES
+from uavsim.radio.causes import CAUSES
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.study.job import Record
 from uavsim.study.sizing.question import Fleet

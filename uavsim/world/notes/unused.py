@@ -4,16 +4,18 @@ from collections.abc import Iterator
 
 from uavsim.radio.masts import bearings_deg
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.profile import held_at_paper
+from uavsim.scenario.profile import FIELD, held_at_paper
 from uavsim.settings import Settings
+
+_MANAGEMENT = ("interference", "max_load", "uav_max_users", "ground_max_users")
 
 
 def unused_notes(scenario: Scenario) -> Iterator[str]:
     """For a scenario whose masts are spelt out."""
-    if scenario.profile == "realistic" and (held := held_at_paper(scenario)):
+    if held := held_at_paper(scenario, scenario.profile):
         yield (
-            f"the profile is realistic, but the scenario sets {', '.join(held)} as the paper "
-            "profile does; a key follows the profile only if it is left out"
+            f"the profile is {scenario.profile}, but the scenario sets {', '.join(held)} as the "
+            "paper profile does; a key follows the profile only if it is left out"
         )
     yield from _thinned_twice(scenario)
     for keys, why in _ignored(scenario):
@@ -41,7 +43,9 @@ def _ignored(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         yield _changed("radio", radio, "scheduler"), "demand.model is flows"
         yield [] if demand.has_uplink else uplink, "demand.up_mbps is 0"
     else:
-        yield _changed("demand", demand) + uplink, "demand.model is full_buffer"
+        managed = _changed("radio", radio, *_MANAGEMENT)
+        yield managed + _changed("demand", demand) + uplink, "demand.model is full_buffer"
+    yield from _ignored_for_uavs(scenario)
     if radio.loss_table is not None and not radio.shadowing:
         yield _changed("radio", radio, "environment"), "radio.loss_table gives the loss"
     if radio.ground_model != "power_law":
@@ -52,8 +56,36 @@ def _ignored(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
     even = [mast for mast in scenario.ground_stations if not bearings_deg(mast, radio)]
     if len(even) == len(scenario.ground_stations):
         yield _changed("radio", radio, "tilt_deg"), "no mast has sectors_deg"
-    if any(mast.tilt_deg is not None for mast in even):
-        yield ["a ground station's tilt_deg"], "it has no sectors_deg"
+    for key in ("tilt_deg", "beamwidth_deg", "antenna_file"):
+        if any(getattr(mast, key) is not None for mast in even):
+            yield [f"a ground station's {key}"], "it has no sectors_deg"
+    if any(mast.antenna_file and mast.beamwidth_deg for mast in scenario.ground_stations):
+        yield ["a ground station's beamwidth_deg"], "its antenna_file gives the pattern"
+
+
+def _ignored_for_uavs(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
+    radio = scenario.radio
+
+    def chosen(*keys: str) -> list[str]:
+        """A value that `field` supplies shows no intent."""
+        usual = FIELD["radio"] if scenario.profile == "field" else {}
+        own = (key for key in keys if getattr(radio, key) != usual.get(key))
+        return [name for key in own for name in _changed("radio", radio, key)]
+
+    if radio.antenna_file or radio.antenna != "beam":
+        why = (
+            "radio.antenna_file is set"
+            if radio.antenna_file
+            else f"radio.antenna is {radio.antenna}"
+        )
+        masts_have_beams = any(mast.beamwidth_deg for mast in scenario.ground_stations)
+        yield chosen("beamwidth_deg") + ([] if masts_have_beams else chosen("side_lobe_dbi")), why
+    if radio.antenna == "omni" and radio.antenna_file:
+        yield ["radio.antenna"], "radio.antenna_file is set"
+    elif radio.antenna == "omni":
+        yield chosen("pointing_error_deg"), "radio.antenna is omni"
+    if not radio.shadowing:
+        yield chosen("clear_shadowing_db"), "radio.shadowing is false"
 
 
 def _changed(name: str, table: Settings, *keys: str) -> list[str]:

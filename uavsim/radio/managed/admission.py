@@ -1,0 +1,67 @@
+"""Who gets which station: each keeps its best links until it is full."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.compiled import compiled, kernel
+from uavsim.radio.budget import Traffic
+from uavsim.radio.causes import DOWNLINK_LOAD, UPLINK, USER_LIMIT
+from uavsim.radio.cells import NOBODY
+from uavsim.radio.managed.choices import Choices
+from uavsim.units import Bools, Floats, Ints, Records
+
+
+class Costs(NamedTuple):
+    """For each of the choices: its SINRs as the network is loaded, and the loads that it adds."""
+
+    sinr: Floats
+    up_sinr: Floats
+    load: Floats
+    up_load: Floats
+    too_faint: Bools  # for the uplink
+
+
+class Admission(NamedTuple):
+    taken: Ints  # (users,) the choice that each has, or NOBODY
+    best_station: Ints  # (users,) that of their first usable choice, or NOBODY
+    users: Floats  # (stations,)
+    load: Floats
+    up_load: Floats
+    full_from: Ints  # (stations,) the first choice that it refused
+    filled_by: Ints  # (stations,) the cause of that
+
+
+@compiled
+def blank_admission(users: int, stations: int) -> Admission:
+    own, sums = np.full((2, users), NOBODY), np.zeros((3, stations))
+    full = np.zeros((2, stations), np.int64)
+    return Admission(own[0], own[1], sums[0], sums[1], sums[2], full[0], full[1])
+
+
+@kernel
+def admit(
+    result: Admission,
+    choices: Choices,
+    costs: Costs,
+    weight: Floats,
+    stations: Records,
+    traffic: Traffic,
+) -> None:
+    """Go through the choices in order. No station takes any from its `full_from` on."""
+    taken, best_station, users, load, up_load, full_from, filled_by = result
+    taken[:], best_station[:], users[:], load[:], up_load[:] = NOBODY, NOBODY, 0.0, 0.0, 0.0
+    for link in range(len(choices.user)):
+        i, row = np.uint64(choices.user[link]), np.uint64(choices.station[link])
+        if (taken[i] != NOBODY) | (traffic.admission & costs.too_faint[link]):
+            continue
+        best_station[i] = choices.station[link] if best_station[i] == NOBODY else best_station[i]
+        if link >= full_from[row]:
+            continue
+        down, up = load[row] + costs.load[link], up_load[row] + costs.up_load[link]
+        if users[row] + weight[i] > stations[row].max_users:
+            full_from[row], filled_by[row] = link, USER_LIMIT
+        elif max(down, up) > traffic.max_load:
+            full_from[row], filled_by[row] = link, UPLINK if up > down else DOWNLINK_LOAD
+        else:
+            taken[i], users[row], load[row], up_load[row] = link, users[row] + weight[i], down, up

@@ -1,0 +1,66 @@
+"""From the powers that users receive to their service, in a network that manages its load."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.compiled import compiled
+from uavsim.radio.blocks import Handover
+from uavsim.radio.budget import Band, Traffic
+from uavsim.radio.causes import NO_SIGNAL, SATISFIED, UPLINK
+from uavsim.radio.cells import NOBODY
+from uavsim.radio.managed.choices import find_choices
+from uavsim.radio.managed.settle import Interference, settle
+from uavsim.radio.rates.flows import share_time
+from uavsim.radio.rates.service import Loads, Service, blank_service, fill_peak_mbps
+from uavsim.radio.rates.uplink import narrow_rates
+from uavsim.units import Floats, Ints, Records
+
+
+class Outcome(NamedTuple):
+    down: Service
+    down_loads: Loads
+    up: Service
+    up_loads: Loads
+    sinr: Floats  # (users,) of their link with every station sending; 0 if they have none
+    best_station: Ints  # (users,) the one that they would have if none were full, or NOBODY
+    refusal: Ints  # (users,) the cause, for those with no station
+
+
+@compiled
+def managed_service(
+    interference: Interference,
+    power_mw: np.ndarray,
+    weight: Floats,
+    stations: Records,
+    handover: Handover,
+    band: Band,
+    traffic: Traffic,
+    tolerance: float,
+) -> Outcome:
+    """`power_mw` is (stations, users). `interference` is where to start, and is updated."""
+    choices = find_choices(power_mw, weight, stations, handover, band, traffic)
+    result, costs = settle(
+        interference, choices, power_mw, weight, stations, band, traffic, tolerance
+    )
+    serving, refusal = np.full(len(weight), NOBODY), np.full(len(weight), NO_SIGNAL)
+    rows = np.zeros((4, len(weight)))
+    sinr, loaded_sinr, up_sinr, sent_mw = rows[0], rows[1], rows[2], rows[3]
+    for i in choices.user:  # they have a downlink, so unless more is known the uplink is the cause
+        refusal[i] = UPLINK
+    for i, link in enumerate(result.taken):
+        if link != NOBODY:
+            serving[i], refusal[i], sinr[i] = choices.station[link], SATISFIED, choices.sinr[link]
+            loaded_sinr[i], up_sinr[i] = costs.sinr[link], costs.up_sinr[link]
+            sent_mw[i] = choices.sent_mw[link]
+        elif result.best_station[i] != NOBODY:
+            refusal[i] = result.filled_by[result.best_station[i]]
+
+    down, up = blank_service(serving, weight), blank_service(serving, weight)
+    fill_peak_mbps(down.peak_mbps, serving, loaded_sinr, stations, band, False)
+    if traffic.has_uplink:
+        fill_peak_mbps(up.peak_mbps, serving, up_sinr, stations, traffic.up, False)
+    down_loads = share_time(down, traffic.down_mbps, stations)
+    up_loads = share_time(up, traffic.up_mbps, stations)
+    narrow_rates(up, up_loads, sent_mw, traffic)
+    return Outcome(down, down_loads, up, up_loads, sinr, result.best_station, refusal)
