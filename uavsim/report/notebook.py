@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from uavsim.errors import InputError
 from uavsim.placement.problem import Plan
-from uavsim.report.maps.plan import plan_map
+from uavsim.report.maps.plan import flat_view, plan_figure
 from uavsim.report.run.answer import figure_title
 from uavsim.report.run.catalogue import GROUPS
 from uavsim.report.run.charts.figure import charts_figure
@@ -35,7 +35,7 @@ def _figure_of(subject: object) -> Figure:
         charts = [chart for make in GROUPS["timeseries"] if (chart := make(subject))]
         return charts_figure(figure_title(subject), charts, timeline_of(subject))
     if isinstance(subject, PlacedPlan):
-        return plan_map(subject._saved())
+        return plan_figure(subject._saved(), flat_view)
     if isinstance(subject, Mapping) and subject:
         for label, result in subject.items():
             if not isinstance(result, Result):

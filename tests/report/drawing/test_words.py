@@ -14,7 +14,7 @@ from uavsim.report.drawing import words
     ],
 )
 def test_traffic_is_told_against_the_demand(rate_mbps, demand_mbps, told):
-    assert words.carried(rate_mbps, demand_mbps) == told
+    assert words.rate(rate_mbps, demand_mbps) == told
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from uavsim.report.drawing import style
 from uavsim.report.drawing.figures import new_figure
 from uavsim.report.maps import plot
 from uavsim.report.maps.scene import run_scene
-from uavsim.report.run.answer import answer
+from uavsim.report.run.answer import answer, headlines
 from uavsim.report.run.charts import load, service
 
 MEAN = {"profile": "realistic", "radio__line_of_sight": "mean", "radio__shadowing": False}
@@ -38,11 +38,16 @@ def last_values(chart):
 
 
 def test_traffic_is_split_between_masts_and_uavs(aimed):
-    down, up = (last_values(make(aimed)) for make in (load.downlink_traffic, load.uplink_traffic))
+    down, up = (last_values(load.traffic(aimed, one)) for one in ("Downlink", "Uplink"))
     assert down == pytest.approx({"Demand": 0.16, "Masts": 0.12, "UAVs": 0.04})
     assert up == pytest.approx({"Demand": 0.04, "Masts": 0.03, "UAVs": 0.01})
     assert service.causes(aimed) is None
     assert "0.160 of 0.160 Mbit/s down, and 0.0400 of 0.0400 Mbit/s up" in answer(aimed)[0]
+
+
+def test_the_tile_of_traffic_names_each_direction(aimed):
+    tile = ("Downlink demand carried", "100.0%", "uplink 100.0%; 4 users at the peak")
+    assert headlines(aimed)[1] == tile
 
 
 def test_a_map_has_sectors_their_users_and_the_circle_round_its_aim(aimed):
@@ -100,5 +105,5 @@ def test_a_load_is_cut_off_where_it_is_drawn_but_not_where_it_is_read(tmp_path):
     """Near the mast a user alone gets the most that LTE allows: 74 MHz at 4.4 bits."""
     own = {"demand__down_mbps": 5 * 74 * 4.4, "radio__sectors_deg": [0]}
     result = uavsim.simulate(standing(tmp_path, [BY_THE_MAST], 5, **MEAN, **own), "none")
-    masts = load.downlink_load(result).series[0]
+    masts = load.utilisation(result, "Downlink").series[0]
     assert (masts.values[-1], masts.points()[1][-1]) == pytest.approx((500, 200))

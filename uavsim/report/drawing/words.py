@@ -14,18 +14,18 @@ CAUSE_WORDS = {
 
 
 def percent(share: float | None) -> str:
-    return _NOTHING if share is None or math.isnan(share) else f"{share:.1%}"
+    return f"{share:.1%}" if is_given(share) else _NOTHING
 
 
-def rate(rate_mbps: float | None) -> str:
+def rate(rate_mbps: float | None, demand_mbps: float | None = None) -> str:
+    """Against the demand, where there is one."""
     if rate_mbps is None:
         return _NOTHING
-    return _rates(rate_mbps)
-
-
-def carried(rate_mbps: float, demand_mbps: float | None) -> str:
-    """Against the demand, where there is one."""
-    return _rates(rate_mbps, demand_mbps) if is_given(demand_mbps) else _rates(rate_mbps)
+    rates_mbps = [rate_mbps, demand_mbps] if is_given(demand_mbps) else [rate_mbps]
+    if (most := max(rates_mbps)) >= 1000:
+        return " of ".join(f"{one / 1000:,.2f}" for one in rates_mbps) + " Gbit/s"
+    decimals = decimals_for(most / 10 if is_given(demand_mbps) else most)  # a small gap should show
+    return " of ".join(f"{one:.{decimals}f}" for one in rates_mbps) + " Mbit/s"
 
 
 def is_given(value: float | None) -> TypeGuard[float]:
@@ -35,13 +35,6 @@ def is_given(value: float | None) -> TypeGuard[float]:
 def decimals_for(value: float) -> int:
     """Enough for two digits. Under flows, a few users ask for a small part of 1 Mbit/s."""
     return min(max(1 - math.floor(math.log10(value)), 0), 6) if value > 0 else 0
-
-
-def _rates(*rates_mbps: float) -> str:
-    if (most := max(rates_mbps)) >= 1000:
-        return " of ".join(f"{one / 1000:,.2f}" for one in rates_mbps) + " Gbit/s"
-    decimals = decimals_for(most / 10 if rates_mbps[1:] else most)  # a small gap should show
-    return " of ".join(f"{one:.{decimals}f}" for one in rates_mbps) + " Mbit/s"
 
 
 def counted(count: int, noun: str) -> str:
@@ -74,9 +67,9 @@ def mean_service(figures: Mapping[Any, Any], *, flew: bool = True) -> str:
     lead = f"users were satisfied {percent(figures['satisfied_share'])} of the time, with {uavs}"
     if not is_given(demand_mbps := figures.get("mean_demand_mbps")):
         return f"{lead} and a mean sumrate of {rate(figures['mean_sumrate_mbps'])}."
-    ways = f"{carried(figures['mean_sumrate_mbps'], demand_mbps)} down"
+    ways = f"{rate(figures['mean_sumrate_mbps'], demand_mbps)} down"
     if is_given(up_mbps := figures.get("mean_up_demand_mbps")):
-        ways += f", and {carried(figures['mean_up_sumrate_mbps'], up_mbps)} up"
+        ways += f", and {rate(figures['mean_up_sumrate_mbps'], up_mbps)} up"
     return f"{lead}. Of the mean demand, the network carried {ways}."
 
 
@@ -86,14 +79,16 @@ def failing(cause: str, share: float) -> str:
 
 def service(share: float | None, sumrate_mbps: float, demand_mbps: float | None, uavs: int) -> str:
     """Sumrate rises with every UAV added, so it is never quoted without the other two."""
-    satisfied = "" if percent(share) == _NOTHING else f"{percent(share)} satisfied, "
-    traffic = carried(sumrate_mbps, demand_mbps) + " down" * is_given(demand_mbps)
+    satisfied = f"{percent(share)} satisfied, " if is_given(share) else ""
+    traffic = rate(sumrate_mbps, demand_mbps) + (" down" if is_given(demand_mbps) else "")
     return f"{satisfied}{traffic}, {counted(uavs, 'UAV')}"
 
 
 def sample_words(sample: Mapping[Any, Any], shown: float = math.inf) -> tuple[str, str]:
     """Who was there and what they got, for a row of the time series whose map has `shown` users."""
-    users = counted(sample["users"], "user") + (f" ({shown:,} shown)" * (shown < sample["users"]))
+    users = counted(sample["users"], "user")
+    if shown < sample["users"]:
+        users += f" ({shown:,} shown)"
     traffic_mbps = sample["sumrate_mbps"], sample["demand_mbps"]
     return users, service(sample["satisfied_share"], *traffic_mbps, sample["uavs_serving"])
 

@@ -6,7 +6,7 @@ import pandas as pd
 from uavsim.report.drawing.figures import add_title, new_figure, rendered
 from uavsim.report.drawing.words import clock, counted, percent
 from uavsim.report.maps.plot import draw_scene, frame_map
-from uavsim.report.maps.scene import Box, Scene, grounds_down, grounds_m, sectors_of
+from uavsim.report.maps.scene import Box, Scene, masts_at
 from uavsim.report.site.basemap import Basemap
 from uavsim.units import Floats
 from uavsim.world.build import World
@@ -19,9 +19,7 @@ def rgb_frame(
     scene = Scene(
         users=users,
         uavs=uavs,
-        grounds_m=grounds_m(world.scenario),
-        sectors=sectors_of(world.scenario),
-        grounds_down=grounds_down(world.scenario, time_s),
+        masts=masts_at(world.scenario, time_s),
         course_m=np.empty((0, 2)) if world.course is None else world.course.xy_m,
         basemap=Basemap(world.site, world.zones),
     )

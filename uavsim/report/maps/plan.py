@@ -19,17 +19,13 @@ PLAN_REPORT_FILES = ("map.png", "view3d.png")
 
 
 def draw_plan(plan: SavedPlan, folder: Path) -> None:
-    for name, view in (("map.png", _map), ("view3d.png", _view3d)):
-        rendered(_figure(plan, view)).save(folder / name)
+    for name, view in zip(PLAN_REPORT_FILES, (flat_view, _view3d), strict=True):
+        rendered(plan_figure(plan, view)).save(folder / name)
 
 
-def plan_map(plan: SavedPlan) -> Figure:
-    return _figure(plan, _map)
-
-
-def _figure(plan: SavedPlan, view: Callable[[Scene, Box], Figure]) -> Figure:
+def plan_figure(plan: SavedPlan, view: Callable[[Scene, Box], Figure]) -> Figure:
     scene = plan_scene(plan)
-    box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.grounds_m).on(scene.basemap)
+    box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.masts.xy_m).on(scene.basemap)
     figure = view(scene, box)
     add_title(figure, _title(plan), 11)
     legend_below(figure, plot.map_legend([scene]), 3)
@@ -47,7 +43,7 @@ def _title(plan: SavedPlan) -> str:
     )
 
 
-def _map(scene: Scene, box: Box) -> Figure:
+def flat_view(scene: Scene, box: Box) -> Figure:
     aspect = box.aspect(0.35, 1.2)
     figure = new_figure(7.5, 6.7 * aspect + 2.0)
     axes = figure.add_subplot()
@@ -63,9 +59,8 @@ def _view3d(scene: Scene, box: Box) -> Figure:
         if symbol is not plot.SYMBOLS["UAV"]:
             axes.plot(*places_m.T, 0, ls="", **symbol)
     _draw_cells(axes, scene)
-    if fans_m := [
-        np.pad(fan_m, [(0, 0), (0, 1)]) for fan_m in plot.sector_fans_m(scene, box.width_m)
-    ]:
+    if fans_m := plot.sector_fans_m(scene, box.width_m):
+        fans_m = [np.pad(fan_m, [(0, 0), (0, 1)]) for fan_m in fans_m]  # on the ground
         axes.add_collection3d(Poly3DCollection(fans_m, zorder=1, **plot.SECTOR))
     unit, labels = plot.length_unit(box)
     for axis, label in ((axes.xaxis, f"x ({unit})"), (axes.yaxis, f"y ({unit})")):

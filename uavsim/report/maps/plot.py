@@ -44,8 +44,8 @@ def symbol_places_m(scene: Scene) -> dict[str, Floats]:
         "Unserved user": users_m[~served],
         "UAV not serving": uavs_m[~serves],
         "UAV": uavs_m[serves],
-        "Ground station": scene.grounds_m[~scene.grounds_down],
-        "Ground station, down": scene.grounds_m[scene.grounds_down],
+        "Ground station": scene.masts.xy_m[~scene.masts.down],
+        "Ground station, down": scene.masts.xy_m[scene.masts.down],
     }
 
 
@@ -103,11 +103,11 @@ def draw_scene(
 
 def sector_fans_m(scene: Scene, map_width_m: float) -> list[Floats]:
     """The outline of a small fan along the bearing of each sector that is up."""
-    mast, bearing_deg = scene.sectors["mast"], scene.sectors["bearing_deg"]
-    shown = ~np.isnan(bearing_deg) & ~scene.grounds_down[mast]
+    mast, bearing_deg = scene.masts.sectors["mast"], scene.masts.sectors["bearing_deg"]
+    shown = ~np.isnan(bearing_deg) & ~scene.masts.down[mast]
     arc = np.radians(bearing_deg[shown, None] + SECTOR_WIDTH_DEG * np.linspace(-0.5, 0.5, 7))
     arcs_m = _SECTOR_SHARE * map_width_m * np.stack([np.sin(arc), np.cos(arc)], axis=2)
-    return list(scene.grounds_m[mast[shown], None] + np.pad(arcs_m, [(0, 0), (1, 1), (0, 0)]))
+    return list(scene.masts.xy_m[mast[shown], None] + np.pad(arcs_m, [(0, 0), (1, 1), (0, 0)]))
 
 
 def layers(scene: Scene, *, by_station: bool) -> list[tuple[Floats, dict[str, Any]]]:
@@ -123,7 +123,7 @@ def layers(scene: Scene, *, by_station: bool) -> list[tuple[Floats, dict[str, An
 
 def station_colours(scene: Scene) -> dict[str, str]:
     """Each UAV in turn takes the colour that is farthest away, so that neighbours differ."""
-    colours = dict.fromkeys(station_names(scene.sectors, 0), style.BLUE)
+    colours = dict.fromkeys(station_names(scene.masts.sectors, 0), style.BLUE)
     cells = scene.uavs[scene.uavs.serves]
     places_m = cells[AIM].to_numpy()
     nearest_m = np.full((len(style.CATEGORIES), len(cells)), np.inf)

@@ -18,7 +18,6 @@ SECTOR_WIDTH_DEG = 65  # as drawn, which is the beam's width at half power
 _MOST_EMPTY_FRAMES = 360
 _LEAST_SIDE_M = 10.0
 _SURROUNDINGS_M = 120.0
-_BLANK = Basemap()
 
 
 class Box(NamedTuple):
@@ -50,23 +49,25 @@ class Box(NamedTuple):
         return min(max(self.height_m / self.width_m, least), most)
 
 
+class Masts(NamedTuple):
+    xy_m: Floats
+    sectors: Records
+    down: Bools
+
+
 class Scene(NamedTuple):
     users: pd.DataFrame  # x_m, y_m, serving, satisfied
     uavs: pd.DataFrame  # uav, x_m, y_m, altitude_m, radius_m, aim_x_m, aim_y_m, serves
-    grounds_m: Floats
-    sectors: Records
-    grounds_down: Bools
+    masts: Masts
     course_m: Floats
-    basemap: Basemap = _BLANK
+    basemap: Basemap
 
 
-def grounds_m(scenario: Scenario) -> Floats:
-    places = [(station.x_m, station.y_m) for station in scenario.ground_stations]
-    return np.array(places, float).reshape(-1, 2)
-
-
-def sectors_of(scenario: Scenario) -> Records:
-    return sector_records(scenario.ground_stations, scenario.radio)
+def masts_at(scenario: Scenario, time_s: float = -math.inf) -> Masts:
+    """Without a time, none has failed yet."""
+    stations = scenario.ground_stations
+    xy_m = np.array([(station.x_m, station.y_m) for station in stations], float).reshape(-1, 2)
+    return Masts(xy_m, sector_records(stations, scenario.radio), grounds_down(scenario, time_s))
 
 
 def aimed(uavs: pd.DataFrame) -> pd.DataFrame:
@@ -104,9 +105,7 @@ def run_scene(result: Result, time_s: float) -> Scene:
     return Scene(
         users=result.replay[result.replay.time_s == time_s],
         uavs=uavs.assign(serves=uavs.backhaul != ""),
-        grounds_m=grounds_m(result.scenario),
-        sectors=sectors_of(result.scenario),
-        grounds_down=grounds_down(result.scenario, time_s),
+        masts=masts_at(result.scenario, time_s),
         course_m=course_m(result),
         basemap=basemap_of(result),
     )
@@ -119,9 +118,7 @@ def plan_scene(plan: SavedPlan) -> Scene:
     return Scene(
         users=plan.users.astype({"x_m": float, "y_m": float, "satisfied": bool}),
         uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
-        grounds_m=grounds_m(plan.scenario),
-        sectors=sectors_of(plan.scenario),
-        grounds_down=np.zeros(len(plan.scenario.ground_stations), bool),
+        masts=masts_at(plan.scenario),
         course_m=np.empty((0, 2)),
         basemap=Basemap(plan.site, plan.zones),
     )
@@ -133,7 +130,7 @@ def run_box(result: Result) -> Box:
     usual_m = float(uavs.radius_m.median()) if len(uavs) else 0.0
     circles = uavs.assign(radius_m=uavs.radius_m.clip(upper=usual_m))
     places_m = np.concatenate([result.replay[XY].to_numpy(), course_m(result)])
-    return bounding_box(places_m, circles, grounds_m(result.scenario)).on(basemap_of(result))
+    return bounding_box(places_m, circles, masts_at(result.scenario).xy_m).on(basemap_of(result))
 
 
 def bounding_box(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Box:

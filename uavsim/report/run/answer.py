@@ -95,10 +95,10 @@ def _traffic(summary: dict[str, Any]) -> Headline:
     peak = f"{counted(summary['peak_users'], 'user')} at the peak"
     if not (demand_mbps := summary.get("mean_demand_mbps")):
         return Headline("Mean sumrate", rate(summary["mean_sumrate_mbps"]), peak)
-    down = percent(summary["mean_sumrate_mbps"] / demand_mbps)
     if up_mbps := summary["mean_up_demand_mbps"]:
-        peak = f"{percent(summary['mean_up_sumrate_mbps'] / up_mbps)} up; {peak}"
-    return Headline("Demand carried", f"{down} down", peak)
+        peak = f"uplink {percent(summary['mean_up_sumrate_mbps'] / up_mbps)}; {peak}"
+    down_share = summary["mean_sumrate_mbps"] / demand_mbps
+    return Headline("Downlink demand carried", percent(down_share), peak)
 
 
 def _outcome(result: Result) -> str:
@@ -112,7 +112,7 @@ def _outcome(result: Result) -> str:
     return (
         f"{sentence} Nobody was there for {percent(1 - len(busy) / len(samples))} of the run; for "
         f"the rest, the averages were {busy.uavs_serving.mean():,.1f} UAVs and "
-        f"{words.carried(busy.sumrate_mbps.mean(), busy.demand_mbps.mean())}."
+        f"{rate(busy.sumrate_mbps.mean(), busy.demand_mbps.mean())}."
     )
 
 
@@ -169,10 +169,8 @@ def _vacancies(result: Result) -> str:
 def _baseline(result: Result) -> str:
     summary = result.summary
     demand_mbps = summary.get("mean_demand_mbps")
-    traffic = words.carried(summary["ground_only_mean_sumrate_mbps"], demand_mbps)
-    traffic = (
-        f"at {traffic}" if demand_mbps is None else f"and the masts would carry {traffic} down"
-    )
+    alone = rate(summary["ground_only_mean_sumrate_mbps"], demand_mbps)
+    traffic = f"at {alone}" if demand_mbps is None else f"and the masts would carry {alone} down"
     return (
         f"With no UAVs, users would be satisfied {percent(summary['ground_only_satisfied_share'])} "
         f"of the time, {traffic}."

@@ -1,6 +1,7 @@
 """The charts of a run's report, and its files. It loads no Matplotlib, which a run may not need."""
 
 from collections.abc import Callable
+from functools import partial
 
 from uavsim.report.run.charts import fleet, load, service
 from uavsim.report.run.charts.chart import Chart
@@ -9,7 +10,11 @@ from uavsim.results.run import Result
 # Each group is a PNG file and a part of the page. A function gives None if it has nothing to show.
 GROUPS: dict[str, list[Callable[[Result], Chart | None]]] = {
     "timeseries": [service.satisfied, service.causes, service.sumrate, service.users, service.uavs],
-    "load": [load.downlink_traffic, load.uplink_traffic, load.downlink_load, load.uplink_load],
+    "load": [
+        partial(chart, direction=direction)
+        for chart in (load.traffic, load.utilisation)
+        for direction in load.COLUMN_PREFIX
+    ],
     "course": [service.along_the_course],
     "fleet": [fleet.states, fleet.each_battery, fleet.battery_range, fleet.energy],
 }

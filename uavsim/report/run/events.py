@@ -11,7 +11,7 @@ from uavsim.report.drawing.words import clock, counted, duration, percent, short
 from uavsim.results.run import Result
 from uavsim.results.schema import EVENT_WINDOW_S, RECOVERED_WITHIN_SHARE
 
-_DID = {"arrive": "brought", "gather": "drew", "leave": "sent away"}
+_VERBS = {"arrive": "brought", "gather": "drew", "leave": "sent away"}
 _NEAR = f"within {100 * RECOVERED_WITHIN_SHARE:g} points"
 
 
@@ -28,8 +28,8 @@ def event_sentences(result: Result) -> list[str]:
         }
         response = _response(event, result.timeseries, min(limits_s, key=limits_s.__getitem__))
         what = f"“{shortened(event['name'], 60)}” at {clock(start_s)}"
-        if did := _DID.get(event["kind"]):
-            what += f" {did} {counted(event['people'], 'user')}"
+        if verb := _VERBS.get(event["kind"]):
+            what += f" {verb} {counted(event['people'], 'user')}"
         sentences.append(f"{what}: {response}.")
     return sentences
 
@@ -44,9 +44,8 @@ def _response(event: Mapping[Any, Any], samples: pd.DataFrame, limit: str) -> st
         return f"the satisfied share, {before} before, never fell below {lowest}"
     fell = f"the satisfied share fell from {before} to {lowest}"
     since = samples[samples.time_s >= event["time_s"]]
-    users = since.users.iloc[
-        np.argmax(np.isclose(since.satisfied_share, event["satisfied_lowest"]))
-    ]
+    worst = np.argmax(np.isclose(since.satisfied_share, event["satisfied_lowest"]))
+    users = since.users.iloc[worst]
     if users < since.users.iloc[0] / 2:  # so that a few stragglers are not taken for the crowd
         fell += f" (of the {counted(users, 'user')} still there)"
     if math.isnan(event["recovery_s"]):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from uavsim.radio.masts import feeder_names
 from uavsim.report.drawing import style
 from uavsim.report.drawing.page import packed
 from uavsim.report.drawing.words import clock, duration, sample_words
@@ -14,7 +15,7 @@ from uavsim.report.maps.scene import AIM, SECTOR_WIDTH_DEG, XY, Box
 from uavsim.report.run.timeline import Timeline
 from uavsim.report.site.basemap import Basemap
 from uavsim.results.run import Result
-from uavsim.units import Floats
+from uavsim.units import Floats, Records
 
 _SYMBOL_COLOURS = {
     "satisfied": style.SKY,
@@ -52,6 +53,7 @@ def replay_of(result: Result, timeline: Timeline) -> Replay:
     times_s, centre_m = frames.time_s.to_numpy(), (box.x_m, box.y_m)
     people = result.replay[result.replay.time_s.isin(times_s)]
     course, basemap = scene.course_m(result), scene.basemap_of(result)
+    masts = scene.masts_at(result.scenario)
     corners = np.linspace(0, len(course) - 1, min(len(course), _MOST_COURSE_POINTS))
     data = {
         "box": box._asdict(),
@@ -60,8 +62,8 @@ def replay_of(result: Result, timeline: Timeline) -> Replay:
         "frames": [_frame(sample, result, timeline) for sample in frames.to_dict("records")],
         "people": _people(people, times_s, box),
         "uavs": _uavs(result, times_s, box),
-        "grounds_m": packed(scene.grounds_m(result.scenario) - centre_m),
-        "sectors": _sectors(result),
+        "grounds_m": packed(masts.xy_m - centre_m),
+        "sectors": _sectors(masts.sectors),
         "aimed": bool(scene.aimed(result.uavs).radio_on.any()),
         "course_m": packed(course[corners.round().astype(int)] - centre_m),
     }
@@ -76,8 +78,7 @@ def _basemap(basemap: Basemap, box: Box, people_m: Floats) -> dict[str, Any]:
     return packed_basemap(basemap, np.array(box[:2]), max(box[2:]), people_m)
 
 
-def _sectors(result: Result) -> dict[str, Any] | None:
-    sectors = scene.sectors_of(result.scenario)
+def _sectors(sectors: Records) -> dict[str, Any] | None:
     if not len(sectors := sectors[~np.isnan(sectors["bearing_deg"])]):
         return None
     columns = {"mast": packed(sectors["mast"], "u4"), "bearing_deg": packed(sectors["bearing_deg"])}
@@ -86,9 +87,8 @@ def _sectors(result: Result) -> dict[str, Any] | None:
 
 def _frames(result: Result) -> pd.DataFrame:
     frames = scene.frame_samples(result)
-    people = result.replay.time_s.value_counts().reindex(frames.time_s, fill_value=0)
-    uavs = result.uavs.time_s.value_counts().reindex(frames.time_s, fill_value=0)
-    size_bytes = people.sum() * _PERSON_BYTES + uavs.sum() * _UAV_BYTES
+    people, uavs = (rows.time_s.isin(frames.time_s).sum() for rows in (result.replay, result.uavs))
+    size_bytes = people * _PERSON_BYTES + uavs * _UAV_BYTES
     budget_bytes = _BUDGET_BYTES - (_SITE_BYTES if scene.basemap_of(result) else 0)
     return frames.iloc[:: max(1, math.ceil(size_bytes / budget_bytes))]
 
@@ -137,8 +137,7 @@ def _people(people: pd.DataFrame, times_s: Floats, box: Box) -> dict[str, Any]:
 def _uavs(result: Result, times_s: Floats, box: Box) -> dict[str, Any]:
     """`feeder` counts ground stations and then UAVs, with -1 for none."""
     uavs, scenario = result.uavs[result.uavs.time_s.isin(times_s)], result.scenario
-    feeders = [f"ground-{index}" for index in range(len(scenario.ground_stations))]
-    feeders += [f"uav-{index}" for index in range(scenario.fleet.size)]
+    *feeders, _ = feeder_names(len(scenario.ground_stations), scenario.fleet.size)
     state, states = pd.factorize(uavs.state)
     return _rows(uavs, times_s, box) | {
         "aims_m": packed(uavs[AIM].to_numpy() - (box.x_m, box.y_m)),

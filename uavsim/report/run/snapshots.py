@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from PIL import Image
@@ -45,18 +44,16 @@ def snapshot_sheet(title: str, taken: list[Snapshot]) -> Image.Image:
     width_in = columns * _PANEL_IN
     head = new_figure(width_in, 0.45, _PANEL_DPI)
     add_title(head, title, 13 if columns > 1 else 8)
-    handles = map_legend([shot.scene for shot in taken])
     images = [shot.image for shot in taken]
     rows = [images[start : start + columns] for start in range(0, len(images), columns)]
-    return tiled([[rendered(head)], *rows, [_legend(handles, width_in, 2 * columns - 1)]])
+    return tiled([[rendered(head)], *rows, [snapshot_legend(taken, width_in, 2 * columns - 1)]])
 
 
-def snapshot_legend(taken: list[Snapshot]) -> Image.Image:
-    """As narrow as one map."""
-    return _legend(map_legend([shot.scene for shot in taken]), _PANEL_IN + 0.4, 2)
-
-
-def _legend(handles: list[Artist], width_in: float, columns: int) -> Image.Image:
+def snapshot_legend(
+    taken: list[Snapshot], width_in: float = _PANEL_IN + 0.4, columns: int = 2
+) -> Image.Image:
+    """By default it is as narrow as one map."""
+    handles = map_legend([shot.scene for shot in taken])
     figure = new_figure(width_in, 0.2 + 0.2 * math.ceil(len(handles) / columns), _PANEL_DPI)
     legend_below(figure, handles, columns)
     return rendered(figure)

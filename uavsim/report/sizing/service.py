@@ -69,7 +69,7 @@ def _draw(axes: Axes, summary: SizingSummary, tried: list[Tried]) -> list[Artist
 def _draw_series(axes: Axes, tried: list[Tried], look: Line2D, seeds: int, shift: float) -> None:
     """Those that were run on every seed are filled, and have their interval."""
     colour = look.get_color()
-    x = [one.fleet_size + shift * bool(one.fleet_size) for one in tried]
+    x = [one.fleet_size + shift if one.fleet_size else 0 for one in tried]
     y = 100 * np.array([one.satisfied_share for one in tried], dtype=float)
     axes.plot(x, np.where(x, y, np.nan), color=colour, lw=0.8, alpha=0.5)
     for one, size, share in zip(tried, x, y, strict=True):

@@ -15,6 +15,7 @@ from uavsim.results.run import Result
 from uavsim.units import Floats
 
 _COLUMNS = 1_500  # more than any chart is wide, in pixels
+Kind = Literal["line", "dashed", "step", "area"]
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Series:
     colour: str
     time_s: Floats
     values: Floats
-    kind: Literal["line", "dashed", "step", "area"] = "line"
+    kind: Kind = "line"
     top: Floats | None = None
 
     def points(self) -> tuple[Floats, Floats]:
@@ -88,9 +89,12 @@ class Chart:
         return 0.0, 1.04 * float(max([self.least_top, *tops]))
 
 
-def sampled(label: str, colour: str, result: Result, values: ArrayLike) -> Series:
-    """A line with a value for each row of the time series."""
-    return Series(label, colour, result.timeseries.time_s.to_numpy(), np.asarray(values, float))
+def sampled(
+    label: str, colour: str, result: Result, values: ArrayLike, kind: Kind = "line"
+) -> Series:
+    """A series with a value for each row of the time series."""
+    time_s = result.timeseries.time_s.to_numpy()
+    return Series(label, colour, time_s, np.asarray(values, float), kind)
 
 
 def rate_unit(peak_mbps: float) -> tuple[str, int]:
@@ -102,14 +106,12 @@ def reference_line(label: str, result: Result, value: float) -> Series:
     return Series(label, style.INK, np.array([0.0, end_of(result)]), np.full(2, value), "dashed")
 
 
-def stacked(result: Result, layers: Sequence[tuple[str, str, np.ndarray]]) -> tuple[Series, ...]:
+def stacked(result: Result, layers: Sequence[tuple[str, str, ArrayLike]]) -> tuple[Series, ...]:
     """Areas from a label, a colour and a value a sample, bottom first. Empty ones are left out."""
-    time_s, tops = result.timeseries.time_s.to_numpy(), np.cumsum([v for *_, v in layers], axis=0)
-    return tuple(
-        Series(label, colour, time_s, values.astype(float), "area", top)
-        for (label, colour, values), top in zip(layers, tops, strict=True)
-        if values.any()
-    )[::-1]
+    areas = [sampled(label, colour, result, values, "area") for label, colour, values in layers]
+    tops = np.cumsum([area.values for area in areas], axis=0)
+    pairs = zip(areas, tops, strict=True)
+    return tuple(replace(area, top=top) for area, top in pairs if area.values.any())[::-1]
 
 
 def traffic_chart(

@@ -36,10 +36,7 @@ def _chart(chart: Chart, frames_s: Floats) -> dict[str, Any]:
         "decimals": chart.decimals,
         "note": chart.note,
         "series": [_series(series, frames_s) for series in chart.series],
-        "ticks": [
-            {"label": ticks.label, "colour": ticks.colour, "time_s": packed(ticks.time_s)}
-            for ticks in chart.ticks
-        ],
+        "ticks": [vars(ticks) | {"time_s": packed(ticks.time_s)} for ticks in chart.ticks],
         "heatmap": chart.heatmap and _heatmap(chart.heatmap),
     }
 

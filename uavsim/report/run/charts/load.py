@@ -1,7 +1,5 @@
 """The charts of who carried the traffic and how busy they were, under flows."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
@@ -17,34 +15,7 @@ from uavsim.report.run.charts.chart import (
 from uavsim.results.run import Result
 
 _MOST_PERCENT = 200
-
-
-class _Way(NamedTuple):
-    name: str
-    prefix: str  # of its columns
-
-
-_DOWN, _UP = _Way("Downlink", ""), _Way("Uplink", "up_")
-
-
-def downlink_traffic(result: Result) -> Chart | None:
-    return _traffic(result, _DOWN)
-
-
-def uplink_traffic(result: Result) -> Chart | None:
-    return _traffic(result, _UP)
-
-
-def downlink_load(result: Result) -> Chart | None:
-    return _load(result, _DOWN)
-
-
-def uplink_load(result: Result) -> Chart | None:
-    return _load(result, _UP)
-
-
-def _is_asked(result: Result, way: _Way) -> bool:
-    return bool(result.timeseries[f"{way.prefix}demand_mbps"].any())
+COLUMN_PREFIX = {"Downlink": "", "Uplink": "up_"}
 
 
 def _masts_and_uavs(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -52,51 +23,48 @@ def _masts_and_uavs(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
     return result.stations[~on_uav], result.stations[on_uav]
 
 
-def _traffic(result: Result, way: _Way) -> Chart | None:
-    if not _is_asked(result, way):
+def traffic(result: Result, direction: str) -> Chart | None:
+    samples, prefix = result.timeseries, COLUMN_PREFIX[direction]
+    demand_mbps = samples[f"{prefix}demand_mbps"].fillna(0).to_numpy()
+    if not demand_mbps.any():
         return None
-    samples = result.timeseries
-    demand_mbps = samples[f"{way.prefix}demand_mbps"].fillna(0).to_numpy()
     masts_mbps, uavs_mbps = (
-        rows.groupby("time_s")[f"{way.prefix}carried_mbps"]
-        .sum()
-        .reindex(samples.time_s)
-        .fillna(0)
-        .to_numpy()
+        rows.groupby("time_s")[f"{prefix}carried_mbps"].sum().reindex(samples.time_s, fill_value=0)
         for rows in _masts_and_uavs(result)
     )
+    missed_mbps = (demand_mbps - masts_mbps - uavs_mbps).to_numpy().round(9).clip(0)
     layers = [
         ("Masts", style.BLUE, masts_mbps),
         ("UAVs", style.ORANGE, uavs_mbps),
-        ("Not carried", style.PALE, (demand_mbps - masts_mbps - uavs_mbps).round(9).clip(0)),
+        ("Not carried", style.PALE, missed_mbps),
     ]
     series = (sampled("Demand", style.INK, result, demand_mbps), *stacked(result, layers))
-    return traffic_chart(f"{way.name} demand, and who carried it", "Traffic", series)
+    return traffic_chart(f"{direction} demand, and who carried it", "Traffic", series)
 
 
-def _load(result: Result, way: _Way) -> Chart | None:
-    if not _is_asked(result, way):
+def utilisation(result: Result, direction: str) -> Chart | None:
+    prefix = COLUMN_PREFIX[direction]
+    if not result.timeseries[f"{prefix}demand_mbps"].any():
         return None
     time_s, (masts, uavs) = result.timeseries.time_s, _masts_and_uavs(result)
     means, peaks = [], []
-    for name, rows, colour, pale in (
-        ("Masts", masts, style.BLUE, style.SKY),
-        ("UAVs", uavs, style.VERMILION, style.ORANGE),
+    for name, peak_name, rows, colour, pale in (
+        ("Masts", "Busiest sector", masts, style.BLUE, style.SKY),
+        ("UAVs", "Busiest UAV", uavs, style.VERMILION, style.ORANGE),
     ):
         if len(rows):
-            load = 100 * rows[f"{way.prefix}load"]
-            weighed, users = (
-                one.groupby(rows.time_s).sum() for one in (load * rows.users, rows.users)
-            )
-            means.append(_capped(name, colour, (weighed / users).reindex(time_s)))
+            load = 100 * rows[f"{prefix}load"]
+            weighted = (load * rows.users).groupby(rows.time_s).sum()
+            mean = weighted / rows.users.groupby(rows.time_s).sum()
+            means.append(_capped(name, colour, mean.reindex(time_s)))
             busiest = load.groupby(rows.time_s).max().reindex(time_s)
-            peaks.append(_capped(f"Busiest {'UAV' if name == 'UAVs' else 'sector'}", pale, busiest))
+            peaks.append(_capped(peak_name, pale, busiest))
     note = (
         "Masts and UAVs are averaged over their users. At 100% a station fails all its users, and "
         f"lines are cut off at {_MOST_PERCENT}%."
     )
     series = (*means, *peaks, reference_line("Full", result, 100))
-    return Chart(f"{way.name} load", "Load (%)", series, note=note)
+    return Chart(f"{direction} load", "Load (%)", series, note=note)
 
 
 def _capped(label: str, colour: str, percent: pd.Series) -> Series:

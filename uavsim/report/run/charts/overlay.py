@@ -1,34 +1,31 @@
 """Several runs on one set of charts."""
 
 from collections.abc import Mapping
-from itertools import product
+from itertools import cycle, product
 
 from matplotlib.figure import Figure
 
 from uavsim.report.drawing import style
 from uavsim.report.drawing.words import shortened
-from uavsim.report.run.charts.chart import Chart, Series, rate_unit
+from uavsim.report.run.charts.chart import Chart, Kind, Series, rate_unit, sampled
 from uavsim.report.run.charts.figure import charts_figure
 from uavsim.report.run.timeline import timeline_of
 from uavsim.results.run import Result
 
 _COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.GREY, *style.CATEGORIES[4:])
+_KINDS: tuple[Kind, ...] = ("line", "dashed")
 
 
 def overlay_figure(runs: Mapping[str, Result]) -> Figure:
     def lines(column: str, scale: float = 1) -> tuple[Series, ...]:
-        looks = list(product(("line", "dashed"), _COLOURS))
-        series = []
-        for index, (label, result) in enumerate(runs.items()):
-            (kind, colour), samples = looks[index % len(looks)], result.timeseries
-            name = shortened(label, 24) + " (incomplete)" * (not result.summary["complete"])
-            values = scale * samples[column].to_numpy(float)
-            series.append(Series(name, colour, samples.time_s.to_numpy(), values, kind))  # type: ignore[arg-type]
+        series, looks = [], cycle(product(_KINDS, _COLOURS))
+        for (label, result), (kind, colour) in zip(runs.items(), looks, strict=False):
+            name = shortened(label, 24) + ("" if result.summary["complete"] else " (incomplete)")
+            series.append(sampled(name, colour, result, scale * result.timeseries[column], kind))
         return tuple(series)
 
-    unit, unit_mbps = rate_unit(
-        max(max(r.timeseries.sumrate_mbps, default=0) for r in runs.values())
-    )
+    peak_mbps = max(max(result.timeseries.sumrate_mbps, default=0) for result in runs.values())
+    unit, unit_mbps = rate_unit(peak_mbps)
     charts = [
         Chart("Sumrate", f"Sumrate ({unit})", lines("sumrate_mbps", 1 / unit_mbps)),
         Chart("Satisfied share", "Users (%)", lines("satisfied_share", 100), least_top=100),

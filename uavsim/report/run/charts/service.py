@@ -1,7 +1,5 @@
 """The charts of what users got, and of how many users and UAVs there were."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -79,10 +77,8 @@ def sumrate(result: Result) -> Chart:
     names = ("Sumrate", "Sumrate")
     if result.scenario.demand.model == "flows":
         names = ("Downlink traffic carried (the sumrate)", "Carried")
-        series.append(
-            replace(sampled("Demand", style.INK, result, samples.demand_mbps), kind="dashed")
-        )
-    return traffic_chart(*names, series, note and f"* {note}")
+        series.append(sampled("Demand", style.INK, result, samples.demand_mbps, "dashed"))
+    return traffic_chart(*names, series, f"* {note}" if note else "")
 
 
 def users(result: Result) -> Chart:
