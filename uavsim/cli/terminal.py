@@ -7,6 +7,7 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import zip_longest
 from typing import Any
 
 import typer
@@ -104,10 +105,8 @@ def print_json(content: Any) -> None:
 def print_table(rows: Iterable[tuple[str, ...]]) -> None:
     """Plain aligned columns, so that a path stays on one line and can be copied."""
     rows = list(rows)
-    widths: dict[int, int] = {}
-    for row in rows:
-        for column, text in enumerate(row[:-1]):
-            widths[column] = max(widths.get(column, 0), len(text))
+    columns = zip_longest(*(row[:-1] for row in rows), fillvalue="")
+    widths = [max(map(len, column)) for column in columns]
     for row in rows:
         padded = [text.ljust(widths[column]) for column, text in enumerate(row[:-1])]
         line = "  ".join([*padded, row[-1]]).rstrip()

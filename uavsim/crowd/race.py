@@ -7,6 +7,7 @@ import numpy as np
 
 from uavsim.crowd.paths import Paths
 from uavsim.crowd.settings import RaceCrowd
+from uavsim.crowd.walks import WALK_M_S
 from uavsim.errors import InputError
 from uavsim.formats.types import Splits
 from uavsim.geometry.course import Course
@@ -24,7 +25,6 @@ _STRETCHES = 8
 _SEEDING_NOISE = 0.06  # a runner's place in the corrals follows their time only roughly
 _CORRAL_PEOPLE_PER_M2 = 1.5
 _FINISH_AREA_M = 300.0
-_WALK_M_S = 1.2
 _USUAL_RACES_M = np.array([5000, 10_000, 15_000, 16_093.44, MARATHON_M / 2, MARATHON_M, 50_000])
 _FINAL_SPURT = 1.5  # no field runs its last leg this many times as fast as the rest
 _FINAL_FADE = 1.4  # nor does its whole race take this much longer than its splits foretell
@@ -93,11 +93,9 @@ def _other_finish_m(splits: Splits, length_m: float) -> float | None:
     if np.isnan(growth).all():
         return None
     paced_m = last_m * float(np.nanmedian(growth))
-    too_long = length_m - last_m > _FINAL_SPURT * (paced_m - last_m)
-    if (
-        not (too_long and paced_m < length_m * (1 - _SURVEY_ERROR))
-        and paced_m < length_m * _FINAL_FADE
-    ):
+    needs_spurt = length_m - last_m > _FINAL_SPURT * (paced_m - last_m)
+    is_shorter = needs_spurt and paced_m < length_m * (1 - _SURVEY_ERROR)
+    if not is_shorter and paced_m < length_m * _FINAL_FADE:
         return None
     # The further the finish is from the last mat, the less its pace says.
     usual_m = float(_USUAL_RACES_M[abs(_USUAL_RACES_M - paced_m).argmin()])
@@ -141,15 +139,15 @@ def race_paths(crowd: RaceCrowd, field: Field, course: Course, rng: np.random.Ge
     start_s = _start_times_s(crowd, rank)
 
     corral_m = -(rank + 1) / (_CORRAL_PEOPLE_PER_M2 * crowd.road_width_m)
-    walk_up_s = start_s + corral_m / _WALK_M_S
+    walk_up_s = start_s + corral_m / WALK_M_S
     arrive_s = walk_up_s - rng.random(runners) * crowd.gather_s
     # Only finishers wait. Those who drop out leave at their last mat.
     wait_s = crowd.finish_wait_s * rng.uniform(0.5, 1.5, runners)
-    rest_m = np.minimum(rng.random(runners) * _FINISH_AREA_M, wait_s * _WALK_M_S)
+    rest_m = np.minimum(rng.random(runners) * _FINISH_AREA_M, wait_s * WALK_M_S)
     finish_s = np.where(end_m == (field.finish_m or course.length_m), start_s + race_s, np.nan)
 
     before_s = [arrive_s, walk_up_s, start_s]
-    after_s = [finish_s + rest_m / _WALK_M_S, finish_s + wait_s]
+    after_s = [finish_s + rest_m / WALK_M_S, finish_s + wait_s]
     time_s = np.column_stack([*before_s, start_s[:, None] + field.time_s, *after_s])
     marks_m = np.tile(np.append(0.0, field.marks_m), (runners, 1))
     along_m = np.column_stack([corral_m, corral_m, marks_m, end_m + rest_m, end_m + rest_m])

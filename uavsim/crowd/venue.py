@@ -24,11 +24,10 @@ def venue_paths(
     gate = rng.integers(len(crowd.gates_m), size=crowd.people)
     gate_m = np.array(crowd.gates_m)[gate]
     queue_m = walk.scattered_m(venue.scatter(gate_m, crowd.queue_spread_m), gate_m)
-    leave_s = rng.random(crowd.people) * crowd.leave_spread_s + (crowd.leave_s or 0.0)
-    if crowd.leave_s is None:
-        leave_s[:] = math.inf
-    end_s = math.inf if crowd.leave_s is not None else duration_s or 0.0
-    last_walk_s = end_s if crowd.leave_s is None else crowd.leave_s + crowd.leave_spread_s
+    first_leave_s = math.inf if crowd.leave_s is None else crowd.leave_s
+    end_s = (duration_s or 0.0) if crowd.leave_s is None else math.inf
+    leave_s = rng.random(crowd.people) * crowd.leave_spread_s + first_leave_s
+    last_walk_s = min(end_s, first_leave_s + crowd.leave_spread_s)
     stays = last_walk_s / crowd.stay_s + len(crowd.programme)
     check_limit(2 * stays * crowd.people, MAX_FIXES, "waypoints", _TO_BLAME)
 

@@ -5,9 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from uavsim.study.statistics import best_setting, estimate
-
-_ROUNDING = 1e-12
+from uavsim.study.statistics import ROUNDING_ERROR, best_setting, estimate
 
 
 def recommend(
@@ -26,14 +24,14 @@ def recommend(
         text = "The data cannot tell: a 95% interval needs two or more finished seeds with users."
         return {"setting": None, "interval_s": None, "text": text}
     losses = {row: estimate(shares.loc[best] - shares.loc[row]) for row in shares.index}
-    limit = tolerance_share + _ROUNDING
+    limit = tolerance_share + ROUNDING_ERROR
     chosen = [row for row, loss in losses.items() if loss.high <= limit][-1]
     longer = [row for row in losses if intervals_s[row] > intervals_s[chosen]]
     undecided = [row for row in longer if not losses[row].low > limit]
     within = f"{100 * tolerance_share:g} point{'' if tolerance_share == 0.01 else 's'}"
     doubt = (
-        f"cannot tell whether {' or '.join(_spelt(intervals_s[row]) for row in undecided)} stays "
-        f"within {within} of the best, {_spelt(intervals_s[best])}. More seeds may settle it."
+        f"cannot tell whether {' or '.join(_phrase(intervals_s[row]) for row in undecided)} stays "
+        f"within {within} of the best, {_phrase(intervals_s[best])}. More seeds may settle it."
     )
     if chosen == best and undecided:
         text = f"The data {doubt}"
@@ -42,14 +40,14 @@ def recommend(
         return {"setting": None, "interval_s": None, "text": text}
 
     interval_s, loss = intervals_s[chosen], losses[chosen]
-    advice = "Place once." if math.isinf(interval_s) else f"Re-place {_spelt(interval_s)}."
+    advice = "Place once." if math.isinf(interval_s) else f"Re-place {_phrase(interval_s)}."
     if chosen == best:
         reason = "It has the highest satisfied share"
         reason += f", and every longer interval loses more than {within}." if longer else "."
     else:
         reason = (
             f"It loses {100 * loss.mean:.2f} points of satisfied share against the best, "
-            f"{_spelt(intervals_s[best])}, and at most {100 * loss.high:.2f} at 95% confidence."
+            f"{_phrase(intervals_s[best])}, and at most {100 * loss.high:.2f} at 95% confidence."
         )
     # Where the best is the advice itself, the saving is against the busiest schedule tried.
     against = int(shares.index[0]) if chosen == best else best
@@ -60,7 +58,7 @@ def recommend(
     sentences = [advice, reason]
     if against != chosen and not math.isnan(saved_m):
         sentences.append(
-            f"Against {_spelt(intervals_s[against])}, it flies {abs(saved_m) / 1000:,.1f} km "
+            f"Against {_phrase(intervals_s[against])}, it flies {abs(saved_m) / 1000:,.1f} km "
             f"{'less' if saved_m >= 0 else 'more'} and uses {abs(saved_wh):,.0f} Wh "
             f"{'less' if saved_wh >= 0 else 'more'}."
         )
@@ -77,5 +75,5 @@ def recommend(
     }
 
 
-def _spelt(interval_s: float) -> str:
+def _phrase(interval_s: float) -> str:
     return "placing once" if math.isinf(interval_s) else f"every {interval_s:g} s"

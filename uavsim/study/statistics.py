@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 
 from uavsim.results.sweep import PAIRED
 
+ROUNDING_ERROR = 1e-12
 _SOLVER_ERROR = 1e-6
 
 

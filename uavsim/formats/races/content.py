@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from uavsim import limits
-from uavsim.formats.races.durations import clock_seconds
+from uavsim.formats.races.durations import FASTEST_M_S, clock_seconds
 from uavsim.formats.reading import quoted
 from uavsim.formats.tables.columns.mats import Mat, same_mat
 from uavsim.formats.tables.headings import SECONDS_PER
@@ -15,7 +15,7 @@ from uavsim.formats.tables.table import ParsedColumns, Table
 from uavsim.formats.tables.values.numbers import CellError, Texts, is_number, parse_numbers
 from uavsim.units import Floats
 
-_SLOWEST_M_S, _FASTEST_M_S = 0.7, 15.0
+_SLOWEST_M_S = 0.7
 _FINISH_OVER_LAST_MAT = 2.5  # at most, for a finish that is known only by its times
 
 
@@ -54,7 +54,7 @@ def _times(family: list[Mat], cells: ParsedColumns) -> dict[Mat, Floats]:
         time_s = clock_seconds(texts)
         if np.isnan(time_s).all():
             time_s = _plain_seconds(texts, mat)
-        is_possible = _SLOWEST_M_S < mat.distance_m / _typical(time_s) < _FASTEST_M_S
+        is_possible = _SLOWEST_M_S < mat.distance_m / _typical(time_s) < FASTEST_M_S
         if is_possible and not any(same_mat(mat, other) for other in found):
             found[mat] = time_s
     # One column of bare numbers cannot show that it holds times. Several can.
@@ -68,7 +68,7 @@ def _plain_seconds(texts: Texts, mat: Mat) -> Floats:
     except CellError:
         return np.full(len(texts), np.nan)
     values = np.where((values > 0) & (values < limits.MAX_DURATION_S), values, np.nan)
-    in_minutes = mat.distance_m / _typical(values) > _FASTEST_M_S
+    in_minutes = mat.distance_m / _typical(values) > FASTEST_M_S
     return values * SECONDS_PER[mat.unit or ("min" if in_minutes else "s")]
 
 

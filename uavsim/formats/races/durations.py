@@ -15,7 +15,7 @@ from uavsim.formats.tables.values.timestamps import parse_timestamps
 from uavsim.units import Floats
 
 # Both ranges span a factor of 60, so at most one of seconds, minutes and hours fits a column.
-_FASTEST_M_S = 15.0
+FASTEST_M_S = 15.0
 _SHORTEST_RACE_S = 720.0
 _RANGE = 60.0
 _NUMBER_UNITS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0, "ms": 1e-3}
@@ -43,13 +43,14 @@ def split_seconds(
         plain = np.where(is_clock, "", cells)
         values = numbers.parse_numbers(plain, _decimal_mark(plain, mat), table.layout.separator)
     clock_s = stamps.clock_s
+    has_seconds = (clock_s % 60 > 0).any()
     shortest_s, name = _shortest_s(mat, earlier), quoted(table.layout.names[mat.column])
     time_s = np.full(len(cells), np.nan)
     for form, units in (
         (values, {"": SECONDS_PER[mat.unit]} if mat.unit else _NUMBER_UNITS),
         (np.where(stamps.two_parts, clock_s, np.nan), _CLOCK_UNITS),
         # A spreadsheet turns 25:30 into 25:30:00.
-        (np.where(stamps.two_parts, np.nan, clock_s), _CLOCK_UNITS if _no_seconds(clock_s) else {}),
+        (np.where(stamps.two_parts, np.nan, clock_s), {} if has_seconds else _CLOCK_UNITS),
     ):
         # Timing systems write 0 for a missed mat.
         if (given := (form > 0) & (form < limits.MAX_DURATION_S)).any():
@@ -58,10 +59,6 @@ def split_seconds(
             if unit not in ("", "seconds", "h:mm"):
                 table.reading.note(f"Going by the pace, times in {name} were read as {unit}.")
     return time_s
-
-
-def _no_seconds(clock_s: Floats) -> bool:
-    return not (clock_s % 60 > 0).any()
 
 
 def _decimal_mark(cells: numbers.Texts, mat: Mat) -> str | None:
@@ -82,7 +79,7 @@ def _decimal_mark(cells: numbers.Texts, mat: Mat) -> str | None:
 def _shortest_s(mat: Mat, earlier: dict[Mat, Floats]) -> float:
     """The least that the typical time at a mat could be."""
     if math.isfinite(mat.distance_m):
-        return mat.distance_m / _FASTEST_M_S
+        return mat.distance_m / FASTEST_M_S
     if earlier:
         return float(np.nanmedian(list(earlier.values())[-1])) / 2
     return _SHORTEST_RACE_S

@@ -58,12 +58,10 @@ def _fullest_first(problem: Problem, xy_m: Floats, origin_m: Floats, radius_m: f
     if radius_m < 1e-3:  # no circle to speak of, and too many cells to number
         return np.empty((0, 2))
     spacing_m = radius_m * _spacing_radii(problem)
-    cells, people = _distinct(_nearest_cells((xy_m - origin_m) / spacing_m))
-    cells = cells[np.argsort(-people, kind="stable")]
+    cells = _commonest_first(_nearest_cells((xy_m - origin_m) / spacing_m))
     # A fixed number of UAVs is flown in full: the rest wait over the empty cells next door.
     while len(cells) < (problem.uavs or 0):
-        around, touching = _distinct((cells[:, None] + _NEIGHBOURS).reshape(-1, 2))
-        around = around[np.argsort(-touching, kind="stable")]
+        around = _commonest_first((cells[:, None] + _NEIGHBOURS).reshape(-1, 2))
         empty = around[~np.isin(_keys(around), _keys(cells))]
         cells = np.vstack([cells, empty])[: problem.uavs]
     centres_m: Floats = origin_m + spacing_m * (cells[:, :, None] * _STEPS).sum(axis=1)
@@ -80,10 +78,10 @@ def _nearest_cells(xy: Floats) -> Ints:
     return cells
 
 
-def _distinct(cells: Ints) -> tuple[Ints, Ints]:
-    """Each cell once, and how often it occurs."""
+def _commonest_first(cells: Ints) -> Ints:
+    """Each cell once, in order of how often it occurs."""
     _, first, counts = np.unique(_keys(cells), return_index=True, return_counts=True)
-    return cells[first], counts
+    return cells[first[np.argsort(-counts, kind="stable")]]
 
 
 def _keys(cells: Ints) -> Ints:

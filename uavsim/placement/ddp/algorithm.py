@@ -75,8 +75,8 @@ class _Solver:
         extra = count - len(start.centroids_m)
         if extra <= 0:
             return self.attempt(clustering.thin_centres(start.centroids_m, count))
-        lots = self.problem.rng.random(len(self.xy_m)) + start.links.satisfied[self.clustered]
-        return self.attempt(np.vstack([start.centroids_m, self.xy_m[np.argsort(lots)[:extra]]]))
+        rank = self.problem.rng.random(len(self.xy_m)) + start.links.satisfied[self.clustered]
+        return self.attempt(np.vstack([start.centroids_m, self.xy_m[np.argsort(rank)[:extra]]]))
 
     def attempt(self, centres_m: Floats) -> _Attempt:
         """Steps 3 and 4."""

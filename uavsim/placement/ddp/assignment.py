@@ -55,12 +55,12 @@ def _pass_costs(clusters: _Clusters, giver: int, taker: int, out: Floats) -> flo
 @compiled
 def _pass_on(clusters: _Clusters, giver: int, taker: int, count: int, costs: Floats) -> None:
     """Move the `count` cheapest points."""
-    dearest = _pass_costs(clusters, giver, taker, costs)
+    cutoff = _pass_costs(clusters, giver, taker, costs)
     if count > 1:
-        dearest = np.partition(costs[: clusters.size[giver]], count - 1)[count - 1]
+        cutoff = np.partition(costs[: clusters.size[giver]], count - 1)[count - 1]
     first = clusters.first[giver]
     for slot in range(clusters.size[giver] - 1, -1, -1):
-        if count and costs[slot] <= dearest:
+        if count and costs[slot] <= cutoff:
             _join(clusters, clusters.members[first + slot], taker)
             clusters.size[giver] -= 1
             clusters.members[first + slot] = clusters.members[first + clusters.size[giver]]
@@ -189,7 +189,7 @@ def _assign(xy: Floats, by_axis: Floats, prices: Floats, crowded_first: Ints, ba
         exact=np.ones((count, count), np.bool_),
     )
     _balance(clusters, labels, surplus, all_prices, batch)
-    dearest = all_prices[:count].max()
+    highest = all_prices[:count].max()
     for cluster in range(count):
-        prices[cluster] = all_prices[cluster] - dearest
+        prices[cluster] = all_prices[cluster] - highest
     return labels

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from uavsim.errors import InputError
 from uavsim.limits import MAX_UAVS
-from uavsim.scenario.events import Fail, Set
+from uavsim.scenario.events import Set
 from uavsim.scenario.files import load_scenario
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
@@ -76,8 +76,7 @@ def _freed(scenario: Scenario) -> tuple[Scenario, list[str]]:
 
 
 def _lost_uavs(scenario: Scenario) -> set[int]:
-    failures = (*scenario.failures, *(e for e in scenario.events if isinstance(e, Fail)))
-    return {failure.uav for failure in failures if failure.uav is not None}
+    return {failure.uav for failure in scenario.all_failures() if failure.uav is not None}
 
 
 def _losses_within(scenario: Scenario, size: int) -> dict[str, list[dict[str, Any]]]:

@@ -1,7 +1,7 @@
 """Which fleets to try: scout on one seed, close in on all of them, then check the neighbours."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 from uavsim.fleet.settings import plannable
@@ -72,7 +72,7 @@ def _size_used(trials: Trials) -> int:
 
 def _smallest(trials: Trials, test: _Test, start: int, floor: int) -> Fleet | None:
     failed = start - 1
-    for size in _ever_further(start, trials.question.max_fleet_size):
+    for size in _widening_steps(start, trials.question.max_fleet_size):
         if found := _passing(trials, size, test):
             break
         failed = size
@@ -87,10 +87,10 @@ def _smallest(trials: Trials, test: _Test, start: int, floor: int) -> Fleet | No
     return _smallest_below(trials, test, found.size, floor) or found
 
 
-def _ever_further(size: int, most: int) -> Iterator[int]:
+def _widening_steps(size: int, most: int) -> list[int]:
     """The size, the next three, and then steps that double, up to and with `most`."""
     steps = (0, 1, 2, 3, *(1 + 2**power for power in range(2, most.bit_length() + 1)))
-    yield from sorted({min(size + step, most) for step in steps})
+    return sorted({min(size + step, most) for step in steps})
 
 
 def _smallest_below(trials: Trials, test: _Test, above: int, floor: int) -> Fleet | None:

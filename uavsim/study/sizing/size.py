@@ -69,8 +69,8 @@ def run_sizing(
         log.info(f"{trials.reused} of {len(trials.records)} runs were already done")
     summary = summary_of(trials, finding) | {"bottleneck": cause, "stress": stress}
     details = list(words.details(summary, trials.known(finding.fleet)))
-    told = {"answer": words.answer(summary), "details": details, "notes": question.notes}
-    return Sizing(question.scenario_with(finding.fleet), told | summary, runs_table(trials))
+    texts = {"answer": words.answer(summary), "details": details, "notes": question.notes}
+    return Sizing(question.scenario_with(finding.fleet), texts | summary, runs_table(trials))
 
 
 def _bottleneck(trials: Trials, finding: Finding) -> str | None:
@@ -85,14 +85,14 @@ def _bottleneck(trials: Trials, finding: Finding) -> str | None:
 
 
 def _stress_table(trials: Trials, fleet: Fleet) -> list[dict[str, Any]]:
-    """On the answer's own seeds. A seed with nothing to change counts as it was."""
-    seeds, calm = trials.question.seeds, trials.known(fleet)
+    """On the answer's own seeds. A seed with nothing to change keeps its unstressed result."""
+    seeds, unstressed = trials.question.seeds, trials.known(fleet)
     scenarios, methods = _stressed(trials, fleet)
     trials.make(scenarios)
     rows = []
     for name, stress in STRESSES.items():
         runs = [Run(fleet, seed, name) for seed in seeds]
-        records = [trials.records.get(run, own) for run, own in zip(runs, calm, strict=True)]
+        records = [trials.records.get(run, own) for run, own in zip(runs, unstressed, strict=True)]
         records = records if any(run in scenarios for run in runs) else []
         rows.append(
             {"case": name, "label": stress.label, "method": " ".join(methods[name])}
@@ -117,4 +117,4 @@ def _stressed(trials: Trials, fleet: Fleet) -> tuple[dict[Run, Scenario], dict[s
             except InputError as error:  # beyond a limit, which should not cost the answer
                 method = f"It cannot be run: {error}."
             methods[name][method] = None
-    return scenarios, {name: list(told) for name, told in methods.items()}
+    return scenarios, {name: list(texts) for name, texts in methods.items()}

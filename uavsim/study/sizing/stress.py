@@ -89,8 +89,8 @@ def _noisier(scenario: Scenario, _: _Strain) -> Change:
         f"{table}.noise_figure_db": getattr(scenario, table).noise_figure_db + _WORSE_DB
         for table in tables
     }
-    told = " and ".join(f"{key} rises to {value:g}" for key, value in overrides.items())
-    return Change(overrides, f"{told}.")
+    method = " and ".join(f"{key} rises to {value:g}" for key, value in overrides.items())
+    return Change(overrides, f"{method}.")
 
 
 STRESSES = {

@@ -34,7 +34,7 @@ def summary_of(trials: Trials, finding: Finding) -> dict[str, Any]:
         "seeds": question.seeds,
         "fresh_seeds": question.fresh_seeds,
         "fresh": service(fresh) if fresh else None,
-        "overturned": finding.overturned and _tried(trials, finding.overturned),
+        "overturned": _tried(trials, finding.overturned) if finding.overturned else None,
         "tried": [_tried(trials, fleet) for fleet in trials.fleets()],
         "runs": len(trials.records),
         "versions": versions_used(trials.records.values()),

@@ -10,12 +10,11 @@ from uavsim.study.grid import described
 from uavsim.study.job import Job, Record
 from uavsim.study.runner import Runner, failures_told
 from uavsim.study.sizing.question import Fleet, Question
-from uavsim.study.statistics import Estimate, best_possible_bound, estimate
+from uavsim.study.statistics import ROUNDING_ERROR, Estimate, best_possible_bound, estimate
 
 # After so many seeds a fleet may be dropped. They do not follow the number of jobs, or the list of
 # what was tried would.
 _STAGES = (1, 3)
-_ROUNDING = 1e-12
 
 
 class Run(NamedTuple):
@@ -66,8 +65,8 @@ class Trials:
             self._on_run(len(self.records) + len(found))
         self.records |= {run: found[job] for job, run in run_of.items()}
         if failed := [run for run in scenarios if "error" in self.records[run]]:
-            told = [{"run": _spelt(run), "error": self.records[run]["error"]} for run in failed]
-            raise SweepError(failures_told(told, len(self.records)))
+            errors = [{"run": _named(run), "error": self.records[run]["error"]} for run in failed]
+            raise SweepError(failures_told(errors, len(self.records)))
 
     def fleets(self) -> list[Fleet]:
         return sorted({run.fleet for run in self.records})
@@ -77,7 +76,7 @@ class Trials:
         return [self.records[Run(fleet, s)] for s in seeds if Run(fleet, s) in self.records]
 
     def reaches(self, share: float) -> bool:
-        return share >= self.question.target_share - _ROUNDING
+        return share >= self.question.target_share - ROUNDING_ERROR
 
     def verdict(self, fleet: Fleet) -> bool | None:
         """Whether it is enough, or None while the seeds that it has not had could decide that."""
@@ -103,7 +102,7 @@ class Trials:
         return self.reaches(interval(fresh).mean) and self.reaches(together.low)
 
 
-def _spelt(run: Run) -> str:
+def _named(run: Run) -> str:
     size, share = run.fleet
     values = {"fleet.size": size, "controller.target_share": share, "seed": run.seed}
     return described(values) + (f", stress {run.stress}" if run.stress else "")

@@ -18,11 +18,12 @@ _QUEUE_SHARE = 0.05  # of the run
 
 
 def answer(summary: dict[str, Any]) -> str:
-    size, target = summary["fleet_size"], _aim(summary["target_share"])
+    size, target = summary["fleet_size"], _percent(summary["target_share"])
     if summary["satisfied_share"] is None:
         return "No UAVs are needed, as nobody is there."
     if size is None:
-        none = f"No fleet of up to {_uavs(summary['max_fleet_size'])} is enough for {target}"
+        most = summary["max_fleet_size"]
+        none = f"No fleet of up to {most:,} {'UAV' if most == 1 else 'UAVs'} is enough for {target}"
         cause = _BOTTLENECKS.get(summary["bottleneck"])
         return f"{none}, and the bottleneck is {cause}." if cause else f"{none}."
     if size == 0:
@@ -38,7 +39,7 @@ def details(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[str]
     if summary["fleet_size"] is None:
         yield from _why_not(summary, records)
     elif summary["fleet_size"]:
-        yield f"It takes a planning target of {_aim(summary['planning_share'])}."
+        yield f"It takes a planning target of {_percent(summary['planning_share'])}."
     if first := summary["overturned"]:
         moved = ", so the answer moved up" if summary["fleet_size"] else ", nor any larger fleet"
         yield (
@@ -78,12 +79,9 @@ def _delivered(summary: dict[str, Any]) -> str:
 
 
 def _fleet(size: int, planning_share: float) -> str:
-    return f"a fleet of {size:,} planning for {_aim(planning_share)}" if size else "having no fleet"
+    planning = _percent(planning_share)
+    return f"a fleet of {size:,} planning for {planning}" if size else "having no fleet"
 
 
-def _uavs(count: int) -> str:
-    return f"{count:,} UAV{'s' * (count != 1)}"
-
-
-def _aim(share: float) -> str:
+def _percent(share: float) -> str:
     return f"{100 * share:g}%"
