@@ -21,7 +21,7 @@ from uavsim.radio.gains.mean_air import gain_table
 from uavsim.radio.gains.patterns import ANGLES_DEG, half_power_widths_deg
 from uavsim.radio.links import Direction, Links
 from uavsim.radio.managed.outcome import Outcome, managed_service
-from uavsim.radio.managed.settle import TOLERANCE, idle
+from uavsim.radio.managed.settle import MOST_ROUNDS, idle
 from uavsim.radio.rates.downlink import downlink_service
 from uavsim.radio.rates.service import is_enough
 from uavsim.radio.rates.uplink import uplink_service
@@ -181,7 +181,7 @@ class Network:
         power_mw, best_sinr = all_powers_mw(users, stations, self.model)
         start, weight = idle(stations, self.traffic), np.ones(len(best_sinr))
         found = managed_service(
-            start, power_mw, weight, stations, handover, self.budget.band, self.traffic, TOLERANCE
+            start, power_mw, weight, stations, handover, self.budget.band, self.traffic, MOST_ROUNDS
         )
         return found._replace(sinr=np.where(found.down.serving == NOBODY, best_sinr, found.sinr))
 

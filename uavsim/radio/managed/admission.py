@@ -9,22 +9,21 @@ from uavsim.radio.budget import Traffic
 from uavsim.radio.causes import DOWNLINK_LOAD, UPLINK, USER_LIMIT
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.managed.choices import Choices
-from uavsim.units import Bools, Floats, Ints, Records
+from uavsim.units import Floats, Ints, Records
 
 
 class Costs(NamedTuple):
     """For each of the choices: its SINRs as the network is loaded, and the loads that it adds."""
 
-    sinr: Floats
-    up_sinr: Floats
-    load: Floats
-    up_load: Floats
-    too_faint: Bools  # for the uplink
+    sinr: np.ndarray
+    up_sinr: np.ndarray  # 0 if it is too faint
+    load: np.ndarray
+    up_load: np.ndarray
 
 
 class Admission(NamedTuple):
-    taken: Ints  # (users,) the choice that each has, or NOBODY
-    best_station: Ints  # (users,) that of their first usable choice, or NOBODY
+    taken: np.ndarray  # (users,) the choice that each has, or NOBODY
+    best_station: np.ndarray  # (users,) that of their first usable choice, or NOBODY
     users: Floats  # (stations,)
     load: Floats
     up_load: Floats
@@ -34,7 +33,7 @@ class Admission(NamedTuple):
 
 @compiled
 def blank_admission(users: int, stations: int) -> Admission:
-    own, sums = np.full((2, users), NOBODY), np.zeros((3, stations))
+    own, sums = np.full((2, users), NOBODY, np.int32), np.zeros((3, stations))
     full = np.zeros((2, stations), np.int64)
     return Admission(own[0], own[1], sums[0], sums[1], sums[2], full[0], full[1])
 
@@ -51,11 +50,12 @@ def admit(
     """Go through the choices in order. No station takes any from its `full_from` on."""
     taken, best_station, users, load, up_load, full_from, filled_by = result
     taken[:], best_station[:], users[:], load[:], up_load[:] = NOBODY, NOBODY, 0.0, 0.0, 0.0
+    needs_uplink = traffic.admission and traffic.has_uplink
     for link in range(len(choices.user)):
-        i, row = np.uint64(choices.user[link]), np.uint64(choices.station[link])
-        if (taken[i] != NOBODY) | (traffic.admission & costs.too_faint[link]):
+        i, row = choices.user[link], choices.station[link]
+        if (taken[i] != NOBODY) | (needs_uplink & (costs.up_sinr[link] == 0)):
             continue
-        best_station[i] = choices.station[link] if best_station[i] == NOBODY else best_station[i]
+        best_station[i] = np.int32(row) if best_station[i] == NOBODY else best_station[i]
         if link >= full_from[row]:
             continue
         down, up = load[row] + costs.load[link], up_load[row] + costs.up_load[link]

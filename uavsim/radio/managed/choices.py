@@ -10,21 +10,27 @@ from uavsim.radio.budget import Band, Traffic
 from uavsim.radio.rates.service import band_parts
 from uavsim.radio.rates.uplink import sent_mw
 from uavsim.radio.sinr import MAST_LAYER, layer_count, layer_of, unwanted_mw
-from uavsim.units import Floats, Ints, Records
+from uavsim.units import Bools, Floats, Ints, Records
 
 _DIGIT_BITS = 11
+_DIGIT = 2**_DIGIT_BITS - 1
+_LINK = np.dtype([("user", "u4"), ("station", "u4"), ("sinr", "f4"), ("power_mw", "f4")])
 
 
 class Choices(NamedTuple):
-    """For each link that is above the downlink's threshold, from the best down."""
+    """For each link that is above the downlink's threshold, from the best down.
 
-    user: Ints
-    station: Ints
-    sinr: Floats  # with every station sending, as reference signals are measured
-    power_mw: Floats  # what the user receives
-    sent_mw: Floats  # what they would send, as if over the station's whole band
-    up_power_mw: Floats  # how much of that would arrive
-    size: Floats  # the users that it stands for, over the station's share of the band
+    They are in single precision, since a large crowd's are read from memory in every round.
+    """
+
+    user: np.ndarray
+    station: np.ndarray
+    sinr: np.ndarray  # with every station sending, as reference signals are measured
+    power_mw: np.ndarray  # what the user receives
+    sent_mw: np.ndarray  # what they would send, as if over the station's whole band
+    up_power_mw: np.ndarray  # how much of that would arrive
+    size: np.ndarray  # the users that it stands for, over the station's share of the band
+    offered_by: Bools  # (stations,) whether any of the links is theirs
 
 
 @compiled
@@ -63,48 +69,57 @@ def find_choices(
 ) -> Choices:
     """`power_mw` is (stations, users), and each user stands for `weight` of them."""
     heard_mw = all_heard_mw(power_mw, stations, np.ones(len(stations)), band)
-    user, station, sinr = _above_threshold(power_mw, heard_mw, stations, band)
-    merit = sinr.copy()
-    if len(handover.previous):
-        for link in range(len(user)):
-            merit[link] *= handover.margin if handover.previous[user[link]] == station[link] else 1
-    rows, places = np.empty((5, len(user))), np.empty((2, len(user)), np.int64)
-    found = Choices(places[0], places[1], rows[0], rows[1], rows[2], rows[3], rows[4])
-    for at, link in enumerate(_falling_order(merit)):
-        i, row = np.uint64(user[link]), np.uint64(station[link])
-        found.user[at], found.station[at], found.sinr[at] = i, row, sinr[link]
-        found.power_mw[at] = power_mw[row, i]
-        # These two hold the link's gain and the band's parts until the next loop.
-        found.up_power_mw[at] = power_mw[row, i] / stations[row].power_mw
-        found.sent_mw[at] = band_parts(stations[row].channel, band)
-        found.size[at] = weight[i] * found.sent_mw[at]
-    for at in range(len(user)):
-        found.sent_mw[at] = sent_mw(found.up_power_mw[at], found.sent_mw[at], traffic)
-        found.up_power_mw[at] *= found.sent_mw[at]
+    links = _above_threshold(power_mw, heard_mw, stations, band)
+    merit = np.empty(len(links))
+    for at, link in enumerate(links):
+        is_held = len(handover.previous) and handover.previous[link.user] == link.station
+        merit[at] = link.sinr * (handover.margin if is_held else 1.0)
+    rows, places = np.empty((5, len(links)), np.float32), np.empty((2, len(links)), np.uint32)
+    offered_by = np.zeros(len(stations), np.bool_)
+    found = Choices(places[0], places[1], rows[0], rows[1], rows[2], rows[3], rows[4], offered_by)
+    gain, parts = found.up_power_mw, found.sent_mw  # until `_control_power` overwrites them
+    for at, index in enumerate(_falling_order(merit)):
+        link = links[np.uint64(index)]
+        found.user[at], found.station[at] = link.user, link.station
+        found.sinr[at], found.power_mw[at], offered_by[link.station] = (
+            link.sinr,
+            link.power_mw,
+            True,
+        )
+        gain[at] = link.power_mw / stations[link.station].power_mw
+        parts[at] = band_parts(stations[link.station].channel, band)
+        found.size[at] = weight[link.user] * parts[at]
+    _control_power(gain, parts, traffic)
     return found
+
+
+@kernel
+def _control_power(gain: np.ndarray, parts: np.ndarray, traffic: Traffic) -> None:
+    """Replace each link's gain by the power that arrives, and `parts` by the power that is sent."""
+    for at in range(len(gain)):
+        own_mw = sent_mw(np.float64(gain[at]), np.float64(parts[at]), traffic)
+        gain[at], parts[at] = gain[at] * own_mw, own_mw
 
 
 @compiled
 def _above_threshold(
     power_mw: np.ndarray, heard_mw: Floats, stations: Records, band: Band
-) -> tuple[Ints, Ints, Floats]:
-    """Those links' users, stations and SINRs."""
+) -> Records:
     least_share, count = band.threshold / (1 + band.threshold), 0
     for row in range(len(stations)):
         own_mw, all_mw = power_mw[row], heard_mw[layer_of(stations[row])]
         for i in range(len(own_mw)):
             count += own_mw[i] > least_share * all_mw[i]
-    user, station, sinr = np.empty(count + 1, np.int64), np.empty(count, np.int64), np.empty(count)
-    count = 0
+    links, count = np.empty(count + 1, _LINK), 0
     for row in range(len(stations)):
         own_mw, all_mw, first = power_mw[row], heard_mw[layer_of(stations[row])], count
         for i in range(len(own_mw)):
-            user[np.uint64(count)] = i
+            links[np.uint64(count)].user = i
             count += own_mw[i] > least_share * all_mw[i]
-        for link in range(first, count):
-            i = user[link]
-            station[link], sinr[link] = row, own_mw[i] / without(all_mw[i], own_mw[i])
-    return user[:count], station, sinr
+        for link in links[first:count]:
+            link.station, link.power_mw = row, own_mw[link.user]
+            link.sinr = link.power_mw / without(all_mw[link.user], link.power_mw)
+    return links[:count]
 
 
 @kernel
@@ -115,30 +130,35 @@ def without(all_mw: float, own_mw: float) -> float:
 
 @compiled
 def _falling_order(values: Floats) -> Ints:
-    """For positive numbers, whose bits rise as they do. Numba's `argsort` takes half of a score.
+    """For positive numbers, whose bits rise as they do. Numba's `argsort` is five times as slow.
 
-    Two passes of a radix sort leave them so nearly in order that an insertion sort can finish.
+    Each is packed with its index. Two passes of a radix sort leave them so nearly in order that
+    an insertion sort can finish.
     """
-    bits, order, spare = values.view(np.int64), np.arange(len(values)), np.arange(len(values))
+    bits, packed, spare = values.view(np.int64), np.arange(len(values)), np.arange(len(values))
     highest, lowest, shift = 0, 2**63 - 1, 0
     for one in bits:
         highest, lowest = max(highest, one), min(lowest, one)
-    while (highest - lowest) >> shift >= 4**_DIGIT_BITS:
+    while (highest - lowest) >> shift >= 2**31:
         shift += 1
-    for digit_shift in (shift, shift + _DIGIT_BITS):
+    for index, one in enumerate(bits):
+        packed[index] += (highest - one) >> shift << 32
+    for digit_shift in (63 - 2 * _DIGIT_BITS, 63 - _DIGIT_BITS):
         start = np.zeros(2**_DIGIT_BITS + 1, np.int64)
-        for one in bits:
-            start[((highest - one) >> digit_shift) % 2**_DIGIT_BITS + 1] += 1
+        for one in packed:
+            start[np.uint64(((one >> digit_shift) & _DIGIT) + 1)] += 1
         for digit in range(2**_DIGIT_BITS):
             start[digit + 1] += start[digit]
-        for item in order:
-            digit = ((highest - bits[np.uint64(item)]) >> digit_shift) % 2**_DIGIT_BITS
-            spare[np.uint64(start[digit])] = item
-            start[digit] += 1
-        order, spare = spare, order
-    for end, item in enumerate(order):
+        for one in packed:
+            own = np.uint64((one >> digit_shift) & _DIGIT)
+            spare[np.uint64(start[own])] = one
+            start[own] += 1
+        packed, spare = spare, packed
+    for end, one in enumerate(packed):
         at = end
-        while at and bits[np.uint64(order[at - 1])] < bits[np.uint64(item)]:
-            order[at], at = order[at - 1], at - 1
-        order[at] = item
-    return order
+        while at and packed[at - 1] > one:
+            packed[at], at = packed[at - 1], at - 1
+        packed[at] = one
+    for at in range(len(packed)):
+        packed[at] &= 2**32 - 1
+    return packed

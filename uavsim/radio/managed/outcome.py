@@ -36,19 +36,20 @@ def managed_service(
     handover: Handover,
     band: Band,
     traffic: Traffic,
-    tolerance: float,
+    most_rounds: int,
 ) -> Outcome:
     """`power_mw` is (stations, users). `interference` is where to start, and is updated."""
     choices = find_choices(power_mw, weight, stations, handover, band, traffic)
     result, costs = settle(
-        interference, choices, power_mw, weight, stations, band, traffic, tolerance
+        interference, choices, power_mw, weight, stations, band, traffic, most_rounds
     )
     serving, refusal = np.full(len(weight), NOBODY), np.full(len(weight), NO_SIGNAL)
-    rows = np.zeros((4, len(weight)))
+    best_station, rows = np.empty(len(weight), np.int64), np.zeros((4, len(weight)))
     sinr, loaded_sinr, up_sinr, sent_mw = rows[0], rows[1], rows[2], rows[3]
     for i in choices.user:  # they have a downlink, so unless more is known the uplink is the cause
         refusal[i] = UPLINK
     for i, link in enumerate(result.taken):
+        best_station[i] = result.best_station[i]
         if link != NOBODY:
             serving[i], refusal[i], sinr[i] = choices.station[link], SATISFIED, choices.sinr[link]
             loaded_sinr[i], up_sinr[i] = costs.sinr[link], costs.up_sinr[link]
@@ -63,4 +64,4 @@ def managed_service(
     down_loads = share_time(down, traffic.down_mbps, stations)
     up_loads = share_time(up, traffic.up_mbps, stations)
     narrow_rates(up, up_loads, sent_mw, traffic)
-    return Outcome(down, down_loads, up, up_loads, sinr, result.best_station, refusal)
+    return Outcome(down, down_loads, up, up_loads, sinr, best_station, refusal)

@@ -16,10 +16,11 @@ from uavsim.radio.rates.uplink import Senders, uplink_unwanted_mw
 from uavsim.radio.sinr import layer_of, unwanted_mw
 from uavsim.units import Floats, Records
 
-# A round that moves less load than this ends it. The loads are then right to about 0.01.
-TOLERANCE = 0.004
+# It ends when the rounds to come are expected to move less load than this.
+_TOLERANCE = 0.01
 # A few heavy users can push each other out for ever. So after these rounds a refusal is final.
-_FREE_ROUNDS, _MOST_ROUNDS = 12, 100
+_FREE_ROUNDS = 12
+MOST_ROUNDS = 100
 _BURSTINESS = 3.0  # how much more an uplink interferes than its load says, as fitted to ns-3
 
 
@@ -48,23 +49,26 @@ def settle(
     stations: Records,
     band: Band,
     traffic: Traffic,
-    tolerance: float,
+    most_rounds: int,
 ) -> tuple[Admission, Costs]:
     """Repeat from the interference `now`, which is updated, until little changes."""
-    links, rows = len(choices.user), np.zeros((4, len(choices.user)))
-    costs = Costs(rows[0], rows[1], rows[2], rows[3], np.zeros(links, np.bool_))
+    links, rows = len(choices.user), np.zeros((4, len(choices.user)), np.float32)
+    costs = Costs(rows[0], rows[1], rows[2], rows[3])
     result, last = blank_admission(len(weight), len(stations)), _blank_shares(len(weight))
     step, last_moved = 1.0, np.inf
-    for done in range(_MOST_ROUNDS):
+    for done in range(most_rounds):
         if done < _FREE_ROUNDS:
-            result.full_from[:], costs.too_faint[:] = links, False
+            result.full_from[:], costs.up_sinr[:] = links, 1.0
         _price(costs, choices, now, power_mw, stations, band, traffic)
         admit(result, choices, costs, weight, stations, traffic)
         moved = _load_moved(last, result, choices, costs) / step
-        if done and moved < tolerance:
+        fall = min(max(moved / last_moved, 0.3), 0.9) if done > 1 else 0.9
+        if done and (
+            moved == 0 or moved * fall / (1 - fall) < _TOLERANCE or done + 1 == most_rounds
+        ):
             break
         # Half steps calm loads that swing to and fro.
-        swings = step < 1 or (done > 2 and moved > 0.8 * last_moved)
+        swings = step < 1 or (done > 2 and fall > 0.8)
         step, last_moved = 0.5 if swings and done < _FREE_ROUNDS else 1.0, moved
         _follow(now, step, result, last, choices, power_mw, weight, stations, traffic)
     return result, costs
@@ -80,37 +84,53 @@ def _price(
     band: Band,
     traffic: Traffic,
 ) -> None:
-    """Write what each choice would cost its station. The last two loops can be vectorised."""
+    """Write what each choice would cost its station. One that was too faint stays so."""
     heard_mw, up = all_heard_mw(power_mw, stations, now.activity, band), traffic.up
-    for link, own_mw in enumerate(choices.power_mw):
-        i, row = np.uint64(choices.user[link]), np.uint64(choices.station[link])
-        all_mw = heard_mw[np.uint64(layer_of(stations[row])), i]
-        costs.sinr[link] = without(all_mw, now.activity[row] * own_mw)
-        costs.up_sinr[link] = now.unwanted_mw[row]
-    asked = traffic.down_mbps / band.mhz
-    for link, size in enumerate(choices.size):
-        costs.sinr[link] = sinr = choices.power_mw[link] / costs.sinr[link]
-        costs.load[link] = size * asked / bits_per_hz(sinr, band)
+    _fill_sinrs(costs, choices, now, heard_mw, stations, up.threshold)
+    _fill_loads(costs.load, costs.sinr, choices.size, traffic.down_mbps, band)
     if traffic.has_uplink:
-        asked = traffic.up_mbps / up.mhz
-        for link, size in enumerate(choices.size):
-            sinr = choices.up_power_mw[link] / costs.up_sinr[link]
-            costs.too_faint[link] = faint = costs.too_faint[link] | (sinr <= up.threshold)
-            costs.up_sinr[link] = 0.0 if faint else sinr
-            costs.up_load[link] = 0.0 if faint else size * asked / bits_per_hz(sinr, up)
+        _fill_loads(costs.up_load, costs.up_sinr, choices.size, traffic.up_mbps, up)
+
+
+@kernel
+def _fill_sinrs(
+    costs: Costs,
+    choices: Choices,
+    now: Interference,
+    heard_mw: Floats,
+    stations: Records,
+    least_up_sinr: float,
+) -> None:
+    for link in range(len(choices.user)):
+        row, own_mw = choices.station[link], choices.power_mw[link]
+        all_mw = heard_mw[np.uint64(layer_of(stations[row])), choices.user[link]]
+        costs.sinr[link] = own_mw / without(all_mw, now.activity[row] * own_mw)
+        up_sinr = choices.up_power_mw[link] / now.unwanted_mw[row]
+        costs.up_sinr[link] = up_sinr * ((up_sinr > least_up_sinr) & (costs.up_sinr[link] > 0))
+
+
+@kernel
+def _fill_loads(
+    load: np.ndarray, sinr: np.ndarray, size: np.ndarray, demand_mbps: float, band: Band
+) -> None:
+    asked = demand_mbps / band.mhz
+    for link in range(len(load)):
+        own = size[link] * asked / bits_per_hz(np.float64(sinr[link]), band)
+        load[link] = own if sinr[link] > 0 else 0.0
 
 
 class _Shares(NamedTuple):
-    """For each user: their station, and the loads that they add to it."""
+    """For each user: their station, the loads that they add to it, and their power."""
 
     serving: np.ndarray
     load: Floats
     up_load: Floats
+    sent_mw: Floats
 
 
 @compiled
 def _blank_shares(users: int) -> _Shares:
-    return _Shares(np.full(users, NOBODY), np.zeros(users), np.zeros(users))
+    return _Shares(np.full(users, NOBODY), np.zeros(users), np.zeros(users), np.zeros(users))
 
 
 @compiled
@@ -121,8 +141,9 @@ def _load_moved(last: _Shares, result: Admission, choices: Choices, costs: Costs
         row = NOBODY
         load = up_load = 0.0
         if link != NOBODY:
-            row = choices.station[link]
-            load, up_load = costs.load[link], costs.up_load[link]
+            row = int(np.int64(choices.station[link]))
+            load, up_load = costs.load[np.uint64(link)], costs.up_load[np.uint64(link)]
+            last.sent_mw[i] = choices.sent_mw[np.uint64(link)]
         before = last.serving[i]
         if before != row:
             down[before] += last.load[i]
@@ -155,22 +176,29 @@ def _follow(
             now.activity[row] += step * (min(load, 1.0) - now.activity[row])
     if not traffic.has_uplink:
         return
-    senders = Senders(shares.serving, np.zeros(len(weight), np.int64), np.zeros(len(weight)))
-    for i, link in enumerate(result.taken):
-        if link != NOBODY:
-            row = choices.station[link]
-            time_share = weight[i] / result.users[row]
-            if traffic.follows_load:
-                time_share = shares.up_load[i] * _time_per_load(result.up_load[row])
-            senders.channel[i] = stations[row].channel
-            senders.mean_mw[i] = time_share * choices.sent_mw[link]
-    blocks, wanted = (Block(0, power_mw),), np.zeros(len(stations), np.bool_)
-    for row in choices.station:
-        wanted[np.uint64(row)] = True
+    per_share = np.empty(len(stations))
+    for row, load in enumerate(result.up_load):
+        per_share[row] = _time_per_load(load) if traffic.follows_load else 1 / result.users[row]
+    senders = Senders(shares.serving, np.empty(len(weight), np.int64), np.empty(len(weight)))
+    _fill_senders(
+        senders, shares.up_load if traffic.follows_load else weight, per_share, shares, stations
+    )
+    blocks = (Block(0, power_mw),)
     for row, heard_mw in enumerate(
-        uplink_unwanted_mw(senders, blocks, stations, wanted, traffic.up)
+        uplink_unwanted_mw(senders, blocks, stations, choices.offered_by, traffic.up)
     ):
         now.unwanted_mw[row] += step * (heard_mw - now.unwanted_mw[row])
+
+
+@kernel
+def _fill_senders(
+    senders: Senders, share: Floats, time_per_share: Floats, shares: _Shares, stations: Records
+) -> None:
+    for i, row in enumerate(senders.serving):
+        own = np.uint64(max(row, 0))
+        senders.channel[i] = stations[own].channel
+        mean_mw = share[i] * time_per_share[own] * shares.sent_mw[i]
+        senders.mean_mw[i] = mean_mw if row != NOBODY else 0.0
 
 
 @kernel
