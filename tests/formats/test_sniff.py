@@ -39,3 +39,17 @@ def test_what_it_is_and_how_to_convert_it(refusal, content, name, way):
     message = refusal(content)
     assert name in message
     assert way in message
+
+
+@pytest.mark.parametrize(
+    "text", ['name = "x, y"\nseed = 1\n', '[[crowds]]\nkind = "hotspots"\nspots_m = [[1, 2]]\n']
+)
+def test_a_scenario_is_named_for_what_it_is(refusal, text):
+    assert "this is a scenario" in refusal(text)
+
+
+def test_long_xml_on_one_line_under_its_declaration(inspect):
+    points = "".join(f'<trkpt lat="{50 + at / 1e5:.5f}" lon="10"/>' for at in range(9000))
+    assert len(points) > 256 * 1024
+    course = inspect(f'<?xml version="1.0"?>\n<gpx><trk><trkseg>{points}</trkseg></trk></gpx>')
+    assert course.xy_m.shape == (9000, 2)

@@ -7,7 +7,9 @@ import sys
 import tracemalloc
 import zipfile
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 from tests.formats import samples
 from tests.formats.samples import CLEAN, GPX, workbook
@@ -132,3 +134,23 @@ def test_a_wrong_encoding_is_refused(refusal):
 def test_a_kmz_bomb_is_refused(refusal, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**20)
     assert "after decompression" in refusal(samples.zipped(doc_kml=samples.KML + " " * 2**21))
+
+
+def test_a_file_that_unpacks_out_of_all_proportion_is_refused(inspect, monkeypatch):
+    monkeypatch.setattr(limits, "ANY_RATIO_BYTES", 2**20)
+    padded, zeros = samples.KML + " " * 2**21, np.zeros(2**18)
+    for content in (
+        gzip.compress(padded.encode()),
+        gzip.compress(CLEAN.encode() + b"\n" * 2**21),
+        samples.zipped(**{"doc.kml": padded}),
+        samples.saved(np.savez_compressed, zeros=zeros),
+        samples.saved(savemat, {"zeros": zeros}, do_compression=True),
+    ):
+        with pytest.raises(InputError, match="limit of 1 MiB and 50 times its own size"):
+            inspect(content)
+
+
+def test_json_is_counted_before_it_is_parsed(inspect, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_JSON_VALUES", 5)
+    with pytest.raises(InputError, match="JSON values is above the limit of 5"):
+        inspect(samples.GEOJSON)

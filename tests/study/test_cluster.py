@@ -130,3 +130,34 @@ def test_a_run_that_kills_its_worker_does_so_three_times_and_fails_alone(scenari
     assert len(list(tmp_path.glob("death-*"))) == 3
     assert failed.value.table["fleet.size"].tolist() == [3]
     assert "size=2, seed=1: its worker died" in str(failed.value)
+
+
+def impatience():
+    import dask
+
+    return dask.config.set({"distributed.scheduler.no-workers-timeout": "200 ms"})
+
+
+def test_a_sweep_that_loses_its_last_worker_waits_and_then_keeps_what_it_has(
+    scenario, scheduler, start, tmp_path, caplog
+):
+    def placer(problem):
+        if problem.fleet.size == 3:
+            while not fetched.exists():
+                time.sleep(0.01)
+            os.kill(os.getpid(), signal.SIGKILL)
+        return uavsim.Cells()
+
+    fetched = tmp_path / "fetched"
+    options = {"out": tmp_path / "o", "progress": lambda share: share and fetched.touch()}
+    start(scheduler)
+    with impatience(), pytest.raises(uavsim.SweepError, match=r"no worker for 0\.2 s") as failed:
+        uavsim.sweep(scenario, SIZES, 1, placer=placer, scheduler=scheduler, **options)
+    assert "has no workers; waiting up to 0.2 s" in caplog.text
+    assert failed.value.table["fleet.size"].tolist() == [2]
+    assert len((tmp_path / "o/runs.csv").read_text().splitlines()) == 2
+
+
+def test_nor_does_a_sweep_wait_for_ever_for_its_first_worker(scenario, scheduler):
+    with impatience(), pytest.raises(uavsim.InputError, match=r"no worker for 0\.2 s"):
+        uavsim.sweep(scenario, SIZES, 1, scheduler=scheduler)

@@ -86,7 +86,7 @@ def test_within_m_follows_people_between_their_fixes(sites, tmp_path):
 
     assert positions(world(3).scenario) == [[2000, 200], [4100, 0]]
     assert world(3).scenario.failures[0].ground_station == 1
-    with pytest.raises(uavsim.InputError, match="which within_m leaves out"):
+    with pytest.raises(uavsim.InputError, match="which where or within_m leaves out"):
         world(2)
     with pytest.raises(uavsim.InputError, match="nearest is about 100 m"):
         world(3, within_m=50)
@@ -97,3 +97,52 @@ def test_within_m_needs_a_table_and_people(sites):
         bare(ground_stations=[{"x_m": 0, "y_m": 0, "within_m": 5}])
     with pytest.raises(uavsim.InputError, match="there are none"):
         build_world(bare(ground_stations=[sites(within_m=5)]))
+
+
+OPERATORS = "x,y,operator,Azimuth\n" + "".join(
+    f"{x_m},0,{name},{bearing_deg + turn_deg}\n"
+    for x_m, name, turn_deg in ((900, "Green", 5), (0, "Blue", 0), (900, "Red", 0))
+    for bearing_deg in (118, 238, 358)
+)
+
+
+def test_where_keeps_one_operators_sectors(sites):
+    failure = {"time_s": 5, "ground_station": 7}
+    entry = sites(OPERATORS, where={"operator": "Red"})
+    world = build_world(bare(ground_stations=[entry], failures=[failure]))
+    (mast,) = world.scenario.ground_stations
+    assert (mast.x_m, mast.sectors_deg) == (900, (118, 238, 358))
+    assert world.scenario.failures[0].ground_station == 0
+    assert not any("jam" in note for note in world.notes)
+    with pytest.raises(uavsim.InputError, match="3, which where or within_m leaves out"):
+        build_world(bare(ground_stations=[entry], failures=[failure | {"ground_station": 3}]))
+
+
+def test_sectors_that_jam_each_other_are_noted_with_the_operators(sites):
+    notes = " ".join(build_world(bare(ground_stations=[sites(OPERATORS)])).notes)
+    assert "1 of 2 masts have sectors under 30° apart" in notes
+    assert "'operator' ('Green', 'Blue', 'Red')" in notes
+
+
+def test_where_takes_numbers_and_lists_and_needs_a_table(sites):
+    entry = sites(OPERATORS, where={"Azimuth": [118, 123.0]})
+    masts = build_world(bare(ground_stations=[entry])).scenario.ground_stations
+    assert [mast.sectors_deg for mast in masts] == [(123, 118), (118,)]
+    with pytest.raises(uavsim.InputError, match=r"where .* needs path"):
+        bare(ground_stations=[{"x_m": 0, "y_m": 0, "where": {"a": 1}}])
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        ("uma", "25 m, so it is less sure for the 2 of 4 whose height is 8 to 120 m"),
+        ("umi", "10 m, so it is less sure for the 2 of 4 whose height is 30 to 120 m"),
+        ("power_law", None),
+    ],
+)
+def test_a_mast_far_from_its_models_height_is_noted(sites, model, words):
+    table = sites("x,y,mast_height_m\n0,0,8\n500,0,30\n900,0,\n")
+    masts = [table, {"x_m": 0, "y_m": 900, "height_m": 120}]
+    notes = build_world(bare(ground_stations=masts, radio__ground_model=model)).notes
+    found = [note.partition("masts of ")[2] for note in notes if "fitted" in note]
+    assert found == ([words] if words else [])

@@ -1,6 +1,5 @@
 """`uavsim inspect`."""
 
-import csv
 import logging
 import math
 import sys
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from uavsim.cli.inspect_site import site_facts
 from uavsim.cli.terminal import print_json, print_table
@@ -17,7 +17,7 @@ from uavsim.formats.settings import TrackOptions
 from uavsim.formats.types import Points, Route, Tracks
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
-from uavsim.results.tables import as_text
+from uavsim.results.tables import write_rows
 from uavsim.scenario.files import validated
 
 
@@ -70,7 +70,5 @@ def _print_present(content: Tracks | Points, options: TrackOptions, at_s: float)
         person, xy_m, _ = track_paths(content, options.max_gap_s).at(at_s)
     else:
         person, xy_m = np.arange(len(content.ids)), content.xy_m
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(["id", "x_m", "y_m"])
-    ids = (as_text(content.ids[index]) for index in person)
-    writer.writerows(zip(ids, *xy_m.T.tolist(), strict=True))
+    ids = [content.ids[index] for index in person]
+    write_rows(pd.DataFrame({"id": ids, "x_m": xy_m[:, 0], "y_m": xy_m[:, 1]}), sys.stdout, ["id"])

@@ -65,15 +65,20 @@ class Itinerary:
         left = self._leg_at(people, start_s[people])
         plan_s = np.full(walks.time_s.shape, np.nan)
         plan_s[:, -1] = legs.plan_s[left] + (start_s[people] - legs.time_s[left])
-        later = legs.time_s > start_s[legs.person]
-        delayed = legs._replace(time_s=legs.time_s + later * delay_s[legs.person])
-        parts = _rows(delayed, ~later), _legs_of(people, walks, plan_s), _rows(delayed, later)
+        # Stretches of rows take turns: those that keep their times, then one person's later legs.
+        edges = np.column_stack([left + 1, np.searchsorted(legs.person, people, "right")])
+        rows = np.diff(edges.ravel(), prepend=0, append=len(legs.person))
+        delays_s = np.zeros(len(rows))
+        delays_s[1::2] = delay_s[people]
+        delayed = legs._replace(time_s=legs.time_s + delays_s.repeat(rows))
+        new = _legs_of(people, walks, plan_s)
+        legs = _inserted(delayed, new, left[np.searchsorted(people, new.person)] + 1)
 
         person, come_s, go_s = self.visits
         since_s, by_s = start_s[person], delay_s[person]
         come_s = come_s + ((come_s > since_s) & (by_s > 0)) * (by_s + _SLACK_S)
         visits = Visits(person, come_s, np.maximum(go_s + (go_s >= since_s) * by_s, come_s))
-        return replace(self, visits=visits, _legs=_merged(parts))
+        return replace(self, visits=visits, _legs=legs)
 
     def with_departures(self, people: Ints, walks: Walks) -> Self:
         """These people take walks, and are then gone for good. One from NaN is a going unseen."""
@@ -84,14 +89,15 @@ class Itinerary:
         gone = np.isnan(legs.plan_s[last]) & (legs.time_s[last] < start_s[people])
         new = _legs_of(people, walks, np.full(walks.time_s.shape, np.nan))
         new = _rows(new, ~np.isin(new.person, people[gone]))
-        parts = _rows(legs, legs.time_s <= start_s[legs.person]), new
+        kept = _rows(legs, legs.time_s <= start_s[legs.person])
+        legs = _inserted(kept, new, np.searchsorted(kept.person, new.person, "right"))
 
         person, come_s, go_s = self.visits
         begun = come_s <= start_s[person]
         go_s = np.where(go_s >= start_s[person], end_s[person], go_s)
         visits = Visits(person[begun], come_s[begun], go_s[begun])
         leaving = self.leaving | np.isfinite(start_s)
-        return replace(self, visits=visits, leaving=leaving, _legs=_merged(parts))
+        return replace(self, visits=visits, leaving=leaving, _legs=legs)
 
     @cached_property
     def _all_legs(self) -> _Legs:
@@ -118,11 +124,13 @@ class Itinerary:
 
 def _sort_keys(person: Ints, time_s: Floats) -> np.ndarray:
     """Complex numbers sort by their real part first, so one search serves all people."""
-    return np.column_stack([person, time_s]).astype(float).view(complex)[:, 0]
+    keys = np.empty(len(person), complex)
+    keys.real, keys.imag = person, time_s
+    return keys
 
 
-def _rows(legs: _Legs, chosen: Bools | Ints) -> _Legs:
-    return _Legs(*(column[chosen] for column in legs))  # type: ignore[arg-type]
+def _rows(legs: _Legs, chosen: Bools) -> _Legs:
+    return _Legs._make(np.compress(chosen, column, axis=0) for column in legs)
 
 
 def _legs_of(people: Ints, walks: Walks, plan_s: Floats) -> _Legs:
@@ -130,8 +138,12 @@ def _legs_of(people: Ints, walks: Walks, plan_s: Floats) -> _Legs:
     return _Legs(people[row], time_s, xy_m, plan_s[~np.isnan(walks.time_s)])
 
 
-def _merged(parts: tuple[_Legs, ...]) -> _Legs:
-    """Each person's legs from one part after another."""
-    check_limit(sum(len(part.person) for part in parts), MAX_FIXES, "waypoints", "events")
-    legs = _Legs(*map(np.concatenate, zip(*parts, strict=True)))
-    return _rows(legs, np.argsort(legs.person, kind="stable"))
+def _inserted(legs: _Legs, new: _Legs, before: Ints) -> _Legs:
+    """With each new leg before the row that is given for it. Those rows are in rising order."""
+    check_limit(len(legs.person) + len(before), MAX_FIXES, "waypoints", "events")
+    order = np.insert(
+        np.arange(len(legs.person)), before, len(legs.person) + np.arange(len(before))
+    )
+    return _Legs._make(
+        np.concatenate(two).take(order, axis=0) for two in zip(legs, new, strict=True)
+    )

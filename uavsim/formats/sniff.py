@@ -1,6 +1,7 @@
 """Tell from a file's start whether it is a table or holds shapes, or else name what it is."""
 
 import re
+import tomllib
 
 from uavsim.formats.reading import Reading
 from uavsim.formats.source import ZIP_MARK, first_bytes, read_head
@@ -26,6 +27,11 @@ _SIGNATURES = {
 }
 _GEOJSON_KEY = re.compile(r'"(coordinates|features|geometr(y|ies))"\s*:')
 _GEOJSON_TYPE = re.compile(r'(?i)"type"\s*:\s*"\s*(feature|geometry|(multi)?(point|line|polygon))')
+# Version 4 has no signature. A variable starts with its type and shape, whether it is complex, the
+# length of its name, and that name, in either byte order.
+_MATLAB = re.compile(rb"(?s)MATLAB 5.0 MAT|.{12}([\0\1]\0{3}.\0{3}|\0{3}[\0\1]\0{3}.)[A-Za-z]\w*\0")
+# `[[crowds]]` starts a scenario, and no list of lists.
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*(?!\[ *[a-z_.]+ *\]\])[\[{\]])')
 NOT_TEXT = "this is not text, nor any other format that uavsim reads; export it as CSV or GPX"
 
 
@@ -36,6 +42,8 @@ def sniff(head: str, reading: Reading) -> str:
         return "table"
     if map_format(reading) in ("osm", "osm.pbf"):
         raise reading.error("this is an OpenStreetMap file, which a scenario takes as site.path")
+    if _is_toml(head, reading):
+        raise reading.error("this is a scenario, not a file of data; give it to `uavsim run`")
     for signature, what in _SIGNATURES.items():
         if any(re.match(signature, one, re.DOTALL) for one in (start, head[:1000].encode())):
             raise reading.error(f"this is {what}")
@@ -66,9 +74,11 @@ def container(start: bytes, head: str) -> str | None:
     """What a table is kept in, unless that is plain text: "xlsx", "npy", "mat" or "json"."""
     if start.startswith(ZIP_MARK):  # an .npz archive has the name of its first array here
         return "npy" if re.match(rb"(?s).{30}[^\0]*\.npy", start) else "xlsx"
-    if start.startswith((b"\x93NUMPY", b"MATLAB 5.0 MAT")):
-        return "mat" if start.startswith(b"M") else "npy"
-    return "json" if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', head) else None
+    if start.startswith(b"\x93NUMPY"):
+        return "npy"
+    if _MATLAB.match(start):
+        return "mat"
+    return "json" if _JSON.match(head) else None
 
 
 def xml_root(head: str) -> str | None:
@@ -78,3 +88,10 @@ def xml_root(head: str) -> str | None:
     markup = re.sub(r"(?s)<!--.*?(-->|\Z)", "", head)
     match = re.search(r"<(?:[\w.-]{1,40}:)?([\w.-]{1,40})", markup)
     return match[1] if match else ""
+
+
+def _is_toml(head: str, reading: Reading) -> bool:
+    try:
+        return "=" in head and bool(tomllib.loads(head))
+    except (ValueError, RecursionError):  # as a long or faulty scenario does
+        return reading.path.suffix.lower() == ".toml"

@@ -75,6 +75,8 @@ def stem(path: Path) -> str:
 def read_json(reading: Reading, hook: Callable[[dict[str, Any]], Any] | None = None) -> Any:
     """`hook` is given each object as it is parsed, and returns what stands for it."""
     text = read_utf8(reading).decode()
+    if hook is None:
+        reading.check_limit(text.count(","), limits.MAX_JSON_VALUES, "JSON values")
     try:
         return json.loads(text, strict=False, object_hook=hook)
     except InputError:
@@ -100,7 +102,10 @@ def read_head(reading: Reading) -> str:
     with open_bytes(reading.path) as stream:
         data = stream.read(_HEAD_BYTES)
     text = _to_utf8(data, replace(reading, notes=[]), is_whole=False).decode()
-    return text if len(data) < _HEAD_BYTES else text.rpartition("\n")[0] or text
+    # A row that is cut short would mislead, but XML and JSON may be nearly all on one line.
+    if len(data) < _HEAD_BYTES or text.lstrip().startswith(("<", "{", "[")):
+        return text
+    return text.rpartition("\n")[0] or text
 
 
 def first_bytes(path: Path) -> bytes:
@@ -115,7 +120,7 @@ def read_bytes(path: Path) -> bytes:
         if is_packed or path.stat().st_size < _SMALL_BYTES:
             data = stream.read(_SMALL_GZIP_BYTES if is_packed else -1)
             if not stream.read(1):
-                _check_bytes(len(data), path)
+                check_unpacked(len(data), path)
                 return data
     size = measure(path, max_lines=limits.MAX_FIXES)
     with open_bytes(path) as stream:
@@ -128,7 +133,7 @@ def measure(path: Path, max_lines: int | None = None) -> int:
     with open_bytes(path) as stream:
         while chunk := stream.read(1024**2):
             size += len(chunk)
-            _check_bytes(size, path)
+            check_unpacked(size, path)
             if size == _SMALL_GZIP_BYTES and isinstance(stream, gzip.GzipFile):
                 _check_stated_size(path, size, stream)
             if max_lines is not None:
@@ -144,9 +149,25 @@ def count_in(path: Path, words: tuple[bytes, ...], enough: int) -> int:
     count = size = 0
     with open_bytes(path) as stream:
         while count < enough and (chunk := stream.read(4 * 1024**2)):
-            _check_bytes(size := size + len(chunk), path)
+            check_unpacked(size := size + len(chunk), path)
             count += sum(map(chunk.replace(b"\0", b"").lower().count, words))
     return count
+
+
+def most_unpacked_bytes(path: Path) -> int:
+    in_proportion = limits.MAX_COMPRESSION_RATIO * path.stat().st_size
+    return min(max(in_proportion, limits.ANY_RATIO_BYTES), limits.MAX_FILE_BYTES)
+
+
+def check_unpacked(size: int, path: Path) -> None:
+    """Refuse a file that has unpacked to `size` bytes so far, if that is too many."""
+    limits.check_limit(size, limits.MAX_FILE_BYTES, "bytes after decompression", str(path))
+    if size > most_unpacked_bytes(path):
+        raise InputError(
+            f"{path}: it unpacks to more than the limit of {limits.ANY_RATIO_BYTES // 1024**2} MiB "
+            f"and {limits.MAX_COMPRESSION_RATIO} times its own size; if it is sound, unpack it or "
+            "save it without compression"
+        )
 
 
 @contextmanager
@@ -208,17 +229,13 @@ def _mend_utf8(data: bytes, reading: Reading) -> bytes:
     return data
 
 
-def _check_bytes(size: int, path: Path) -> None:
-    limits.check_limit(size, limits.MAX_FILE_BYTES, "bytes after decompression", str(path))
-
-
 def _check_stated_size(path: Path, size_so_far: int, stream: gzip.GzipFile) -> None:
     """Gzip ends with its size. A cut file ends with anything, so the rate so far must agree."""
     with path.open("rb") as packed:
         end = packed.seek(-4, io.SEEK_END)
         stated = int.from_bytes(packed.read(), "little")
     if stated < 2 * size_so_far * end / os.lseek(stream.fileno(), 0, io.SEEK_CUR):
-        _check_bytes(stated, path)
+        check_unpacked(stated, path)
 
 
 def _files_in(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from uavsim.units import Floats, Ints
+from uavsim.units import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,7 @@ class Points:
 class Sites(Points):
     """The rows of a table of sites. A blank, or a column that the table lacks, is NaN."""
 
+    chosen: Bools  # by `where`
     bearing_deg: Floats
     tilt_deg: Floats
     mast_height_m: Floats

@@ -19,10 +19,12 @@ def events_table(happened: list[dict[str, object]], timeseries: pd.DataFrame) ->
     next_s = np.append(starts_s, math.inf)[np.searchsorted(starts_s, starts_s, "right")]
     rows = []
     for event, start_s, end_s in zip(happened, starts_s, next_s, strict=True):
-        since_s = (time_s - start_s).round(9)
-        before = share[(since_s >= -_BEFORE_S) & (time_s < start_s)]
-        after = (time_s >= start_s) & (time_s < end_s) & (since_s <= EVENT_WINDOW_S)
-        rows.append(event | _response(before, since_s[after], share[after]))
+        # Only the samples near an event are looked at, with a second to spare for rounding.
+        first, start, end = np.searchsorted(time_s, [start_s - _BEFORE_S - 1, start_s, end_s])
+        before = share[first:start][(time_s[first:start] - start_s).round(9) >= -_BEFORE_S]
+        since_s = (time_s[start:end] - start_s).round(9)
+        soon = since_s <= EVENT_WINDOW_S
+        rows.append(event | _response(before, since_s[soon], share[start:end][soon]))
     return typed("events", rows)
 
 

@@ -1,8 +1,10 @@
 """CSV files that repeat byte for byte, keep every digit, and are safe to open in a spreadsheet."""
 
+import io
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TextIO
 
 import pandas as pd
 
@@ -20,8 +22,25 @@ def as_text(value: object) -> object:
 
 def write_table(table: pd.DataFrame, path: Path, text_columns: Iterable[str] = ()) -> None:
     """`text_columns` are those that hold users' own words."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_rows(table, file, text_columns)
+
+
+def write_rows(table: pd.DataFrame, file: TextIO, text_columns: Iterable[str]) -> None:
     safe = table.assign(**{name: table[name].map(as_text) for name in text_columns})
-    safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+    # Python quotes a cell with a carriage return only if the rows themselves end with one.
+    safe.to_csv(_LineFeeds(file), index=False, lineterminator="\r\n")
+
+
+class _LineFeeds(io.StringIO):
+    """Passes on the rows of a CSV writer, each ended with a line feed alone."""
+
+    def __init__(self, file: TextIO) -> None:
+        super().__init__()
+        self._file = file
+
+    def write(self, row: str) -> int:
+        return self._file.write(row.removesuffix("\r\n") + "\n")
 
 
 def read_table(path: Path, columns: Iterable[str], text_columns: Iterable[str]) -> pd.DataFrame:

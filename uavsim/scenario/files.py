@@ -19,7 +19,7 @@ from uavsim.scenario.messages import explain
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain, set_key
 from uavsim.scenario.profile import never_set
-from uavsim.scenario.schedule import Schedule, check_placers
+from uavsim.scenario.schedule import Schedule, check_event_count, check_placers
 
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
@@ -43,6 +43,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     in_file = not isinstance(source, Scenario) and _is_toml(Path(source))
     try:
         scenario = validated(Scenario, settings)
+        check_event_count(scenario)
         Schedule.of(scenario)
     except InputError as error:
         blame_file = in_file and not any(key in str(error) for key in overrides or ())

@@ -3,7 +3,15 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, Discriminator, Field, PrivateAttr, Tag, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    Tag,
+    model_validator,
+)
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from uavsim import limits
@@ -38,17 +46,28 @@ from uavsim.site.settings import SiteSettings
 from uavsim.site.zones import ZoneSettings
 
 
+def _as_texts(wanted: Any) -> Any:
+    """A cell is text, though TOML reads 800 as a number. One value stands for a list of one."""
+    values = wanted if isinstance(wanted, list | tuple) else [wanted]
+    return [str(value) if isinstance(value, int | float) else value for value in values]
+
+
+_Wanted = Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_as_texts)]
+
+
 class GroundStation(Place, MastSettings, TableOptions):
     """One station, every site in a table, or stations spaced along the course."""
 
     path: InputPath | None = None
+    where: dict[str, _Wanted] | None = None
     within_m: Positive | None = None
     spacing_m: Positive | None = None
 
     @model_validator(mode="after")
     def _filters_a_table(self) -> Self:
-        if self.within_m is not None and self.path is None:
-            raise ValueError("within_m chooses among the sites of a table, so it needs path")
+        for key in ("where", "within_m"):
+            if getattr(self, key) is not None and self.path is None:
+                raise ValueError(f"{key} chooses among the sites of a table, so it needs path")
         return self
 
     def _ways_given(self) -> dict[str, bool]:

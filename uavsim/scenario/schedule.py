@@ -1,14 +1,15 @@
 """Which settings hold at a given time, and whether an event can happen at all."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any, Self
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from uavsim.crowd.settings import Arrive, Gather, Leave, names_of
 from uavsim.errors import InputError, suggestion
-from uavsim.limits import MAX_PEOPLE, check_limit
+from uavsim.limits import MAX_CROWD_EVENTS, MAX_EVENTS, MAX_PEOPLE, check_limit
 from uavsim.placement.registry import check_placer
 from uavsim.scenario.events import AnyEvent, Fail, Set, blaming, in_order, label_of, values_set
 from uavsim.scenario.messages import explain
@@ -26,10 +27,11 @@ class Schedule:
     def __init__(self, scenario: Scenario) -> None:
         """As yet without the scenario's own events."""
         self._crowds, self._arrivals = scenario.crowds, list[Arrive]()
+        self._people = sum(getattr(crowd, "people", 0) for crowd in scenario.crowds)
+        # Failures are kept apart from the settings, or each change would check them all again.
+        self._listed_failures, self._fails = scenario.failures, list[Fail]()
         self._changes_s = list[float]()
-        self._settings = [
-            scenario.model_copy(update={"events": ()}) if scenario.events else scenario
-        ]
+        self._settings = [scenario.model_copy(update={"events": (), "failures": ()})]
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -41,16 +43,18 @@ class Schedule:
 
     def at(self, time_s: float | None) -> Scenario:
         """With the `controller`, `demand` and `failures` of that time. None is before any event."""
-        return self._settings[0 if time_s is None else bisect_right(self._changes_s, time_s)]
+        now_s = -math.inf if time_s is None else time_s
+        settings = self._settings[bisect_right(self._changes_s, now_s)]
+        fails = self._fails[: bisect_right(self._fails, now_s, key=lambda fail: fail.time_s)]
+        return BaseModel.model_copy(settings, update={"failures": (*self._listed_failures, *fails)})
 
     def add(self, event: AnyEvent) -> None:
         """An event that is refused changes nothing."""
-        latest = self._settings[-1]
         match event:
             case Arrive():
-                everyone = (*self._crowds, *self._arrivals, event)
-                people = sum(getattr(crowd, "people", 0) for crowd in everyone)
+                people = self._people + event.people
                 check_limit(people, MAX_PEOPLE, "people", "all crowds together")
+                self._people = people
                 self._arrivals.append(event)
             case Gather():
                 self.crowds_called(event)
@@ -58,9 +62,14 @@ class Schedule:
                 for crowd in self.crowds_called(event):
                     self.exits(event, crowd)
             case Set():
-                self._change(event.time_s, _with_key(latest, event.key, event.value))
+                update = _with_key(self._settings[-1], event.key, event.value)
+                self._settings.append(self._checked(update))
+                self._changes_s.append(event.time_s)
             case Fail():
-                self._change(event.time_s, {"failures": (*latest.failures, event)})
+                # The scenario words the refusal. Masts are counted only once their files are read.
+                if event.uav is not None and event.uav >= self._settings[-1].fleet.size:
+                    self._checked({"failures": (event,)})
+                self._fails.append(event)
 
     def crowds_called(self, event: Gather | Leave) -> list[int]:
         """The numbers of the crowds that an event is for, among those that have come so far."""
@@ -88,14 +97,19 @@ class Schedule:
         name = names_of(self._crowds)[crowd]
         raise InputError(f"it needs exits, as crowd {crowd} ({name}) has no venue's gates")
 
-    def _change(self, time_s: float, update: dict[str, Any]) -> None:
-        latest = self._settings[-1]
+    def _checked(self, update: dict[str, Any]) -> Scenario:
         try:
-            self._settings.append(latest.model_copy(update=update))
+            return self._settings[-1].model_copy(update=update)
         except ValidationError as error:
-            as_listed = f"failures.{len(latest.failures)}."
-            raise InputError(explain(error, Scenario).removeprefix(as_listed)) from None
-        self._changes_s.append(time_s)
+            raise InputError(explain(error, Scenario).removeprefix("failures.0.")) from None
+
+
+def check_event_count(scenario: Scenario) -> None:
+    """Before a run. A script may raise more events, and its result must still open."""
+    check_limit(len(scenario.events), MAX_EVENTS, "events", "events")
+    check_limit(len(scenario.failures), MAX_EVENTS, "failures", "failures")
+    moves = sum(isinstance(event, Arrive | Gather | Leave) for event in scenario.events)
+    check_limit(moves, MAX_CROWD_EVENTS, "events that move people", "events")
 
 
 def check_placers(events: tuple[AnyEvent, ...]) -> None:

@@ -11,7 +11,7 @@ from uavsim.crowd.reactions import Reactions
 from uavsim.crowd.settings import Arrive, Gather, Leave
 from uavsim.radio.network import Network
 from uavsim.scenario.events import AnyEvent, in_order
-from uavsim.scenario.schedule import Schedule
+from uavsim.scenario.schedule import Schedule, check_event_count
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.crowd import Crowds
 from uavsim.streams import Stream, keyed_stream
@@ -40,6 +40,7 @@ class Events:
     """`schedule` learns of an event only as it happens, so nobody can know of one in advance."""
 
     def __init__(self, clock: Clock, world: World, crowds: Crowds) -> None:
+        check_event_count(world.scenario)
         self._clock, self._world, self._crowds = clock, world, crowds
         self.notes: list[str] = []  # on the radio's files
         self._network = build_network(world.scenario, world.site, self.notes)

@@ -1,6 +1,7 @@
 """Run jobs on a Dask cluster, yielding their records as they finish."""
 
 import logging
+import time
 import uuid
 from collections import Counter, deque
 from collections.abc import Iterator
@@ -16,6 +17,8 @@ from uavsim.version import versions
 
 _CONNECT_S = 10
 _POLL_S = 1.0
+_PATIENCE = "5 minutes"  # with no worker, unless Dask's own setting for that gives another time
+_PATIENCE_KEY = "distributed.scheduler.no-workers-timeout"
 _WINDOW_PER_THREAD = 4  # runs submitted and not yet back: enough that no worker waits for one
 
 
@@ -69,13 +72,28 @@ class Cluster:
         _check(f"the Dask scheduler at {self._client.scheduler.address}", answer)
 
     def wait_for_a_worker(self) -> None:
-        if not self._client.nthreads():
-            address = self._client.scheduler.address
-            logging.getLogger("uavsim").info(f"{address} has no workers yet; waiting for one")
-        while not (self._check_workers() and self._workers):
-            # Any worker can run this task, and it makes an adaptive cluster start one.
-            with suppress(Exception):
-                self._client.submit(int, pure=False).result()
+        """Give up if none joins in time."""
+        from dask import config
+        from dask.utils import parse_timedelta
+
+        if self._check_workers():
+            return
+        address = self._client.scheduler.address
+        patience_s = parse_timedelta(config.get(_PATIENCE_KEY, None) or _PATIENCE)
+        logging.getLogger("uavsim").warning(
+            f"{address} has no workers; waiting up to {patience_s:g} s for one"
+        )
+        until_s = time.monotonic() + patience_s
+        # Any worker can run this task, and it makes an adaptive cluster start one.
+        request = self._client.submit(int, pure=False)
+        while not self._check_workers():
+            if time.monotonic() > until_s:
+                raise InputError(
+                    f"the Dask cluster at {address} has had no worker for {patience_s:g} s; start "
+                    "one, and the same command carries on with the runs left"
+                )
+            time.sleep(_POLL_S / 10)
+        request.release()
 
     def run(self, work: Work) -> Finished:
         """If the cluster becomes unfit, the runs that are left fail with the reason."""
@@ -95,7 +113,10 @@ class Cluster:
         waiting, losses = deque(enumerate(work)), Counter[Job]()
         running, done = dict[Any, tuple[int, Job]](), SimpleQueue[Any]()
         while waiting or running:
-            window = _WINDOW_PER_THREAD * max(self._check_workers(), 1)
+            threads = self._check_workers()
+            if not threads and done.empty():  # finished runs are saved first
+                self.wait_for_a_worker()
+            window = _WINDOW_PER_THREAD * max(threads, 1)
             while waiting and len(running) < window:
                 number, job = waiting.popleft()
                 future = self._submit(number, job, work[job])
@@ -124,7 +145,7 @@ class Cluster:
         return self._client.submit(_run_counted, *arguments, pure=False, priority=-number)
 
     def _check_workers(self) -> int:
-        """Check those that have joined since last time. Gives the cluster's number of threads."""
+        """Check those that have joined since last time. Gives the number of threads of fit ones."""
         if self._client.status != "running":
             raise ConnectionError("the Dask scheduler is gone")
         threads: dict[str, int] = self._client.nthreads()
@@ -133,7 +154,7 @@ class Cluster:
             for address, answer in answers.items():
                 if not isinstance(answer, OSError):  # or else it has just died
                     self._workers[address] = _check(f"the Dask worker at {address}", answer)
-        return sum(threads.values())
+        return sum(count for address, count in threads.items() if address in self._workers)
 
 
 def _check(who: str, answer: Installation | Exception) -> Installation:

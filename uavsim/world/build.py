@@ -24,7 +24,7 @@ from uavsim.site.site import Site
 from uavsim.site.zones import Zone
 from uavsim.units import Floats, Ints
 from uavsim.world.airspace import Stands, airspace_over, usable_depots_m
-from uavsim.world.notes.ranges import range_notes
+from uavsim.world.notes.ranges import mast_height_notes, range_notes
 from uavsim.world.notes.sight import sight_notes
 from uavsim.world.notes.unused import unused_notes
 from uavsim.world.site import Extent, in_degrees, load_site, site_near
@@ -213,6 +213,7 @@ class _Steps:
 
 def _closing_notes(settled: Scenario, site: Site | None, people: _People) -> Iterator[str]:
     yield from unused_notes(settled)
+    yield from mast_height_notes(settled)
     if site and settled.radio.line_of_sight == "site":
         assert settled.duration_s is not None
         yield from sight_notes(site, people.seen_m(settled.duration_s))

@@ -26,6 +26,7 @@ _SITE_COLUMNS = {
     "mast_height_m": "height_m",
     "power_dbm": "power_dbm",
 }
+_JAMMING_DEG = 30  # under half of a sector's beam width
 _MOST_NEIGHBOURS = 32  # that are looked at round a row, so that a heap of rows costs no more
 _Failure = TypeVar("_Failure", bound=Failure)
 
@@ -38,7 +39,7 @@ class Masts:
     """What one `[[ground_stations]]` entry stands for."""
 
     xy_m: Floats
-    # For each station as the entry lists it, its mast, or -1 if `within_m` left it out.
+    # For each station as the entry lists it, its mast, or -1 if `where` or `within_m` left it out.
     mast_of_row: Ints
     sites: Sites | None = None  # the rows, if the entry is a table
 
@@ -64,7 +65,7 @@ def masts_of(
     notes: list[str],
 ) -> Masts:
     if entry.path is not None:
-        sites = read_sites(entry.path, entry, frame)
+        sites = read_sites(entry.path, entry, frame, entry.where)
         masts, own_notes = _table_masts(sites, entry, people)
         notes += [f"{entry.path.name}: {note}" for note in (*sites.notes, *own_notes)]
         return masts
@@ -91,7 +92,17 @@ def spelt_out(entry: MastSettings, masts: Masts, notes: list[str]) -> list[dict[
             keys[mast][key] = list(own) if key == "sectors_deg" else next(iter(own))
         if key != "sectors_deg" and (mixed := sum(len(own) > 1 for own in values.values())):
             notes.append(f"the rows of {mixed:,} masts differ in {column}, so each takes its first")
+    if masts.sites and (jammed := sum(_jam(own["sectors_deg"] or ()) for own in keys)):
+        notes.append(
+            f"{jammed:,} of {len(keys):,} masts have sectors under {_JAMMING_DEG}° apart, "
+            "which jam each other; if they are of several operators or bands, choose one with where"
+        )
     return keys
+
+
+def _jam(bearings_deg: Sequence[float]) -> bool:
+    around_deg = np.sort(np.mod(bearings_deg, 360))
+    return bool((np.diff(around_deg, append=around_deg[:1] + 360) < _JAMMING_DEG).any())
 
 
 def masts_of_rows(entries: Sequence[Masts]) -> Ints:
@@ -116,8 +127,8 @@ def renumbered(failure: _Failure, mast_of_row: Ints) -> _Failure:
         )
     if mast_of_row[row] < 0:
         raise InputError(
-            f"ground_station is {row}, which within_m leaves out; the number counts every row of "
-            "a table, from 0"
+            f"ground_station is {row}, which where or within_m leaves out; the number counts "
+            "every row of a table, from 0"
         )
     return failure.model_copy(update={"ground_station": int(mast_of_row[row])})
 
@@ -138,12 +149,13 @@ def _table_masts(
     sites: Sites, entry: GroundStation, people: Whereabouts
 ) -> tuple[Masts, list[str]]:
     """A mast stands where its first row does. Several stations there would jam each other."""
-    first_rows, mast_of_row = np.unique(_first_row_of_mast(sites.xy_m), return_inverse=True)
-    xy_m, notes = sites.xy_m[first_rows], []
-    if len(xy_m) < len(sites.xy_m):
+    rows_m = sites.xy_m[sites.chosen]
+    first_rows, masts = np.unique(_first_row_of_mast(rows_m), return_inverse=True)
+    xy_m, notes = rows_m[first_rows], []
+    if len(xy_m) < len(rows_m):
         notes.append(
             f"Rows within {_SAME_MAST_M:g} m of each other are one mast, "
-            f"so {len(sites.xy_m):,} rows make {len(xy_m):,}."
+            f"so {len(rows_m):,} rows make {len(xy_m):,}."
         )
     if entry.within_m is not None:
         near = _near_people(xy_m, people, entry)
@@ -151,12 +163,14 @@ def _table_masts(
             f"Kept the {near.sum():,} of {len(near):,} masts that are within "
             f"{entry.within_m:,g} m of the people."
         )
-        xy_m, mast_of_row = xy_m[near], np.where(near, np.cumsum(near) - 1, -1)[mast_of_row]
+        xy_m, masts = xy_m[near], np.where(near, np.cumsum(near) - 1, -1)[masts]
     if len(xy_m) > MAX_GROUND_STATIONS:
         raise InputError(
             f"{entry.path}: {len(xy_m):,} ground stations is above the limit of "
             f"{MAX_GROUND_STATIONS:,}; keep those near the people, as with within_m = 2000"
         )
+    mast_of_row = np.full(len(sites.xy_m), -1)
+    mast_of_row[sites.chosen] = masts
     return Masts(xy_m, mast_of_row, sites), notes
 
 

@@ -107,3 +107,10 @@ def test_a_projected_layer_states_its_system(inspect):
 def test_a_fault_is_named(inspect, content, words):
     with pytest.raises(InputError, match=words):
         inspect(content)
+
+
+def test_a_million_spaces_between_positions(inspect):
+    """A pattern that tried each start of the gap would take half an hour."""
+    line = f"<LineString><coordinates>7 , 45{' ' * 10**6}7, 45.001</coordinates></LineString>"
+    steps_m = np.diff(inspect(kml(line)).xy_m, axis=0)
+    assert steps_m.tolist() == [pytest.approx([0, 111.13], abs=0.01)]

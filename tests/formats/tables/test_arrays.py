@@ -104,3 +104,13 @@ def test_nothing_is_unpickled(inspect, tmp_path):
 def test_a_fault_is_named(inspect, content, words):
     with pytest.raises(InputError, match=words):
         inspect(content)
+
+
+@pytest.mark.parametrize("name", ["time", "time_ms"])
+@pytest.mark.parametrize("unit", ["s", "ms", "ns"])
+def test_timedeltas_are_times_in_their_own_unit(inspect, name, unit):
+    times = np.array([0, 20, 0, 20], "timedelta64[s]").astype(f"timedelta64[{unit}]")
+    columns = {"id": [1, 1, 2, 2], name: times, "x": X[:4], "y": Y[:4]}
+    records = np.rec.fromarrays(list(columns.values()), names=list(columns))
+    for content in (saved(np.save, records), saved(np.savez, **columns)):
+        assert inspect(content).time_s.tolist() == [0, 20, 0, 20]

@@ -9,7 +9,7 @@ import pytest
 import scipy.sparse
 from scipy.io import savemat
 
-from tests.formats.samples import CASES, saved
+from tests.formats.samples import CASES, noted, saved
 from uavsim.errors import InputError
 from uavsim.formats.reading import Reading
 from uavsim.formats.tables.arrays import array_sheets
@@ -50,3 +50,23 @@ def test_any_edit_of_one_byte_is_read_or_refused(write, content):
         except InputError:
             outcomes["refused"] += 1
     assert set(outcomes) == {"read", "refused"}
+
+
+def element(kind, content):
+    return struct.pack("<II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+
+def test_a_string_beside_the_users_is_skipped_with_a_note(inspect):
+    """MATLAB saves its own classes as three names and a matrix, with no shape."""
+    names = b"".join(element(1, name) for name in (b"title", b"MCOS", b"string"))
+    inner = saved(savemat, {"a": np.arange(6, dtype=np.uint32)})[HEADER_BYTES:]
+    string = element(14, element(6, struct.pack("<II", 17, 0)) + names + inner)
+    points = inspect(saved(savemat, {"users": XY}) + string)
+    assert points.xy_m.tolist() == XY.tolist()
+    assert noted(points, "class 'string'")
+
+
+@pytest.mark.parametrize("version", ["4", "5"])
+def test_a_large_sparse_matrix_counts_by_what_it_holds(inspect, version):
+    content = saved(savemat, {"users": XY, "links": scipy.sparse.eye(20_000)}, format=version)
+    assert inspect(content).xy_m.tolist() == XY.tolist()

@@ -288,3 +288,27 @@ def test_events_work_in_gymnasium():
     pd.testing.assert_frame_equal(env.result().timeseries, uavsim.simulate(scenario).timeseries)
     with pytest.raises(uavsim.InputError, match="the agent is the placer"):
         PlacementEnv(concert([change(5, "placer", "ddp")]))
+
+
+@pytest.mark.parametrize(
+    ("event", "limit"), [({"kind": "decide"}, 20_000), ({"kind": "gather", "to": [0, 0]}, 5_000)]
+)
+def test_too_many_events_are_refused_before_the_run(event, limit):
+    events = [event | {"time_s": 1}] * (limit + 1)
+    with pytest.raises(uavsim.InputError, match=f"above the limit of {limit:,}"):
+        uavsim.load_scenario("paper", {"events": events})
+    with pytest.raises(uavsim.InputError, match=f"above the limit of {limit:,}"):
+        uavsim.simulate(uavsim.Scenario(events=events))
+
+
+def test_a_failure_does_not_check_all_the_earlier_ones_again(monkeypatch):
+    copied, copy = [], uavsim.Scenario.model_copy
+
+    def counting(scenario, **keys):
+        copied.append(len(keys["update"].get("failures", ())))
+        return copy(scenario, **keys)
+
+    monkeypatch.setattr(uavsim.Scenario, "model_copy", counting)
+    events = [{"time_s": time_s, "kind": "fail", "uav": 0} for time_s in range(100)]
+    assert len(uavsim.load_scenario("paper", {"events": events}).events) == 100
+    assert sum(copied) <= 100

@@ -16,13 +16,12 @@ from uavsim.formats.tables.columns.ids import id_candidates, people_of
 from uavsim.formats.tables.columns.motion import find_time, possible_times, shows_motion
 from uavsim.formats.tables.columns.place import PlaceColumns
 from uavsim.formats.tables.columns.time import TimeColumns
-from uavsim.formats.tables.headings import LOOSE_RANK, SITE_COLUMNS, words_of
+from uavsim.formats.tables.headings import LOOSE_RANK
 from uavsim.formats.tables.opening import open_positions, waypoint_table
 from uavsim.formats.tables.table import Table
 from uavsim.formats.tracks import identify
-from uavsim.formats.types import Points, Sites
+from uavsim.formats.types import Points
 from uavsim.geometry.projection import MapFrame
-from uavsim.units import Floats
 
 _HOLDS_TRACKS = (
     "this holds tracks, where points are needed; run it with `uavsim run`, "
@@ -31,33 +30,18 @@ _HOLDS_TRACKS = (
 
 
 def read_points(path: Path, options: TableOptions, frame: MapFrame) -> Points:
-    reading = _reading(path, options, frame)
+    reading = point_reading(path, options, frame)
     if parse := SHAPE_PARSERS.get(reading.format):
         shapes = parse(reading)
         if shapes.properties and find_time(waypoint_table(shapes, reading)):
             raise reading.error(_HOLDS_TRACKS)
         return shapes_points(shapes, reading)
-    table = open_positions(reading)
+    table = open_positions(reading, "points")
     when = find_time(table)
     # A time that is only named may be no more than when each point was made.
     if when and (when.time.rank == LOOSE_RANK or shows_motion(table, [when.time])):
         raise reading.error(_HOLDS_TRACKS)
     return table_points(table)
-
-
-def read_sites(path: Path, options: TableOptions, frame: MapFrame) -> Sites:
-    """As `read_points`, with the columns that describe each row's antenna."""
-    reading = _reading(path, options, frame)
-    if parse := SHAPE_PARSERS.get(reading.format):
-        shapes = parse(reading)
-        points = shapes_points(shapes, reading)
-        table = waypoint_table(shapes, reading) if shapes.properties else None
-    else:
-        table = open_positions(reading)
-        points = table_points(table, are_sites=True)
-    antennas = {name: np.full(len(points.ids), np.nan) for name in SITE_COLUMNS}
-    antennas |= _antenna_columns(table) if table else {}
-    return Sites(points.ids, points.xy_m, points.format, tuple(reading.notes), **antennas)
 
 
 def shapes_points(shapes: Shapes, reading: Reading) -> Points:
@@ -97,35 +81,12 @@ def table_points(table: Table, *, are_sites: bool = False) -> Points:
     return _points(names[filled].tolist(), positions.rows(filled), reading)
 
 
-def _reading(path: Path, options: TableOptions, frame: MapFrame) -> Reading:
+def point_reading(path: Path, options: TableOptions, frame: MapFrame) -> Reading:
     table_options = TrackOptions.model_construct(**dict(options))
     reading = identify(Reading(only_file(path), table_options, frame))
     if reading.format not in ("table", *SHAPE_PARSERS):
         raise reading.error(_HOLDS_TRACKS)
     return reading
-
-
-def _antenna_columns(table: Table) -> dict[str, Floats]:
-    """Those of `SITE_COLUMNS` that the table has, for each row with a position."""
-    names = [name.casefold() for name in table.layout.names]
-    found = {name: names.index(name) for name in SITE_COLUMNS if name in names}
-    for name in table.layout.names:
-        if (meant := "_".join(words_of(name))) in SITE_COLUMNS.keys() - found:
-            table.reading.note(
-                f"The column {quoted(name)} was not used; to use it, head it {meant}."
-            )
-    if not found:
-        return {}
-    where = PlaceColumns.of(table)
-    cells = table.read({**dict.fromkeys(found.values(), "number"), **where.kinds()})
-    known = where.positions(cells).known()
-    for name, column in found.items():
-        values, (low, high) = cells.columns[column], SITE_COLUMNS[name]
-        if (wrong := known & ((values < low) | (values > high))).any():
-            row = int(wrong.argmax())
-            message = f"{name} is {values[row]:g}, but should be from {low:,} to {high:,}"
-            raise table.reading.error(message, table.line_of(row))
-    return {name: cells.columns[column][known] for name, column in found.items()}
 
 
 def _points(names: list[str], positions: Positions, reading: Reading) -> Points:

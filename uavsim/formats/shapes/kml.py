@@ -1,6 +1,5 @@
 """KML: its lines, its points with their data, and its `gx:Track`s. Links are not followed."""
 
-import re
 from xml.sax.xmlreader import AttributesImpl
 
 from uavsim.formats.reading import Reading, quoted
@@ -63,7 +62,9 @@ class _KmlHandler(Handler):
                         break
                     self.shapes.waypoints.texts[at] = self._properties.get("name", "")
             case (shape, "coordinates"):
-                self._add(shape, re.sub(r"\s*,\s*", ",", text).split())
+                # Spaces part positions, unless they stand beside a comma.
+                spaced = " ".join(text.split()).replace(" ,", ",").replace(", ", ",")
+                self._add(shape, spaced.split())
 
     def _add(self, shape: str, positions: list[str]) -> None:
         if shape == "Point":

@@ -12,7 +12,8 @@ import numpy as np
 from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats.reading import Reading
-from uavsim.formats.source import read_bytes, read_json
+from uavsim.formats.source import check_unpacked, read_bytes, read_json
+from uavsim.formats.tables.headings import SECONDS_PER, find_headings
 from uavsim.formats.tables.matlab import load_mat
 from uavsim.formats.tables.workbook import Sheet
 
@@ -26,7 +27,8 @@ def array_sheets(reading: Reading) -> dict[str, Sheet]:
     if sheets := dict(_sheets("", load(reading), reading, _DEPTH)):
         return sheets
     what = "this JSON is not GeoJSON, and" if reading.format == "json" else "this file"
-    raise reading.error(f"{what} holds no table of positions, such as N rows of x and y")
+    skipped = "".join(f". {note}" for note in reading.notes if reading.format == "mat")
+    raise reading.error(f"{what} holds no table of positions, such as N rows of x and y{skipped}")
 
 
 def record_rows(records: Sequence[Mapping[str, Any]]) -> Iterator[Sequence[object]]:
@@ -66,16 +68,15 @@ def _load_npy(data: bytes, reading: Reading) -> Any:
     loaded = np.load(stream, allow_pickle=False)
     if isinstance(loaded, np.ndarray):
         return loaded
-    size = sum(member.file_size for member in zipfile.ZipFile(stream).infolist())
-    reading.check_limit(size, limits.MAX_FILE_BYTES, "bytes after decompression")
+    check_unpacked(sum(one.file_size for one in zipfile.ZipFile(stream).infolist()), reading.path)
     return dict(loaded)
 
 
 def _sheets(name: str, value: Any, reading: Reading, depth: int) -> Iterator[tuple[str, Sheet]]:
     if isinstance(value, np.ndarray):
-        value = _as_lists(value, reading)
+        value = _as_lists(name, value, reading)
     if isinstance(value, dict) and depth:
-        members = {key: _as_lists(member, reading) for key, member in value.items()}
+        members = {key: _as_lists(key, member, reading) for key, member in value.items()}
         vectors = {
             key: one for key, one in members.items() if _is_list(one, str | float | int | None)
         }
@@ -92,7 +93,7 @@ def _sheets(name: str, value: Any, reading: Reading, depth: int) -> Iterator[tup
         yield name, partial(_matrix_rows, value, reading)
 
 
-def _as_lists(value: Any, reading: Reading) -> Any:
+def _as_lists(name: str, value: Any, reading: Reading) -> Any:
     """An array as JSON would hold it."""
     if not isinstance(value, np.ndarray):
         return value
@@ -101,11 +102,22 @@ def _as_lists(value: Any, reading: Reading) -> Any:
         value = value.squeeze()
     if value.dtype.kind in "SM":  # bytes, or dates
         value = value.astype(str)
+    if value.dtype.kind == "m":
+        value = _durations(name, value, reading)
     if value.dtype.names:
-        return {name: _as_lists(value[name], reading) for name in value.dtype.names}
+        return {field: _as_lists(field, value[field], reading) for field in value.dtype.names}
     if value.dtype.kind == "c" and value.ndim == 1:  # x + iy
         return {"x": value.real.tolist(), "y": value.imag.tolist()}
     return value.tolist() if value.ndim <= 2 else None
+
+
+def _durations(name: str, values: np.ndarray, reading: Reading) -> np.ndarray:
+    """Timedeltas as numbers, in the unit in which a column of that name will be read."""
+    named = next((one.unit for one in find_headings([name])), None)
+    unit = reading.options.time_unit or named
+    if np.datetime_data(values.dtype)[0] in ("Y", "M"):  # which NumPy will not divide by seconds
+        values = values.astype("timedelta64[s]")
+    return np.asarray(values / np.timedelta64(1, "s") / SECONDS_PER.get(unit or "s", 1.0))
 
 
 def _is_list(value: Any, kind: Any) -> bool:

@@ -56,7 +56,7 @@ def header_names(line: str, separator: str) -> list[str]:
         line = re.sub(r"(?i)^\s*[#%/]+ *((columns?|fields|format) *: *)?", "", line)
         line = line.removeprefix("\t")
     if separator == SPACES:
-        line = re.sub(r"\s+(?=[(\[])", "", line)  # "x [m]" is one name
+        line = re.sub(r"(?<!\s)\s+(?=[(\[])", "", line)  # "x [m]" is one name
     return split(line, separator)
 
 
@@ -94,6 +94,15 @@ def find_rows(lines: Sequence[str], names: Sequence[str], columns: list[int]) ->
 def under_header(lines: Sequence[str]) -> Layout:
     """The layout of comma-separated lines of which the first is known to be the header."""
     return _layout(lines, 1, split(lines[0], ","), ",")
+
+
+def under_any_header(lines: Sequence[str]) -> Iterator[Layout]:
+    """The layout under each of the first lines that has a name for every cell of its next row."""
+    for number, names, separator in _possible_headers(lines[:20]):
+        layout = _layout(lines, number + 1, names, separator)
+        fits = layout.sample and not any(layout.sample[0][len(names) :])
+        if fits and not any(map(_NUMBER_LIKE.fullmatch, names)):
+            yield layout
 
 
 def bare_rows(lines: Sequence[str]) -> Layout | None:

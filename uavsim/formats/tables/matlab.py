@@ -11,7 +11,8 @@ import zlib
 from typing import Any
 
 from uavsim import limits
-from uavsim.formats.reading import Reading
+from uavsim.formats.reading import Reading, quoted
+from uavsim.formats.source import check_unpacked, most_unpacked_bytes
 
 _HEADER_BYTES = 128
 _DEEPEST = 100
@@ -28,29 +29,34 @@ def load_mat(data: bytes, reading: Reading) -> dict[str, Any]:
     from scipy.io import loadmat, whosmat
     from scipy.io.matlab import matfile_version
 
-    stream = io.BytesIO(data)
-    _check_size(sum(8 * math.prod(shape) for _, shape, _ in whosmat(stream)), reading)
-    if matfile_version(stream)[0] == 1:  # the older format has no tags
+    stream, wanted = io.BytesIO(data), None
+    if matfile_version(stream)[0] == 1:
         _check_variables(data, reading)
-    variables = loadmat(stream, simplify_cells=True)
+    else:  # Version 4 has no tags, and only a sparse matrix can be larger than its file.
+        wanted = [name for name, _, array_class in whosmat(stream) if array_class != "sparse"]
+    variables = loadmat(stream, simplify_cells=True, variable_names=wanted)
     return {name: value for name, value in variables.items() if not name.startswith("__")}
-
-
-def _check_size(size: int, reading: Reading) -> None:
-    reading.check_limit(size, limits.MAX_FILE_BYTES, "bytes after decompression")
 
 
 def _check_variables(data: bytes, reading: Reading) -> None:
     order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
-    rest, size = memoryview(data)[_HEADER_BYTES:], 0
+    rest, size, values, objects = memoryview(data)[_HEADER_BYTES:], 0, 0, list[str]()
     while rest:
         kind, length = struct.unpack_from(f"{order}II", rest)
         variable, rest = rest[: 8 + length], rest[8 + length :]
         if kind == _COMPRESSED:
-            unpacked = zlib.decompressobj().decompress(variable[8:], limits.MAX_FILE_BYTES + 1)
-            _check_size(len(unpacked), reading)
-            variable = memoryview(unpacked)
-        _check_size(size := size + 8 * _Elements(variable, order).matrix(), reading)
+            room = most_unpacked_bytes(reading.path) - size + 1
+            variable = memoryview(zlib.decompressobj().decompress(variable[8:], room))
+            check_unpacked(size := size + len(variable), reading.path)
+        elements = _Elements(variable, order)
+        values += elements.matrix()
+        objects += elements.objects
+        reading.check_limit(8 * values, limits.MAX_FILE_BYTES, "bytes after decompression")
+    if objects:
+        reading.note(
+            f"Skipped the variables of class {quoted(*dict.fromkeys(objects))}, which only MATLAB "
+            "can read; save positions as plain numbers, or with writetable."
+        )
 
 
 class _Elements:
@@ -58,6 +64,7 @@ class _Elements:
 
     def __init__(self, data: memoryview, order: str) -> None:
         self._data, self._order, self._at = data, order, 0
+        self.objects: list[str] = []  # the classes met that are MATLAB's own, such as "table"
 
     def matrix(self, depth: int = 0) -> int:
         """Gives the number of values in it, and in the matrices inside it."""
@@ -68,7 +75,8 @@ class _Elements:
         _, _, flags, _ = self._words(4)
         array_class, parts = flags & 0xFF, 2 if flags & _COMPLEX_FLAG else 1
         if array_class == _OPAQUE:  # three names, and no shape
-            self._skip(3)
+            self._skip(2)
+            self.objects.append(bytes(self._element()).decode(errors="replace"))
             return self.matrix(depth + 1)
         shape = self._integers()
         _require(len(shape) > 0 and min(shape) >= 0)

@@ -14,9 +14,10 @@ from uavsim.formats.shapes.vertices import Shapes
 from uavsim.formats.sniff import NOT_TEXT, container
 from uavsim.formats.source import first_bytes, read_head, read_utf8
 from uavsim.formats.tables import arrays, headings, layout, workbook
-from uavsim.formats.tables.columns.content import suggested_columns
+from uavsim.formats.tables.columns.content import Holds, suggested_columns
 from uavsim.formats.tables.columns.mats import holds_splits
 from uavsim.formats.tables.layout import Layout
+from uavsim.formats.tables.pairs import PairedTable, find_pairs, pair_column
 from uavsim.formats.tables.table import Table
 from uavsim.formats.tables.values.numbers import is_blank, is_number
 
@@ -50,21 +51,26 @@ def open_table(reading: Reading, locate: Locate, explain: Callable[[list[str]], 
     return Table(reading, read_utf8(reading) if text is None else text.encode(), found)
 
 
-def open_positions(reading: Reading) -> Table:
-    """Open a table that has x and y, or lat and lon."""
+def open_positions(reading: Reading, holds: Holds = None, also: Sequence[str] = ()) -> Table:
+    """Open a table that has x and y, or lat and lon. `columns` may `also` have these names."""
     locate: Locate = _find_positions
     if (columns := reading.options.columns) is not None:
-        _check_columns(columns, reading)
+        _check_columns(["-" if name in also else name for name in columns], reading)
         locate = partial(
             layout.find_rows, names=columns, columns=headings.position_columns(columns)
         )
-    return open_table(reading, locate, partial(_no_positions, reading))
+    table = open_table(reading, locate, partial(_no_positions, reading, holds))
+    if headings.position_columns(table.layout.names, loosely=True):
+        return table
+    column = pair_column(table.layout)
+    assert column is not None
+    return PairedTable(table, column)
 
 
 def waypoint_table(shapes: Shapes, reading: Reading) -> Table:
     """The points of a map format with their properties, whose roles are told as columns' are."""
     positions = shapes.waypoints.positions()
-    names, *records = arrays.record_rows(shapes.properties)
+    names, *records = arrays.record_rows(shapes.properties or [{}] * len(positions.x))
     roles = {one.index: one.role for one in headings.find_headings(list(map(str, names)))}
     header = ["lon", "lat", "-" if {"id", "name"} & set(roles.values()) else "label"]
     header += ["-" if roles.get(at) in _PLACE_ROLES else str(name) for at, name in enumerate(names)]
@@ -81,7 +87,7 @@ def _find_positions(lines: list[str]) -> Layout | None:
         if found := layout.find_header(lines, partial(headings.position_columns, loosely=loosely)):
             return found
     if (bare := layout.bare_rows(lines)) is None:
-        return None
+        return find_pairs(lines)
     # Two columns of numbers can only be x and y, and a third that never changes is a height.
     width = len(bare.names)
     is_plain = width == 2 or (width == 3 and len(bare.sample) > 1 and len(set(bare.cells(2))) == 1)
@@ -146,7 +152,7 @@ def _check_columns(columns: Sequence[str], reading: Reading) -> None:
         raise reading.error("columns should have both x and y, or both lat and lon")
 
 
-def _no_positions(reading: Reading, lines: list[str]) -> str:
+def _no_positions(reading: Reading, holds: Holds, lines: list[str]) -> str:
     cells, columns = layout.likely_header(lines), reading.options.columns
     if columns is not None:
         return (
@@ -162,7 +168,7 @@ def _no_positions(reading: Reading, lines: list[str]) -> str:
     starts = [found for at in range(20) if (found := layout.bare_rows(lines[at:]))]
     width = mode(len(found.names) for found in starts) if starts else len(cells)
     rows = next((found for found in starts if len(found.names) == width), None)
-    example = suggested_columns(rows) if rows else ""
+    example = suggested_columns(rows, holds) if rows else ""
     advice = reading.advice(
         f'name them in order with `columns`, with "-" for one to skip{example}',
         "head two of them lat and lon, or x and y",

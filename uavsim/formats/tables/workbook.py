@@ -13,7 +13,7 @@ from typing import Any
 from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats.reading import Reading
-from uavsim.formats.source import read_bytes
+from uavsim.formats.source import check_unpacked, read_bytes
 
 _SHEET_ROWS = 1_048_576  # the most that the format allows
 
@@ -65,8 +65,7 @@ def _check_archive(stream: io.BytesIO, reading: Reading) -> None:
     if not any(member.filename.startswith("xl/") for member in members):
         raise reading.error("this is a zip archive but not an .xlsx workbook; unpack or export it")
     # zipfile never gives more than a member's stated size, so the sum is a true bound.
-    size = sum(member.file_size for member in members)
-    reading.check_limit(size, limits.MAX_FILE_BYTES, "bytes after decompression")
+    check_unpacked(sum(member.file_size for member in members), reading.path)
 
 
 def _cell_text(value: object) -> str:

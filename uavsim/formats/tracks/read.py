@@ -92,7 +92,7 @@ def _tables(each: dict[str, Reading], reading: Reading) -> dict[str, Table]:
     tables, faults, size = {}, {}, 0
     for name, own in each.items():
         try:
-            tables[name] = open_positions(own)
+            tables[name] = open_positions(own, "tracks")
         except NoTableError as error:
             faults[own.path.name] = error
         size += tables[name].size if name in tables else 0

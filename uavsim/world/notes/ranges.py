@@ -98,6 +98,7 @@ _RANGES = {
         3000, 1e5, 14e3, _units({"hours": 3600.0, "minutes": 60.0})
     ),
 }
+_MODEL_HEIGHTS_M = {"uma": 25, "umi": 10}  # 3GPP TR 38.901, table 7.4.1-1
 
 
 def range_notes(scenario: Scenario) -> Iterator[str]:
@@ -119,6 +120,20 @@ def range_notes(scenario: Scenario) -> Iterator[str]:
         if link.bandwidth_hz > max(link.carrier_hz, _RANGES[f"{name}.carrier_hz"].low):
             yield f"{name}.bandwidth_hz is above {name}.carrier_hz; check that they are not swapped"
     yield from _bearings_in_radians(scenario)
+
+
+def mast_height_notes(scenario: Scenario) -> Iterator[str]:
+    """For a scenario whose tables of masts have been read."""
+    model = scenario.radio.ground_model
+    if (usual_m := _MODEL_HEIGHTS_M.get(model)) is None:
+        return
+    heights_m = [mast.height_m or usual_m for mast in scenario.ground_stations]
+    if far_m := sorted(one for one in heights_m if not usual_m / 2 < one < 2 * usual_m):
+        span = " to ".join(dict.fromkeys(f"{one:.4g}" for one in (far_m[0], far_m[-1])))
+        yield (
+            f'radio.ground_model "{model}" was fitted to masts of {usual_m} m, so it is less sure '
+            f"for the {len(far_m):,} of {len(heights_m):,} whose height is {span} m"
+        )
 
 
 def _bearings_in_radians(scenario: Scenario) -> Iterator[str]:

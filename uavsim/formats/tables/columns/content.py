@@ -3,19 +3,24 @@
 import json
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from uavsim.formats.tables.layout import Layout
 from uavsim.formats.tables.values.numbers import CellError, is_blank, is_number, parse_numbers
+from uavsim.formats.tables.values.times import DAY_S
 from uavsim.formats.tables.values.timestamps import Timestamps, parse_timestamps
-from uavsim.units import Floats
+from uavsim.units import Floats, Ints
 
 _UNIX_S = (6e8, 2.6e9)  # 1989 to 2052
 COMPACT_STAMP = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?")
 _MOST_BAD_CELLS = 3
 _CROWDED_LAT_DEG = 40.0  # of two numbers, the nearer to this is likelier to be the latitude
+_ROWS_TO_JUDGE = 10  # fewer do not show whether anybody moves
+
+# What a table is read for, if that is known.
+Holds = Literal["tracks", "points"] | None
 
 
 class Moments(NamedTuple):
@@ -78,7 +83,23 @@ def in_order(steps: Floats) -> bool:
     return bool(max(forward, backward) > 4 * min(forward, backward))
 
 
-def suggested_columns(rows: Layout) -> str:
+def are_tracks(person: Ints, times: Moments, xy: Floats, is_id: bool) -> bool:
+    """Most rows follow another of the same person, soon after it, and near it."""
+    # Whole dates under a true id need no other proof, so their rows may come in any order.
+    keys = (times.time_s, person) if is_id and times.has_date else (person,)
+    order = np.lexsort(keys)
+    own, xy = np.diff(person[order]) == 0, xy[order].clip(-1e100, 1e100)
+    steps_s, steps = np.diff(times.time_s[order])[own], np.hypot(*np.diff(xy, axis=0).T)[own]
+    if np.count_nonzero(steps_s) < len(person) / 3 or not steps.any() or not in_order(steps_s):
+        return False
+    if times.has_date and np.median(abs(steps_s)) > DAY_S:
+        return False
+    lag = max(2, len(person) // 3)
+    unrelated = np.hypot(*(xy[lag:] - xy[:-lag]).T)
+    return is_id or (unrelated.size > 0 and bool(steps.mean() < 0.6 * unrelated.mean()))
+
+
+def suggested_columns(rows: Layout, holds: Holds) -> str:
     """The end of a message: a value for `columns` that fits these rows, if they have a position."""
     names = ["-"] * len(rows.names)
     found = {at: one for at in range(len(names)) if (one := moments(rows.cells(at)))}
@@ -91,7 +112,11 @@ def suggested_columns(rows: Layout) -> str:
     has_id = names[0] == "-" and len(set(rows.cells(0))) <= len(rows.sample) / 2
     if not times and has_id and x == 2 and 1 in rest:
         times = [1]  # id, time, x, y
-    if times:
+    if times and holds is None and len(rows.sample) >= _ROWS_TO_JUDGE:
+        holds = (
+            "tracks" if _anybody_moves(rows, rest[times[0]], plain[x], plain[x + 1]) else "points"
+        )
+    if times and holds != "points":
         names[0] = "id" if has_id else names[0]
         names[times[0]] = "time"
         days = [at for at, one in rest.items() if one.has_date and not one.has_clock]
@@ -99,6 +124,15 @@ def suggested_columns(rows: Layout) -> str:
             names[days[0]] = "date"
     order = " (check which is lat)" if "lat" in names else ""
     return f", as in columns = {json.dumps(names)}{order}"
+
+
+def _anybody_moves(rows: Layout, times: Moments, x: Floats, y: Floats) -> bool:
+    """With any column as the id, or none. If blanks hide the answer, they may."""
+    if not len(times.time_s) == len(x) == len(y) == len(rows.sample) or np.isnan(x + y).any():
+        return True
+    labels = [[""] * len(x), *zip(*rows.sample, strict=False)]
+    people = (np.unique(label, return_inverse=True)[1] for label in labels)
+    return any(are_tracks(person, times, np.column_stack([x, y]), False) for person in people)
 
 
 def _first_of_position(plain: dict[int, Floats], rows: Layout) -> int | None:

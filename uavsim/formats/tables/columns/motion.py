@@ -3,13 +3,11 @@
 import numpy as np
 
 from uavsim.formats.tables.columns import ids
-from uavsim.formats.tables.columns.content import Moments, in_order, moments, unnamed_moments
+from uavsim.formats.tables.columns.content import are_tracks, moments, unnamed_moments
 from uavsim.formats.tables.columns.place import PlaceColumns
 from uavsim.formats.tables.columns.time import TimeColumns
 from uavsim.formats.tables.headings import LOOSE_RANK, Heading, with_role, with_word, words_of
 from uavsim.formats.tables.table import Kind, Table
-from uavsim.formats.tables.values.times import DAY_S
-from uavsim.units import Floats, Ints
 
 # These may as well be a temperature or a type, and the time of an upload.
 _WEAK_NAMES = (["t"], ["created", "at"])
@@ -63,22 +61,6 @@ def shows_motion(table: Table, times: list[Heading]) -> Heading | None:
         if found := moments(cells.columns[time.index]):
             rows = np.isfinite(found.time_s) & np.isfinite(xy).all(axis=1) & xy.any(axis=1)
             own = found._replace(time_s=found.time_s[rows])
-            if any(_are_tracks(person[rows], own, xy[rows], is_id) for person, is_id in ways):
+            if any(are_tracks(person[rows], own, xy[rows], is_id) for person, is_id in ways):
                 ranks[time] = (time.rank, not found.has_date, float(np.median(own.time_s)))
     return min(ranks, key=ranks.__getitem__, default=None)
-
-
-def _are_tracks(person: Ints, times: Moments, xy: Floats, is_id: bool) -> bool:
-    """Most rows follow another of the same person, soon after it, and near it."""
-    # Whole dates under a true id need no other proof, so their rows may come in any order.
-    keys = (times.time_s, person) if is_id and times.has_date else (person,)
-    order = np.lexsort(keys)
-    own, xy = np.diff(person[order]) == 0, xy[order].clip(-1e100, 1e100)
-    steps_s, steps = np.diff(times.time_s[order])[own], np.hypot(*np.diff(xy, axis=0).T)[own]
-    if np.count_nonzero(steps_s) < len(person) / 3 or not steps.any() or not in_order(steps_s):
-        return False
-    if times.has_date and np.median(abs(steps_s)) > DAY_S:
-        return False
-    lag = max(2, len(person) // 3)
-    unrelated = np.hypot(*(xy[lag:] - xy[:-lag]).T)
-    return is_id or (unrelated.size > 0 and bool(steps.mean() < 0.6 * unrelated.mean()))

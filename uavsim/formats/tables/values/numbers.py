@@ -66,18 +66,24 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return proved.pop() if len(proved) == 1 else None
 
 
-def parse_numbers(cells: Texts, decimal: str | None, separator: str) -> Floats:
-    """Read a column, with NaN for blanks. `decimal` is the mark known from outside it, if any."""
+def parse_numbers(
+    cells: Texts, decimal: str | None, separator: str, *, lenient: bool = False
+) -> Floats:
+    """Read a column, with NaN for blanks, and if `lenient` for any other cell that is no number.
+
+    `decimal` is the mark known from outside it, if any.
+    """
     codes, distinct = pd.factorize(cells)
     texts = [plain(cell) for cell in distinct]
     decimal = decimal or decimal_mark(texts) or _customary_mark(texts, separator)
-    values = np.empty(len(texts))
+    values = np.full(len(texts), np.nan)
     for code, text in enumerate(texts):
         try:
             values[code] = _number(text, decimal)
         except CellError as error:
-            error.row = int(np.argmax(codes == code))
-            raise
+            if not lenient:
+                error.row = int(np.argmax(codes == code))
+                raise
     return values[codes]
 
 
