@@ -30,6 +30,7 @@ LAYERS = [
     ("site",),
     ("formats",),
     ("geometry", "settings"),
+    ("frames",),
     ("limits",),
     ("compiled", "errors", "streams", "units", "version"),
 ]

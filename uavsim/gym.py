@@ -16,7 +16,7 @@ from uavsim.radio.cells import AIM_FIELDS, CELL_FIELDS, NOBODY, Cells, is_aimed
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
 from uavsim.scenario.events import values_set
-from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
+from uavsim.scenario.files import ScenarioSource, as_scenario
 from uavsim.scenario.model import Scenario
 from uavsim.sim.simulation import Simulation
 from uavsim.units import Floats
@@ -56,7 +56,7 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         if render_mode not in (None, "rgb_array"):
             raise InputError(f'render_mode should be None or "rgb_array", not {render_mode!r}')
         self.render_mode, self._aim_fields = render_mode, AIM_FIELDS if aim else ()
-        self._scenario = with_placer(as_scenario(scenario), "custom:gym")
+        self._scenario = as_scenario(scenario, "custom:gym")
         if values_set(self._scenario.events, "controller.placer"):
             raise InputError("the agent is the placer, so no event may set controller.placer")
         self._reward_per_mbps, self._penalty_per_wh = reward_per_mbps, penalty_per_wh

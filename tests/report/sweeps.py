@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 import uavsim
+from uavsim.study.baseline import baseline_of
 from uavsim.study.grid import Grid, Setting
 from uavsim.study.tables import tabulate
 from uavsim.version import versions
@@ -14,7 +15,9 @@ INTERVAL = "controller.interval_s"
 HOSTILE = "<script>alert(1)</script> $x^$"
 
 
-def made_up(vary, seeds=3, *, name="made up", fails=lambda row, seed: False, users=100):
+def made_up(
+    vary, seeds=3, *, name="made up", fails=lambda row, seed: False, users=100, baseline=None
+):
     """Setting n with seed s satisfies 90 - n / 4 + s percent, and flies 1000 / (n + 1) km."""
     base = uavsim.Scenario(name=name)
     rows = [dict(zip(vary, row, strict=True)) for row in itertools.product(*vary.values())]
@@ -26,7 +29,8 @@ def made_up(vary, seeds=3, *, name="made up", fails=lambda row, seed: False, use
         for row in range(len(rows))
         for seed in range(seeds)
     }
-    return tabulate(base, Grid(settings, list(range(seeds))), records, 0.01)
+    grid = Grid(settings, list(range(seeds)), axes=vary)
+    return tabulate(base, grid, records, 0.01, baseline_of(grid, baseline))
 
 
 def _record(row, seed, users):

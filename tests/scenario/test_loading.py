@@ -145,6 +145,7 @@ def test_stations_are_spaced_along_a_course_without_doubling_on_a_loop():
     assert [[s.x_m, s.y_m] for s in build_world(scenario).scenario.ground_stations] == loop[:4]
 
 
-def test_a_dict_is_not_a_scenario():
-    with pytest.raises(uavsim.InputError, match="not dict"):
-        uavsim.simulate({"seed": 1})
+def test_a_dict_is_a_scenario_and_a_list_is_not():
+    assert uavsim.load_scenario({"fleet": {"size": 3}}).fleet.size == 3
+    with pytest.raises(uavsim.InputError, match="not list"):
+        uavsim.simulate([])

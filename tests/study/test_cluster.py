@@ -8,10 +8,11 @@ import sys
 import time
 from contextlib import ExitStack
 
+import pandas as pd
 import pytest
 
 import uavsim
-from tests.helpers import standing
+from tests.helpers import hover_at, standing
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes by signal")
@@ -130,3 +131,30 @@ def test_a_run_that_kills_its_worker_does_so_three_times_and_fails_alone(scenari
     assert len(list(tmp_path.glob("death-*"))) == 3
     assert failed.value.table["fleet.size"].tolist() == [3]
     assert "size=2, seed=1: its worker died" in str(failed.value)
+
+
+def test_a_dataframe_reaches_a_worker(scenario, start):
+    start(address := start())
+    walk = pd.DataFrame({"id": [*"aabb"], "time_s": [0, 30] * 2, "x_m": 600.5, "y_m": 590})
+    vary = {"crowds.0.path": [walk, walk[:2]]}
+    assert uavsim.sweep(scenario, vary, 1, scheduler=address).peak_users.tolist() == [2, 1]
+
+
+def test_a_loss_table_reaches_a_worker(scenario, start):
+    start(address := start())
+    tables = [uavsim.tabulate_loss(lambda *_, db=db: db, distance_m=[0, 5000]) for db in (80, 180)]
+    vary = {"radio.loss_table": tables, "fleet.start": ["on_station"]}
+    runs = uavsim.sweep(scenario, vary, 1, placer=hover_at(0, 0), scheduler=address)
+    assert runs.satisfied_share.tolist() == [1, 0]
+
+
+def test_own_placers_reach_a_worker_that_lacks_the_file(scenario, start, tmp_path):
+    start(address := start())
+    (file := tmp_path / "mine.py").write_text(
+        "import uavsim\ntwo = lambda problem: uavsim.Cells([0, 200], 0, 50, 60)"
+    )
+    vary = {"controller.placer": ["none", hover_at(0, 0), f"{file}:two"]}
+    runs = uavsim.sweep(
+        scenario, vary, 1, scheduler=address, progress=lambda _: file.unlink(missing_ok=True)
+    )
+    assert runs.peak_uavs.tolist() == [0, 1, 2]

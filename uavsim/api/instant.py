@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from uavsim.errors import InputError
 from uavsim.placement.constraints import Constraint, check_constraints
 from uavsim.placement.problem import Placer, Plan, Problem, checked_cells, meets
-from uavsim.placement.registry import find_placer
+from uavsim.placement.registry import find_placer, given_placer
 from uavsim.radio.cells import Cells, as_positions
 from uavsim.radio.gains.every_link import Propagation, every_link
 from uavsim.radio.links import Links
@@ -56,7 +56,9 @@ def place(
 
     Nothing flies, so no spares are held back, and `controller.uavs` may exceed `fleet.size`.
     """
-    scenario = as_scenario(scenario)
+    placer = given_placer(placer)
+    # A `Scenario` is kept as it is, with the world that has been built from it.
+    scenario = scenario if isinstance(scenario, Scenario) else as_scenario(scenario, placer)
     users_xy_m = as_positions(users_xy_m)
     problem = still_problem(users_xy_m, scenario)
     choose = find_placer(scenario.controller.placer if placer is None else placer)

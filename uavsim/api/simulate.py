@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from uavsim.errors import Interrupted
+from uavsim.placement.from_file import FilePlacer
 from uavsim.placement.problem import Placer
-from uavsim.placement.registry import find_placer
+from uavsim.placement.registry import find_placer, given_placer, how_to_repeat
 from uavsim.results.run import Result
-from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
+from uavsim.scenario.files import ScenarioSource, as_scenario
 from uavsim.sim.script import Script, check_script
 from uavsim.sim.simulation import Simulation
 
@@ -27,12 +28,14 @@ def simulate(
 ) -> Result:
     """Run a scenario, with its own placer unless another is given.
 
+    `placer` is a name, a callable or "FILE.py:FUNCTION".
     `script` is a SimPy process that takes part, and is given a `Live`. `progress` is told the share
     of the run that is done. `scratch` is the folder in which links.csv grows, by default the
     system's. Ctrl-C raises `Interrupted`, with the result so far.
     """
     check_script(script)
-    scenario = with_placer(as_scenario(scenario), placer)
+    placer = given_placer(placer)
+    scenario = as_scenario(scenario, placer)
     place = find_placer(scenario.controller.placer if placer is None else placer)
     simulation = Simulation(scenario, None if scratch is None else Path(scratch), script=script)
     for note in simulation.notes():
@@ -52,6 +55,8 @@ def simulate(
         except KeyboardInterrupt:
             asked_to_stop.set()
         result = simulation.result()
+    if isinstance(placer, FilePlacer):
+        result.summary["notes"].append(how_to_repeat(scenario.controller.placer))
     if asked_to_stop.is_set():
         raise Interrupted(result)
     return result

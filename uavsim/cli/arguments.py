@@ -1,13 +1,24 @@
 """Settings from the command line's flags."""
 
+import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from uavsim.errors import InputError
 from uavsim.formats.settings import TableOptions
-from uavsim.scenario.files import load_scenario, name_from, validated
+from uavsim.placement.registry import check_placer, given_placer
+from uavsim.scenario.files import (
+    ScenarioSource,
+    load_with_any_placer,
+    name_from,
+    validated,
+    with_placer,
+)
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import parse_value, parse_values, split_assignment
+
+if TYPE_CHECKING:
+    from uavsim.placement.problem import Placer
 
 
 def overrides(assignments: list[str] | None, flags: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -27,14 +38,34 @@ def variations(assignments: list[str]) -> dict[str, list[Any]]:
     return varied
 
 
-def placing_scenario(
+def baseline_values(given: list[str] | None) -> Any:
+    """What `--baseline` says: one VALUE, or any number of KEY=VALUE."""
+    if given and len(given) == 1 and not re.match(r"\s*[\w.]+\s*=", given[0]):
+        return parse_value(given[0])
+    pairs = [split_assignment(assignment, "--baseline") for assignment in given or ()]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("--baseline names a key twice; it takes one value of each")
+    return {key: parse_value(text) for key, text in pairs}
+
+
+def scenario_and_placer(
+    source: ScenarioSource, settings: dict[str, Any], flag: str | None
+) -> "tuple[Scenario, Placer | str | None]":
+    """`flag` is what `--placer` says, which overrules the scenario's."""
+    scenario, placer = load_with_any_placer(source, settings), given_placer(flag)
+    if placer is None:
+        check_placer(scenario.controller.placer)
+    return with_placer(scenario, placer), placer
+
+
+def placing_settings(
     users: Path, stations: list[str], settings: dict[str, Any]
-) -> tuple[Scenario, TableOptions]:
+) -> tuple[dict[str, Any], TableOptions]:
     """For `place`, the keys that say how to read a table stand beside the scenario's."""
     reading = {key: value for key, value in settings.items() if key in TableOptions.model_fields}
     changes = {key: value for key, value in settings.items() if key not in reading}
     start = {"name": name_from(users), "ground_stations": [_xy(text) for text in stations]}
-    return load_scenario(Scenario(), start | changes), validated(TableOptions, reading)
+    return start | changes, validated(TableOptions, reading)
 
 
 def _xy(text: str) -> list[float]:

@@ -15,9 +15,9 @@ from uavsim.errors import InputError
 from uavsim.formats.detect import read_any
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.types import Points, Route, Tracks
+from uavsim.frames import as_text
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
-from uavsim.results.tables import as_text
 from uavsim.scenario.files import validated
 
 

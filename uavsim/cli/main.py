@@ -32,6 +32,12 @@ _Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the scenar
 _Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write. [default: outputs/NAME]")
 ]
+_Placer = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME|FILE.py:FUNCTION", help="A built-in placer, or your own in a Python file."
+    ),
+]
 _Jobs = Annotated[
     int | None, typer.Option(metavar="N", help="Local processes. [default: one a core]")
 ]
@@ -59,6 +65,7 @@ def _uavsim(
 @app.command()
 def run(
     scenario: _Scenario,
+    placer: _Placer = None,
     settings: _Set = None,
     seed: _Seed = None,
     out: _Out = None,
@@ -66,21 +73,18 @@ def run(
     as_json: _Json = False,
 ) -> None:
     """Simulate a scenario, and write its results and report."""
-    from uavsim.cli.arguments import overrides
-    from uavsim.scenario.files import load_scenario
+    from uavsim.cli.arguments import overrides, scenario_and_placer
 
-    loaded = load_scenario(scenario, overrides(settings, {"seed": seed}))
+    loaded, own = scenario_and_placer(scenario, overrides(settings, {"seed": seed}), placer)
     from uavsim.cli.run import run_scenario
 
-    run_scenario(loaded, out, report=not no_report, as_json=as_json)
+    run_scenario(loaded, own, out, report=not no_report, as_json=as_json)
 
 
 @app.command()
 def place(
     users: Annotated[Path, typer.Argument(metavar="USERS", help="A table of users' positions.")],
-    placer: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The placer. [default: ddp]")
-    ] = None,
+    placer: _Placer = None,
     uavs: Annotated[
         int | None,
         typer.Option(metavar="K", help="Fly this many, not the fewest that meet the target."),
@@ -95,13 +99,14 @@ def place(
     as_json: _Json = False,
 ) -> None:
     """Place UAVs once over a still crowd."""
-    from uavsim.cli.arguments import overrides, placing_scenario
+    from uavsim.cli.arguments import overrides, placing_settings, scenario_and_placer
 
-    flags = {"seed": seed, "controller.placer": placer, "controller.uavs": uavs}
-    scenario, reading = placing_scenario(users, ground_station or [], overrides(settings, flags))
+    flags = {"seed": seed, "controller.uavs": uavs}
+    changes, reading = placing_settings(users, ground_station or [], overrides(settings, flags))
+    scenario, own = scenario_and_placer({}, changes, placer)
     from uavsim.cli.place import place_users
 
-    place_users(users, reading, scenario, out, as_json=as_json)
+    place_users(users, reading, scenario, own, out, as_json=as_json)
 
 
 @app.command()
@@ -112,6 +117,13 @@ def sweep(
         typer.Option(metavar="KEY=V1,V2,...", help="Values to try. Several give the full grid."),
     ],
     seeds: Annotated[int, typer.Option(metavar="N", help="Crowds to try each setting on.")] = 5,
+    placer: _Placer = None,
+    baseline: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[KEY=]VALUE", help="The varied value to compare with. [default: the best]"
+        ),
+    ] = None,
     jobs: _Jobs = None,
     scheduler: _Scheduler = None,
     tolerance_share: Annotated[
@@ -121,13 +133,14 @@ def sweep(
     out: _Out = None,
 ) -> None:
     """Run a grid of settings over several seeds, and compare them."""
-    from uavsim.cli.arguments import overrides, variations
-    from uavsim.scenario.files import load_scenario
+    from uavsim.cli.arguments import baseline_values, overrides, variations
+    from uavsim.scenario.files import load_with_any_placer
 
-    loaded, varied = load_scenario(scenario, overrides(settings)), variations(vary)
+    loaded, varied = load_with_any_placer(scenario, overrides(settings)), variations(vary)
+    against = baseline_values(baseline)
     from uavsim.cli.sweep import sweep_scenario
 
-    sweep_scenario(loaded, varied, seeds, jobs, scheduler, out, tolerance_share)
+    sweep_scenario(loaded, varied, seeds, placer, against, jobs, scheduler, out, tolerance_share)
 
 
 @app.command()
@@ -137,6 +150,7 @@ def size(
         float, typer.Option(metavar="SHARE", help="The satisfied share to deliver.")
     ] = 0.95,
     seeds: Annotated[int, typer.Option(metavar="N", help="Crowds to try each fleet on.")] = 5,
+    placer: _Placer = None,
     max_fleet_size: Annotated[
         int | None,
         typer.Option(metavar="N", help="The most to try. [default: 100, or fleet.size if more]"),
@@ -148,15 +162,14 @@ def size(
     as_json: _Json = False,
 ) -> None:
     """Find the smallest fleet that delivers a target, and put it under stress."""
-    from uavsim.cli.arguments import overrides
-    from uavsim.scenario.files import load_scenario
+    from uavsim.cli.arguments import overrides, scenario_and_placer
 
-    loaded = load_scenario(scenario, overrides(settings))
+    loaded, own = scenario_and_placer(scenario, overrides(settings), placer)
     from uavsim.cli.size import size_scenario
     from uavsim.study.sizing.question import question_of
 
     question = question_of(loaded, target, seeds, max_fleet_size)
-    size_scenario(question, jobs, scheduler, out, as_json=as_json)
+    size_scenario(question, own, jobs, scheduler, out, as_json=as_json)
 
 
 @app.command()

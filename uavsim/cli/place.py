@@ -12,6 +12,7 @@ from uavsim.errors import InputError
 from uavsim.formats.places import read_points
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.types import Points
+from uavsim.placement.problem import Placer
 from uavsim.report import bottleneck
 from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
 from uavsim.results.folder import default_folder, staged
@@ -23,13 +24,19 @@ from uavsim.world.build import World, build_world, map_frame
 
 
 def place_users(
-    path: Path, reading: TableOptions, scenario: Scenario, out: Path | None, *, as_json: bool
+    path: Path,
+    reading: TableOptions,
+    scenario: Scenario,
+    placer: Placer | str | None,
+    out: Path | None,
+    *,
+    as_json: bool,
 ) -> None:
     users, world = _read(path, reading, scenario)
     scenario = world.scenario
     out = out or default_folder(scenario.name, "plan")
     with staged(out, "plan", [*PLAN_FILES, *PLAN_REPORT_FILES, *site_files(scenario)]) as stage:
-        plan = place(users.xy_m, scenario)
+        plan = place(users.xy_m, scenario, placer)
         saved = saved_plan(plan, users.xy_m, users.ids, world)
         checks = check_plan(users.xy_m, plan.cells, scenario)
         saved.summary["constraints"] = [asdict(row) for row in checks]

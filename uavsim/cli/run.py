@@ -17,6 +17,7 @@ from uavsim.cli.terminal import (
     wrapped_rows,
 )
 from uavsim.errors import InputError, Interrupted
+from uavsim.placement.problem import Placer
 from uavsim.report import bottleneck
 from uavsim.report.run.catalogue import RUN_REPORT_FILES
 from uavsim.results.folder import default_folder, read_summary, staged
@@ -24,7 +25,14 @@ from uavsim.results.run import Result, run_files, write_run
 from uavsim.scenario.model import Scenario
 
 
-def run_scenario(scenario: Scenario, out: Path | None, *, report: bool, as_json: bool) -> None:
+def run_scenario(
+    scenario: Scenario,
+    placer: Placer | str | None,
+    out: Path | None,
+    *,
+    report: bool,
+    as_json: bool,
+) -> None:
     if not scenario.crowds:
         logging.getLogger("uavsim").info("the scenario has no [[crowds]], so nobody is there")
     out = out or default_folder(scenario.name, "run")
@@ -33,7 +41,7 @@ def run_scenario(scenario: Scenario, out: Path | None, *, report: bool, as_json:
     with staged(out, "run", names) as stage:
         try:
             with progress_bar("Simulating") as progress:
-                result = simulate(scenario, progress=progress, scratch=stage)
+                result = simulate(scenario, placer, progress=progress, scratch=stage)
         except Interrupted as interrupt:
             result, stopped = interrupt.result, True
         if stopped and _holds_a_whole_result(out):

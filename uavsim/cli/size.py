@@ -4,6 +4,7 @@ import textwrap
 from pathlib import Path
 
 from uavsim.cli.terminal import exiting_on_failed_runs, percent, print_json, print_table, resumable
+from uavsim.placement.problem import Placer
 from uavsim.report.sizing.draw import SIZING_REPORT_FILES, draw_sizing
 from uavsim.results.folder import check_folder, default_folder, staged
 from uavsim.results.sizing import SIZING_FILES, Service, SizingSummary, checked_sizing, write_sizing
@@ -13,12 +14,18 @@ from uavsim.study.sizing.size import run_sizing
 
 
 def size_scenario(
-    question: Question, jobs: int | None, scheduler: str | None, out: Path | None, *, as_json: bool
+    question: Question,
+    placer: Placer | str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    out: Path | None,
+    *,
+    as_json: bool,
 ) -> None:
     out = out or default_folder(question.scenario.name, "size")
     check_folder(out, (*SIZING_FILES, *SIZING_REPORT_FILES))
     with exiting_on_failed_runs(), resumable("Sizing") as progress:
-        done = run_sizing(question, Runner(jobs, scheduler, out), progress)
+        done = run_sizing(question, Runner(jobs, scheduler, out, placer), progress)
     summary = checked_sizing(done.summary, out)
     with staged(out, "size") as stage:
         write_sizing(done, stage)

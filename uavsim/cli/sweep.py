@@ -15,6 +15,7 @@ from uavsim.study.sweep import raise_failures, run_sweep
 
 _COLUMNS = {
     "satisfied_share": ("Satisfied %", 100, ".1f"),
+    "satisfied_share_diff": ("vs baseline", 100, "+z.1f"),
     "mean_sumrate_mbps": ("Mbit/s", 1, ",.0f"),
     "mean_demand_mbps": ("Asked", 1, ",.0f"),
     "mean_uavs": ("UAVs", 1, ".1f"),
@@ -28,6 +29,8 @@ def sweep_scenario(
     scenario: Scenario,
     vary: dict[str, list[Any]],
     seeds: int,
+    placer: str | None,
+    baseline: Any,
     jobs: int | None,
     scheduler: str | None,
     out: Path | None,
@@ -37,7 +40,17 @@ def sweep_scenario(
     check_folder(out, SWEEP_REPORT_FILES)
     with resumable("Sweeping") as progress:
         done = run_sweep(
-            scenario, vary, seeds, None, jobs, scheduler, out, tolerance_share, progress
+            scenario,
+            vary,
+            seeds,
+            placer,
+            jobs,
+            scheduler,
+            out,
+            tolerance_share,
+            progress,
+            None,
+            baseline,
         )
     with staged(out, "sweep") as stage:
         write_sweep(done, stage)
@@ -76,6 +89,8 @@ def _print_summary(done: SavedSweep) -> None:
 def _columns(done: SavedSweep) -> dict[str, tuple[str, float, str]]:
     """The demand is shown only under flows, and small rates get their decimals."""
     columns = {name: how for name, how in _COLUMNS.items() if has_figure(done, name)}
+    if not done.summary.get("baseline"):
+        del columns["satisfied_share_diff"]
     for name in [name for name in columns if name.endswith("_mbps")]:
         columns[name] = (columns[name][0], 1, f",.{rate_decimals(done, name)}f")
     return columns
@@ -89,4 +104,6 @@ def _spelt(setting: dict[Any, Any], name: str, scale: float, style: str) -> str:
     mean, half = setting[name] * scale, (setting[f"{name}_high"] - setting[name]) * scale
     if math.isnan(mean):
         return "-"
-    return f"{mean:{style}}" if math.isnan(half) else f"{mean:{style}} +/- {half:{style}}"
+    return (
+        f"{mean:{style}}" if math.isnan(half) else f"{mean:{style}} +/- {half:{style.lstrip('+')}}"
+    )

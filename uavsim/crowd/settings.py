@@ -12,7 +12,6 @@ from uavsim.limits import MAX_PEOPLE
 from uavsim.settings import (
     Count,
     Event,
-    InputPath,
     Metres,
     NonNegative,
     Number,
@@ -20,6 +19,7 @@ from uavsim.settings import (
     Seconds,
     Settings,
     Share,
+    TablePath,
     Xy,
 )
 
@@ -154,7 +154,7 @@ class TraceCrowd(_Crowd, TrackOptions):
     """People who follow the tracks in a file."""
 
     kind: Literal["trace"] = "trace"
-    path: InputPath
+    path: TablePath
 
 
 class RaceCrowd(_Crowd):
@@ -162,7 +162,7 @@ class RaceCrowd(_Crowd):
 
     kind: Literal["race"] = "race"
     people: _People = 30_000
-    splits: InputPath | None = None
+    splits: TablePath | None = None
     median_marathon_s: Annotated[Seconds, Field(ge=1)] = 13_946.0
     start_s: Seconds = 900.0
     waves: Annotated[Count, Field(ge=1, le=10_000)] = 4

@@ -7,6 +7,7 @@ from typing import SupportsInt
 from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats.settings import TrackOptions
+from uavsim.frames import FrameFile
 from uavsim.geometry.projection import MapFrame
 
 
@@ -31,6 +32,8 @@ class Reading:
 
     def error(self, message: str, line: int | str | None = None) -> InputError:
         """`line` is a line's number, or else words such as "row 3"."""
+        if isinstance(self.path, FrameFile) and isinstance(line, int) and line > 1:
+            line = f"iloc[{line - 2}]"
         where = f", {line}" if isinstance(line, str) else f", line {line}" if line else ""
         return InputError(f"{self.path}{where}: {message}")
 

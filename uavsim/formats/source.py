@@ -18,6 +18,7 @@ from typing import Any, cast
 from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats.reading import Reading
+from uavsim.frames import FrameFile
 
 ZIP_MARK = b"PK\x03\x04"
 _HEAD_BYTES = 256 * 1024
@@ -43,6 +44,8 @@ _BYTE_ORDER_MARKS = (
 
 def input_files(path: Path) -> list[Path]:
     """The files that a path stands for: itself, a folder's files, or a pattern's matches."""
+    if isinstance(path, FrameFile):
+        return [path]
     with _os_errors(path):
         if path.is_dir():
             files = next(filter(None, (_files_in(path, kind) for kind in _FOLDER_SUFFIXES)), [])
@@ -152,6 +155,9 @@ def count_in(path: Path, words: tuple[bytes, ...], enough: int) -> int:
 @contextmanager
 def open_bytes(path: Path) -> Iterator[io.BufferedIOBase]:
     """Open a file, through gzip or a KMZ archive if its first bytes ask for that."""
+    if isinstance(path, FrameFile):
+        yield path.stream()
+        return
     with _os_errors(path):
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a regular file")

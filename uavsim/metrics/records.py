@@ -11,6 +11,7 @@ import numpy as np
 from uavsim.compiled import compiled
 from uavsim.crowd.population import Population
 from uavsim.fleet.legs import State
+from uavsim.frames import as_text
 from uavsim.geometry.course import Course
 from uavsim.metrics.sample import Sample
 from uavsim.radio.cells import ALL_FIELDS, NOBODY
@@ -18,7 +19,6 @@ from uavsim.radio.links import CAUSES, SATISFIED, directions
 from uavsim.results.folder import writing_to
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import COURSE_STRETCHES, TABLES
-from uavsim.results.tables import as_text
 from uavsim.streams import Stream, stream
 from uavsim.units import Bools, Floats, Ints, Records
 from uavsim.world.build import World

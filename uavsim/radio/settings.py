@@ -8,7 +8,6 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from uavsim.settings import (
     Count,
     Decibels,
-    InputPath,
     Metres,
     NonNegative,
     Number,
@@ -17,6 +16,7 @@ from uavsim.settings import (
     Seconds,
     Settings,
     Share,
+    TablePath,
 )
 
 _Hertz = Annotated[Number, Field(ge=1e3, le=1e12)]
@@ -74,7 +74,7 @@ class RadioSettings(Settings):
     """The links from UAVs and ground stations to users."""
 
     environment: _Environment = "urban"
-    loss_table: InputPath | None = None
+    loss_table: TablePath | None = None
     antenna: Literal["cone", "beam", "omni"] = "cone"
     channels: Annotated[Count, Field(ge=1, le=1000)] = 1
     carrier_hz: _Hertz = 2e9

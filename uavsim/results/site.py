@@ -4,7 +4,7 @@ import gzip
 from pathlib import Path
 
 from uavsim.geometry.projection import MapFrame
-from uavsim.scenario.files import to_toml
+from uavsim.scenario.files import frames_in, write_toml
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
 from uavsim.site.site import Site
@@ -18,7 +18,8 @@ _ZONES = "zones_{}_m.geojson"
 
 def site_files(scenario: Scenario) -> list[str]:
     zones = [_ZONES.format(index) for index, entry in enumerate(scenario.zones) if entry.path]
-    return [_SITE, *zones] if scenario.site else zones
+    frames = [frame.name for frame in frames_in(scenario)]
+    return [*([_SITE] if scenario.site else []), *zones, *frames]
 
 
 def write_scenario(
@@ -40,7 +41,7 @@ def write_scenario(
             name, own = _ZONES.format(index), [zone for zone in zones if zone.entry == index]
             (stage / name).write_text("".join(zones_geojson(own)), encoding="utf-8")
             settings["zones"][index] |= {"path": name, "unit": "m"}
-    (stage / "scenario.toml").write_text(to_toml(settings), encoding="utf-8")
+    write_toml(settings, stage)
 
 
 def read_site(saved: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:

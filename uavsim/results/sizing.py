@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from uavsim.errors import InputError
 from uavsim.results.folder import write_json
 from uavsim.results.tables import write_table
-from uavsim.scenario.files import to_toml
+from uavsim.scenario.files import write_toml
 from uavsim.scenario.model import Scenario
 
 SIZING_FILES = ("scenario.toml", "summary.json", "runs.csv")
@@ -66,7 +66,7 @@ class SizingSummary(Service):
 
 
 def write_sizing(sizing: Sizing, stage: Path) -> None:
-    (stage / "scenario.toml").write_text(to_toml(sizing.scenario), encoding="utf-8")
+    write_toml(sizing.scenario, stage)
     write_json(stage / "summary.json", sizing.summary)
     write_table(sizing.runs, stage / "runs.csv")
 

@@ -7,14 +7,16 @@ from typing import Any
 import pandas as pd
 
 from uavsim.errors import InputError
+from uavsim.frames import FrameFile
 from uavsim.results.folder import read_summary, write_json
 from uavsim.results.run import saved_scenario
 from uavsim.results.tables import read_table, write_table
-from uavsim.scenario.files import to_toml
+from uavsim.scenario.files import write_toml
 from uavsim.scenario.model import Scenario
 
 INTERVAL_KEY = "controller.interval_s"
-# The figures whose differences from the best setting are given.
+PLACER_KEY = "controller.placer"
+# The figures whose differences from the baseline, or else the best setting, are given.
 PAIRED = ("satisfied_share", "mean_sumrate_mbps", "distance_m", "energy_wh", "handovers")
 _TABLES = {
     "runs": "runs.csv",
@@ -35,10 +37,13 @@ class SavedSweep:
     settings: pd.DataFrame
     curves: pd.DataFrame
     ages: pd.DataFrame
+    varied_frames: tuple[FrameFile, ...] = ()
 
 
 def write_sweep(sweep: SavedSweep, stage: Path) -> None:
-    (stage / "scenario.toml").write_text(to_toml(sweep.scenario), encoding="utf-8")
+    write_toml(sweep.scenario, stage)
+    for frame in sweep.varied_frames:
+        frame.copy_to(stage)
     write_json(stage / "summary.json", sweep.summary)
     for name, file in _TABLES.items():
         table = getattr(sweep, name)
@@ -55,13 +60,16 @@ def load_sweep(folder: Path) -> SavedSweep:
     keys, text_keys = summary["keys"], summary["text_keys"]
     figures = [*PAIRED, "mean_uavs", *(f"{name}_diff" for name in PAIRED)]
     estimates = [f"{name}{end}" for name in figures for end in ("", "_low", "_high")]
+    marks = ["baseline"] if summary.get("baseline") else []
     columns = {
         "runs": [*keys, "seed"],
-        "settings": [*keys, "seeds", "best", "recommended", *estimates],
+        "settings": [*keys, "seeds", "best", "recommended", *marks, *estimates],
         "curves": ["setting", "time_s", "satisfied_share", "sumrate_mbps", "uavs_serving"],
         "ages": ["setting", "placement_age_s", "satisfied_share"],
     }
-    tables = {name: _read(folder / _TABLES[name], columns[name], text_keys) for name in _TABLES}
+    tables: dict[str, Any] = {
+        name: _read(folder / _TABLES[name], columns[name], text_keys) for name in _TABLES
+    }
     return SavedSweep(saved_scenario(folder), summary, **tables)
 
 

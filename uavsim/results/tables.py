@@ -1,21 +1,13 @@
 """CSV files that repeat byte for byte, keep every digit, and are safe to open in a spreadsheet."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
 from uavsim.errors import InputError
+from uavsim.frames import as_text
 from uavsim.version import exact_floats
-
-# A leading quote is escaped too, so that reading can undo the escape.
-_FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")
-
-
-def as_text(value: object) -> object:
-    """Put a quote before text that a spreadsheet would run as a formula."""
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def write_table(table: pd.DataFrame, path: Path, text_columns: Iterable[str] = ()) -> None:

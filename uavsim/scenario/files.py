@@ -13,13 +13,15 @@ from pydantic import BaseModel, ValidationError
 from uavsim.errors import InputError, suggestion
 from uavsim.formats.reading import Reading
 from uavsim.formats.source import read_utf8, stem
-from uavsim.placement.registry import check_placer, name_of
+from uavsim.frames import FrameFile
+from uavsim.placement.registry import OWN, check_placer, how_to_repeat, name_of
 from uavsim.scenario.events import AnyEvent
 from uavsim.scenario.messages import explain
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain, set_key
 from uavsim.scenario.profile import never_set
 from uavsim.scenario.schedule import Schedule, check_placers
+from uavsim.settings import map_inputs
 
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
@@ -27,33 +29,47 @@ if TYPE_CHECKING:
 PRESETS = ("concert", "festival", "marathon", "paper")
 _PRESET_FOLDER = Path(__file__).parent / "presets"
 _SHIPPED = "preset:"  # before the name of a file in that folder
-ScenarioSource = Scenario | str | os.PathLike[str]
+ScenarioSource = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Load a preset by name, a TOML file or a file of tracks, or vary a `Scenario`.
+    """Load a preset by name, a TOML file or a file of tracks, or vary a `Scenario` or a dict.
 
     `overrides` maps dotted keys, such as "crowds.0.active_share", to values.
     """
+    scenario = load_with_any_placer(source, overrides)
+    if not (
+        isinstance(source, Scenario) and source.controller.placer == scenario.controller.placer
+    ):
+        check_placer(scenario.controller.placer)
+    return scenario
+
+
+def load_with_any_placer(
+    source: ScenarioSource, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """`load_scenario`, for a caller who may bring the placer. The name in it is not checked."""
     settings = _read(source)
     for key, value in (overrides or {}).items():
         set_key(settings, key, value)
     replace_paths(settings, lambda given: _located(given, Path()))
-    in_file = not isinstance(source, Scenario) and _is_toml(Path(source))
+    in_file = isinstance(source, str | os.PathLike) and _is_toml(Path(source))
     try:
         scenario = validated(Scenario, settings)
         Schedule.of(scenario)
     except InputError as error:
         blame_file = in_file and not any(key in str(error) for key in overrides or ())
         raise InputError(f"{source}: {error}" if blame_file else str(error)) from None
-    check_placer(scenario.controller.placer)
     check_placers(scenario.events)
     return scenario
 
 
-def as_scenario(source: ScenarioSource) -> Scenario:
-    return source if isinstance(source, Scenario) else load_scenario(source)
+def as_scenario(source: ScenarioSource, placer: "Placer | str | None" = None) -> Scenario:
+    """With a `placer`, the source may be the saved scenario of a run that had the user's own."""
+    if not isinstance(source, Scenario):
+        source = load_scenario(source) if placer is None else load_with_any_placer(source)
+    return with_placer(source, placer)
 
 
 def with_placer(scenario: Scenario, placer: "Placer | str | None") -> Scenario:
@@ -101,7 +117,18 @@ def settings_of(scenario: Scenario) -> dict[str, Any]:
 
 def to_toml(scenario: Scenario | Mapping[str, Any]) -> str:
     """Every key, so that the file means the same under any later defaults."""
-    return tomli_w.dumps(plain(scenario))
+    settings = plain(scenario)
+    replace_paths(settings, lambda frame: frame.name, FrameFile)
+    return tomli_w.dumps(settings)
+
+
+def write_toml(scenario: Scenario | Mapping[str, Any], folder: Path) -> None:
+    """scenario.toml, and beside it a copy of each DataFrame."""
+    for frame in frames_in(scenario):
+        frame.copy_to(folder)
+    placer = plain(scenario)["controller"]["placer"]
+    comment = f"# {how_to_repeat(placer)}\n" if placer.startswith(OWN) else ""
+    (folder / "scenario.toml").write_text(comment + to_toml(scenario), encoding="utf-8")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -124,20 +151,17 @@ def _located(given: str, folder: Path) -> str:
     return str(folder / os.path.expanduser(given))  # noqa: PTH111
 
 
-def replace_paths(settings: dict[str, Any], replace: Callable[[str], str]) -> None:
-    """Pass every key that names an input file through `replace`, in place."""
-    holders = [(settings, "course")]
-    holders += [(settings["site"], "path")] if isinstance(settings.get("site"), dict) else []
-    holders += (
-        [(settings["radio"], "loss_table")] if isinstance(settings.get("radio"), dict) else []
+def replace_paths(settings: dict[str, Any], replace: Callable[[Any], Any], of: Any = str) -> None:
+    """Pass every key that names an input file, and is `of` that type, through `replace`."""
+    settings |= map_inputs(
+        Scenario, settings, lambda _, value: replace(value) if isinstance(value, of) else value
     )
-    for table in ("crowds", "ground_stations", "zones"):
-        items = settings.get(table)
-        for item in items if isinstance(items, list) else ():
-            holders += [(item, "path"), (item, "splits")] if isinstance(item, dict) else []
-    for holder, key in holders:
-        if isinstance(holder.get(key), str):
-            holder[key] = replace(holder[key])
+
+
+def frames_in(scenario: Scenario | Mapping[str, Any]) -> list[FrameFile]:
+    frames: list[FrameFile] = []
+    replace_paths(plain(scenario), frames.append, FrameFile)
+    return frames
 
 
 def _is_toml(path: Path) -> bool:
@@ -147,10 +171,11 @@ def _is_toml(path: Path) -> bool:
 def _read(source: ScenarioSource) -> dict[str, Any]:
     if isinstance(source, Scenario):
         return settings_of(source)
+    if isinstance(source, Mapping):
+        return dict(plain(source))
     if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"a scenario is a Scenario, a preset's name or a path, not {type(source).__name__}"
-        )
+        kind = type(source).__name__
+        raise InputError(f"a scenario is a Scenario, a dict, a preset's name or a path, not {kind}")
     if isinstance(source, str) and source in PRESETS:
         return tomllib.loads(preset_text(source))
     path = Path(source)

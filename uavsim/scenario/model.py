@@ -10,6 +10,7 @@ from uavsim import limits
 from uavsim.crowd.settings import CrowdSettings
 from uavsim.fleet.settings import FleetSettings
 from uavsim.formats.settings import TableOptions
+from uavsim.frames import in_memory
 from uavsim.limits import check_limit
 from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.settings import (
@@ -23,7 +24,6 @@ from uavsim.scenario import profile as profiles
 from uavsim.scenario.events import AnyEvent, Fail, Failure
 from uavsim.settings import (
     Count,
-    InputPath,
     Latitude,
     Longitude,
     Memo,
@@ -32,6 +32,8 @@ from uavsim.settings import (
     Positive,
     Seconds,
     Settings,
+    TablePath,
+    map_inputs,
 )
 from uavsim.site.settings import SiteSettings
 from uavsim.site.zones import ZoneSettings
@@ -40,7 +42,7 @@ from uavsim.site.zones import ZoneSettings
 class GroundStation(Place, MastSettings, TableOptions):
     """One station, every site in a table, or stations spaced along the course."""
 
-    path: InputPath | None = None
+    path: TablePath | None = None
     within_m: Positive | None = None
     spacing_m: Positive | None = None
 
@@ -70,7 +72,7 @@ class OutputSettings(Settings):
 
 
 _Course = Annotated[
-    Annotated[InputPath, Tag("(file)")] | Annotated[tuple[Place, ...], Tag("(points)")],
+    Annotated[TablePath, Tag("(file)")] | Annotated[tuple[Place, ...], Tag("(points)")],
     Discriminator(lambda value: "(points)" if isinstance(value, list | tuple) else "(file)"),
 ]
 
@@ -107,7 +109,7 @@ class Scenario(Settings):
         if not isinstance(given, Mapping):
             return validate(given)
         tables = {name: _own_keys(given[name]) for name in profiles.REALISTIC if name in given}
-        given = {**given, **tables}
+        given = map_inputs(cls, {**given, **tables}, in_memory)  # names each DataFrame by its key
         supplied = profiles.supplied(given)
         scenario = validate(
             given | {name: {**given.get(name, {}), **supplied[name]} for name in supplied}

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from uavsim.errors import InputError
+from uavsim.frames import FrameFile
 
 
 def parse_value(text: str) -> Any:
@@ -38,7 +39,7 @@ def split_assignment(assignment: str, flag: str) -> tuple[str, str]:
 
 
 def plain(value: Any) -> Any:
-    """A copy made of the types that TOML has. A key whose value is None is left out."""
+    """A copy made of DataFrames and the types that TOML has. A key that is None is left out."""
     if isinstance(value, BaseModel):
         value = value.model_dump()
     if isinstance(value, np.ndarray | np.generic):
@@ -47,7 +48,7 @@ def plain(value: Any) -> Any:
         return {key: plain(inner) for key, inner in value.items() if inner is not None}
     if isinstance(value, list | tuple):
         return [plain(inner) for inner in value]
-    return str(value) if isinstance(value, Path) else value
+    return str(value) if isinstance(value, Path) and not isinstance(value, FrameFile) else value
 
 
 def set_key(settings: dict[str, Any], key: str, value: Any) -> None:

@@ -4,27 +4,39 @@ import itertools
 import json
 import logging
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from uavsim.errors import InputError
+from uavsim.frames import FrameFile, in_memory, is_frame
 from uavsim.limits import MAX_RUNS, check_limit
-from uavsim.scenario.files import load_scenario
+from uavsim.placement.from_file import FilePlacer
+from uavsim.placement.registry import given_placer, name_of
+from uavsim.placement.settings import ControllerSettings
+from uavsim.results.sweep import PLACER_KEY
+from uavsim.scenario.files import load_scenario, with_placer
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
 from uavsim.world.notes.ranges import range_notes
 
+if TYPE_CHECKING:
+    from uavsim.placement.problem import Placer
+
 
 class Setting(NamedTuple):
-    values: dict[str, Any]  # by varied key
+    values: dict[str, Any]  # by varied key, as the tables show them
     scenario: Scenario
+    placer: "Placer | str | None" = None  # if it is varied
 
 
 class Grid(NamedTuple):
     settings: list[Setting]
     seeds: list[int]
+    frames: tuple[FrameFile, ...] = ()  # among the varied values
+    axes: Mapping[str, list[Any]] = MappingProxyType({})  # each key's values, as they were given
 
 
 def expand(base: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int | Iterable[int]) -> Grid:
@@ -37,10 +49,29 @@ def expand(base: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int | Itera
         raise InputError("seeds: a sweep needs at least one, and no seed twice")
     for seed in (min(seed_list), max(seed_list)):
         load_scenario(base, {"seed": seed})
-    combinations = [dict(zip(axes, row, strict=True)) for row in itertools.product(*axes.values())]
-    settings = [Setting(values, load_scenario(base, values)) for values in combinations]
+    placers, frames = _labelled_placers(axes.get(PLACER_KEY, [])), dict[FrameFile, str]()
+
+    def shown(_: str, value: Any) -> Any:
+        return frames.setdefault(value, value.name) if isinstance(value, FrameFile) else value
+
+    settings, tried = [], axes | ({PLACER_KEY: list(placers)} if placers else {})
+    for row in itertools.product(*tried.values()):
+        changes = dict(zip(tried, row, strict=True))
+        values, placer = _mapped(shown, "", changes), placers.get(changes.pop(PLACER_KEY, ""))
+        settings.append(Setting(values, with_placer(load_scenario(base, changes), placer), placer))
     _read_inputs(settings)
-    return Grid(settings, seed_list)
+    return Grid(settings, seed_list, tuple(frames), axes)
+
+
+def _labelled_placers(given: list[Any]) -> "dict[str, Placer | str]":
+    """Each by what the tables call it. Callables of one name, such as lambdas, are numbered."""
+    default = ControllerSettings().placer
+    placers = [given_placer(default if one is None else one) for one in given]
+    names = [one.typed if isinstance(one, FilePlacer) else name_of(one) for one in placers]
+    return {
+        f"{name} {names[: place + 1].count(name)}" if names.count(name) > 1 else name: placer
+        for place, (name, placer) in enumerate(zip(names, placers, strict=True))
+    }
 
 
 def described(values: Mapping[str, Any]) -> str:
@@ -63,27 +94,51 @@ def _inner(value: Any) -> str:
 def _axis(key: str, values: Iterable[Any]) -> list[Any]:
     if key == "seed":
         raise InputError("seed cannot be varied like a setting; give the number of seeds instead")
+    if is_frame(values):
+        raise InputError(f"{key}: the values to try should be a list, not one DataFrame")
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{key}: the values to try should be a list, not {values!r}")
-    axis = list(itertools.islice(values, MAX_RUNS + 1))
-    spelt = [repr(float(v) if type(v) is int and abs(v) < 2**53 else v) for v in plain(axis)]
-    if not axis or len(set(spelt)) < len(spelt):
+    given = plain(list(itertools.islice(values, MAX_RUNS + 1)))
+    axis = [_mapped(in_memory, f"{key}.{number}", one) for number, one in enumerate(given, 1)]
+    if not axis or len(set(map(identity, axis))) < len(axis):
         raise InputError(f"{key}: give at least one value to try, and no value twice")
-    return list(plain(axis))
+    return axis
+
+
+def identity(value: Any) -> object:
+    """Equal for two values only if they make the same setting."""
+    if callable(value):  # a bound method is a new object each time that it is named
+        return id(getattr(value, "__func__", value)), id(getattr(value, "__self__", None))
+    value = _mapped(in_memory, "", plain(value))
+    return repr(float(value) if type(value) is int and abs(value) < 2**53 else value)
+
+
+def _mapped(change: Callable[[str, Any], Any], key: str, value: Any) -> Any:
+    """After `change(dotted key, value)` of the value, or of all those in a list or a table."""
+    if isinstance(value, list):
+        return [_mapped(change, f"{key}.{index}", inner) for index, inner in enumerate(value)]
+    if isinstance(value, dict):
+        return {name: _mapped(change, f"{key}.{name}", inner) for name, inner in value.items()}
+    return change(key, value)
 
 
 def _read_inputs(settings: list[Setting]) -> None:
     """Build each different world once, so that a bad file stops the sweep now, not hours in."""
-    from uavsim.world.build import build_world  # late, so a mistyped key is told at once
+    # These are imported late, so that a mistyped key is told at once.
+    from uavsim.formats.radio.losses import read_losses
+    from uavsim.world.build import build_world
 
-    seen, notes = set(), dict[str, None]()
-    for _, scenario in settings:
-        world = scenario.model_dump_json(
-            exclude={"name", "radio", "backhaul", "fleet", "controller"}
+    seen, notes = set[object](), dict[str, None]()
+    for scenario in (setting.scenario for setting in settings):
+        world = repr(
+            scenario.model_dump(exclude={"name", "radio", "backhaul", "fleet", "controller"})
         )
         notes |= dict.fromkeys(range_notes(scenario))
         if world not in seen:
             seen.add(world)
             notes |= dict.fromkeys(build_world(scenario).notes)
+        if (table := scenario.radio.loss_table) is not None and table not in seen:
+            seen.add(table)
+            notes |= dict.fromkeys(f"{table.name}: {note}" for note in read_losses(table).notes)
     for note in notes:
         logging.getLogger("uavsim").info(note)

@@ -8,6 +8,7 @@ from typing import Any
 
 from uavsim.errors import InputError
 from uavsim.formats.source import input_files
+from uavsim.frames import FrameFile
 from uavsim.scenario.files import replace_paths
 
 
@@ -20,6 +21,8 @@ class Parcel:
 
     @classmethod
     def of(cls, path: Path) -> "Parcel":
+        if isinstance(path, FrameFile):
+            return cls(path.name, {path.name: path.copy_bytes})
         found = input_files(path)
         root = next(up for up in path.parents if all(up in file.parents for file in found))
         try:
@@ -44,17 +47,17 @@ class Parcels:
     """Reads each input once, so every run of a sweep sees the same bytes."""
 
     def __init__(self) -> None:
-        self._by_path: dict[str, Parcel] = {}
+        self._by_path: dict[str | FrameFile, Parcel] = {}
 
     def take_from(self, settings: dict[str, Any]) -> list[Parcel]:
         """Swap each path in `settings` for its parcel's digest, and return those parcels."""
         taken = []
 
-        def digest(path: str) -> str:
+        def digest(path: str | FrameFile) -> str:
             if path not in self._by_path:
-                self._by_path[path] = Parcel.of(Path(path))
+                self._by_path[path] = Parcel.of(Path(path) if isinstance(path, str) else path)
             taken.append(self._by_path[path])
             return taken[-1].digest
 
-        replace_paths(settings, digest)
+        replace_paths(settings, digest, str | FrameFile)
         return taken

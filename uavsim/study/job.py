@@ -16,6 +16,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from uavsim.errors import UavsimError
+from uavsim.placement.from_file import FilePlacer
 from uavsim.placement.registry import BUILT_IN, find_placer
 from uavsim.scenario.files import replace_paths, validated
 from uavsim.scenario.model import Scenario
@@ -40,13 +41,16 @@ class Job:
     script: "Script | None" = None
 
     @property
-    def has_own_code(self) -> bool:
-        return self.placer is not None or self.script is not None
+    def has_live_code(self) -> bool:
+        """Whether it has a callable that is only in memory, so that no change to it would show."""
+        return not isinstance(self.placer, FilePlacer | None) or self.script is not None
 
     def fingerprint(self, libraries: dict[str, str]) -> str:
-        """Equal only for runs that must give the same result. Not for one that `has_own_code`."""
+        """Equal only for runs that must give the same result. Not for one that `has_live_code`."""
+        first = self.placer if isinstance(self.placer, FilePlacer) else None
         later = [e["value"] for e in self.settings["events"] if e.get("key") == "controller.placer"]
-        placer = [_placer_digest(name) for name in (self.settings["controller"]["placer"], *later)]
+        placers = (first or self.settings["controller"]["placer"], *later)
+        placer = [_placer_digest(one) for one in placers]
         facts = [self.settings | {"seed": self.seed}, self.release, libraries, placer]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
 
@@ -63,10 +67,12 @@ def _source_digest(source: Path) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
-def _placer_digest(name: str) -> str:
-    if name in BUILT_IN:
+def _placer_digest(placer: str | FilePlacer) -> str:
+    if isinstance(placer, FilePlacer):
+        return placer.digest
+    if placer in BUILT_IN:
         return ""
-    source = getattr(inspect.getmodule(find_placer(name)), "__file__", None)
+    source = getattr(inspect.getmodule(find_placer(placer)), "__file__", None)
     return _source_digest(Path(source)) if source else uuid.uuid4().hex
 
 
@@ -75,14 +81,17 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
     from uavsim.sim.simulation import Simulation
 
     try:
-        if job.release != (own := release()):
-            raise UavsimError(f"the worker has uavsim {own}, and the sweep {job.release}")
+        if job.release != (installed := release()):
+            raise UavsimError(f"the worker has uavsim {installed}, and the sweep {job.release}")
         settings = deepcopy(job.settings) | {"seed": job.seed}
         with tempfile.TemporaryDirectory(prefix="uavsim-") as folder, threadpool_limits(1):
             paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in parcels}
             replace_paths(settings, paths.__getitem__)
             simulation = Simulation(validated(Scenario, settings), brief=True, script=job.script)
-            simulation.run(job.placer or find_placer(simulation.scenario.controller.placer))
+            own = job.placer.afresh() if isinstance(job.placer, FilePlacer) else job.placer
+            simulation.run(
+                find_placer(simulation.scenario.controller.placer if own is None else own)
+            )
             result = simulation.result()
     except Exception as error:
         return {"error": f"{type(error).__name__}: {error}"}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from uavsim.errors import InputError
+from uavsim.placement.registry import check_placer
 from uavsim.scenario.files import settings_of, with_placer
 from uavsim.scenario.model import Scenario
 from uavsim.study.cluster import Cluster, connected
@@ -25,11 +26,18 @@ _MOST_TOLD = 20
 class Runner(ExitStack):
     """Nothing is started until a run is missing. Leaving the `with` block stops it all."""
 
-    def __init__(self, jobs: int | None, scheduler: str | None, out: Path | None) -> None:
+    def __init__(
+        self,
+        jobs: int | None,
+        scheduler: str | None,
+        out: Path | None,
+        placer: "Placer | str | None" = None,
+    ) -> None:
+        """`placer` is for all runs that are not given another."""
         if jobs is not None and (jobs < 1 or scheduler is not None):
             raise InputError("jobs should be at least 1, and does not go with a scheduler")
         super().__init__()
-        self._scheduler, self._parcels = scheduler, Parcels()
+        self._scheduler, self._placer, self._parcels = scheduler, placer, Parcels()
         self._store = None if out is None else RunStore(out)
         self._pool = self.enter_context(closing(LocalPool(jobs)))
         self._cluster: Cluster | None = None
@@ -41,6 +49,11 @@ class Runner(ExitStack):
         placer: "Placer | str | None" = None,
         script: "Script | None" = None,
     ) -> Work:
+        placer = self._placer if placer is None else placer
+        if placer is None:
+            check_placer(scenario.controller.placer)
+        elif not scenario.fleet.size:  # which every sizing tries, and few placers expect
+            placer = "none"
         settings = settings_of(with_placer(scenario, placer)) | {"output": {"links": False}}
         needed, own_placer = self._parcels.take_from(settings), placer if callable(placer) else None
         return {Job(settings, seed, own_placer, release(), script): needed for seed in seeds}

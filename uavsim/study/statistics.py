@@ -56,13 +56,18 @@ def best_setting(shares: pd.DataFrame) -> int | None:
     return int(means.index[int(means.argmax())]) if len(means) else None
 
 
-def summarise(figures: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """A row a setting, from a table of settings by seeds for each figure."""
+def summarise(figures: dict[str, pd.DataFrame], against: list[int] | None = None) -> pd.DataFrame:
+    """A row a setting, from a table of settings by seeds for each figure.
+
+    `against` has the row from which each row's differences are taken. By default it is the best.
+    """
     best = best_setting(figures["satisfied_share"])
     parts = [_estimates(name, table) for name, table in figures.items()]
     for name in PAIRED:
         table = figures[name]
-        differences = table * math.nan if best is None else table - table.iloc[best]
+        differences = (
+            table * math.nan if best is None else table - table.to_numpy()[against or best]
+        )
         parts.append(_estimates(f"{name}_diff", differences))
     summary = pd.concat(parts, axis=1)
     summary.insert(0, "seeds", figures["distance_m"].count(axis=1))

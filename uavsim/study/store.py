@@ -25,7 +25,7 @@ class RunStore:
             job: record
             for job in jobs
             for versions in libraries
-            if not job.has_own_code and (record := self._get(job.fingerprint(versions)))
+            if not job.has_live_code and (record := self._get(job.fingerprint(versions)))
         }
 
     def _get(self, fingerprint: str) -> Record | None:
@@ -37,7 +37,7 @@ class RunStore:
             return None
 
     def put(self, job: Job, record: Record) -> None:
-        if job.has_own_code or "error" in record:
+        if job.has_live_code or "error" in record:
             return
         fingerprint = job.fingerprint(record["versions"])
         partial = self._folder / f".{fingerprint}.{os.getpid()}"

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from uavsim.errors import InputError, SweepError
-from uavsim.placement.registry import check_placer
+from uavsim.placement.registry import given_placer
 from uavsim.results.folder import check_folder, staged
-from uavsim.results.sweep import SWEEP_FILES, SavedSweep, write_sweep
-from uavsim.scenario.files import ScenarioSource, as_scenario, with_placer
+from uavsim.results.sweep import PLACER_KEY, SWEEP_FILES, SavedSweep, write_sweep
+from uavsim.scenario.files import ScenarioSource, as_scenario, load_with_any_placer
 from uavsim.sim.script import Script, check_script
+from uavsim.study.baseline import baseline_of
 from uavsim.study.executors import Work
 from uavsim.study.grid import expand
 from uavsim.study.job import Job, Record
@@ -31,6 +32,7 @@ def sweep(
     seeds: int | Iterable[int] = 5,
     *,
     placer: "Placer | str | None" = None,
+    baseline: Any = None,
     script: Script | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -40,6 +42,10 @@ def sweep(
 ) -> pd.DataFrame:
     """Run the full grid of `vary`, which maps dotted keys to values, and return a row a run.
 
+    A placer, here or among the values of "controller.placer", is a name, a callable or
+    "FILE.py:FUNCTION". `baseline` is the varied value, or a dict of them by key, from which the
+    paired differences are taken; by default they are from the best setting.
+
     `seeds` lists them, or counts up from the scenario's. The runs go to `jobs` local processes
     (by default one a core), or to the Dask `scheduler` at that address. With `out`, each run is
     saved as it ends and the same call carries on with the missing ones. The table's
@@ -48,7 +54,17 @@ def sweep(
     """
     folder = None if out is None else Path(out)
     done = run_sweep(
-        scenario, vary, seeds, placer, jobs, scheduler, folder, tolerance_share, progress, script
+        scenario,
+        vary,
+        seeds,
+        placer,
+        jobs,
+        scheduler,
+        folder,
+        tolerance_share,
+        progress,
+        script,
+        baseline,
     )
     if folder is not None:
         with staged(folder, "sweep") as stage:
@@ -74,21 +90,22 @@ def run_sweep(
     tolerance_share: float,
     progress: Callable[[float], None] | None,
     script: Script | None = None,
+    baseline: Any = None,
 ) -> SavedSweep:
     """`sweep`, up to writing the tables."""
-    runner = Runner(jobs, scheduler, out)
     if not 0 <= tolerance_share <= 1:
         raise InputError(f"the tolerance is a share from 0 to 1, not {tolerance_share}")
-    if placer is not None and "controller.placer" in vary:
+    if placer is not None and PLACER_KEY in vary:
         raise InputError("give a placer, or vary controller.placer, but not both")
-    if isinstance(placer, str):
-        check_placer(placer)
+    placer = given_placer(placer)
+    runner = Runner(jobs, scheduler, out, placer)
     check_script(script)
-    base = as_scenario(scenario)
+    base = load_with_any_placer(scenario) if PLACER_KEY in vary else as_scenario(scenario, placer)
     grid = expand(base, vary, seeds)
+    against = baseline_of(grid, baseline)
     work, job_of = Work(), dict[tuple[int, int], Job]()
     for row, setting in enumerate(grid.settings):
-        runs = runner.work_for(setting.scenario, grid.seeds, placer, script)
+        runs = runner.work_for(setting.scenario, grid.seeds, setting.placer, script)
         work |= runs
         job_of |= {(row, job.seed): job for job in runs}
     if out is not None:
@@ -96,7 +113,7 @@ def run_sweep(
     with runner:
         found = _run_all(runner, work, progress or (lambda _: None))
     records: Records = {run: found[job] for run, job in job_of.items()}
-    done = tabulate(with_placer(base, placer), grid, records, tolerance_share)
+    done = tabulate(base, grid, records, tolerance_share, against)
     for name, used in done.summary["versions"].items():
         if used != (own := versions()[name]):
             logging.getLogger("uavsim").info(f"the runs used {name} {used}; this machine has {own}")

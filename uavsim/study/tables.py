@@ -10,7 +10,8 @@ import pandas as pd
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.sweep import INTERVAL_KEY, PAIRED, SavedSweep
 from uavsim.scenario.model import Scenario
-from uavsim.study.grid import Grid, described
+from uavsim.study.baseline import Baseline
+from uavsim.study.grid import Grid, as_typed, described
 from uavsim.study.job import Record
 from uavsim.study.recommendation import recommend
 from uavsim.study.statistics import summarise
@@ -19,7 +20,13 @@ from uavsim.version import versions
 Records = dict[tuple[int, int], Record]  # by setting and seed
 
 
-def tabulate(base: Scenario, grid: Grid, records: Records, tolerance_share: float) -> SavedSweep:
+def tabulate(
+    base: Scenario,
+    grid: Grid,
+    records: Records,
+    tolerance_share: float,
+    baseline: Baseline | None = None,
+) -> SavedSweep:
     done = {run: record for run, record in records.items() if "error" not in record}
     keys, text_keys = _key_columns(grid)
     names = list(next((record["figures"] for record in done.values()), (*PAIRED, "mean_uavs")))
@@ -37,7 +44,7 @@ def tabulate(base: Scenario, grid: Grid, records: Records, tolerance_share: floa
         for name in names
     }
     recommendations = _recommendations(grid, figures, tolerance_share)
-    settings = pd.concat([keys, summarise(figures)], axis=1)
+    settings = pd.concat([keys, summarise(figures, baseline.rows if baseline else None)], axis=1)
     chosen = [advice["setting"] for advice in recommendations]
     settings.insert(len(keys.columns) + 2, "recommended", settings.index.isin(chosen))
     summary = {
@@ -57,8 +64,12 @@ def tabulate(base: Scenario, grid: Grid, records: Records, tolerance_share: floa
         ],
         "versions": versions_used(done.values()),
     }
+    if baseline is not None:
+        settings.insert(len(keys.columns) + 3, "baseline", settings.index.isin(baseline.rows))
+        values = grid.settings[baseline.rows[0]].values
+        summary["baseline"] = {key: as_typed(values[key]) for key in baseline.keys}
     labelled = pd.concat([keys.loc[runs.pop("setting")].reset_index(drop=True), runs], axis=1)
-    return SavedSweep(base, summary, labelled, settings, _curves(done), _ages(done))
+    return SavedSweep(base, summary, labelled, settings, _curves(done), _ages(done), grid.frames)
 
 
 def versions_used(records: Iterable[Record]) -> dict[str, str]:
@@ -82,7 +93,7 @@ def _recommendations(
 ) -> list[dict[str, Any]]:
     """One for each combination of the other keys, if the interval is varied."""
     groups = defaultdict[str, dict[int, float]](dict)
-    for row, (values, scenario) in enumerate(grid.settings):
+    for row, (values, scenario, _) in enumerate(grid.settings):
         if INTERVAL_KEY in values and scenario.controller.trigger == "periodic":
             others = {key: value for key, value in values.items() if key != INTERVAL_KEY}
             groups[described(others)][row] = scenario.controller.interval_s

@@ -3,11 +3,13 @@
 import itertools
 import json
 import math
+import re
 import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.backends.backend_pdf import RendererPdf
 from matplotlib.text import Text
 from PIL import Image
 
@@ -19,11 +21,12 @@ from uavsim.report.sweep.axis import key_axis
 from uavsim.report.sweep.curves import age_figure
 from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.report.sweep.frame import save
-from uavsim.report.sweep.labels import value_labels
+from uavsim.report.sweep.labels import key_label, value_labels
 from uavsim.report.sweep.layout import layout_of
 from uavsim.results.folder import staged
 from uavsim.results.sweep import load_sweep, write_sweep
 
+PLACER = "controller.placer"
 HALF = 4.3027 / 3**0.5  # the 95% half-width of three values, one apart
 
 
@@ -108,10 +111,79 @@ def test_long_paths_keep_the_part_that_differs():
     assert value_labels("path", paths) == ["…day-1.csv", "…day-2.csv"]
 
 
+@pytest.mark.parametrize(
+    ("key", "label"),
+    [
+        ("controller.placer", "Placer"),
+        ("fleet.min_altitude_m", "Minimum altitude (m)"),
+        ("fleet.speed_m_s", "Speed (m/s)"),
+        ("radio.uav_power_dbm", "UAV power (dBm)"),
+        ("radio.max_path_loss_db", "Maximum path loss (dB)"),
+        ("backhaul.bandwidth_hz", "Backhaul bandwidth (Hz)"),
+        ("ground_stations.0.height_m", "Mast height (m)"),
+        ("crowds.0.path", "Crowd"),
+        ("crowds.2.gate_people_per_s", "Crowd 2 gate people (per s)"),
+    ],
+)
+def test_a_key_is_put_in_words(key, label):
+    assert key_label(key) == label
+
+
+def test_values_are_put_in_words_that_tell_them_apart():
+    placers = ["kmeans", "none", "lab/mine.py:two_rings", "custom:grid_search"]
+    assert value_labels(PLACER, placers) == ["k-means", "no UAVs", "two rings", "grid search"]
+    assert value_labels(PLACER, ["a.py:place", "b.py:place"]) == ["a.py:place", "b.py:place"]
+    assert value_labels("radio.environment", ["dense_urban"]) == ["dense urban"]
+    assert value_labels("course", ["course.2.dataframe.csv"]) == ["table 2"]
+
+
+def test_a_pdf_has_words_and_no_title(tmp_path, monkeypatch):
+    drawn, draw_text = [], RendererPdf.draw_text
+
+    def spy(renderer, context, x, y, text, *rest, **options):
+        drawn.append(text)
+        draw_text(renderer, context, x, y, text, *rest, **options)
+
+    monkeypatch.setattr(RendererPdf, "draw_text", spy)
+    sweep = made_up({PLACER: ["ddp", "a.py:two_rings"], "fleet.size": [4, 8]}, baseline="ddp")
+    save(means.means_figure([means.DIFFERENCE], sweep, layout_of(sweep)), tmp_path / "figure")
+    assert {text for text in drawn if re.search("[a-zA-Z]", text)} == {
+        *("Satisfied, against DDP", "(percentage points)", "Fleet size (UAVs)"),
+        *("Placer", "DDP", "two rings"),
+    }
+
+
+def test_differences_are_from_the_baseline_with_the_same_other_keys(tmp_path):
+    vary = {PLACER: ["ddp", "grid", "none"], "fleet.size": [4, 8]}
+    sweep = load_sweep(saved(made_up(vary, baseline={PLACER: "grid"}), tmp_path))
+    points = 100 * sweep.settings.satisfied_share_diff
+    assert points.tolist() == pytest.approx([0.5, 0.5, 0, 0, -0.5, -0.5])
+    rows = table_of(sweep).rows
+    assert [row.tags for row in rows[:3]] == [["best"], [], ["baseline"]]
+    assert [row.cells[0][1] for row in rows[:3]] == ["+0.50 ± 0.00", "+0.50 ± 0.00", ""]
+    assert f"{PLACER}=grid, the share is higher in 2 and lower in 2" in outcome(sweep)
+    one = made_up(vary, baseline={"fleet.size": 8.0, PLACER: "ddp"}).settings
+    assert (400 * one.satisfied_share_diff).tolist() == pytest.approx([1, 0, -1, -2, -3, -4])
+
+
+@pytest.mark.parametrize(
+    ("baseline", "message"),
+    [
+        (4, "4 is a value of fleet.size and fleet.pads"),
+        ("ddp", "ddp is none of the values tried"),
+        ({"fleet.sise": 4}, "not varied; did you mean fleet.size"),
+        ({"fleet.size": 5}, "takes the values 4, 8, not 5"),
+    ],
+)
+def test_a_baseline_that_is_not_in_the_grid(baseline, message):
+    with pytest.raises(uavsim.InputError, match=f"^baseline: .*{message}"):
+        made_up({"fleet.size": [4, 8], "fleet.pads": [2, 4]}, baseline=baseline)
+
+
 def test_a_large_grid_is_thinned_and_says_so():
     layout = layout_of(sweep := AWKWARD["hundreds"]())
     assert (layout.axis.name, len(layout.lines)) == ("Re-placement interval (s)", 6)
-    assert layout.omitted == "Showing only a.flag=true; 6 of 8 values of fleet.size"
+    assert layout.omitted == "Showing only A flag: yes; 6 of 8 values of Fleet size (UAVs)"
     assert sum("recommended" in row.tags for row in table_of(sweep).rows) == 16
 
 

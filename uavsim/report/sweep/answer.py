@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from uavsim.report.drawing.words import CAUSE_WORDS, counted, decimals_for, failing, mean_service
-from uavsim.report.sweep.labels import setting_words, value_in_full
+from uavsim.report.sweep.labels import baseline_words, setting_words, value_in_full
 from uavsim.report.sweep.means import MEASURES, TRAFFIC, Measure
 from uavsim.results.sweep import SavedSweep
 
@@ -16,7 +16,7 @@ _MOST_ROWS = 200
 class Row(NamedTuple):
     values: list[str]
     tags: list[str]
-    cells: list[tuple[str, str]]  # a mean, and its difference from the best
+    cells: list[tuple[str, str]]  # a mean, and its difference from the baseline or the best
 
 
 class Table(NamedTuple):
@@ -38,6 +38,13 @@ def outcome(sweep: SavedSweep) -> str:
     sentence = f"The best setting by satisfied share is {setting_words(sweep, row)}: {service}"
     if len(sweep.summary["seeds"]) == 1:
         return sentence
+    if baseline := baseline_words(sweep):
+        others = settings[~settings.baseline]
+        more, fewer = others.satisfied_share_diff_low > 0, others.satisfied_share_diff_high < 0
+        return (
+            f"{sentence} Of {counted(len(others), 'setting')} compared with {baseline}, the share "
+            f"is higher in {more.sum()} and lower in {fewer.sum()}, at 95% confidence."
+        )
     if not (close := len(settings) - 1 - int((settings.satisfied_share_diff_high < 0).sum())):
         return f"{sentence} Every other setting satisfies fewer, at 95% confidence."
     return f"{sentence} The data cannot tell it from {counted(close, 'other setting')}."
@@ -82,13 +89,16 @@ def table_of(sweep: SavedSweep) -> Table:
 
 def _row(sweep: SavedSweep, setting: pd.DataFrame, measures: list[Measure]) -> Row:
     values = [value_in_full(key, setting[key].item()) for key in sweep.summary["keys"]]
-    tags = [tag for tag in ("best", "recommended") if setting[tag].item()]
+    tags = [tag for tag in ("best", "recommended", "baseline") if any(setting.get(tag, ()))]
     if (seeds := setting.seeds.item()) < len(sweep.summary["seeds"]):
         tags.append(f"only {counted(seeds, 'seed')}" if seeds else "failed")
     cells = []
     for measure in measures:
         paired = measure._replace(column=f"{measure.column}_diff")
-        compared = paired.column in setting and "best" not in tags
+        compared = (
+            paired.column in setting
+            and ("baseline" if "baseline" in setting else "best") not in tags
+        )
         difference = _formatted(paired, setting, "+") if compared else ""
         cells.append((_formatted(measure, setting, "") or "–", difference))
     return Row(values, tags, cells)

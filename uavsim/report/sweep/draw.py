@@ -11,6 +11,7 @@ from uavsim.report.sweep import means
 from uavsim.report.sweep.answer import has_figure, outcome, table_of
 from uavsim.report.sweep.curves import age_figure, time_figure
 from uavsim.report.sweep.frame import save
+from uavsim.report.sweep.labels import baseline_words
 from uavsim.report.sweep.layout import Layout, layout_of
 from uavsim.report.sweep.means import means_figure
 from uavsim.results.sweep import SavedSweep
@@ -47,6 +48,7 @@ def draw_sweep(sweep: SavedSweep, folder: Path) -> None:
         summary=sweep.summary,
         settings=len(sweep.settings),
         advice=advice,
+        against=baseline_words(sweep) or "the best setting",
         outcome=outcome(sweep),
         flows=has_figure(sweep, "mean_demand_mbps"),
         images=images,

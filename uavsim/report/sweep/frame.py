@@ -10,6 +10,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from uavsim.report.drawing import style
@@ -31,10 +32,24 @@ def framed(
 ) -> tuple[Figure, list[Axes]]:
     """A figure travels without the page, so it says for itself what it shows and leaves out."""
     figure = new_figure(_WIDTH_IN, height_in, _DPI)
-    heading = wrapped(". ".join(filter(None, [f"{layout.heading}: {method}", layout.omitted])))
+    heading = wrapped(f"{layout.heading}: {method}")
     text, options = literal(heading)
     figure.suptitle(text, fontsize=_TEXT_PT, **options | {"color": style.GREY})
     below_in = 0.0
+    if layout.omitted:  # it is below, so that the PDF has it too
+        text, options = literal(wrapped(layout.omitted))
+        inches = figure.dpi_scale_trans
+        figure.text(
+            _WIDTH_IN / 2,
+            0.05,
+            text,
+            ha="center",
+            va="bottom",
+            size=_TEXT_PT,
+            transform=inches,
+            **options,
+        )
+        below_in = 0.05 + _ROW_IN * (text.count("\n") + 1)
     for legend in reversed(legends):
         below_in += _add_legend(figure, legend, below_in) if legend.handles else 0
     figure.set_figheight(whole_in := height_in + below_in + heading.count("\n") * _ROW_IN)
@@ -77,13 +92,16 @@ def start_at_zero(axes: Axes) -> None:
 
 
 def save(figure: Figure, stem: Path) -> Image.Image:
-    """Write a PNG and a PDF, and give the picture."""
+    """Write a PNG, and give its picture. The PDF is for a paper, so it has no heading."""
     image = rendered(figure)
     image.save(stem.with_suffix(".png"), dpi=(_DPI, _DPI))
     figure.set_layout_engine("none")  # it is laid out already, and doing so again is slow
+    figure.suptitle("")
+    top_in = max(axes.get_tightbbox().y1 for axes in figure.axes) / _DPI  # type: ignore[union-attr]
+    page = Bbox.from_extents(0, 0, _WIDTH_IN, top_in + 0.04)
     # Publishers refuse Matplotlib's default Type 3 fonts, and a date would make each file differ.
     with rc_context({"pdf.fonttype": 42}):
-        figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
+        figure.savefig(stem.with_suffix(".pdf"), bbox_inches=page, metadata={"CreationDate": None})
     return image
 
 

@@ -81,7 +81,7 @@ def _few_lines(
     while len(keys) > 1 and len(settings[keys].drop_duplicates()) > len(_COLOURS):
         key = keys.pop()
         settings = settings[settings[key] == settings[key][best]]
-        notes.append(f"{key_label(key)}={labels[key][best]}")
+        notes.append(f"{key_label(key)}: {labels[key][best]}")
     if len(keys) == 1 and len(values := settings[keys[0]].unique().tolist()) > len(_COLOURS):
         kept = _spread(len(values), len(_COLOURS), [values.index(settings[keys[0]][best])])
         settings = settings[settings[keys[0]].isin([values[place] for place in kept])]

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from uavsim.report.drawing import style
-from uavsim.report.drawing.figures import in_full, isolated, tidy_axes
+from uavsim.report.drawing.figures import in_full, isolated, literal, tidy_axes
 from uavsim.report.sweep.axis import draw_key_axis, labels_height_in
 from uavsim.report.sweep.frame import Legend, framed, limit_to_shares, shades_legend, start_at_zero
-from uavsim.report.sweep.labels import seeds_words
+from uavsim.report.sweep.labels import baseline_label, seeds_words
 from uavsim.report.sweep.layout import Layout, Line
 from uavsim.results.sweep import SavedSweep
 from uavsim.units import Floats
@@ -46,7 +46,9 @@ class Measure(NamedTuple):
 SATISFIED = Measure(
     "satisfied_share", "Satisfied (%)", scale=100, decimals=2, curve="satisfied_share"
 )
-DIFFERENCE = Measure("satisfied_share_diff", "Satisfied − best (points)", scale=100)
+DIFFERENCE = Measure(
+    "satisfied_share_diff", "Satisfied, against {}\n(percentage points)", scale=100
+)
 SUMRATE = Measure("mean_sumrate_mbps", "Sumrate (Mbit/s)", curve="sumrate_mbps")
 TRAFFIC = (  # under flows
     Measure("mean_demand_mbps", "Demand (Mbit/s)"),
@@ -71,13 +73,15 @@ def means_figure(measures: Sequence[Measure], sweep: SavedSweep, layout: Layout)
     marks += [Line2D([], [], label="one seed only", **_CROSS)] * bool(len(lone))
     # With several lines, each is advised against its own best, not against the best of all.
     one_advice = sweep.summary["recommendations"] and len(layout.axis.values) == len(sweep.settings)
-    if tolerant := DIFFERENCE in measures and one_advice:
+    if tolerant := DIFFERENCE in measures and one_advice and not sweep.summary.get("baseline"):
         marks.append(Line2D([], [], label="tolerance", **_DASHES))
     height_in = 2.4 + 0.6 * len(measures) + labels_height_in(layout.axis)
     legends = [_lines_legend(layout), Legend("", marks)]
     figure, panels = framed(layout, len(measures), height_in, _method(sweep), legends)
     for axes, measure in zip(panels, measures, strict=True):
-        tidy_axes(axes, "", measure.label, ticks=7 - len(measures))
+        label, options = literal(measure.label.format(baseline_label(sweep)))
+        tidy_axes(axes, "", label, ticks=7 - len(measures))
+        axes.yaxis.label.set(**options)
         for index, line in enumerate(layout.lines):
             _draw_line(axes, layout, line, measure, index - (len(layout.lines) - 1) / 2)
         axes.plot(layout.axis.positions[lone.place], measure.of(lone).mean, **_CROSS)
@@ -85,7 +89,7 @@ def means_figure(measures: Sequence[Measure], sweep: SavedSweep, layout: Layout)
         if measure is SATISFIED:
             limit_to_shares(axes)
         elif measure is DIFFERENCE:
-            _scale_differences(axes)
+            _scale_differences(axes, from_best=not sweep.summary.get("baseline"))
         else:
             start_at_zero(axes)
     if tolerant:
@@ -136,10 +140,11 @@ def _draw_line(axes: Axes, layout: Layout, line: Line, measure: Measure, shift: 
     axes.plot(x[advised], values.mean[advised], clip_on=False, in_layout=False, **_RING)
 
 
-def _scale_differences(axes: Axes) -> None:
+def _scale_differences(axes: Axes, *, from_best: bool) -> None:
     """A point decides the advice, and must stay visible beside a loss of fifty."""
     axes.axhline(0, color=style.GREY, lw=0.7, zorder=1)
-    if axes.dataLim.y0 > -5 * _LINEAR_POINTS:
+    # Against a baseline there is no advice, and a plain scale is easier to read.
+    if not from_best or axes.dataLim.y0 > -5 * _LINEAR_POINTS:
         return
     low, high = axes.dataLim.intervaly
     axes.set_yscale("symlog", linthresh=_LINEAR_POINTS, linscale=0.6)
@@ -147,7 +152,7 @@ def _scale_differences(axes: Axes) -> None:
     axes.set_yticks([0, *ticks], [in_full(tick) for tick in (0, *ticks)])
     axes.minorticks_off()
     axes.set_ylim(1.2 * low, 1.2 * high + 0.3)
-    axes.set_ylabel(f"{DIFFERENCE.label},\nlog scale beyond ±{_LINEAR_POINTS}")
+    axes.set_ylabel(f"{axes.get_ylabel()[:-1]}, log beyond ±{_LINEAR_POINTS})")
 
 
 def _lines_legend(layout: Layout, colour: str | None = None) -> Legend:

@@ -4,9 +4,10 @@ import logging
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from uavsim.errors import InputError
+from uavsim.placement.registry import given_placer
 from uavsim.results.folder import check_folder, staged
 from uavsim.results.sizing import SIZING_FILES, Sizing, write_sizing
 from uavsim.scenario.files import ScenarioSource, as_scenario, load_scenario
@@ -19,6 +20,9 @@ from uavsim.study.sizing.stress import STRESSES
 from uavsim.study.sizing.summary import commonest_cause, mean_of, runs_table, service, summary_of
 from uavsim.study.sizing.trials import Run, Trials, interval
 
+if TYPE_CHECKING:
+    from uavsim.placement.problem import Placer
+
 _USUAL_RUNS_PER_SEED = 10
 _MADE_TO_FLY = 8  # at most, as many more would drown the cause in their own interference
 
@@ -28,6 +32,7 @@ def size(
     target: float = 0.95,
     seeds: int = 5,
     *,
+    placer: "Placer | str | None" = None,
     max_fleet_size: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -37,14 +42,15 @@ def size(
     """Find the smallest `fleet.size` that delivers the `target` satisfied share.
 
     It gives the summary that docs/sizing.md describes, whose `fleet_size` is None if no fleet of
-    up to `max_fleet_size` is enough. `jobs`, `scheduler` and `out` are as for `sweep`, and
-    `progress` is told an estimate of the share done. If a run fails, `SweepError` is raised.
+    up to `max_fleet_size` is enough. `placer`, `jobs`, `scheduler` and `out` are as for `sweep`,
+    and `progress` is told an estimate of the share done. If a run fails, `SweepError` is raised.
     """
-    question = question_of(as_scenario(scenario), target, seeds, max_fleet_size)
+    placer = given_placer(placer)
+    question = question_of(as_scenario(scenario, placer), target, seeds, max_fleet_size)
     folder = None if out is None else Path(out)
     if folder is not None:
         check_folder(folder, SIZING_FILES)
-    done = run_sizing(question, Runner(jobs, scheduler, folder), progress)
+    done = run_sizing(question, Runner(jobs, scheduler, folder, placer), progress)
     if folder is not None:
         with staged(folder, "size") as stage:
             write_sizing(done, stage)
