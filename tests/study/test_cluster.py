@@ -8,10 +8,11 @@ import sys
 import time
 from contextlib import ExitStack
 
+import pandas as pd
 import pytest
 
 import uavsim
-from tests.helpers import standing
+from tests.helpers import hover_at, standing
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes by signal")
@@ -161,3 +162,30 @@ def test_a_sweep_that_loses_its_last_worker_waits_and_then_keeps_what_it_has(
 def test_nor_does_a_sweep_wait_for_ever_for_its_first_worker(scenario, scheduler):
     with impatience(), pytest.raises(uavsim.InputError, match=r"no worker for 0\.2 s"):
         uavsim.sweep(scenario, SIZES, 1, scheduler=scheduler)
+
+
+def test_a_dataframe_reaches_a_worker(scenario, start):
+    start(address := start())
+    walk = pd.DataFrame({"id": [*"aabb"], "time_s": [0, 30] * 2, "x_m": 600.5, "y_m": 590})
+    vary = {"crowds.0.path": [walk, walk[:2]]}
+    assert uavsim.sweep(scenario, vary, 1, scheduler=address).peak_users.tolist() == [2, 1]
+
+
+def test_a_loss_table_reaches_a_worker(scenario, start):
+    start(address := start())
+    tables = [uavsim.tabulate_loss(lambda *_, db=db: db, distance_m=[0, 5000]) for db in (80, 180)]
+    vary = {"radio.loss_table": tables, "fleet.start": ["on_station"]}
+    runs = uavsim.sweep(scenario, vary, 1, placer=hover_at(0, 0), scheduler=address)
+    assert runs.satisfied_share.tolist() == [1, 0]
+
+
+def test_own_placers_reach_a_worker_that_lacks_the_file(scenario, start, tmp_path):
+    start(address := start())
+    (file := tmp_path / "mine.py").write_text(
+        "import uavsim\ntwo = lambda problem: uavsim.Cells([0, 200], 0, 50, 60)"
+    )
+    vary = {"controller.placer": ["none", hover_at(0, 0), f"{file}:two"]}
+    runs = uavsim.sweep(
+        scenario, vary, 1, scheduler=address, progress=lambda _: file.unlink(missing_ok=True)
+    )
+    assert runs.peak_uavs.tolist() == [0, 1, 2]

@@ -18,6 +18,7 @@ from uavsim.settings import (
     Seconds,
     Settings,
     Share,
+    TablePath,
 )
 
 _Hertz = Annotated[Number, Field(ge=1e3, le=1e12)]
@@ -98,7 +99,7 @@ class RadioSettings(Settings):
     """The links from UAVs and ground stations to users."""
 
     environment: _Environment = "urban"
-    loss_table: InputPath | None = None
+    loss_table: TablePath | None = None
     antenna: Literal["cone", "beam", "omni"] = "cone"
     beamwidth_deg: _UavBeamwidth = "circle"
     side_lobe_dbi: Annotated[Decibels, Field(le=0)] = -10.0
