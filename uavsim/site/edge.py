@@ -24,10 +24,12 @@ def mapped_area(found: Map) -> shapely.Polygon:
     """
     kinds, shapes = found.kinds, found.shapes
     low, high = np.split(shapely.bounds(shapes).reshape(-1, 4), 2, axis=1)
-    streets = kinds >= Kind.STREET
+    streets = np.isin(kinds, (Kind.STREET, Kind.BRIDGE))
     largest_m = _SQUARE_M if streets.sum() > _FEW_STREETS else _LARGEST_PARK_M
-    rows = streets | (kinds == Kind.BUILDING)
-    rows |= (kinds < Kind.RIVER) & (((high - low).max(axis=1) < largest_m) | ~rows.any())
+    rows = streets | np.isin(kinds, (Kind.BUILDING, Kind.PART, Kind.TOWER))
+    rows |= np.isin(kinds, (Kind.WATER, Kind.PARK)) & (
+        ((high - low).max(axis=1) < largest_m) | ~rows.any()
+    )
     kinds, shapes, low, high = kinds[rows], shapes[rows], low[rows], high[rows]
     middles_m = (low + high) / 2
     together = ~_strays(middles_m)

@@ -1,17 +1,18 @@
-"""Where people can be: out of the buildings and the water, or on a bridge."""
+"""Where people can be: out of the buildings and the water, or on a bridge or a pier."""
 
 import numpy as np
 import shapely
 
 from uavsim.site.routes.router import Router, Routes
 from uavsim.site.routes.walls import INSIDE
-from uavsim.site.site import Site
+from uavsim.site.site import Site, Trait
 from uavsim.units import Floats, Geometries, Ints
 
 _SHOULDER_M = 0.25  # how far people keep from a wall or a bank
 _DETAIL_M = 0.1  # give or take this
 _STANDOFF_M = 1e-6  # so small that a yard is either closed or has a way in
 _BRIDGE_M = 6.0
+_STEP_M = 2.0  # a pier that is drawn this far off the shore is still joined to it
 _AHEAD_M = 600.0  # buildings are taken in this far beyond the places that have come up
 _BOUNCES = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)
 
@@ -74,14 +75,27 @@ class Ground:
         high_m = np.maximum(high_m, xy_m.max(axis=0) + _AHEAD_M)
         self._window_m, site = np.array([low_m, high_m]), self._site
         window = shapely.box(*low_m - 1, *high_m + 1)
-        buildings = site.buildings[shapely.intersects(window, site.buildings)]
-        water = _kept_off(site.water[shapely.intersects(window, site.water)])
+        in_the_way = shapely.intersects(window, site.buildings) & ~site.has(Trait.RAISED)
+        buildings, _ = _without(_kept_off(site.buildings[in_the_way]), site.passages)
+        water, has_deck = _without(site.water[shapely.intersects(window, site.water)], site.decks)
+        narrower = shapely.buffer(water[has_deck], -_STEP_M / 2, join_style="mitre")
+        water[has_deck] = shapely.buffer(narrower, _STEP_M / 2, join_style="mitre", mitre_limit=2)
+        water = _kept_off(water)
         # All of this water's bridges count, since one beyond the window may be the best way.
         decks = shapely.buffer(site.bridges, _BRIDGE_M / 2, cap_style="square")
         over_water = np.unique(shapely.STRtree(decks).query(water, "intersects")[1])
         water = shapely.difference(water, shapely.union_all(decks[over_water]) or shapely.Polygon())
-        self._router = Router(np.append(_kept_off(buildings), water), _STANDOFF_M)
+        self._router = Router(np.append(buildings, water), _STANDOFF_M)
         return True
+
+
+def _without(polygons: Geometries, cuts: Geometries) -> tuple[Geometries, Ints]:
+    """What is left of each polygon, and which of them were cut."""
+    polygon, cut = shapely.STRtree(cuts).query(polygons, "intersects")
+    left, rows = polygons.copy(), np.unique(polygon)
+    for row in rows:
+        left[row] = left[row].difference(shapely.union_all(cuts[cut[polygon == row]]))
+    return left, rows
 
 
 def _kept_off(polygons: Geometries) -> Geometries:

@@ -17,4 +17,5 @@ class SiteSettings(Settings):
     unit: Literal["degrees", "m"] | None = None
     default_height_m: _Height = 12.0
     level_m: _Height = 3.0
+    height_key: Annotated[str, Field(min_length=1)] | None = None
     bounds: Outline | None = None

@@ -62,15 +62,18 @@ def skyline_of(site: Site) -> Skyline:
 
     if site.edge.is_empty:
         return no_skyline()
-    shapes = np.append(site.buildings, site.edge)
+    # A building and its parts have one number, so none of them blocks the people inside it.
+    height_m, building = site.height_m[site.solid], site.structure[site.solid]
+    shapes = np.append(site.buildings[site.solid], site.edge)
     west_m, south_m, east_m, north_m = shapely.total_bounds(shapes).tolist()
     square_m = max(_SQUARE_M, math.sqrt((east_m - west_m) * (north_m - south_m) / _MOST_SQUARES))
     shape = int((east_m - west_m) / square_m) + 1, int((north_m - south_m) / square_m) + 1
-    walls = _walls(shapely.segmentize(shapes, square_m), np.append(site.height_m, 0.0))
+    walls = _walls(shapely.segmentize(shapes, square_m), np.append(height_m, 0.0))
+    walls["building"] = np.append(building, OUTDOORS)[walls["building"]]
     wall, square = _squares_touched(walls, (west_m, south_m), square_m, shape)
     squares: Records = np.zeros(math.prod(shape), _SQUARE)
     squares["home"][square] = _MIXED
-    real = walls["building"][wall] < len(site.buildings)  # the rest are the map's edge
+    real = walls["building"][wall] != OUTDOORS  # the rest are the map's edge
     wall, square = wall[real], square[real]
     squares["first"], squares["end"] = (
         np.searchsorted(square, np.arange(len(squares)), side) for side in ("left", "right")
@@ -81,8 +84,8 @@ def skyline_of(site: Site) -> Skyline:
         low = squares["roof_m"] <= level_m
         rings = np.inf if low.all() else distance_transform_cdt(low) - 1
         squares["open_round"][..., level] = np.clip(rings, 0, np.iinfo(np.int16).max)
-    homes = floors_of(shapes, np.append(np.arange(len(site.buildings)), OUTDOORS) - float(UNMAPPED))
-    tallest_m = float(site.height_m.max(initial=0))
+    homes = floors_of(shapes, np.append(building, OUTDOORS) - float(UNMAPPED))
+    tallest_m = float(height_m.max(initial=0))
     skyline = Skyline(squares, walls[wall], homes, west_m, south_m, square_m, tallest_m)
     _settle_homes(skyline)
     return skyline

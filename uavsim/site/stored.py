@@ -4,9 +4,14 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
 import shapely
 
 from uavsim.errors import InputError
+from uavsim.formats.sites.read import Map
+from uavsim.formats.sites.tags import Kind
+from uavsim.site.build import assembled
+from uavsim.site.obstacles import Obstacles
 from uavsim.site.settings import SiteSettings
 from uavsim.site.site import Site
 from uavsim.units import Geometries
@@ -15,13 +20,24 @@ _Properties = dict[str, Any]
 
 
 def site_geojson(site: Site, settings: SiteSettings) -> Iterator[str]:
-    """In pieces. A height that was the default stays open; those from levels are settled."""
+    """In pieces. A height that was the default stays open; the others are settled."""
     about = {"edge": site.edge.wkb_hex, "level_m": settings.level_m, "credit": site.credit}
+    if settings.height_key is not None:
+        about["height_key"] = settings.height_key
+    if site.traits.any():
+        about["traits"] = site.traits.tolist()
     bridges = set(shapely.to_wkb(site.bridges))
     tags: dict[str, Iterable[_Properties]] = {
         "buildings": (
-            {"building": "yes", "height": height_m}
-            for height_m in (site.height_m * site.has_height).tolist()
+            {"building": "yes", "height": height_m * is_known}
+            | (
+                {}
+                if is_known or height_m == settings.default_height_m
+                else {"est_height": height_m}
+            )
+            for height_m, is_known in zip(
+                site.height_m.tolist(), site.has_height.tolist(), strict=True
+            )
         ),
         "water": [{"natural": "water"}] * len(site.water),
         "parks": [{"leisure": "park"}] * len(site.parks),
@@ -29,6 +45,8 @@ def site_geojson(site: Site, settings: SiteSettings) -> Iterator[str]:
             {"highway": "yes", "width": width_m, "bridge": line.wkb in bridges}
             for line, width_m in zip(site.streets, site.street_width_m.tolist(), strict=True)
         ),
+        "decks": [{"man_made": "pier"}] * len(site.decks),
+        "passages": [{"highway": "footway", "tunnel": "building_passage"}] * len(site.passages),
     }
     features = (
         feature
@@ -38,18 +56,32 @@ def site_geojson(site: Site, settings: SiteSettings) -> Iterator[str]:
     return collection_text(features, about)
 
 
-def stored_edge(about: Any, settings: SiteSettings) -> shapely.Polygon:
-    """From the member "uavsim" of a stored site."""
+def stored_site(found: Map, settings: SiteSettings) -> Site:
+    """From a copy, whose buildings are taken as they stand, since their parts are worked out."""
+    about, rows = found.stored, found.kinds == Kind.BUILDING
     try:
-        edge, level_m = shapely.from_wkb(about["edge"]), about["level_m"]
-    except (KeyError, TypeError, shapely.errors.ShapelyError):
+        edge = shapely.from_wkb(about["edge"])
+        traits = np.array(about.get("traits", np.zeros(rows.sum())), dtype=int)
+    except (KeyError, TypeError, ValueError, shapely.errors.ShapelyError):
         raise InputError(f"{settings.path} is damaged: it has no edge") from None
-    if level_m != settings.level_m:
-        raise InputError(
-            f"site.level_m: the heights in {settings.path.name} were settled with level_m = "
-            f"{level_m}; to change it, set site.path and site.unit to the original map's"
-        )
-    return edge
+    if traits.shape != (rows.sum(),):
+        raise InputError(f"{settings.path} is damaged: buildings have been added or removed")
+    top_m, least_m = found.heights["top_m"][rows], found.heights["least_m"][rows]
+    obstacles = Obstacles(
+        found.shapes[rows], found.names[rows], top_m, least_m, traits, np.arange(len(traits))
+    )
+    return assembled(found, obstacles, settings.default_height_m, edge)
+
+
+def check_settled(about: Any, settings: SiteSettings) -> None:
+    """Refuse a setting that only the original map could answer to."""
+    for key in ("level_m", "height_key"):
+        if (settled := about.get(key)) != getattr(settings, key):
+            was = f"no {key}" if settled is None else f"{key} = {settled!r}"
+            raise InputError(
+                f"site.{key}: the heights in {settings.path.name} were settled with {was}; to "
+                "change it, set site.path and site.unit to the original map's"
+            )
 
 
 def feature_texts(

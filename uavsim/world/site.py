@@ -1,7 +1,7 @@
 """A scenario's site, on its map. Shapely is loaded only if it has one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -64,14 +64,19 @@ def load_site(settings: SiteSettings | None, frame: MapFrame, notes: list[str]) 
         return None
     from uavsim.formats.sites.read import read_map
     from uavsim.site.build import site_of
-    from uavsim.site.stored import stored_edge
+    from uavsim.site.stored import check_settled, stored_site
 
-    found = read_map(settings.path, frame, settings.unit, settings.level_m)
-    notes += [f"{settings.path.name}: {note}" for note in found.notes]
-    edge = None if found.stored is None else stored_edge(found.stored, settings)
-    if settings.bounds is not None:
-        edge = outline_of(settings.bounds, frame, "site.bounds")
-    return site_of(found, settings.default_height_m, edge)
+    found = read_map(settings.path, frame, settings.unit, settings.level_m, settings.height_key)
+    own = list(found.notes)
+    edge = None if settings.bounds is None else outline_of(settings.bounds, frame, "site.bounds")
+    if found.stored is None:
+        site = site_of(found, settings.default_height_m, edge, own)
+    else:
+        site = stored_site(found, settings)
+        check_settled(found.stored, settings)
+        site = site if edge is None else replace(site, edge=edge)
+    notes += [f"{settings.path.name}: {note}" for note in own]
+    return site
 
 
 def site_near(site: Site, settings: SiteSettings, extent: Extent, notes: list[str]) -> Site:
@@ -82,7 +87,7 @@ def site_near(site: Site, settings: SiteSettings, extent: Extent, notes: list[st
     from uavsim.site.edge import hull
 
     kept = within(site, extent.reach(NEAR_M)) if len(extent.people_m) else site
-    own = height_notes(kept)
+    own = height_notes(kept, settings.default_height_m)
     if not len(site.buildings):
         own.append("There are no buildings in this map.")
     elif len(extent.people_m):

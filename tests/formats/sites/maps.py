@@ -1,13 +1,26 @@
 """Small maps, written in each format."""
 
 import json
+from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
+from uavsim.formats.sites.read import read_map
+from uavsim.geometry.projection import MapFrame
+from uavsim.site.build import height_notes, site_of
+
+CASES = Path(__file__).with_name("cases")
 LAT, LON = 48.0, 11.0
 # Metres a degree there, on WGS 84.
 NORTH_M, EAST_M = 111_190.3, 74_625.4
+
+
+def read_site(path, unit=None, origin=(LAT, LON)):
+    """The site, and all its notes as one text."""
+    found = read_map(path, MapFrame(origin), unit)
+    site = site_of(found, 12.0, notes=(notes := list(found.notes)))
+    return site, " ".join([*notes, *height_notes(site, 12.0)])
 
 
 def box(x_m, y_m, width_m=20, depth_m=10):

@@ -8,13 +8,21 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.formats.sites.maps import LAT, LON, as_pbf, box, degrees, feature, osm_xml, write_geojson
+from tests.formats.sites.maps import (
+    as_pbf,
+    box,
+    degrees,
+    feature,
+    osm_xml,
+    read_site,
+    write_geojson,
+)
 from uavsim import limits
 from uavsim.errors import InputError
-from uavsim.formats.sites import tags
+from uavsim.formats.sites import sizes
 from uavsim.formats.sites.read import read_map
 from uavsim.geometry.projection import MapFrame
-from uavsim.site.build import site_of
+from uavsim.site.facts import map_facts
 
 YES = {"building": "yes"}
 WAYS = [
@@ -41,13 +49,8 @@ RELATIONS = [({11: "outer", 12: "outer", 13: "inner"}, YES | {"height": "30"})]
 XML = osm_xml(WAYS, RELATIONS, missing=[(210, 0)])
 
 
-def read(path, unit=None):
-    found = read_map(path, MapFrame((LAT, LON)), unit)
-    return site_of(found, 12.0), " ".join(found.notes)
-
-
 def read_metres(folder, *features):
-    return read(write_geojson(folder / "m.geojson", list(features)), "m")
+    return read_site(write_geojson(folder / "m.geojson", list(features)), "m")
 
 
 @pytest.mark.parametrize("form", ["osm", "osm.gz", "pbf", "pbf.gz", "edited", "utf-16"])
@@ -59,12 +62,14 @@ def test_openstreetmap_in_each_form(form, tmp_path):
         path = as_pbf(path, tmp_path / "map.osm.pbf")
     if "gz" in form:
         path.write_bytes(gzip.compress(path.read_bytes()))
-    site, notes = read(path)
-    assert site.height_m.tolist() == [228.6, 40, 7.5, 12, 30]
-    assert site.has_height.tolist() == [True, True, True, False, True]
-    assert shapely.area(site.buildings) == pytest.approx([200] * 4 + [1400], rel=0.003)
+    site, notes = read_site(path)
+    # The second building is 6 m tall, with two taller parts.
+    assert site.height_m.tolist() == [228.6, 6, 40, 25, 7.5, 12, 30]
+    assert site.has_height.tolist() == [True] * 5 + [False, True]
+    areas_m2 = [200, 200, 25, 25, 200, 200, 1400]
+    assert shapely.area(site.buildings) == pytest.approx(areas_m2, rel=0.003)
     assert site.buildings[1].bounds == pytest.approx((30, 0, 50, 10), abs=0.02)
-    assert (len(site.water), len(site.parks), site.names["buildings"][3]) == (1, 1, "Café")
+    assert (len(site.water), len(site.parks), site.names["buildings"][5]) == (1, 1, "Café")
     assert shapely.length(site.streets) == pytest.approx([150, 30], abs=0.02)
     assert shapely.length(site.bridges) == pytest.approx([30], abs=0.02)
     assert notes.startswith("Skipped 1 building whose outline has a gap")
@@ -79,7 +84,7 @@ def test_overpass_geometry_and_an_editors_deletions(tmp_path):
         f'<relation id="1"><member type="way" ref="9" role="outer">{ring}</member>{tag}'
         '<tag k="type" v="multipolygon"/></relation></osm>'
     )
-    assert shapely.area(read(path)[0].buildings) == pytest.approx([200, 200], rel=0.003)
+    assert shapely.area(read_site(path)[0].buildings) == pytest.approx([200, 200], rel=0.003)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +101,7 @@ def test_overpass_geometry_and_an_editors_deletions(tmp_path):
     }.items(),
 )
 def test_heights(text, height_m):
-    assert tags.height_m({"height": text}) == pytest.approx(height_m, nan_ok=True)
+    assert sizes.stated_height_m({"height": text}) == pytest.approx(height_m, nan_ok=True)
 
 
 def test_overture_and_drawn_polygons_need_no_building_tag(tmp_path):
@@ -145,7 +150,7 @@ def test_the_empty_side_of_a_shore_is_water(cut_lake, tmp_path):
     )
     lake = [({len(ways): "outer", 999: "outer"}, {"natural": "water"})]
     (path := tmp_path / "a.osm").write_text(osm_xml(ways, lake if cut_lake else []))
-    (water,) = read(path)[0].water
+    (water,) = read_site(path)[0].water
     assert shapely.contains_xy(water, [400, 300], 100).tolist() == [True, False]
 
 
@@ -166,7 +171,7 @@ def test_a_projected_layer_names_its_system(tmp_path):
         (json.dumps(feature([box(0, 0)])), None, 'set unit = "m"'),
         (json.dumps(feature([degrees(box(0, 0))])), "m", "look like degrees"),
         (json.dumps(feature([[1, 2]])), "m", "each position|is missing"),
-        ('{"elements": []}', None, "Overpass"),
+        ('{"elements": [], "remark": "runtime error"}', None, "smaller area"),
         ("x,y\n1,2\n", None, "not a map"),
         (XML, "m", "always in degrees"),
     ],
@@ -175,7 +180,7 @@ def test_a_projected_layer_names_its_system(tmp_path):
 def test_faults_are_named(content, unit, words, tmp_path):
     (path := tmp_path / "bad").write_text(content, "utf-8")
     with pytest.raises(InputError, match=f"bad.*({words})"):
-        read(path, unit)
+        read_site(path, unit)
 
 
 def test_a_cut_pbf(tmp_path):
@@ -183,7 +188,7 @@ def test_a_cut_pbf(tmp_path):
     path = as_pbf(xml, tmp_path / "a.osm.pbf")
     path.write_bytes(path.read_bytes()[:-20])
     with pytest.raises(InputError, match="PBF is damaged or cut short"):
-        read(path)
+        read_site(path)
 
 
 def test_too_many_buildings_are_refused_before_parsing(tmp_path, monkeypatch):
@@ -195,7 +200,7 @@ def test_too_many_buildings_are_refused_before_parsing(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BUILDINGS", 3)
     for path in (xml, pbf, geojson):
         with pytest.raises(InputError, match="limit of 3 buildings"):
-            read(path)
+            read_site(path)
 
 
 _POSITIONS = st.lists(st.lists(st.integers(0, 4), min_size=2, max_size=2), max_size=7)
@@ -228,9 +233,8 @@ def test_any_scribble_gives_valid_shapes(tmp_path, features):
     ],
 )
 def test_real_maps_give_their_counts(shared, name, buildings, with_height):
-    found = read_map(shared(f"data/sites/{name}"), MapFrame())
-    site = site_of(found, 12.0)
-    counts = len(site.buildings), site.has_height.sum()
+    site, facts = map_facts(shared(f"data/sites/{name}"), MapFrame(), None)
+    counts = facts["buildings"], facts["with_height"]
     assert counts == pytest.approx((buildings, with_height), rel=0.02)
     assert site.edge.area < 15e6
     assert "OpenStreetMap" in site.credit

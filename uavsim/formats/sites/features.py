@@ -1,8 +1,10 @@
 """What every map is parsed into, and from there to valid shapes in metres."""
 
+import math
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 import shapely
@@ -10,14 +12,17 @@ import shapely
 from uavsim import limits
 from uavsim.formats.positions import check_positions
 from uavsim.formats.reading import Reading
-from uavsim.formats.sites import tags as tagged
-from uavsim.formats.sites.tags import Kind, Tags
-from uavsim.geometry.polygons import enclosed
+from uavsim.formats.sites import sizes
+from uavsim.formats.sites.height_key import HeightKey
+from uavsim.formats.sites.sizes import Heights, Tags
+from uavsim.formats.sites.tags import OBSTACLES, Form, Kind, kinds_of, name
+from uavsim.geometry.polygons import enclosed, faces
 from uavsim.units import Bools, Floats, Geometries, Ints
 
 _SAME_MAP_DEG = 30.0  # of longitude; much further, and the projection has no answer
 _LARGEST_BUILDING_DEG = 0.1
 _SMALLEST_BUILDING_M = 0.05
+_FLAT = Heights()
 
 # A ring or a line: x, y, x, y and so on. A vertex that the file lacks is NaN.
 Path = Sequence[float]
@@ -34,15 +39,26 @@ class Shaped:
 
 
 class Features:
-    """A map's features in file order, in flat arrays, since a city has millions of vertices."""
+    """A map's features in file order, in flat arrays, since a city has millions of vertices.
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
+    A reader of any format gives each feature's tags and shape to one of the `take` methods.
+    """
+
+    def __init__(
+        self, reading: Reading, level_m: float = 3.0, height_key: str | None = None
+    ) -> None:
+        self.reading, self._level_m = reading, level_m
+        self.height_key = HeightKey(height_key)
+        self.clear()
+
+    def clear(self) -> None:
         self.names_buildings = False  # whether any feature has the tag `building`
+        self.has_points_or_lines = False
         self.kinds = array("b")
         self.names: list[str] = []
-        self.size_m = array("d")  # a building's height, or a line's width
-        self.levels = array("d")
+        self.heights: list[Heights] = []
+        self.width_m = array("d")  # of a line
+        self.rings = array("q")  # the areas that were given as closed lines
         self._xy = array("d")
         self._path_ends = array("q", [0])  # in vertices
         self._is_hole = array("b")
@@ -51,15 +67,40 @@ class Features:
     def __len__(self) -> int:
         return len(self.kinds)
 
+    def take_area(self, tags: Tags, outer: Sequence[Path], holes: Sequence[Path] = ()) -> None:
+        tags = self.height_key.applied(tags)
+        for kind in kinds_of(tags, Form.AREA):
+            self.add(kind, tags, outer, holes)
+
+    def take_line(self, tags: Tags, path: Path) -> bool:
+        """Whether it was of any use."""
+        tags = self.height_key.applied(tags)
+        is_closed = len(path) > 6 and path[0] == path[-2] and path[1] == path[-1]
+        kinds = kinds_of(tags, Form.RING if is_closed else Form.LINE)
+        for kind in kinds:
+            if kind < Kind.RIVER:
+                self.rings.append(len(self))
+            # Every stretch of a cable counts, however often it leaves the extract.
+            for stretch in _stretches(path) if kind == Kind.THIN_FRAME else [path]:
+                self.add(kind, tags, [stretch])
+        return bool(kinds)
+
+    def take_point(self, tags: Tags, xy: Path) -> None:
+        tags = self.height_key.applied(tags)
+        for kind in kinds_of(tags, Form.POINT):
+            self.add(kind, tags, [[*xy, *xy]])
+
     def add(
         self, kind: Kind, tags: Tags, paths: Sequence[Path], holes: Sequence[Path] = ()
     ) -> None:
         """An area's outline may come in pieces, in any order. A line has one path."""
-        self.names_buildings |= "building" in tags
+        self.names_buildings |= "building" in tags and "has_parts" not in tags
         self.kinds.append(kind)
-        self.names.append(tagged.name(tags))
-        self.size_m.append(tagged.width_m(tags) if kind >= Kind.RIVER else tagged.height_m(tags))
-        self.levels.append(tagged.levels(tags) if kind <= Kind.PART else 0.0)
+        self.names.append(name(tags))
+        self.width_m.append(sizes.width_m(tags) if kind >= Kind.RIVER else 0.0)
+        self.heights.append(sizes.heights(tags, self._level_m) if kind in OBSTACLES else _FLAT)
+        if kind <= Kind.UNTAGGED:
+            self.height_key.watch(tags)
         for index, path in enumerate((*paths, *holes)):
             self._xy.extend(path)
             self._path_ends.append(len(self._xy) // 2)
@@ -95,7 +136,7 @@ class Features:
         for index in np.flatnonzero(~is_line & (np.diff(first) > 1) & ~far):
             own = np.arange(first[index], first[index + 1])
             own = own[whole[own]]
-            shapes[index] = enclosed(lines[own[~is_hole[own]]], lines[own[is_hole[own]]])
+            shapes[index] = _area(lines[own[~is_hole[own]]], lines[own[is_hole[own]]])
         shapes[shapely.is_empty(shapes) | far] = None
         missing = shapely.is_missing(shapes)
         shores = lines[(missing & (kinds == Kind.WATER))[owner] & (shapely.length(lines) > 0)]
@@ -137,15 +178,39 @@ class Features:
             )
 
 
+def too_large(reading: Reading, limit: str | None = None) -> Exception:
+    return reading.error(
+        f"this map is above the limit of {limit or f'{limits.MAX_BUILDINGS:,} buildings'}; cut out "
+        "the event's part, as with `osmium extract` or `ogr2ogr -spat`"
+    )
+
+
+def _area(outer: Geometries, holes: Geometries) -> shapely.Geometry:
+    """As `enclosed`, less any ground that closed outlines only surround between them."""
+    area, closed = enclosed(outer, holes), shapely.is_closed(outer)
+    if len(outer) < 2 or not closed.any() or shapely.multilinestrings(outer).is_simple:
+        return area
+    each = [*(enclosed([ring]) for ring in outer[closed]), enclosed(outer[~closed])]
+    cells = faces(outer)
+    between = cells[~shapely.contains(shapely.union_all(each), shapely.point_on_surface(cells))]
+    return area.difference(shapely.union_all(between)) if len(between) else area
+
+
+def _stretches(path: Path) -> list[Path]:
+    """The runs of a path's vertices between those that the file lacks."""
+    runs = [list(run) for is_gap, run in groupby(path, math.isnan) if not is_gap]
+    return [run if len(run) > 2 else run * 2 for run in runs]
+
+
 def _lines(xy_m: Floats, path_of: Ints, known: Bools, paths: int) -> Geometries:
     """A line for each path. Of one with gaps, as at the edge of an extract, the longest stretch."""
     lines = np.full(paths, None, dtype=object)
     stretch = np.cumsum(~known | (np.diff(path_of, prepend=-1) > 0))
-    sizes = np.bincount(stretch, known)[stretch] * known
+    counts = np.bincount(stretch, known)[stretch] * known
     longest = np.zeros(paths)
-    np.maximum.at(longest, path_of, sizes)
+    np.maximum.at(longest, path_of, counts)
     chosen = np.zeros(paths, dtype=np.int64)
-    is_longest = (sizes == longest[path_of]) & (sizes > 1)
+    is_longest = (counts == longest[path_of]) & (counts > 1)
     chosen[path_of[is_longest]] = stretch[is_longest]
     if (rows := is_longest & (stretch == chosen[path_of])).any():
         shapely.linestrings(xy_m[rows], indices=path_of[rows], out=lines)

@@ -1,16 +1,20 @@
 """GeoJSON's features with their properties, for maps and for zones."""
 
+import json
 import math
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from uavsim.errors import InputError
 from uavsim.formats.reading import Reading
 from uavsim.formats.shapes.geojson import feature_properties, lon_lat, members, stated_crs
 from uavsim.formats.sites.features import Features, Path
-from uavsim.formats.sites.tags import Kind, area_kind, line_kind
-from uavsim.formats.source import read_json
+from uavsim.formats.sites.properties import tags_of
+from uavsim.formats.source import read_head, read_json, read_utf8
 
 Json = dict[str, Any]
+RECORD_MARK = "\x1e"  # starts each record of a GeoJSON text sequence (RFC 8142)
 
 
 def each_feature(reading: Reading, take: Callable[[Json], None]) -> Json:
@@ -25,16 +29,35 @@ def each_feature(reading: Reading, take: Callable[[Json], None]) -> Json:
             return None
         return item
 
-    document = read_json(reading, hook)
+    # In a single document, a comma always parts two objects.
+    is_sequence = re.search(
+        rf"\A\s*{RECORD_MARK}|\}}[ \t]*\n[\s{RECORD_MARK}]*\{{", read_head(reading)
+    )
+    document = list(_records(reading, hook)) if is_sequence else read_json(reading, hook)
     for item in document if isinstance(document, list) else [document]:
         if item is None or (type_of(item) == "featurecollection" and _all_taken(item)):
             continue
         if not isinstance(item, dict) or not {"coordinates", "geometries"} & item.keys():
-            raise reading.error(f"this JSON is not GeoJSON{_advice(item)}")
+            raise reading.error(
+                'this JSON is not GeoJSON, which has features of "type": "Feature" in a '
+                '"FeatureCollection"'
+            )
         take({"geometry": item})
     if crs := reading.options.crs or stated_crs(document):
         reading.options = reading.options.model_copy(update={"crs": crs})
     return document if isinstance(document, dict) else {}
+
+
+def _records(reading: Reading, hook: Callable[[Json], Json | None]) -> Iterator[Any]:
+    """Of a file with a document on each line."""
+    for number, line in enumerate(read_utf8(reading).split(b"\n"), 1):
+        if text := line.decode().replace(RECORD_MARK, "").strip():
+            try:
+                yield json.loads(text, strict=False, object_hook=hook)
+            except InputError:
+                raise
+            except (ValueError, RecursionError):
+                raise reading.error("this record is damaged or cut short", number) from None
 
 
 def _all_taken(collection: Json) -> bool:
@@ -44,12 +67,6 @@ def _all_taken(collection: Json) -> bool:
 
 def _has_geometry(item: Any) -> bool:
     return isinstance(item, dict) and bool({"geometry", "coordinates"} & item.keys())
-
-
-def _advice(item: Any) -> str:
-    if isinstance(item, dict) and "elements" in item:
-        return "; from Overpass, export GeoJSON, or ask for [out:xml]"
-    return ', which has features of "type": "Feature" in a "FeatureCollection"'
 
 
 def type_of(item: Any) -> str:
@@ -92,42 +109,23 @@ def _path(positions: Any, reading: Reading) -> list[float]:
         return [value for one in members(positions, reading) for value in lon_lat(one, reading)]
 
 
-def tags_of(feature: Json) -> dict[str, str]:
-    """Properties as OpenStreetMap's tags would be. A GIS writes null for each that is absent."""
-    properties = feature_properties(feature)
-    if isinstance(nested := properties.get("tags"), dict):
-        properties = properties | nested
-    if isinstance(names := properties.get("names"), dict):
-        properties = properties | {"name": names.get("primary")}
-    tags = {
-        key.strip().lower(): str(value).strip()
-        for key, value in properties.items()
-        if isinstance(value, str | int | float) and value != ""
-    }
-    name = tags.get("name", "")
-    return {key: value.lower() for key, value in tags.items() if value} | {"name": name}
+def take_feature(features: Features, properties: Json, geometry: Any) -> None:
+    """The way in for a feature from any format that can give its geometry as GeoJSON does."""
+    tags, reading = tags_of(properties), features.reading
+    for one in geometries(geometry, reading):
+        if type_of(one).endswith("polygon"):
+            features.take_area(tags, *rings_of(one, reading))
+            continue
+        features.has_points_or_lines = True
+        for line in _parts(one, "linestring", reading):
+            features.take_line(tags, _path(line, reading))
+        for point in _parts(one, "point", reading):
+            features.take_point(tags, lon_lat(point, reading))
 
 
-def parse_geojson(reading: Reading) -> tuple[Features, Json]:
-    """The features, and the document's other members."""
-    features = Features(reading)
-
-    def take(feature: Json) -> None:
-        tags = tags_of(feature)
-        area = area_kind(tags)
-        for geometry in geometries(feature["geometry"], reading):
-            if area is not None and type_of(geometry).endswith("polygon"):
-                features.add(area, tags, *rings_of(geometry, reading))
-            for line in _parts(geometry, "linestring", reading):
-                # Some exports leave a closed way as a line.
-                kind = line_kind(tags)
-                if kind is None and area != Kind.UNTAGGED and _is_closed(line):
-                    kind = area
-                if kind is not None:
-                    features.add(kind, tags, [_path(line, reading)])
-
-    return features, each_feature(reading, take)
-
-
-def _is_closed(line: Any) -> bool:
-    return isinstance(line, list) and len(line) > 3 and line[0] == line[-1]
+def parse_geojson(features: Features) -> Json:
+    """Returns the document's other members."""
+    return each_feature(
+        features.reading,
+        lambda feature: take_feature(features, feature_properties(feature), feature["geometry"]),
+    )

@@ -1,94 +1,92 @@
-"""What a feature is, and how tall, by its OpenStreetMap tags or Overture's keys."""
+"""What a feature is, by its OpenStreetMap tags. `properties.py` puts other keys into those."""
 
-import math
 import re
-from collections.abc import Mapping
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 
-from uavsim.formats.positions import METRES_PER
-
-Tags = Mapping[str, str]
+from uavsim.formats.sites import sizes
+from uavsim.formats.sites.sizes import Tags, says
 
 
 class Kind(IntEnum):
     BUILDING = 0
-    PART = 1  # of a building
-    UNTAGGED = 2  # a polygon that does not say what it is
-    WATER = 3
-    PARK = 4
-    RIVER = 5  # this and the rest are lines
-    SHORE = 6  # a coast, or what there is of a lake that the extract cut
-    STREET = 7
-    BRIDGE = 8  # a street too
+    PART = auto()  # of a building
+    UNTAGGED = auto()  # a polygon that does not say what it is
+    WATER = auto()
+    PARK = auto()
+    TOWER = auto()  # as solid as a building, as a chimney or a silo is
+    FRAME = auto()  # tall, but open to radio and to people, as a pylon or a high canopy is
+    STADIUM = auto()  # the buildings on it are stands
+    DECK = auto()  # people can stand on it, though there is water below
+    ARCADE = auto()  # a passage that is drawn as an area
+    RIVER = auto()  # this and the rest are lines
+    SHORE = auto()  # a coast, or what there is of a lake that the extract cut
+    STREET = auto()
+    BRIDGE = auto()  # a street too
+    THIN_FRAME = auto()  # a power line, or with no length a mast
+    THIN_DECK = auto()
+    PASSAGE = auto()  # through a building
+
+
+OBSTACLES = (Kind.BUILDING, Kind.PART, Kind.UNTAGGED, Kind.TOWER, Kind.FRAME, Kind.THIN_FRAME)
+
+
+class Form(Enum):
+    POINT = auto()
+    LINE = auto()
+    RING = auto()  # a closed line, which may stand for the area inside it
+    AREA = auto()
+
+
+Sort = frozenset[tuple[str, str]]  # the tags, as key and value, of which a feature needs one
+
+
+def _sort(**values: str) -> Sort:
+    return frozenset((key, value) for key, words in values.items() for value in words.split())
 
 
 # A polygon with one of these says what it is, so it is a building only if it says that too.
 _TELLING_KEYS = {
     *("@id", "aeroway", "amenity", "barrier", "boundary", "building", "building:part", "highway"),
-    *("landuse", "leisure", "man_made", "natural", "place", "railway", "waterway"),
+    *("landuse", "leisure", "man_made", "natural", "place", "power", "railway", "waterway"),
 }
-_OVERTURE_KEYS = ("has_parts", "is_underground")
-_LEVEL_KEYS = ("building:levels", "num_floors", "levels", "building_levels")
-_NO = ("no", "false", "0")
-_WATER = {
-    "natural": {"water"},
-    "waterway": {"riverbank", "dock"},
-    "landuse": {"reservoir", "basin"},
-    "subtype": {"water", "river", "canal", "lake", "pond", "reservoir", "ocean"},
-}
-_PARKS = {
-    "leisure": {"park", "garden", "common", "pitch", "golf_course", "recreation_ground"},
-    "landuse": {"grass", "meadow", "forest", "village_green", "recreation_ground", "cemetery"},
-    "natural": {"wood", "grassland", "heath", "scrub"},
-    "subtype": {"park"},
-}
-_NOT_STREETS = {"corridor", "elevator", "platform", "proposed", "construction", "street_lamp"}
-_WIDTHS_M = {
-    **dict.fromkeys(("motorway", "trunk", "primary", "secondary"), 12.0),
-    **dict.fromkeys(("tertiary", "residential", "unclassified", "living_street", "yes"), 9.0),
-    **dict.fromkeys(("footway", "path", "cycleway", "steps", "track", "bridleway"), 2.0),
-    **dict.fromkeys(("river", "canal"), 10.0),
-}
-_OTHER_WIDTH_M = 5.0
-_TALLEST_M = 1000.0
-_MOST_LEVELS = 250.0
-_NUMBER = r"\d+(?:[.,]\d*)?|\.\d+"
-_LENGTH = re.compile(
-    rf"({_NUMBER})\s*(?:(m|met(?:er|re)s?)|(ft|feet|foot|['′])\s*(?:({_NUMBER})\s*(?:\"|″|in))?)?\.?"
+WATER = _sort(
+    natural="water",
+    waterway="riverbank dock",
+    landuse="reservoir basin",
+    subtype="water river canal lake pond reservoir ocean",
 )
+PARKS = _sort(
+    leisure="park garden common pitch golf_course recreation_ground",
+    landuse="grass meadow forest village_green recreation_ground cemetery",
+    natural="wood grassland heath scrub",
+    subtype="park",
+)
+STADIUMS = _sort(building="stadium grandstand", leisure="stadium bleachers")
+DECKS = _sort(man_made="pier quay breakwater groyne bridge")
+_NOT_STREETS = {"corridor", "elevator", "platform", "proposed", "construction", "street_lamp"}
+# The height of land and of plants is not that of a structure.
+_NOT_STRUCTURES = {"natural", "landuse", "place", "boundary", "waterway"}
+_TALL_M = 15.0  # whatever else states this height or more is an obstacle to flight
+_SEE_THROUGH = re.compile("lattice|guyed|mast|antenna|crane")
 
 
-def area_kind(tags: Tags) -> Kind | None:
-    """What a closed outline is, or None if it is of no use."""
-    if _is_out_of_sight(tags):
-        return None
-    if (building := tags.get("building", "no")) not in _NO:
-        return None if building == "roof" else Kind.BUILDING
-    if tags.get("building:part", "no") not in _NO or "building_id" in tags:
-        return Kind.PART
-    if any(key in tags for key in _OVERTURE_KEYS):
-        return None if tags.get("class") == "roof" else Kind.BUILDING
-    for kind, values in ((Kind.WATER, _WATER), (Kind.PARK, _PARKS)):
-        if any(tags.get(key) in values[key] for key in values):
-            return kind
-    if not _TELLING_KEYS.isdisjoint(tags):
-        return None
-    return Kind.BUILDING if _height(tags) or _levels(tags) else Kind.UNTAGGED
-
-
-def line_kind(tags: Tags) -> Kind | None:
-    if _is_out_of_sight(tags):
-        return None
-    if tags.get("natural") == "coastline":
-        return Kind.SHORE
-    if tags.get("waterway") in ("river", "canal"):
-        return Kind.RIVER
-    street = tags.get("highway", "yes" if tags.get("subtype") == "road" else "")
-    if street in _NOT_STREETS or ("railway" in tags and not street):
-        return None
-    if tags.get("bridge", "no") not in _NO and not street.startswith("motorway"):
-        return Kind.BRIDGE
-    return Kind.STREET if street else None
+def kinds_of(tags: Tags, form: Form) -> list[Kind]:
+    """All that a feature is. It may be several things, such as a street and a passage."""
+    if form == Form.POINT:
+        return [Kind.THIN_FRAME] if _is_obstacle(tags) else []
+    if form == Form.LINE:
+        return _line_kinds(tags)
+    areas = _area_kinds(tags)
+    if form == Form.AREA:
+        return areas
+    areas = [kind for kind in areas if kind != Kind.UNTAGGED]
+    if areas and areas[0] <= Kind.PARK:
+        return areas
+    if sizes.is_cable(tags) or "barrier" in tags or tags.get("area") == "no":
+        return _line_kinds(tags)
+    if "highway" in tags and not says(tags, "area"):  # a street that goes round
+        return _line_kinds(tags)
+    return areas + [kind for kind in _line_kinds(tags) if kind < Kind.THIN_FRAME]
 
 
 def name(tags: Tags) -> str:
@@ -97,53 +95,114 @@ def name(tags: Tags) -> str:
     return text and " ".join(re.sub(r"[\0-\x1f\x7f\ud800-\udfff]", " ", text).split())
 
 
-def height_m(tags: Tags) -> float:
-    """0 if there is none, and NaN if there is one that cannot be used."""
-    return _largest(_height(tags), _TALLEST_M)
+def _area_kinds(tags: Tags) -> list[Kind]:
+    kind = _area_kind(tags)
+    kinds = [] if kind is None else [kind]
+    if _is_among(tags, STADIUMS):
+        kinds.append(Kind.STADIUM)
+    if kind != Kind.BUILDING and _is_deck(tags, kind):
+        kinds.append(Kind.DECK)
+    if kind is None and _is_passage(tags):
+        kinds.append(Kind.ARCADE)
+    return kinds
 
 
-def levels(tags: Tags) -> float:
-    """As `height_m`."""
-    return _largest(_levels(tags), _MOST_LEVELS)
+def _area_kind(tags: Tags) -> Kind | None:
+    if not _is_out_of_sight(tags) and tags.get("building") != "roof":
+        if says(tags, "building"):
+            return Kind.BUILDING
+        if says(tags, "building:part"):
+            return Kind.PART
+        if _is_among(tags, WATER):
+            return None if _is_covered(tags) else Kind.WATER
+        if _is_among(tags, PARKS):
+            return Kind.PARK
+        if _TELLING_KEYS.isdisjoint(tags):
+            return Kind.BUILDING if sizes.states_height(tags) else Kind.UNTAGGED
+    if not _is_obstacle(tags):
+        return None
+    is_solid = "man_made" in tags and not (sizes.is_on_roof(tags) or _is_among(tags, DECKS))
+    made_of = tags.get("tower:construction", "") + tags.get("man_made", "")
+    return Kind.TOWER if is_solid and not _SEE_THROUGH.search(made_of) else Kind.FRAME
 
 
-def width_m(tags: Tags) -> float:
-    """Of a street or a river."""
-    sort = tags.get("highway") or tags.get("waterway") or tags.get("class", "")
-    stated_m = _largest(tags.get("width", ""), 100.0)
-    return stated_m if stated_m > 0 else _WIDTHS_M.get(sort, _OTHER_WIDTH_M)
+def _line_kinds(tags: Tags) -> list[Kind]:
+    kind = _line_kind(tags)
+    kinds = [] if kind is None else [kind]
+    if _is_obstacle(tags):
+        kinds.append(Kind.THIN_FRAME)
+    if _is_among(tags, DECKS):
+        kinds.append(Kind.THIN_DECK)
+    if _is_passage(tags):
+        kinds.append(Kind.PASSAGE)
+    return kinds
 
 
-def _height(tags: Tags) -> str:
-    return tags.get("height") or tags.get("height_m") or tags.get("building:height", "")
+def _line_kind(tags: Tags) -> Kind | None:
+    if _is_out_of_sight(tags):
+        return None
+    if tags.get("natural") == "coastline":
+        return Kind.SHORE
+    if tags.get("waterway") in ("river", "canal"):
+        return None if _is_covered(tags) else Kind.RIVER
+    street = tags.get("highway", "")
+    if street in _NOT_STREETS or ("railway" in tags and not street):
+        return None
+    if says(tags, "bridge") and not street.startswith("motorway"):
+        return Kind.BRIDGE
+    return Kind.STREET if street else None
 
 
-def _levels(tags: Tags) -> str:
-    return next(filter(None, map(tags.get, _LEVEL_KEYS)), "")
+def _is_obstacle(tags: Tags) -> bool:
+    if sizes.OBSTACLE_KEYS.isdisjoint(tags):
+        return False
+    if _is_underground(tags) or tags.get("location") == "indoor":
+        return False
+    if sizes.typical(tags) is not None:
+        return True
+    return sizes.stated_height_m(tags) >= _TALL_M and _NOT_STRUCTURES.isdisjoint(tags)
+
+
+def _is_deck(tags: Tags, kind: Kind | None) -> bool:
+    """A pier, or a park or a square that is laid over something else."""
+    is_lid = says(tags, "bridge") or sizes.storey(tags, "layer") > 0
+    is_for_people = kind == Kind.PARK or tags.get("highway") in ("pedestrian", "footway")
+    return (is_lid and is_for_people) or _is_among(tags, DECKS)
+
+
+def _is_passage(tags: Tags) -> bool:
+    """A way for people that has something over it, and is on the ground."""
+    if "tunnel" not in tags and "covered" not in tags:
+        return False
+    street = tags.get("highway", "")
+    if not street or street in _NOT_STREETS or street.startswith("motorway"):
+        return False
+    if sizes.storey(tags, "level") or says(tags, "bridge") or _is_underground(tags):
+        return False
+    if tags.get("tunnel") == "building_passage":  # its layer is only that of its building
+        return True
+    return (says(tags, "tunnel") or says(tags, "covered")) and not sizes.storey(tags, "layer")
+
+
+def _is_among(tags: Tags, sort: Sort) -> bool:
+    return not sort.isdisjoint(tags.items())
+
+
+def _is_covered(water: Tags) -> bool:
+    return says(water, "covered") or says(water, "tunnel") or "covered" in water.get("man_made", "")
+
+
+def _is_underground(tags: Tags) -> bool:
+    return tags.get("location") in ("underground", "underwater")
 
 
 def _is_out_of_sight(tags: Tags) -> bool:
-    if tags.get("location") == "underground" or tags.get("is_underground", "no") not in _NO:
+    if _is_underground(tags):
         return True
     if "building" not in tags:
-        covered = tags.get("tunnel", "no") not in (*_NO, "building_passage")
-        return covered or tags.get("location") in ("roof", "indoor")
+        covered = says(tags, "tunnel") and tags["tunnel"] != "building_passage"
+        on_roof = tags.get("location") == "roof" and not says(tags, "building:part")
+        return covered or on_roof or tags.get("location") == "indoor"
     # A negative layer only says that something else is on top, which may be a bridge.
     is_below = tags.get("layer", "").startswith("-")
-    return is_below and not ("location" in tags or _height(tags) or _levels(tags))
-
-
-def _largest(text: str, limit: float) -> float:
-    """From "12", "12.5 m", "40 ft" or 12'6", and from lists and ranges such as "3;5" and "7-8"."""
-    try:
-        value = float(text or 0)
-    except ValueError:
-        pieces = re.split(r"\s*[;–-]\s*", text.lower()[:100])
-        matches = [match for piece in pieces if (match := _LENGTH.fullmatch(piece))]
-        value = max(map(_metres, matches)) if len(matches) == len(pieces) else math.nan
-    return value if 0 <= value <= limit else math.nan
-
-
-def _metres(match: re.Match[str]) -> float:
-    number, inches = (float((match[group] or "0").replace(",", ".")) for group in (1, 4))
-    return (number + inches / 12) * METRES_PER["ft"] if match[3] else number
+    return is_below and not ("location" in tags or sizes.states_height(tags))

@@ -20,6 +20,7 @@ NAMES, WATER_NAMES, PARK_NAMES = "#4d4a45", "#3d6a8a", "#46693a"
 ZONE = "#b5179e"  # not a red, which would be lost among the unserved
 ZONE_FILL, ZONE_ALPHA = "#ffc4f0", 0.55
 _ZONE_TINT = "#f2d6e6"  # about what that makes of the ground
+FRAME = "#6b6258"  # the outline of what stops only UAVs, such as a mast or a power line
 COURSE = "#e8cf6a"  # which grey would not show among streets
 HEIGHT_STEPS_M = (15, 30, 60, 120)
 ROOFS = ("#d6d0c6", "#c4bcb0", "#b0a799", "#9a9083", "#82796d")
@@ -61,9 +62,10 @@ class Basemap:
         """The colour of each kind of area that there is, by its words in a legend."""
         if self.site is None:
             return {}
-        tallest_m = self.site.height_m.max(initial=-math.inf)
+        tallest_m = self.site.height_m[self.site.solid].max(initial=-math.inf)
         roofs = zip(_ROOF_WORDS, ROOFS, (0, *HEIGHT_STEPS_M), strict=True)
         key = {words: colour for words, colour, low_m in roofs if tallest_m >= low_m}
+        key |= {} if self.site.solid.all() else {"Mast, cable or high roof": FRAME}
         key |= {"Water": WATER} if len(self.site.water) else {}
         return key | ({"Park": PARK} if len(self.site.parks) else {})
 

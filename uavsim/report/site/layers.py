@@ -13,6 +13,7 @@ from uavsim.site.site import Site
 from uavsim.units import Floats, Geometries, Ints
 
 _STREET_WIDTHS_M = (2.0, 5.0, 9.0, 12.0)
+_FRAME_LINE_M = 1.5
 
 
 class Layer(NamedTuple):
@@ -44,8 +45,13 @@ def in_view(
 
 def ground_layers(site: Site, view: shapely.Polygon, detail_m: float) -> Iterator[Layer]:
     """All but the buildings. Beyond the map's edge the ground stays white."""
-    areas = {colours.LAND: np.array([site.edge]), colours.PARK: site.parks}
-    for colour, shapes in (areas | {colours.WATER: site.water}).items():
+    on_water = np.unique(shapely.STRtree(site.decks).query(site.water, "intersects")[1])
+    for shapes, colour in (
+        (np.array([site.edge]), colours.LAND),
+        (site.parks, colours.PARK),
+        (site.water, colours.WATER),
+        (site.decks[on_water], colours.LAND),
+    ):
         yield Layer(in_view(shapes, view, detail_m)[0], colour)
     streets, owner = in_view(site.streets, view, detail_m, lines=True)
     grade = np.searchsorted(_STREET_WIDTHS_M[:-1], site.street_width_m[owner])
@@ -56,10 +62,20 @@ def ground_layers(site: Site, view: shapely.Polygon, detail_m: float) -> Iterato
 def site_layers(site: Site | None, view: shapely.Polygon, detail_m: float) -> list[Layer]:
     if site is None:
         return []
-    buildings, owner = in_view(site.buildings, view, detail_m)
-    grade = roof_grades(site.height_m[owner])
+    buildings, owner = in_view(site.buildings[site.solid], view, detail_m)
+    grade = roof_grades(site.height_m[site.solid][owner])
     roofs = (Layer(buildings[grade == index], roof) for index, roof in enumerate(colours.ROOFS))
-    return [one for one in (*ground_layers(site, view, detail_m), *roofs) if len(one.shapes)]
+    frames = Layer(frame_outlines(site, view, detail_m)[0], colours.FRAME, _FRAME_LINE_M)
+    return [
+        one for one in (*ground_layers(site, view, detail_m), *roofs, frames) if len(one.shapes)
+    ]
+
+
+def frame_outlines(site: Site, view: shapely.Polygon, detail_m: float) -> tuple[Geometries, Floats]:
+    """The lines round the obstacles that can be seen through, and the height of each."""
+    outlines = shapely.boundary(site.buildings[~site.solid])
+    lines, owner = in_view(outlines, view, detail_m, lines=True)
+    return lines, site.height_m[~site.solid][owner]
 
 
 def roof_grades(height_m: Floats) -> Ints:

@@ -10,7 +10,7 @@ from mpl_toolkits.mplot3d import art3d
 from uavsim.report.site import basemap as colours
 from uavsim.report.site.basemap import Basemap
 from uavsim.report.site.flat import site_patch, view_of, zone_patches
-from uavsim.report.site.layers import Layer, ground_layers, in_view, roof_grades
+from uavsim.report.site.layers import Layer, frame_outlines, ground_layers, in_view, roof_grades
 from uavsim.site.site import Site
 
 _MOST_BUILDINGS = 8000  # the largest, since Matplotlib sorts and draws face by face
@@ -27,16 +27,18 @@ def draw_solid(axes: Any, basemap: Basemap) -> None:
         art3d.pathpatch_2d_to_3d(patch)
     if basemap.site is not None:
         _draw_buildings(axes, basemap.site, view, detail_m)
+        _draw_frames(axes, basemap.site, view, detail_m)
     if basemap.credit:
         axes.text2D(1, 0, basemap.credit, fontsize=7, ha="right", transform=axes.transAxes)
 
 
 def _draw_buildings(axes: Any, site: Site, view: shapely.Polygon, detail_m: float) -> None:
-    shapes, owner = in_view(site.buildings, view, detail_m)
-    rows = np.argsort(-shapely.area(shapes) * site.height_m[owner])[:_MOST_BUILDINGS]
+    shapes, owner = in_view(site.buildings[site.solid], view, detail_m)
+    height_m = site.height_m[site.solid][owner]
+    rows = np.argsort(-shapely.area(shapes) * height_m)[:_MOST_BUILDINGS]
     if not len(rows):
         return
-    shapes, height_m = shapes[rows], site.height_m[owner[rows]]
+    shapes, height_m = shapes[rows], height_m[rows]
     roof_rgba = to_rgba_array(colours.ROOFS)[roof_grades(height_m)]
     xy_m, starts = Layer(shapes, "").paths()
     building = np.repeat(np.arange(len(shapes)), shapely.get_num_coordinates(shapes))
@@ -54,7 +56,24 @@ def _draw_buildings(axes: Any, site: Site, view: shapely.Polygon, detail_m: floa
     faces = art3d.Poly3DCollection(
         [*walls_m, *roofs], facecolors=np.vstack([wall_rgba, roof_rgba]), lw=0, zorder=0.7
     )
+    _add(axes, faces, height_m.max())
+
+
+def _draw_frames(axes: Any, site: Site, view: shapely.Polygon, detail_m: float) -> None:
+    """The outline of each at its top, on one post."""
+    lines, height_m = frame_outlines(site, view, detail_m)
+    if not len(lines):
+        return
+    tops_m = [
+        shapely.get_coordinates(top, include_z=True) for top in shapely.force_3d(lines, height_m)
+    ]
+    wires_m = [np.vstack([top_m[0] * (1, 1, 0), top_m]) for top_m in tops_m]
+    wires = art3d.Line3DCollection(wires_m, colors=colours.FRAME, lw=0.6, zorder=0.8)
+    _add(axes, wires, height_m.max())
+
+
+def _add(axes: Any, collection: Any, tallest_m: float) -> None:
     limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
-    top_m = max(axes.get_zlim()[1], 1.05 * height_m.max())
-    axes.add_collection3d(faces)
+    top_m = max(axes.get_zlim()[1], 1.05 * tallest_m)
+    axes.add_collection3d(collection)
     axes.set(zlim=(0, top_m), **limits)

@@ -18,7 +18,7 @@ def sight_notes(site: Site, whereabouts: Iterable[Floats]) -> Iterator[str]:
     xy_m = np.vstack([np.empty((0, 2)), *whereabouts])
     places = shapely.points(xy_m[:: len(xy_m) // _MOST_PLACES + 1])
     indoors = np.zeros(len(places), dtype=bool)
-    indoors[shapely.STRtree(site.buildings).query(places, "within")[0]] = True
+    indoors[shapely.STRtree(site.buildings[site.solid]).query(places, "within")[0]] = True
     unmapped = ~(indoors | shapely.intersects(site.edge, places))
     if unmapped.sum() > _STRAY_SHARE * len(places):
         yield (
