@@ -5,9 +5,12 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import uavsim
 from tests.helpers import tracked
+
+ROOT = Path(__file__).parents[1]
 
 
 def test_numbers_keep_their_last_digit_on_the_way_in_and_out(tmp_path):
@@ -21,6 +24,23 @@ def test_numbers_keep_their_last_digit_on_the_way_in_and_out(tmp_path):
 def test_the_lowest_versions_come_from_the_declared_bounds(tmp_path):
     project = 'dependencies = ["a>=1.2"]\noptional-dependencies = {x = ["b[c]>=3,<4"], dev = ["d"]}'
     (tmp_path / "pyproject.toml").write_text(f"[project]\n{project}")
-    script = Path(__file__).parents[1] / ".ci/lowest.py"
+    script = ROOT / ".ci/lowest.py"
     pins = subprocess.check_output([sys.executable, script], cwd=tmp_path, text=True)
     assert pins.split() == ["a==1.2", "b[c]==3"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks by default")
+def test_a_forked_process_reads_a_pbf_after_its_parent_has():
+    """A vector environment does this. Before 4.3, osmium waited for threads that a fork lacks."""
+    code = (
+        "import multiprocessing\n"
+        "from tests.formats.sites.maps import CASES, read_site\n"
+        "path = CASES / 'negative_ids.osm.pbf'\n"
+        "read_site(path)\n"
+        "child = multiprocessing.get_context('fork').Process(target=read_site, args=[path])\n"
+        "child.start()\n"
+        "child.join(30)\n"
+        "child.kill()\n"
+        "assert child.exitcode == 0, 'the child hung or failed'"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=120, cwd=ROOT)

@@ -117,7 +117,7 @@ def test_a_uav_keeps_above_a_tall_part_and_a_rerun_is_the_same(tmp_path):
         "controller": {"uavs": 1},
         "fleet": {"size": 2},
     }
-    result = uavsim.simulate(settings)
+    result = uavsim.simulate(uavsim.Scenario(**settings))
     result.save(tmp_path / "out")
     site, _ = read_site(CASES / "part_taller.osm", origin=(50, 10))
     (part,) = site.buildings[site.height_m == 62]
@@ -204,7 +204,7 @@ def test_people_reach_their_venue(name, origin, stage_m, gate_m):
         "site": {"path": CASES / name},
         "crowds": [venue],
     }
-    users = uavsim.users_at(scenario, 590)
+    users = uavsim.users_at(uavsim.Scenario(**scenario), 590)
     assert len(users) == 30
     assert np.hypot(users.x_m - stage_m[0], users.y_m - stage_m[1]).median() < 20
 

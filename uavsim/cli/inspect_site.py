@@ -8,43 +8,22 @@ from uavsim.formats.settings import TrackOptions
 from uavsim.formats.sniff import map_format
 from uavsim.formats.source import count_in, input_files
 from uavsim.geometry.projection import MapFrame
-from uavsim.site.settings import SiteSettings
 
 _ED_318 = (b'"lowerreference"', b'"upperreference"', b'"zoneauthority"')
-_NOT_AREAS = (b'point"', b'linestring"')
 
 
 def site_facts(path: Path, options: TrackOptions) -> dict[str, Any] | None:
     """None for any other file. Bare polygons beside points or lines do not make a site."""
     files = input_files(path)
-    form = map_format(Reading(files[0], options)) if len(files) == 1 else None
-    if form is None or options.format is not None:
+    if len(files) > 1 or options.format is not None:
         return None
     path, frame = files[0], MapFrame()
-    if form == "geojson" and count_in(path, _ED_318, 1):
+    if map_format(Reading(path, options)) == "geojson" and count_in(path, _ED_318, 1):
         return _zone_facts(path, frame)
-    if form == "geojson" and not count_in(path, (b'polygon"',), 1):
-        return None
-    from uavsim.formats.sites.read import read_map
-    from uavsim.formats.sites.tags import Kind
-    from uavsim.site.build import height_notes, site_of
+    from uavsim.site.facts import map_facts
 
-    settings = SiteSettings(path=path, unit="m" if options.unit == "m" else None)
-    found = read_map(path, frame, settings.unit, settings.level_m)
-    has_buildings = (found.kinds == Kind.BUILDING).any() and not found.all_untagged
-    if form == "geojson" and not has_buildings and count_in(path, _NOT_AREAS, 1):
-        return None
-    site = site_of(found, settings.default_height_m)
-    return {
-        "kind": "site",
-        "format": found.format,
-        "buildings": len(site.buildings),
-        "with_height": int(site.has_height.sum()),
-        "tallest_m": float(site.height_m.max()) if len(site.buildings) else None,
-        **{layer: len(getattr(site, layer)) for layer in ("water", "parks", "streets", "bridges")},
-        **_whereabouts([site.edge], frame),
-        "notes": [*found.notes, *height_notes(site)],
-    }
+    found = map_facts(path, frame, options.unit)
+    return found and found[1] | _whereabouts([found[0].edge], frame)
 
 
 def _zone_facts(path: Path, frame: MapFrame) -> dict[str, Any]:

@@ -131,9 +131,9 @@ def lift_onto_roofs(rows: Records, site: Site) -> None:
     import shapely
 
     places = shapely.points(rows["x_m"], rows["y_m"])
-    row, building = shapely.STRtree(site.buildings).query(places, "intersects")
+    row, building = shapely.STRtree(site.buildings[site.solid]).query(places, "intersects")
     for height in ("altitude_m", "feed_height_m"):
-        np.maximum.at(rows[height], row, site.height_m[building] + _ABOVE_ROOF_M)
+        np.maximum.at(rows[height], row, site.height_m[site.solid][building] + _ABOVE_ROOF_M)
 
 
 @compiled

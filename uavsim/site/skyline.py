@@ -135,7 +135,9 @@ def _settle_homes(skyline: Skyline) -> None:
 def homes_at(skyline: Skyline, x_m: Floats, y_m: Floats) -> Ints:
     """For each place, the building that it is in, or `OUTDOORS`, or `UNMAPPED`."""
     homes, (columns, rows) = np.full(len(x_m), UNMAPPED), skyline.squares.shape
-    for i in range(len(x_m) if columns else 0):
+    if not columns:
+        return homes
+    for i in range(len(x_m)):
         column = (x_m[i] - skyline.west_m) / skyline.square_m
         row = (y_m[i] - skyline.south_m) / skyline.square_m
         if 0 <= column < columns and 0 <= row < rows:

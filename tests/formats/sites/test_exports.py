@@ -1,8 +1,6 @@
 """The shapes in which other programs export a map."""
 
 import json
-import subprocess
-import sys
 
 import pytest
 import shapely
@@ -159,20 +157,3 @@ def test_a_map_is_told_by_its_shapes_and_not_by_its_words(tmp_path):
     assert facts_of(write_geojson(tmp_path / "a", [line])) is None
     assert facts_of(write_geojson(tmp_path / "a", [line, bare])) is None
     assert facts_of(write_geojson(tmp_path / "a", [bare]))["buildings"] == 1
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks by default")
-def test_a_forked_process_reads_a_pbf_after_its_parent_has():
-    """A vector environment does this. Before 4.3, osmium waited for threads that a fork lacks."""
-    code = (
-        "import multiprocessing, pathlib, sys\n"
-        "from tests.formats.sites.maps import CASES, read_site\n"
-        "path = CASES / 'negative_ids.osm.pbf'\n"
-        "read_site(path)\n"
-        "child = multiprocessing.get_context('fork').Process(target=read_site, args=[path])\n"
-        "child.start()\n"
-        "child.join(30)\n"
-        "child.kill()\n"
-        "assert child.exitcode == 0, 'the child hung or failed'"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True, timeout=120, cwd=CASES.parents[3])
