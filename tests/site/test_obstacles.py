@@ -20,6 +20,7 @@ from tests.formats.sites.maps import (
 )
 from uavsim.errors import InputError
 from uavsim.geometry.projection import MapFrame
+from uavsim.radio.stations import STATION, lift_onto_roofs
 from uavsim.site.build import within
 from uavsim.site.ground import Ground
 from uavsim.site.settings import SiteSettings
@@ -206,7 +207,7 @@ def test_people_reach_their_venue(name, origin, stage_m, gate_m):
     }
     users = uavsim.users_at(uavsim.Scenario(**scenario), 590)
     assert len(users) == 30
-    assert np.hypot(users.x_m - stage_m[0], users.y_m - stage_m[1]).median() < 20
+    assert np.median(np.linalg.norm(users - stage_m, axis=1)) < 20
 
 
 def test_a_pitch_has_one_way_in_and_its_stands_still_stop_people(tmp_path):
@@ -253,3 +254,27 @@ def test_a_stored_copy_keeps_everything(tmp_path):
     settings.path.write_text("".join(texts[:2] + texts[3:]))
     with pytest.raises(InputError, match="added or removed"):
         load_site(settings, MapFrame(), [])
+
+
+def test_an_earlier_releases_copy_is_taken_as_it_stands(tmp_path):
+    """It has no traits, and a height of 0 for a building that takes the default."""
+    edge = shapely.box(-50, -50, 500, 500)
+    features = [feature([box(x_m, 0)], height=m, **YES) for x_m, m in ((0, 13.0), (30, 0.0))]
+    about = {"edge": edge.wkb_hex, "level_m": 3.0, "credit": ""}
+    path = write_geojson(tmp_path / "a.json", features, uavsim=about)
+    site = load_site(SiteSettings(path=path, unit="m", default_height_m=7), MapFrame(), [])
+    assert (site.height_m.tolist(), site.edge, site.solid.all()) == ([13, 7], edge, True)
+    with pytest.raises(InputError, match="settled with no height_key"):
+        load_site(SiteSettings(path=path, unit="m", height_key="h"), MapFrame(), [])
+
+
+def test_a_mast_is_lifted_onto_a_roof_but_not_onto_a_cable(tmp_path):
+    features = [
+        feature([box(0, 0)], height=50, **YES),
+        feature([[100, -50], [100, 50]], "LineString", power="line", height=80),
+    ]
+    masts = np.zeros(2, STATION)
+    masts["x_m"], masts["y_m"], masts["altitude_m"] = [10, 100], 5, 25
+    lift_onto_roofs(masts, from_features(tmp_path, *features)[0])
+    on_roof_m, under_cable_m = masts["altitude_m"]
+    assert on_roof_m > 50 and under_cable_m == 25

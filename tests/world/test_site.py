@@ -15,7 +15,6 @@ from uavsim.cli.main import main
 from uavsim.errors import InputError
 from uavsim.scenario import files
 from uavsim.scenario.overrides import plain
-from uavsim.site.site import LAYERS
 from uavsim.study.inputs import Parcels
 from uavsim.world.build import build_world, site_and_zones
 
@@ -157,7 +156,7 @@ def test_a_folder_gives_back_its_site_and_zones_when_their_files_are_gone(tmp_pa
     folder = (tmp_path / "out").rename(tmp_path / "moved")
     saved = uavsim.load_result(folder).scenario
     after = build_world(saved)
-    for layer in LAYERS:
+    for layer in ("buildings", "water", "parks", "streets", "bridges"):
         shapes = getattr(before.site, layer)
         assert len(shapes)
         assert shapely.equals_exact(shapes, getattr(after.site, layer)).all()

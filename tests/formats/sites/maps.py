@@ -16,9 +16,9 @@ LAT, LON = 48.0, 11.0
 NORTH_M, EAST_M = 111_190.3, 74_625.4
 
 
-def read_site(path, unit=None, origin=(LAT, LON)):
+def read_site(path, unit=None, origin=(LAT, LON), height_key=None):
     """The site, and all its notes as one text."""
-    found = read_map(path, MapFrame(origin), unit)
+    found = read_map(path, MapFrame(origin), unit, height_key=height_key)
     site = site_of(found, 12.0, notes=(notes := list(found.notes)))
     return site, " ".join([*notes, *height_notes(site, 12.0)])
 

@@ -16,6 +16,10 @@ from tests.formats.sites.maps import (
     write_geojson,
 )
 from uavsim.errors import InputError
+from uavsim.formats.reading import Reading
+from uavsim.formats.sites.features import Features
+from uavsim.formats.sites.geojson import take_feature
+from uavsim.formats.sites.read import map_of
 from uavsim.geometry.projection import MapFrame
 from uavsim.site.facts import map_facts
 
@@ -157,3 +161,53 @@ def test_a_map_is_told_by_its_shapes_and_not_by_its_words(tmp_path):
     assert facts_of(write_geojson(tmp_path / "a", [line])) is None
     assert facts_of(write_geojson(tmp_path / "a", [line, bare])) is None
     assert facts_of(write_geojson(tmp_path / "a", [bare]))["buildings"] == 1
+
+
+def test_a_note_suggests_the_height_key_that_works():
+    path = CASES / "other_height_key.geojson"
+    site, notes = read_site(path, origin=None)
+    assert site.height_m.tolist() == [12, 12]
+    assert "'hauteur', 'nb_etages'" in notes and 'site.height_key = "hauteur"' in notes
+    site, notes = read_site(path, origin=None, height_key="hauteur")
+    assert (site.height_m.tolist(), notes) == ([30, 75], "")
+    with pytest.raises(InputError, match="height_key = 'hoehe'; those with numbers are 'hauteur'"):
+        read_site(path, origin=None, height_key="hoehe")
+
+
+@pytest.mark.parametrize(
+    ("properties", "key", "height_m"),
+    [
+        ({"BLDG_HT": "31,5"}, "BLDG_HT", 31.5),
+        ({"Height (ft)": 100}, "Height (ft)", 30.48),
+        ({"height": 10, "max_height": 60}, "max_height", 60),
+        ({"other_tags": '"tower:height"=>"55"'}, "tower:height", 55),
+    ],
+)
+def test_an_unread_height_is_named_and_can_be_read(properties, key, height_m, tmp_path):
+    path = write_geojson(tmp_path / "a.json", [feature([box(0, 0)], **properties)])
+    assert f"No height was taken from '{key.lower()}'" in read_site(path, "m")[1]
+    assert read_site(path, "m", height_key=key)[0].height_m == pytest.approx([height_m])
+
+
+def test_one_unread_height_among_thousands_is_named_and_a_lower_one_is_not(tmp_path):
+    usual = [feature([box(30 * n, 0)], height=9, eaves_height=6, year=999) for n in range(2500)]
+    path = write_geojson(tmp_path / "a.json", [*usual, feature([box(0, 50)], spire_height=80)])
+    assert "taken from 'spire_height'." in read_site(path, "m")[1]
+
+
+def test_xml_on_one_long_line_after_its_declaration(tmp_path):
+    declaration, *lines = osm_xml([(box(30 * n, 0), YES) for n in range(1000)]).splitlines()
+    (path := tmp_path / "a.osm").write_text(f"{declaration}\n{''.join(lines)}")
+    assert path.stat().st_size > 256 * 1024
+    assert facts_of(path)["buildings"] == 1000
+
+
+def test_a_reader_of_another_format_needs_only_to_give_features(tmp_path):
+    reading = Reading(tmp_path / "a.gpkg", frame=MapFrame())
+    reading.format = "gpkg"
+    features = Features(reading)
+    for one in (feature([degrees(box(0, 0))]), feature(degrees(box(0, 0)), "LineString")):
+        take_feature(features, {"BUILDING": "yes", "Height": 30}, one["geometry"])
+    found = map_of(features)
+    assert found.heights["top_m"].tolist() == [30]
+    assert shapely.area(found.shapes) == pytest.approx([200], rel=0.003)

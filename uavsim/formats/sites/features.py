@@ -67,6 +67,11 @@ class Features:
     def __len__(self) -> int:
         return len(self.kinds)
 
+    @property
+    def is_osm(self) -> bool:
+        """Whether the file is in one of OpenStreetMap's own formats."""
+        return self.reading.format in ("osm", "osm.pbf", "overpass-json")
+
     def take_area(self, tags: Tags, outer: Sequence[Path], holes: Sequence[Path] = ()) -> None:
         tags = self.height_key.applied(tags)
         for kind in kinds_of(tags, Form.AREA):
@@ -99,7 +104,7 @@ class Features:
         self.names.append(name(tags))
         self.width_m.append(sizes.width_m(tags) if kind >= Kind.RIVER else 0.0)
         self.heights.append(sizes.heights(tags, self._level_m) if kind in OBSTACLES else _FLAT)
-        if kind <= Kind.UNTAGGED:
+        if kind in OBSTACLES:
             self.height_key.watch(tags)
         for index, path in enumerate((*paths, *holes)):
             self._xy.extend(path)
@@ -172,7 +177,7 @@ class Features:
         span = np.median(spans[spans > 0]) if spans.any() else np.nan
         if unit == "m" and span < _SMALLEST_BUILDING_M:
             raise self.reading.error('the positions look like degrees, so leave out unit = "m"')
-        if unit == "degrees" and span > _LARGEST_BUILDING_DEG and self.reading.format == "geojson":
+        if unit == "degrees" and span > _LARGEST_BUILDING_DEG and not self.is_osm:
             raise self.reading.error(
                 f'a usual outline would be {span:.3g} degrees across; for metres, set unit = "m"'
             )

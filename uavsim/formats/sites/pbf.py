@@ -62,7 +62,8 @@ def _read_plain(source: Any, features: Features) -> bool:
 
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    tagged = _each(source, osmium.osm.NODE, locations, osmium.filter.KeyFilter(*OBSTACLE_KEYS))
+    keys = osmium.filter.KeyFilter(*OBSTACLE_KEYS, features.height_key.name or "height")
+    tagged = _each(source, osmium.osm.NODE, locations, keys)
     points = [(_tags(node), _lon_lat(node)) for node in tagged]
     paths, factory, last_id = {}, osmium.geom.WKBFactory(), None
     for way in _each(source, osmium.osm.WAY, locations):

@@ -75,11 +75,11 @@ def read_map(
     reading.format = site_format(reading) or ""
     if not reading.format:
         raise reading.error("this is empty, or not a map in .osm, .osm.pbf or GeoJSON")
-    if unit == "m" and reading.format != "geojson":
-        raise reading.error('OpenStreetMap is always in degrees, so leave out unit = "m"')
     features = Features(reading, level_m, height_key)
+    if unit == "m" and features.is_osm:
+        raise reading.error('OpenStreetMap is always in degrees, so leave out unit = "m"')
     credit, stored = _parse(features)
-    return _map_of(features, None if reading.options.crs else unit or "degrees", credit, stored)
+    return map_of(features, None if reading.options.crs else unit or "degrees", credit, stored)
 
 
 def _parse(features: Features) -> tuple[str, Any]:
@@ -89,7 +89,7 @@ def _parse(features: Features) -> tuple[str, Any]:
     words = _ONE_A_BUILDING.get(reading.format)
     if words and count_in(reading.path, words, most + 1) > most:
         raise too_large(reading)
-    if reading.format != "geojson":
+    if features.is_osm:
         parsers = {"osm": osm.parse_xml, "overpass-json": osm.parse_overpass_json}
         parsers.get(reading.format, pbf.parse_pbf)(features)
         return OSM_CREDIT, None
@@ -98,7 +98,10 @@ def _parse(features: Features) -> tuple[str, Any]:
     return OSM_CREDIT if count_in(reading.path, _FROM_OSM, 1) else "", document.get("uavsim")
 
 
-def _map_of(features: Features, unit: str | None, credit: str, stored: Any) -> Map:
+def map_of(
+    features: Features, unit: str | None = "degrees", credit: str = "", stored: Any = None
+) -> Map:
+    """Finish what a reader took. That of a GIS format gives each feature to `take_feature`."""
     reading, heights = features.reading, np.array(features.heights, dtype=HEIGHTS)
     is_sketch = features.has_points_or_lines and min(features.kinds, default=Kind.PARK) > Kind.PART
     kinds, shaped = _kinds(features), features.shaped(unit)
@@ -113,7 +116,8 @@ def _map_of(features: Features, unit: str | None, credit: str, stored: Any) -> M
     sentence = "Ignored a height or levels that could not be read, or be true, on {}."
     reading.count(faulty.sum(), "building", sentence)
     if stored is None:
-        features.height_key.report(reading, has_heights=bool(heights["top_m"].any()))
+        is_flat = not (features.is_osm or heights["top_m"].any())
+        features.height_key.report(reading, any_number=is_flat)
     shores = len(shaped.shores)
     return Map(
         kinds=np.append(kinds[rows], np.full(shores, Kind.SHORE)),
@@ -143,7 +147,7 @@ def _kinds(features: Features) -> Ints:
 def _repeats(features: Features, kinds: Ints, shapes: Geometries) -> Bools:
     """The closed lines that are given as polygons too, as `osmium export` gives every one."""
     repeats = np.zeros(len(kinds), dtype=bool)
-    if features.reading.format == "geojson" and features.rings:
+    if features.rings and not features.is_osm:
         rings = np.array(features.rings)
         others = np.setdiff1d(np.flatnonzero(kinds < Kind.RIVER), rings)
         sizes = np.column_stack([kinds, shapely.bounds(shapes), shapely.area(shapes).round(1)])
