@@ -211,3 +211,18 @@ def test_a_reader_of_another_format_needs_only_to_give_features(tmp_path):
     found = map_of(features)
     assert found.heights["top_m"].tolist() == [30]
     assert shapely.area(found.shapes) == pytest.approx([200], rel=0.003)
+
+
+def test_nothing_that_may_be_a_building_is_skipped_in_silence(tmp_path):
+    features = [feature(box(0, 0)[:4], "LineString", **YES), feature([], "MultiSurface", **YES)]
+    notes = read_site(write_geojson(tmp_path / "a.json", features), "m")[1]
+    assert "not polygons, lines or points" in notes and "1 building whose outline" in notes
+    (path := tmp_path / "a").write_text(
+        osm_xml([(box(0, 0), YES | {"height": "50"})], missing=[(0, 0)])
+    )
+    assert "1 building whose outline has a gap" in read_site(path)[1]
+    text = (CASES / "overpass_geom.json").read_text()
+    path.write_text(text.replace('"way"', '"Way"'))
+    assert read_site(path, origin=None)[0].height_m.tolist() == [25]
+    path.write_text(text.replace('"way"', '"weg"'))
+    assert "Skipped 1 element" in read_site(path, origin=None)[1]

@@ -99,7 +99,8 @@ class Features:
         self, kind: Kind, tags: Tags, paths: Sequence[Path], holes: Sequence[Path] = ()
     ) -> None:
         """An area's outline may come in pieces, in any order. A line has one path."""
-        self.names_buildings |= "building" in tags and "has_parts" not in tags
+        if kind != Kind.THIN_FRAME:
+            self.names_buildings |= "building" in tags and "has_parts" not in tags
         self.kinds.append(kind)
         self.names.append(name(tags))
         self.width_m.append(sizes.width_m(tags) if kind >= Kind.RIVER else 0.0)

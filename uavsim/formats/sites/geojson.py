@@ -113,14 +113,18 @@ def take_feature(features: Features, properties: Json, geometry: Any) -> None:
     """The way in for a feature from any format that can give its geometry as GeoJSON does."""
     tags, reading = tags_of(properties), features.reading
     for one in geometries(geometry, reading):
-        if type_of(one).endswith("polygon"):
+        kind = type_of(one).removeprefix("multi")
+        features.has_points_or_lines |= kind != "polygon"
+        if kind == "polygon":
             features.take_area(tags, *rings_of(one, reading))
-            continue
-        features.has_points_or_lines = True
-        for line in _parts(one, "linestring", reading):
-            features.take_line(tags, _path(line, reading))
-        for point in _parts(one, "point", reading):
-            features.take_point(tags, lon_lat(point, reading))
+        elif kind == "linestring":
+            for line in _parts(one, kind, reading):
+                features.take_line(tags, _path(line, reading))
+        elif kind == "point":
+            for point in _parts(one, kind, reading):
+                features.take_point(tags, lon_lat(point, reading))
+        else:
+            reading.note("Skipped shapes that are not polygons, lines or points.")
 
 
 def parse_geojson(features: Features) -> Json:

@@ -9,6 +9,7 @@ from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.shapes.sax import Handler
 from uavsim.formats.sites.elements import Elements, Members, OsmTags
 from uavsim.formats.sites.features import Features
+from uavsim.formats.sites.geojson import type_of
 from uavsim.formats.source import read_json
 
 
@@ -20,8 +21,9 @@ def parse_overpass_json(features: Features) -> None:
     reading, elements = features.reading, Elements()
 
     def take(item: dict[str, Any]) -> dict[str, Any] | None:
-        if "id" not in item or item.get("type") not in ("node", "way", "relation"):
+        if "id" not in item or type_of(item) not in ("node", "way", "relation"):
             return item
+        item["type"] = type_of(item)
         try:
             _add_json(elements, item)
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
@@ -29,7 +31,13 @@ def parse_overpass_json(features: Features) -> None:
             raise reading.error("this lacks a member, or a number in one", where) from None
         return None
 
-    check_remark(read_json(reading, take), reading)
+    document = read_json(reading, take)
+    check_remark(document, reading)
+    left = document.get("elements") if isinstance(document, dict) else None
+    if not isinstance(left, list):
+        raise reading.error('this JSON is neither GeoJSON nor Overpass\'s, with its "elements"')
+    others = sum(one is not None and type_of(one) not in ("area", "count") for one in left)
+    reading.count(others, "element", "Skipped {} with no id, or not a node, a way or a relation.")
     elements.add_to(features)
 
 
@@ -48,7 +56,7 @@ def _add_json(elements: Elements, item: dict[str, Any]) -> None:
         _add_json_path(elements, item)
         elements.way(number, tags)
     elif item["type"] == "relation":
-        ways = [member for member in item.get("members", ()) if member["type"] == "way"]
+        ways = [member for member in item.get("members", ()) if type_of(member) == "way"]
         for member in ways:
             _add_json_path(elements, member)
             elements.end_path(int(member["ref"]))

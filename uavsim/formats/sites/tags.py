@@ -75,7 +75,10 @@ def kinds_of(tags: Tags, form: Form) -> list[Kind]:
     if form == Form.POINT:
         return [Kind.THIN_FRAME] if _is_obstacle(tags) else []
     if form == Form.LINE:
-        return _line_kinds(tags)
+        kinds = _line_kinds(tags)
+        # A building's outline that does not close is still reported.
+        is_cut = says(tags, "building") and set(kinds) <= {Kind.THIN_FRAME}
+        return [Kind.BUILDING, *kinds] if is_cut and _area_kind(tags) == Kind.BUILDING else kinds
     areas = _area_kinds(tags)
     if form == Form.AREA:
         return areas
