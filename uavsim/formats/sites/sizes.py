@@ -168,6 +168,7 @@ def _stated(tags: Tags, keys: tuple[str, ...], limit: float) -> float:
     return 0.0
 
 
+@lru_cache(maxsize=4096)
 def _largest(text: str, limit: float) -> float:
     """From "12", "12.5 m", "40 ft" or 12'6", and from lists and ranges such as "3;5" and "7-8"."""
     try:
