@@ -94,7 +94,7 @@ def _without(polygons: Geometries, cuts: Geometries) -> tuple[Geometries, Ints]:
     polygon, cut = shapely.STRtree(cuts).query(polygons, "intersects")
     left, rows = polygons.copy(), np.unique(polygon)
     for row in rows:
-        left[row] = left[row].difference(shapely.union_all(cuts[cut[polygon == row]]))
+        left[row] = shapely.difference(left[row], shapely.union_all(cuts[cut[polygon == row]]))
     return left, rows
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from uavsim.formats.sites.read import Map
+from uavsim.formats.sites.sizes import TALLEST_M
 from uavsim.formats.sites.tags import Kind
 from uavsim.geometry.polygons import POLYGON, pieces
 from uavsim.site.site import Trait
@@ -161,4 +162,5 @@ def _hang_from_pylons(others: Obstacles, has_length: Bools) -> None:
 
 def heights_m(obstacles: Obstacles, default_height_m: float) -> Floats:
     guessed_m = np.maximum(obstacles.least_m, default_height_m)
-    return np.where(obstacles.top_m > 0, obstacles.top_m, guessed_m)
+    # A mast on a roof may add up to more than a stored copy would read back.
+    return np.minimum(np.where(obstacles.top_m > 0, obstacles.top_m, guessed_m), TALLEST_M)

@@ -81,6 +81,7 @@ def test_overtures_classes_are_read_as_tags(tmp_path):
         ({"all_tags": json.dumps({"building:levels": "4", "roof:levels": "1"})}, 15),
         ({"building_levels": 2, "roof_height": 5}, 11),
         ({"height": 20, "roof:height": 5}, 20),
+        ({"height": 6, "roof:height": 40}, 46),
         ({"roof:height": 40}, 43),
         ({"min_height": 20, "height": 5}, 25),
         ({"min_height": 146, "height": 146}, 146),
@@ -89,6 +90,12 @@ def test_overtures_classes_are_read_as_tags(tmp_path):
 def test_heights_from_packed_tags_and_roofs(properties, height_m, tmp_path):
     path = write_geojson(tmp_path / "a.json", [feature([box(0, 0)], **YES, **properties)])
     assert read_site(path, "m")[0].height_m == pytest.approx([height_m])
+
+
+def test_levels_that_cannot_fit_in_the_height_get_a_note(tmp_path):
+    path = write_geojson(tmp_path / "a.json", [feature([box(0, 0)], height=8, levels=30)])
+    site, notes = read_site(path, "m")
+    assert site.height_m.tolist() == [8] and "Ignored a height or levels" in notes
 
 
 def test_rings_that_touch_at_corners_leave_their_middle_open(tmp_path):

@@ -23,9 +23,10 @@ _WIDTHS_M = {
 }
 _OTHER_WIDTH_M = 5.0
 _WIDEST_M = 100.0
-_TALLEST_M = 1000.0
+TALLEST_M = 1000.0
 _MOST_LEVELS = 250.0
 _HEADROOM_M = 2.5
+_LOWEST_LEVEL_M = 1.5
 _NUMBER = r"\d+(?:[.,]\d*)?|\.\d+"
 _LENGTH = re.compile(
     rf"({_NUMBER})\s*(?:(m|met(?:er|re)s?)|(ft|feet|foot|['′])\s*(?:({_NUMBER})\s*(?:\"|″|in))?)?\.?"
@@ -77,6 +78,8 @@ def heights(tags: Tags, level_m: float) -> Heights:
     base_m = _height_m(tags, "min_height", "building:min_level", level_m)
     # A stated height includes the roof, and a count of levels does not.
     top_m = stated_m if stated_m > 0 else levels * level_m + roof_m if levels > 0 else 0.0
+    if 0 < top_m < roof_m:  # it must have been measured to the eaves
+        top_m += roof_m
     if 0 < top_m < base_m:  # it must have been measured from its own underside
         top_m += base_m
     least_m = 0.0
@@ -93,13 +96,13 @@ def heights(tags: Tags, level_m: float) -> Heights:
         is_raised=is_raised or tags.get("building:part") in ("roof", "bridge"),
         is_on_roof=is_on_roof(tags),
         is_part=says(tags, "building:part"),
-        is_faulty=math.isnan(stated_m + levels),
+        is_faulty=math.isnan(stated_m + levels) or 0 < stated_m < levels * _LOWEST_LEVEL_M,
     )
 
 
 def stated_height_m(tags: Tags) -> float:
     """0 if there is none, and NaN if there is one that cannot be used."""
-    return _stated(tags, HEIGHT_KEYS, _TALLEST_M)
+    return _stated(tags, HEIGHT_KEYS, TALLEST_M)
 
 
 def states_height(tags: Tags) -> bool:
@@ -146,7 +149,7 @@ def storey(tags: Tags, key: str) -> int:
 
 def length_m(text: str | None) -> float:
     """0 unless it could be a height."""
-    return value if text and (value := _largest(text, _TALLEST_M)) > 0 else 0.0
+    return value if text and (value := _largest(text, TALLEST_M)) > 0 else 0.0
 
 
 @lru_cache(maxsize=1024)
