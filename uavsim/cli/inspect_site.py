@@ -7,29 +7,29 @@ from uavsim.formats.reading import Reading
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.sniff import map_format
 from uavsim.formats.source import count_in, input_files
+from uavsim.formats.zones.detect import holds_zones
 from uavsim.geometry.projection import MapFrame
 from uavsim.site.settings import SiteSettings
 
-_ED_318 = (b'"lowerreference"', b'"upperreference"', b'"zoneauthority"')
 _NOT_AREAS = (b'point"', b'linestring"')
 
 
 def site_facts(path: Path, options: TrackOptions) -> dict[str, Any] | None:
     """None for any other file. Bare polygons beside points or lines do not make a site."""
     files = input_files(path)
-    form = map_format(Reading(files[0], options)) if len(files) == 1 else None
-    if form is None or options.format is not None:
+    if len(files) > 1 or options.format is not None:
         return None
-    path, frame = files[0], MapFrame()
-    if form == "geojson" and count_in(path, _ED_318, 1):
-        return _zone_facts(path, frame)
-    if form == "geojson" and not count_in(path, (b'polygon"',), 1):
+    path, frame, unit = files[0], MapFrame(), "m" if options.unit == "m" else None
+    if holds_zones(Reading(path, options)):
+        return _zone_facts(path, frame, unit)
+    form = map_format(Reading(path, options))
+    if form is None or (form == "geojson" and not count_in(path, (b'polygon"',), 1)):
         return None
     from uavsim.formats.sites.read import read_map
     from uavsim.formats.sites.tags import Kind
     from uavsim.site.build import height_notes, site_of
 
-    settings = SiteSettings(path=path, unit="m" if options.unit == "m" else None)
+    settings = SiteSettings.model_validate({"path": path, "unit": unit})
     found = read_map(path, frame, settings.unit, settings.level_m)
     has_buildings = (found.kinds == Kind.BUILDING).any() and not found.all_untagged
     if form == "geojson" and not has_buildings and count_in(path, _NOT_AREAS, 1):
@@ -47,10 +47,10 @@ def site_facts(path: Path, options: TrackOptions) -> dict[str, Any] | None:
     }
 
 
-def _zone_facts(path: Path, frame: MapFrame) -> dict[str, Any]:
-    from uavsim.formats.sites.zones import read_zones
+def _zone_facts(path: Path, frame: MapFrame, unit: str | None) -> dict[str, Any]:
+    from uavsim.formats.zones.read import read_zones
 
-    zones = read_zones(path, frame)
+    zones = read_zones(path, frame, unit)
     return {
         "kind": "zones",
         "format": zones.format,

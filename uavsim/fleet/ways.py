@@ -18,7 +18,8 @@ _WORTH_A_SEARCH_S = 0.5
 class Ways(NamedTuple):
     """A UAV below `level_m` first rises straight to it, and sinks straight from it at the end.
 
-    In between, its altitude changes evenly with the distance.
+    In between, its altitude changes evenly with the distance. A way that steps up and down to pass
+    under a ceiling costs as much as one whose level is its start plus all its rises.
     """
 
     across_m: Floats  # inf where there is no way
@@ -29,6 +30,7 @@ class Way(NamedTuple):
     across_m: float
     level_m: float
     corners_xy_m: Floats
+    steps_m: Floats | None = None  # (places, 3): the whole of a way that passes under a ceiling
 
 
 class Climbs(NamedTuple):
@@ -62,12 +64,14 @@ class Navigator:
 
     def places_m(self, start_m: Floats, end_m: Floats) -> Floats:
         """(places, 3): the start of one flight, where it turns, and its end."""
-        (_, level_m), searched = self._ways(start_m[None], end_m[None])
-        assert not searched or searched[0].across_m < np.inf
-        xy_m = np.vstack([start_m[:2], *(way.corners_xy_m for way in searched), end_m[:2]])
-        along_m = np.append(0, np.hypot(*np.diff(xy_m, axis=0).T).cumsum())
-        ends_m = np.maximum([start_m[2], end_m[2]], level_m)
-        aloft_m = np.column_stack([xy_m, np.interp(along_m, along_m[[0, -1]], ends_m)])
+        (across_m, level_m), searched = self._ways(start_m[None], end_m[None])
+        way = searched[0] if searched else Way(across_m[0], level_m[0], _STRAIGHT)
+        assert way.across_m < np.inf
+        if (aloft_m := way.steps_m) is None:
+            xy_m = np.vstack([start_m[:2], way.corners_xy_m, end_m[:2]])
+            along_m = np.append(0, np.hypot(*np.diff(xy_m, axis=0).T).cumsum())
+            ends_m = np.maximum([start_m[2], end_m[2]], way.level_m)
+            aloft_m = np.column_stack([xy_m, np.interp(along_m, along_m[[0, -1]], ends_m)])
         places_m = np.vstack([start_m, aloft_m, end_m])
         return places_m.compress(np.append(True, np.diff(places_m, axis=0).any(axis=1)), axis=0)
 
@@ -80,9 +84,11 @@ class Navigator:
         over_m = np.where(across_m > 0, self._airspace.lowest_along_m(start_m, end_m), 0.0)
         hindered = over_m > np.maximum(level_m, np.minimum(start_m[:, 2], end_m[:, 2]))
         level_m = np.maximum(level_m, over_m)
+        under_m = self._airspace.highest_along_m(start_m, end_m)
+        hindered |= (across_m > 0) & (under_m < np.max([level_m, start_m[:, 2], end_m[:, 2]], 0))
         searched = self._recalled(np.hstack([start_m, end_m])[hindered])
         if searched:
-            across_m[hindered], level_m[hindered], _ = zip(*searched, strict=True)
+            across_m[hindered], level_m[hindered], *_ = zip(*searched, strict=True)
         return Ways(across_m, level_m), searched
 
     def _recalled(self, trips_m: Floats) -> list[Way]:
@@ -90,7 +96,9 @@ class Navigator:
             self._known.clear()
         trips = list(map(tuple, trips_m.tolist()))
         if new := [trip for trip in dict.fromkeys(trips) if trip not in self._known]:
-            self._known.update(zip(new, self._search(*np.hsplit(np.array(new), 2)), strict=True))
+            starts_m, ends_m = np.hsplit(np.array(new), 2)
+            ways = map(self._past_ceilings, starts_m, ends_m, self._search(starts_m, ends_m))
+            self._known.update(zip(new, ways, strict=True))
         return [self._known[trip] for trip in trips]
 
     def _search(self, start_m: Floats, end_m: Floats) -> list[Way]:
@@ -98,6 +106,7 @@ class Navigator:
         assert self._airspace is not None
         least_m = np.hypot(*(end_m - start_m)[:, :2].T)
         over_m = self._airspace.lowest_along_m(start_m, end_m)
+        over_m = np.maximum(over_m, self._fleet.cruise_altitude_m)
         can = over_m <= self._fleet.max_altitude_m
         best = Ways(np.where(can, least_m, np.inf), np.where(can, over_m, 0.0))
         best_s, corners_m = self._duration_s(start_m, end_m, best), [_STRAIGHT] * len(can)
@@ -127,6 +136,48 @@ class Navigator:
             for row, end, turns in np.column_stack([rows, ends, routes.turns])[quicker].tolist():
                 corners_m[row] = routes.corners_xy_m[end - turns : end]
         return list(map(Way, best.across_m.tolist(), best.level_m.tolist(), corners_m))
+
+    def _past_ceilings(self, start_m: Floats, end_m: Floats, way: Way) -> Way:
+        """The way itself if no ceiling is too low for it, or the quicker of under and round."""
+        airspace = self._airspace
+        assert airspace is not None
+        if not len(airspace.capped[1]) or way.across_m == np.inf:
+            return way
+        xy_m = np.vstack([start_m[:2], way.corners_xy_m, end_m[:2]])
+        top_m = max(start_m[2], end_m[2], way.level_m)
+        if top_m <= airspace.highest_along_m(xy_m[:-1], xy_m[1:]).min():
+            return way
+        steps_m = self._steps_m(start_m[2], xy_m)
+        rises_m = np.diff([start_m[2], *steps_m[:, 2], end_m[2]]).clip(min=0)
+        under = Way(way.across_m, start_m[2] + rises_m.sum(), way.corners_xy_m, steps_m)
+        # The way round is at the first level that is high enough, or any that takes no climb.
+        levels_m, free_m = airspace.levels_m, min(start_m[2], end_m[2])
+        level_m = levels_m[levels_m <= free_m].max(initial=levels_m[levels_m >= way.level_m][0])
+        route = airspace.router(level_m, max(top_m, level_m)).routes(xy_m[:1], xy_m[-1:])
+        around = Way(route.length_m[0], level_m, route.corners_xy_m)
+        both = Ways(np.array([under.across_m, around.across_m]), np.array([under.level_m, level_m]))
+        return (under, around)[self._duration_s(start_m, end_m, both).argmin()]
+
+    def _steps_m(self, altitude_m: float, xy_m: Floats) -> Floats:
+        """The two ends of each level flight along a track, with no more climbing than it takes.
+
+        A line whose roofs reach above its ceilings is halved. That comes to an end, since the
+        airspace closes the places where the two are near each other.
+        """
+        assert self._airspace is not None
+        usual_m = max(self._fleet.cruise_altitude_m, self._fleet.min_altitude_m)
+        here_m, ahead_m, steps_m = xy_m[0], list(xy_m[:0:-1]), []
+        while ahead_m:
+            line_m = here_m[None], ahead_m[-1][None]
+            lowest_m = self._airspace.lowest_along_m(*line_m)[0]
+            highest_m = self._airspace.highest_along_m(*line_m)[0]
+            if lowest_m > highest_m:
+                ahead_m.append((here_m + ahead_m[-1]) / 2)
+                continue
+            altitude_m = min(max(altitude_m, lowest_m, usual_m), highest_m)
+            steps_m += [(*here_m, altitude_m), (*ahead_m[-1], altitude_m)]
+            here_m = ahead_m.pop()
+        return np.array(steps_m)
 
     def _duration_s(self, start_m: Floats, end_m: Floats, ways: Ways) -> Floats:
         rise_m, on_the_way_m, sink_m = climbs(start_m, end_m, ways.level_m)

@@ -6,18 +6,49 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from uavsim.units import Geometries, Ints
+from uavsim.units import Floats, Geometries, Ints
 
 _QUARTER_SIDES = 8
+_MOST_CROSSINGS = 200_000
+_RUN_SIDES = 8
 POLYGON, LINE = shapely.GeometryType.POLYGON, shapely.GeometryType.LINESTRING
 Lines = Geometries | Sequence[shapely.LineString]
 
 
 def grown(shape: shapely.Geometry, margin_m: float) -> shapely.Geometry:
     """All that is within `margin_m` of a shape, and at most 1.1% further."""
+    if not margin_m:
+        return shape
     # A corner is rounded by chords of up to 1.5 steps, which must not cut into the margin.
     reach_m = margin_m / math.cos(0.75 * math.pi / 2 / _QUARTER_SIDES)
-    return shape.buffer(reach_m, quad_segs=_QUARTER_SIDES) if margin_m else shape
+    if not _is_jagged(shape, reach_m):
+        return shape.buffer(reach_m, quad_segs=_QUARTER_SIDES)
+    # The same area, as the union of the margins of short runs of the outline.
+    runs = [
+        shapely.LineString(xy_m[first : first + _RUN_SIDES + 1])
+        for xy_m in _rings_m(shape)
+        for first in range(0, len(xy_m) - 1, _RUN_SIDES)
+    ]
+    return shapely.union_all([shape, *shapely.buffer(runs, reach_m, quad_segs=_QUARTER_SIDES)])
+
+
+def _is_jagged(shape: shapely.Geometry, reach_m: float) -> bool:
+    """Whether the arcs round its corners would cross each other too often to buffer it at once.
+
+    GEOS keeps every crossing in memory. Each side meets about as many arcs as the arcs are longer
+    than the outline.
+    """
+    if (corners := shapely.get_num_coordinates(shape)) ** 2 < _MOST_CROSSINGS:
+        return False
+    turned = 0.0
+    for xy_m in _rings_m(shape):
+        sides = np.diff(xy_m, axis=0) @ [1, 1j]
+        turned += abs(np.angle(sides[1:] * sides[:-1].conj())).sum() - 2 * math.pi
+    return bool(corners * turned * reach_m > _MOST_CROSSINGS * shape.length)
+
+
+def _rings_m(shape: shapely.Geometry) -> list[Floats]:
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
 
 
 def faces(lines: Lines) -> Geometries:

@@ -1,4 +1,9 @@
-"""Where UAVs may be: outside the zones, and clear of the buildings."""
+"""Where UAVs may be: outside the zones, and clear of the buildings.
+
+Over each place they may be from a lowest to a highest altitude. Buildings raise the lowest, and a
+zone's floor is a ceiling to the air under it. Any other rule that lowers the ceiling can be given
+as more zones: nested ones with rising floors make a slope.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -7,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from uavsim.site.floors import Floors, floors_of, lowest_along_m
+from uavsim.geometry.polygons import POLYGON, pieces
+from uavsim.site.floors import Floors, ceilings_of, floors_of, highest_along_m, lowest_along_m
 from uavsim.site.routes.router import Router, bevelled
 from uavsim.site.routes.tree import as_points
 from uavsim.site.site import Site
@@ -17,6 +23,7 @@ from uavsim.units import Bools, Floats, Geometries
 _EDGE_M = 1e-3  # a place this near to an edge is on it
 _AROUND = _EDGE_M * np.array([[1 + 1j], [-1 - 1j], [1 - 1j], [-1 + 1j]])
 _MOST_LEVELS = 10
+_STEP_ROOM_M = 0.1  # to change altitude in, between a roof and a ceiling that is below it
 _PAD_ROOM_M = 0.25
 _FIRST_REACH_M = 50.0
 _RING = np.exp(2j * np.pi * np.arange(48) / 48)
@@ -34,67 +41,113 @@ class Airspace:
 
     def __init__(self, site: Site | None, zones: Sequence[Zone], limits: AltitudeLimits) -> None:
         self._site, self._zones, self._limits = site, zones, limits
-        self._routers: dict[int, Router] = {}
+        self._routers: dict[tuple[int, int], Router] = {}
+
+    @cached_property
+    def _shut_zones(self) -> list[Zone]:
+        """Those that leave no room to hover under them, and so are closed at all heights."""
+        return [zone for zone in self._zones if zone.floor_m < self._limits.min_altitude_m]
 
     @cached_property
     def closed(self) -> tuple[Geometries, Floats]:
         """Polygons, and the altitude up to which each is closed."""
-        polygons = shapely.get_parts(
-            [zone.closed for zone in self._zones] or shapely.MultiPolygon()
-        )
+        polygons = shapely.get_parts(np.array([zone.closed for zone in self._shut_zones], object))
         floor_m = np.full(len(polygons), np.inf)
         if self._site is not None:
             clearance_m = self._limits.clearance_m
-            polygons = np.append(polygons, bevelled(self._site.buildings, clearance_m))
-            floor_m = np.append(floor_m, self._site.height_m + clearance_m)
+            roofs = bevelled(self._site.buildings, clearance_m)
+            roof_m = self._site.height_m + clearance_m
+            squeezed = self._squeezed(roofs, roof_m)
+            polygons = np.concatenate([polygons, roofs, squeezed])
+            floor_m = np.concatenate([floor_m, roof_m, np.full(len(squeezed), np.inf)])
         return polygons, floor_m
+
+    @cached_property
+    def capped(self) -> tuple[Geometries, Floats]:
+        """Polygons, and the altitude above which each is closed."""
+        zones = [zone for zone in self._zones if zone.floor_m >= self._limits.min_altitude_m]
+        areas = np.array([zone.closed for zone in zones], object)
+        polygons, owner = shapely.get_parts(areas, return_index=True)
+        return polygons, np.array([zone.floor_m for zone in zones], float)[owner]
+
+    def _squeezed(self, roofs: Geometries, roof_m: Floats) -> Geometries:
+        """Where a roof that could be overflown reaches through a ceiling, and leaves no air."""
+        polygons, ceiling_m = self.capped
+        low = ceiling_m < self._limits.max_altitude_m
+        polygons, ceiling_m = bevelled(polygons[low], _STEP_ROOM_M), ceiling_m[low]
+        rows = (roof_m > ceiling_m.min(initial=np.inf)) & (roof_m <= self._limits.max_altitude_m)
+        roofs, roof_m = bevelled(roofs[rows], _STEP_ROOM_M), roof_m[rows]
+        cap, roof = shapely.STRtree(roofs).query(polygons, "intersects")
+        through = roof_m[roof] > ceiling_m[cap]
+        shared = shapely.intersection(roofs[roof[through]], polygons[cap[through]])
+        return pieces(shared, POLYGON)[0]
+
+    @property
+    def has_zones(self) -> bool:
+        """Whether any zone closes air that the fleet could otherwise use."""
+        return bool(self._shut_zones) or bool((self.capped[1] < self._limits.max_altitude_m).any())
 
     @cached_property
     def floors(self) -> Floors:
         return floors_of(*self.closed)
 
     @cached_property
+    def ceilings(self) -> Floors:
+        return ceilings_of(*self.capped)
+
+    @cached_property
     def levels_m(self) -> Floats:
         """The rising altitudes at which ways round are sought. Each clears more than the last."""
         _, low_m, high_m, cruise_m = self._limits
         floor_m = self.closed[1]
-        tops_m = np.unique(floor_m[(floor_m > low_m) & (floor_m <= high_m)])
-        if len(tops_m) > _MOST_LEVELS:
-            steps_m = np.geomspace(tops_m[0], tops_m[-1], _MOST_LEVELS)
-            tops_m = tops_m[np.searchsorted(tops_m, steps_m + 1e-9) - 1]
+        tops_m = _a_few(floor_m[(floor_m > low_m) & (floor_m <= high_m)])
         return np.unique([low_m, max(low_m, cruise_m), *tops_m])
 
-    def router(self, level_m: float) -> Router:
-        """Round all that cannot be overflown at that altitude."""
-        polygons, floor_m = self.closed
-        in_the_way = floor_m > level_m
-        if (count := int(in_the_way.sum())) not in self._routers:
-            self._routers[count] = Router(polygons[in_the_way])
-        return self._routers[count]
+    def router(self, level_m: float, top_m: float = 0.0) -> Router:
+        """Round all that cannot be overflown at `level_m`, and any ceiling below `top_m`."""
+        (grounded, floor_m), (raised, ceiling_m) = self.closed, self.capped
+        too_high, too_low = floor_m > level_m, ceiling_m < top_m
+        if (counts := (int(too_high.sum()), int(too_low.sum()))) not in self._routers:
+            self._routers[counts] = Router(np.append(grounded[too_high], raised[too_low]))
+        return self._routers[counts]
 
     def lowest_along_m(self, starts_m: Floats, ends_m: Floats) -> Floats:
         """The lowest altitude at which each straight line can be flown: inf across a zone."""
         return lowest_along_m(self.floors, as_points(starts_m), as_points(ends_m))
 
+    def highest_along_m(self, starts_m: Floats, ends_m: Floats) -> Floats:
+        """The highest altitude at which each straight line can be flown: inf under no ceiling."""
+        return highest_along_m(self.ceilings, as_points(starts_m), as_points(ends_m))
+
     def lowest_m(self, places_m: Floats, *, edges_open: bool = False) -> Floats:
-        """The lowest altitude allowed over each place: 0 in the open, and inf in a zone."""
+        """The lowest altitude allowed over each place: 0 in the open, and inf where none is."""
         around = (as_points(places_m) + _AROUND).ravel()
         floor_m = lowest_along_m(self.floors, around, around).reshape(len(_AROUND), -1)
         return np.asarray(floor_m.min(axis=0) if edges_open else floor_m.max(axis=0))
 
+    def highest_m(self, places_m: Floats, *, edges_open: bool = False) -> Floats:
+        """The ceiling over each place, or inf. The fleet's own limit does not count."""
+        around = (as_points(places_m) + _AROUND).ravel()
+        ceiling_m = highest_along_m(self.ceilings, around, around).reshape(len(_AROUND), -1)
+        return np.asarray(ceiling_m.max(axis=0) if edges_open else ceiling_m.min(axis=0))
+
     def allows(self, places_m: Floats) -> Bools:
-        return self.lowest_m(places_m) <= places_m[:, 2] + 1e-9
+        altitude_m = places_m[:, 2]
+        is_clear = self.lowest_m(places_m) <= altitude_m + 1e-9
+        return is_clear & (altitude_m <= self.highest_m(places_m))
 
     def zone_at(self, xy_m: Floats) -> Zone:
-        """The nearest."""
-        return min(self._zones, key=lambda zone: zone.closed.distance(shapely.Point(xy_m)))
+        """Of the zones at a place that is in one, that with the lowest floor."""
+        place = shapely.Point(xy_m)
+        here = (zone for zone in self._zones if zone.closed.dwithin(place, 2 * _STEP_ROOM_M))
+        return min(here, key=lambda zone: zone.floor_m)
 
     def nearest_open(self, xy_m: Floats) -> Floats:
         """The nearest places over which some altitude is allowed."""
         return self.router(self.levels_m[-1]).nearest_open(xy_m)
 
     def nearest_pads(self, places_xy_m: Floats, people_xy_m: Floats) -> Floats:
-        """The nearest dry ground with nothing closed above it, and a way to the people."""
+        """The nearest dry ground with room to rise from it, and a way to the people."""
         polygons = np.append(self.closed[0], [] if self._site is None else self._site.water)
         tree, aloft = shapely.STRtree(polygons), self.router(self.levels_m[-1])
         regions = aloft.region(aloft.nearest_open(people_xy_m))
@@ -109,18 +162,26 @@ class Airspace:
         return pads_m
 
     def nearest_allowed(self, places_m: Floats) -> Floats:
-        """Each place, or else the nearest that is straight up, to the side, or some of both."""
-        best_m, best_away_m = self._lifted(places_m, places_m)
+        """Each place, or else the nearest that is higher or lower, to the side, or both."""
+        best_m, best_away_m = self._levelled(places_m, places_m)
+
+        def try_aside(wanted: Bools, level_m: float, top_m: float = 0.0) -> None:
+            if len(rows := np.flatnonzero(wanted)):
+                aside_m = self.router(level_m, top_m).nearest_open(places_m[rows, :2])
+                new_m, away_m = self._levelled(aside_m, places_m[rows])
+                nearer = away_m < best_away_m[rows]
+                best_m[rows[nearer]], best_away_m[rows[nearer]] = new_m[nearer], away_m[nearer]
+
         below_m = -np.inf
         for level_m, above_m in zip(self.levels_m, [*self.levels_m[1:], np.inf], strict=True):
             # What this level adds to the last takes a climb to above that one.
             hopeful = np.maximum(below_m - places_m[:, 2], 0) < best_away_m
-            if len(rows := np.flatnonzero(hopeful & (places_m[:, 2] < above_m))):
-                aside_m = self.router(level_m).nearest_open(places_m[rows, :2])
-                new_m, away_m = self._lifted(aside_m, places_m[rows])
-                nearer = away_m < best_away_m[rows]
-                best_m[rows[nearer]], best_away_m[rows[nearer]] = new_m[nearer], away_m[nearer]
+            try_aside(hopeful & (places_m[:, 2] < above_m), level_m)
             below_m = level_m
+        for ceiling_m in _a_few(self.capped[1][self.capped[1] < self._limits.max_altitude_m]):
+            try_aside(
+                places_m[:, 2] > ceiling_m, self.levels_m[-1], np.nextafter(ceiling_m, np.inf)
+            )
         return best_m
 
     def nearest_allowed_apart(self, places_m: Floats, separation_m: float) -> Floats:
@@ -143,7 +204,7 @@ class Airspace:
         while True:
             ring = (radii_m * _RING).ravel()
             xy_m = near_m[:2] + np.column_stack([ring.real, ring.imag])
-            tried_m, away_m = self._lifted(xy_m, wanted_m[None])
+            tried_m, away_m = self._levelled(xy_m, wanted_m[None])
             away_m[(np.linalg.norm(tried_m[:, None] - taken_m, axis=2) < gap_m).any(axis=1)] = (
                 np.inf
             )
@@ -151,12 +212,22 @@ class Airspace:
                 return np.asarray(tried_m[away_m.argmin()])
             radii_m = radii_m / 0.9 + 2 * gap_m
 
-    def _lifted(self, places_m: Floats, wanted_m: Floats) -> tuple[Floats, Floats]:
+    def _levelled(self, places_m: Floats, wanted_m: Floats) -> tuple[Floats, Floats]:
         """Over each place, the allowed point nearest to the wanted one, and how far off it is."""
-        altitude_m = np.maximum(self.lowest_m(places_m), wanted_m[:, 2])
-        lifted_m = np.column_stack([places_m[:, :2], altitude_m])
+        under_m = np.minimum(self.highest_m(places_m), wanted_m[:, 2])
+        altitude_m = np.maximum(self.lowest_m(places_m), under_m)
+        new_m = np.column_stack([places_m[:, :2], altitude_m])
         too_high = altitude_m > np.maximum(self._limits.max_altitude_m, wanted_m[:, 2])
-        return lifted_m, np.where(too_high, np.inf, np.linalg.norm(lifted_m - wanted_m, axis=1))
+        return new_m, np.where(too_high, np.inf, np.linalg.norm(new_m - wanted_m, axis=1))
+
+
+def _a_few(altitudes_m: Floats) -> Floats:
+    """The distinct ones in rising order, thinned if they are many, since each needs a router."""
+    altitudes_m = np.unique(altitudes_m)
+    if len(altitudes_m) <= _MOST_LEVELS:
+        return altitudes_m
+    steps_m = np.geomspace(altitudes_m[0], altitudes_m[-1], _MOST_LEVELS)
+    return altitudes_m[np.searchsorted(altitudes_m, steps_m + 1e-9) - 1]
 
 
 def _open_places_m(place_m: Floats, obstacles: shapely.STRtree) -> Iterator[Floats]:

@@ -1,4 +1,4 @@
-"""The lowest altitude at which a UAV may be, as compiled code looks it up."""
+"""The lowest and the highest altitude at which a UAV may be, as compiled code looks them up."""
 
 from typing import NamedTuple
 
@@ -30,7 +30,7 @@ class Floors(NamedTuple):
 
 
 def open_sky() -> Floors:
-    """Floors of 0 everywhere."""
+    """Floors of 0 everywhere, or no ceiling anywhere."""
     tree, _ = box_tree(np.empty((0, 2)), np.empty((0, 2)))
     return Floors(tree, np.empty(0, _SHAPE), np.empty((0, 2), complex))
 
@@ -48,24 +48,44 @@ def floors_of(polygons: Geometries, floor_m: Floats) -> Floors:
     return Floors(tree, shapes, np.column_stack([points[side], points[side + 1]]))
 
 
+def ceilings_of(polygons: Geometries, ceiling_m: Floats) -> Floors:
+    """Polygons that are closed above an altitude. They are kept as floors turned upside down."""
+    return floors_of(polygons, -ceiling_m)
+
+
 @kernel
 def lowest_m(floors: Floors, x_m: float, y_m: float) -> float:
     """Over a place: 0 in the open, a roof and its clearance near a building, inf in a zone."""
-    return _highest_m(floors, complex(x_m, y_m), complex(x_m, y_m))
+    return _top_floor_m(floors, complex(x_m, y_m), complex(x_m, y_m), 0.0)
+
+
+@kernel
+def highest_m(ceilings: Floors, x_m: float, y_m: float, limit_m: float) -> float:
+    """Over a place: the lowest of its ceilings and `limit_m`."""
+    return -_top_floor_m(ceilings, complex(x_m, y_m), complex(x_m, y_m), -limit_m)
+
+
+def lowest_along_m(floors: Floors, starts: Points, ends: Points) -> Floats:
+    """The lowest altitude at which each straight line can be flown."""
+    return _top_floors_m(floors, starts, ends, 0.0)
+
+
+def highest_along_m(ceilings: Floors, starts: Points, ends: Points) -> Floats:
+    """The highest altitude at which each straight line can be flown: inf under no ceiling."""
+    return -_top_floors_m(ceilings, starts, ends, -np.inf)
 
 
 @compiled
-def lowest_along_m(floors: Floors, starts: Points, ends: Points) -> Floats:
-    """The lowest altitude at which each straight line can be flown."""
+def _top_floors_m(floors: Floors, starts: Points, ends: Points, least_m: float) -> Floats:
     floor_m = np.empty(len(starts))
     for i in range(len(starts)):
-        floor_m[i] = _highest_m(floors, starts[i], ends[i])
+        floor_m[i] = _top_floor_m(floors, starts[i], ends[i], least_m)
     return floor_m
 
 
 @kernel
-def _highest_m(floors: Floors, a: complex, b: complex) -> float:
-    highest_m, leaves = 0.0, len(floors.tree) // 2
+def _top_floor_m(floors: Floors, a: complex, b: complex, least_m: float) -> float:
+    top_m, leaves = least_m, len(floors.tree) // 2
     node, pending = ROOT, 0
     while node != END:
         if meets(floors.tree[node], a, b):
@@ -73,10 +93,10 @@ def _highest_m(floors: Floors, a: complex, b: complex) -> float:
                 node, pending = 2 * node, 2 * pending + 1
                 continue
             shape = floors.shapes[node - leaves]
-            if shape.floor_m > highest_m and _enters(floors.sides[shape.first : shape.end], a, b):
-                highest_m = shape.floor_m
+            if shape.floor_m > top_m and _enters(floors.sides[shape.first : shape.end], a, b):
+                top_m = shape.floor_m
         node, pending = skip(node, pending)
-    return highest_m
+    return top_m
 
 
 @kernel

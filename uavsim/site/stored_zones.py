@@ -10,4 +10,5 @@ from uavsim.site.zones import Zone
 
 def zones_geojson(zones: Sequence[Zone]) -> Iterator[str]:
     areas, names = np.array([zone.area for zone in zones]), [zone.name for zone in zones]
-    return collection_text(feature_texts(areas, names, [{}] * len(zones)), {})
+    rules = ({"floor_m": zone.floor_m, "restriction": zone.restriction} for zone in zones)
+    return collection_text(feature_texts(areas, names, rules), {})

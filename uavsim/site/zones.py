@@ -37,9 +37,11 @@ class ZoneSettings(Place):
 
 @dataclass(frozen=True, eq=False)
 class Zone:
-    """No UAV may be above `closed`, which is `area` with its margin."""
+    """No UAV may be higher than `floor_m` over `closed`, which is `area` with its margin."""
 
     name: str
     area: "Polygon | MultiPolygon"
     closed: "Polygon | MultiPolygon"
     entry: int = 0  # which of the scenario's `zones` it is from
+    floor_m: float = 0.0
+    restriction: str = ""  # its type in its file, such as PROHIBITED

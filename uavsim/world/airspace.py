@@ -6,12 +6,17 @@ import numpy as np
 
 from uavsim.errors import InputError
 from uavsim.fleet.settings import FleetSettings
+from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
 from uavsim.units import Floats
+from uavsim.world.site import Extent
+from uavsim.world.zones import zone_notes, zones_near
 
 if TYPE_CHECKING:
     from uavsim.site.airspace import Airspace
+
+_TRIAL_FLIGHTS = 50
 
 
 class Stands(NamedTuple):
@@ -35,7 +40,48 @@ def airspace_over(
     )
 
 
-def usable_depots_m(
+class Air(NamedTuple):
+    zones: tuple[Zone, ...]
+    airspace: "Airspace | None"
+    depots_m: Floats  # empty if they stand at the masts
+
+
+def air_near(
+    scenario: Scenario,
+    site: Site | None,
+    zones: tuple[Zone, ...],
+    stands: Stands,
+    extent: Extent,
+    notes: list[str],
+) -> Air:
+    """The airspace of the zones near the event, and depots in it.
+
+    A wide zone sends depots and UAVs far off, so the zones near where they go are kept too.
+    """
+    kept, flown = zones_near(zones, scenario, extent), extent
+    while True:
+        own, depots_m = list[str](), stands.depots_m
+        if airspace := airspace_over(site, kept, scenario.fleet):
+            depots_m = _usable_depots_m(airspace, scenario.fleet, stands, own)
+            if len(kept) < len(zones):
+                flown = flown.with_outliers(_flown_m(airspace, stands, depots_m))
+        if len(wider := zones_near(zones, scenario, flown)) <= len(kept):
+            notes += [*zone_notes(zones, kept, scenario, flown), *own]
+            return Air(kept, airspace, depots_m)
+        kept = wider
+
+
+def _flown_m(airspace: "Airspace", stands: Stands, depots_m: Floats) -> Floats:
+    """The depots, the open air nearest to some of the people, and the corners on the way there."""
+    depots_m = depots_m if len(depots_m) else stands.masts_m
+    goals_m = airspace.nearest_open(stands.people_m[:: len(stands.people_m) // _TRIAL_FLIGHTS + 1])
+    routes = airspace.router(airspace.levels_m[-1]).routes(
+        np.resize(depots_m, goals_m.shape), goals_m
+    )
+    return np.vstack([depots_m, goals_m, routes.corners_xy_m])
+
+
+def _usable_depots_m(
     airspace: "Airspace", fleet: FleetSettings, stands: Stands, notes: list[str]
 ) -> Floats:
     """The user's depots, once checked, or else those for the masts."""
@@ -50,9 +96,11 @@ def _check_depots(depots_xy_m: Floats, airspace: "Airspace", fleet: FleetSetting
     """A user's depots stay where they are, so each needs a way up."""
     for index, lowest_m in enumerate(airspace.lowest_m(depots_xy_m).tolist()):
         if lowest_m == np.inf:
-            name = airspace.zone_at(depots_xy_m[index]).name
+            zone, why = airspace.zone_at(depots_xy_m[index]), "where no UAV may be"
+            if zone.floor_m:
+                why = f"whose floor of {zone.floor_m:g} m leaves a UAV no room to rise there"
             raise InputError(
-                f"fleet.depots.{index} is in the zone {name!r} or its margin, where no UAV may be; "
+                f"fleet.depots.{index} is in the zone {zone.name!r} or its margin, {why}; "
                 "move it, or leave fleet.depots out"
             )
         if lowest_m > fleet.max_altitude_m:

@@ -23,7 +23,7 @@ from uavsim.settings import Place
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
 from uavsim.units import Floats, Ints
-from uavsim.world.airspace import Stands, airspace_over, usable_depots_m
+from uavsim.world.airspace import Air, Stands, air_near
 from uavsim.world.notes.ranges import range_notes
 from uavsim.world.notes.sight import sight_notes
 from uavsim.world.notes.unused import unused_notes
@@ -123,17 +123,15 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     masts = steps.masts(course, people)
     masts_m = np.vstack([entry.xy_m for entry in masts])
     depots_m = places_m(scenario.fleet.depots, steps.frame)
-    zones: tuple[Zone, ...] = ()
+    air = Air((), None, depots_m)
     if scenario.site or scenario.zones:
         extent = steps.extent(course, people, np.vstack([masts_m, depots_m]))
-        site, zones = steps.surroundings(site, extent)
-    if airspace := airspace_over(site, zones, scenario.fleet):
         stands = Stands(people.population.waypoints_xy_m(about=2000), masts_m, depots_m)
-        depots_m = usable_depots_m(airspace, scenario.fleet, stands, steps.notes)
-    settled = steps.settled(people, masts, depots_m)
+        site, air = steps.surroundings(site, extent, stands)
+    settled = steps.settled(people, masts, air.depots_m)
     notes = (*steps.notes, *_closing_notes(settled, site, people))
     rows = masts_of_rows(masts)
-    return World(settled, people.population, course, notes, rows, site, zones, airspace)
+    return World(settled, people.population, course, notes, rows, site, air.zones, air.airspace)
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,13 +180,13 @@ class _Steps:
         return Extent(people_m, others_m).with_outliers(_event_places_m(self.scenario, self.frame))
 
     def surroundings(
-        self, site: Site | None, extent: Extent
-    ) -> tuple[Site | None, tuple[Zone, ...]]:
-        """The part of the site, and the zones, that are near the event."""
-        zones = load_zones(self.scenario, self.frame, self.notes, extent)
+        self, site: Site | None, extent: Extent, stands: Stands
+    ) -> tuple[Site | None, Air]:
+        """The part of the site, and the air, that are near the event."""
+        zones = load_zones(self.scenario, self.frame, self.notes)
         if site and self.scenario.site:
             site = site_near(site, self.scenario.site, extent, self.notes)
-        return site, zones
+        return site, air_near(self.scenario, site, zones, stands, extent, self.notes)
 
     def settled(self, people: _People, masts: list[Masts], depots_m: Floats) -> Scenario:
         """The scenario with all that it left open spelt out."""

@@ -1,7 +1,11 @@
 """A scenario's no-fly zones, on its map. Shapely is loaded only if it has any."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from uavsim.formats.reading import quoted
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
 from uavsim.site.zones import Zone, ZoneSettings
@@ -12,35 +16,74 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
 _ZONES_NEAR_M = 10_000.0  # further than a site, since a depot may have to leave a wide zone
+_ZONES_AT_M = 500.0  # a UAV seldom hovers further from the people and the masts
+_MOST_NAMED = 8
 
 
-def load_zones(
-    scenario: Scenario, frame: MapFrame, notes: list[str], extent: Extent | None = None
-) -> tuple[Zone, ...]:
-    """Of a file's zones, which may be a whole country's, only those near `extent` are kept."""
+def load_zones(scenario: Scenario, frame: MapFrame, notes: list[str]) -> tuple[Zone, ...]:
+    """Those drawn in the scenario, and all those in its files, which may be a whole country's."""
     zones: list[Zone] = []
     for index, entry in enumerate(scenario.zones):
+        from uavsim.formats.zones.read import read_zones
+        from uavsim.formats.zones.rules import Rule
         from uavsim.geometry.polygons import grown
 
         if entry.path is None:
-            areas = [("", _drawn_area(entry, frame, f"zones.{index}"))]
+            areas, rules = [_drawn_area(entry, frame, f"zones.{index}")], [Rule()]
         else:
-            areas = _file_areas(entry, frame, scenario.fleet.max_altitude_m, notes)
-        own = [
-            Zone(entry.name or name or f"Zone {index}", area, grown(area, entry.margin_m), index)
-            for name, area in areas
-        ]
-        if entry.path is not None and extent is not None and len(extent.people_m):
-            reach = extent.reach(_ZONES_NEAR_M)
-            own = [zone for zone in own if reach.intersects(zone.closed)]
-            if len(own) < len(areas):
-                advice = "" if own else f"; {CHECK_THE_MAP}"
-                notes.append(
-                    f"{entry.path.name}: Kept the {len(own):,} of {len(areas):,} zones that are "
-                    f"within {_ZONES_NEAR_M / 1000:g} km of the event{advice}."
-                )
-        zones += own
+            found = read_zones(entry.path, frame, entry.unit)
+            notes += [f"{entry.path.name}: {note}" for note in found.notes]
+            areas, rules = list(found.areas), list(found.rules)
+        for area, rule in zip(areas, rules, strict=True):
+            name, closed = entry.name or rule.name or f"Zone {index}", grown(area, entry.margin_m)
+            zones.append(Zone(name, area, closed, index, rule.floor_m, rule.restriction))
     return tuple(zones)
+
+
+def zones_near(zones: tuple[Zone, ...], scenario: Scenario, extent: Extent) -> tuple[Zone, ...]:
+    """Of a file's zones, only those near the event are kept."""
+    if not zones or not len(extent.people_m):
+        return zones
+    reach = extent.reach(_ZONES_NEAR_M)
+    return tuple(
+        zone
+        for zone in zones
+        if scenario.zones[zone.entry].path is None or reach.intersects(zone.closed)
+    )
+
+
+def zone_notes(
+    zones: tuple[Zone, ...], kept: tuple[Zone, ...], scenario: Scenario, extent: Extent
+) -> Iterator[str]:
+    """For each file, how many of its zones were kept, and which of them limit the event."""
+    for index, entry in enumerate(scenario.zones):
+        if entry.path is None or not len(extent.people_m):
+            continue
+        own = [zone for zone in kept if zone.entry == index]
+        if len(own) < (count := sum(zone.entry == index for zone in zones)):
+            advice = "" if own else f"; {CHECK_THE_MAP}"
+            yield (
+                f"{entry.path.name}: Kept the {len(own):,} of {count:,} zones that are "
+                f"within {_ZONES_NEAR_M / 1000:g} km of the event{advice}."
+            )
+        if limits := _limits(own, scenario.fleet.max_altitude_m, extent):
+            more = f"; and {len(limits) - _MOST_NAMED:,} more" if limits[_MOST_NAMED:] else ""
+            named = "; ".join(limits[:_MOST_NAMED])
+            yield f"{entry.path.name}: These zones limit the event: {named}{more}."
+
+
+def _limits(zones: list[Zone], max_altitude_m: float, extent: Extent) -> list[str]:
+    """The zones that close some of the fleet's air at the event, in words, nearest first."""
+    from shapely import Point
+
+    reach, middle = extent.reach(_ZONES_AT_M), Point(np.median(extent.people_m, axis=0))
+    zones = [one for one in zones if one.floor_m < max_altitude_m and reach.intersects(one.closed)]
+    words = []
+    for zone in sorted(zones, key=lambda one: (one.closed.distance(middle), one.floor_m)):
+        kind = quoted(zone.restriction)[1:-1] or "no type"
+        floor = f"{zone.floor_m:,.4g} m" if zone.floor_m else "the ground"
+        words.append(f"{quoted(zone.name)} ({kind}), closed from {floor} up")
+    return list(dict.fromkeys(words))
 
 
 def _drawn_area(entry: ZoneSettings, frame: MapFrame, key: str) -> "Geometry":
@@ -52,14 +95,3 @@ def _drawn_area(entry: ZoneSettings, frame: MapFrame, key: str) -> "Geometry":
         return outline_of(entry.outline, frame, f"{key}.outline")
     assert entry.radius_m is not None
     return grown(Point(places_m([entry], frame)[0]), entry.radius_m)
-
-
-def _file_areas(
-    entry: ZoneSettings, frame: MapFrame, ceiling_m: float, notes: list[str]
-) -> list[tuple[str, "Geometry"]]:
-    from uavsim.formats.sites.zones import read_zones
-
-    assert entry.path is not None
-    found = read_zones(entry.path, frame, entry.unit, ceiling_m)
-    notes += [f"{entry.path.name}: {note}" for note in found.notes]
-    return list(zip(found.names, found.areas, strict=True))

@@ -1,0 +1,95 @@
+"""The zones of a file in any format that has them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from uavsim.formats.reading import Reading, quoted
+from uavsim.formats.sniff import map_format
+from uavsim.formats.source import only_file
+from uavsim.formats.zones.areas import mended, on_map, outlines
+from uavsim.formats.zones.features import Feature
+from uavsim.formats.zones.geojson import geojson_features
+from uavsim.formats.zones.rules import Interpreter, Rule
+from uavsim.geometry.polygons import grown
+from uavsim.geometry.projection import MapFrame
+from uavsim.units import Geometries, Ints
+
+_SMALLEST_M2 = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """A row for each volume of each zone that restricts flight."""
+
+    areas: Geometries
+    rules: tuple[Rule, ...]
+    format: str
+    notes: tuple[str, ...]
+
+
+def read_zones(path: Path, frame: MapFrame, unit: str | None = None) -> Zones:
+    reading = Reading(only_file(path), frame=frame)
+    reading.format = map_format(reading) or ""
+    if reading.format != "geojson":
+        raise reading.error("this is empty, or not zones in GeoJSON or ED-318")
+    return zones_of(geojson_features(reading), unit, reading)
+
+
+def zones_of(features: list[Feature], unit: str | None, reading: Reading) -> Zones:
+    """Positions are in `reading.options.crs`, or else in `unit`, or else in degrees."""
+    interpreter, skipped = Interpreter(reading), 0
+    rules, shapes, owner = list[Rule](), list[shapely.Geometry](), list[int]()
+    for feature in features:
+        centres = [shape for shape in feature.shapes if isinstance(shape, shapely.Point)]
+        own = outlines(feature.shapes, reading)
+        rule = interpreter.rule(feature.properties, is_circle=bool(centres))
+        own += centres if rule.radius_m else []
+        if rule.restricts and own:
+            shapes += own
+            owner += [len(rules)] * len(own)
+            rules.append(rule)
+        skipped += not own and rule.restricts
+    interpreter.write_notes()
+    reading.count(skipped, "shape", "Skipped {} with neither a closed outline nor a radius.")
+    if skipped == len(features) and reading.format != "empty copy":
+        raise reading.error("there is no polygon or circle in it to make a zone of")
+    areas = _areas(np.array(shapes, object), np.array(owner, int), rules, unit, reading)
+    present = ~shapely.is_missing(areas)
+    reading.count((~present).sum(), "zone", "Skipped {} on another side of the Earth.")
+    if unit == "m" and present.any() and np.median(shapely.area(areas[present])) < _SMALLEST_M2:
+        raise reading.error('the positions look like degrees, so leave out unit = "m"')
+    kept = tuple(rule for rule, here in zip(rules, present, strict=True) if here)
+    return Zones(areas[present], kept, reading.format, tuple(reading.notes))
+
+
+def _areas(
+    shapes: Geometries, owner: Ints, rules: list[Rule], unit: str | None, reading: Reading
+) -> Geometries:
+    """For each rule, the union of the shapes that it owns, or None if they are too far away."""
+
+    def check(broken: Ints) -> None:
+        # To fly through a zone that could not be read would be worse than to stop.
+        for index in broken[:1]:
+            name = rules[index].name or str(index)
+            raise reading.error(f"the zone {quoted(name)} has a broken outline")
+
+    areas = np.full(len(rules), None, object)
+    if not rules:
+        return areas
+    check(owner[~np.isfinite(shapely.bounds(shapes)).all(axis=1)])
+    shapes, source = on_map(shapes, unit, reading)
+    crossed = ~shapely.is_valid(shapes)
+    shapes[crossed] = [mended(shape) for shape in shapes[crossed]]
+    reading.count(crossed.sum(), "outline", "Mended {} that crossed itself.")
+    parts = defaultdict(list)
+    for shape, index in zip(shapes, owner[source], strict=True):
+        is_centre = isinstance(shape, shapely.Point)
+        parts[index].append(grown(shape, rules[index].radius_m) if is_centre else shape)
+    for index, own in parts.items():
+        areas[index] = own[0] if len(own) == 1 else shapely.union_all(own)
+    check(np.flatnonzero(shapely.is_empty(areas)))
+    return areas
