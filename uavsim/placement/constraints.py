@@ -147,10 +147,16 @@ def _airspace(cells: Cells, problem: Problem) -> list[Constraint]:
     if (airspace := airspace_of(problem)) is None:
         return []
     lowest_m = airspace.lowest_m(cells.xy_m, edges_open=True)
-    short_m = lowest_m - cells.altitude_m
+    highest_m = airspace.highest_m(cells.xy_m, edges_open=True)
+    astray_m = np.maximum(lowest_m - cells.altitude_m, cells.altitude_m - highest_m)
     detail = "no UAV is above a zone or too near a building"
-    if (broken := short_m > _SLACK).any():
-        j = int(short_m.argmax())
-        near = f"is at {cells.altitude_m[j]:,.1f} m by a building, and needs {lowest_m[j]:,.1f}"
-        detail = f"uav-{j} {'is above a zone' if np.isinf(lowest_m[j]) else near}"
+    if (broken := astray_m > _SLACK).any():
+        j = int(astray_m.argmax())
+        at = f"uav-{j} is at {cells.altitude_m[j]:,.1f} m"
+        if cells.altitude_m[j] > highest_m[j]:
+            detail = f"{at}, in a zone whose floor is {highest_m[j]:,.1f}"
+        elif np.isinf(lowest_m[j]):
+            detail = f"uav-{j} is above a zone"
+        else:
+            detail = f"{at} by a building, and needs {lowest_m[j]:,.1f}"
     return [_row("airspace", broken, detail, "uavsim")]

@@ -17,7 +17,7 @@ from uavsim.site.floors import Floors, ceilings_of, floors_of, highest_along_m, 
 from uavsim.site.routes.router import Router, bevelled
 from uavsim.site.routes.tree import as_points
 from uavsim.site.site import Site
-from uavsim.site.zones import Zone
+from uavsim.site.zones import Zone, zones_below
 from uavsim.units import Bools, Floats, Geometries
 
 _EDGE_M = 1e-3  # a place this near to an edge is on it
@@ -44,14 +44,11 @@ class Airspace:
         self._routers: dict[tuple[int, int], Router] = {}
 
     @cached_property
-    def _shut_zones(self) -> list[Zone]:
-        """Those that leave no room to hover under them, and so are closed at all heights."""
-        return [zone for zone in self._zones if zone.floor_m < self._limits.min_altitude_m]
-
-    @cached_property
     def closed(self) -> tuple[Geometries, Floats]:
         """Polygons, and the altitude up to which each is closed."""
-        polygons = shapely.get_parts(np.array([zone.closed for zone in self._shut_zones], object))
+        # A zone that leaves no room to hover under it is closed at all heights.
+        zones = zones_below(self._zones, self._limits.min_altitude_m)
+        polygons = shapely.get_parts(np.array([zone.closed for zone in zones], object))
         floor_m = np.full(len(polygons), np.inf)
         if self._site is not None:
             clearance_m = self._limits.clearance_m
@@ -85,7 +82,7 @@ class Airspace:
     @property
     def has_zones(self) -> bool:
         """Whether any zone closes air that the fleet could otherwise use."""
-        return bool(self._shut_zones) or bool((self.capped[1] < self._limits.max_altitude_m).any())
+        return bool(zones_below(self._zones, self._limits.max_altitude_m))
 
     @cached_property
     def floors(self) -> Floors:

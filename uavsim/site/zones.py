@@ -1,5 +1,6 @@
 """No-fly zones: the `[[zones]]` settings, and a zone in metres. This does not load Shapely."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
@@ -21,6 +22,7 @@ class ZoneSettings(Place):
     path: InputPath | None = None
     unit: Literal["degrees", "m"] | None = None
     margin_m: Metres = 0.0
+    floor_m: Metres | None = None  # in place of the ground, or of the floors in a file
 
     def _ways_given(self) -> dict[str, bool]:
         shapes = {"outline": self.outline is not None, "path": self.path is not None}
@@ -45,3 +47,8 @@ class Zone:
     entry: int = 0  # which of the scenario's `zones` it is from
     floor_m: float = 0.0
     restriction: str = ""  # its type in its file, such as PROHIBITED
+
+
+def zones_below(zones: Iterable[Zone], altitude_m: float) -> tuple[Zone, ...]:
+    """Those that close some of the air up to an altitude. A zone's floor itself is open."""
+    return tuple(zone for zone in zones if zone.floor_m < altitude_m)

@@ -64,17 +64,17 @@ def air_near(
         if airspace := airspace_over(site, kept, scenario.fleet):
             depots_m = _usable_depots_m(airspace, scenario.fleet, stands, own)
             if len(kept) < len(zones):
-                flown = flown.with_outliers(_flown_m(airspace, stands, depots_m))
+                flown = flown.with_outliers(_flown_m(airspace, extent, depots_m))
         if len(wider := zones_near(zones, scenario, flown)) <= len(kept):
             notes += [*zone_notes(zones, kept, scenario, flown), *own]
             return Air(kept, airspace, depots_m)
         kept = wider
 
 
-def _flown_m(airspace: "Airspace", stands: Stands, depots_m: Floats) -> Floats:
+def _flown_m(airspace: "Airspace", extent: Extent, depots_m: Floats) -> Floats:
     """The depots, the open air nearest to some of the people, and the corners on the way there."""
-    depots_m = depots_m if len(depots_m) else stands.masts_m
-    goals_m = airspace.nearest_open(stands.people_m[:: len(stands.people_m) // _TRIAL_FLIGHTS + 1])
+    depots_m = depots_m if len(depots_m) else extent.others_m
+    goals_m = airspace.nearest_open(extent.people_m[:: len(extent.people_m) // _TRIAL_FLIGHTS + 1])
     routes = airspace.router(airspace.levels_m[-1]).routes(
         np.resize(depots_m, goals_m.shape), goals_m
     )

@@ -8,7 +8,7 @@ import numpy as np
 from uavsim.formats.reading import quoted
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
-from uavsim.site.zones import Zone, ZoneSettings
+from uavsim.site.zones import Zone, ZoneSettings, zones_below
 from uavsim.world.site import CHECK_THE_MAP, Extent, outline_of
 from uavsim.world.stations import places_m
 
@@ -33,10 +33,13 @@ def load_zones(scenario: Scenario, frame: MapFrame, notes: list[str]) -> tuple[Z
         else:
             found = read_zones(entry.path, frame, entry.unit)
             notes += [f"{entry.path.name}: {note}" for note in found.notes]
+            if entry.floor_m is not None:
+                notes.append(f"{entry.path.name}: zones.{index}.floor_m replaces all its floors.")
             areas, rules = list(found.areas), list(found.rules)
         for area, rule in zip(areas, rules, strict=True):
             name, closed = entry.name or rule.name or f"Zone {index}", grown(area, entry.margin_m)
-            zones.append(Zone(name, area, closed, index, rule.floor_m, rule.restriction))
+            floor_m = rule.floor_m if entry.floor_m is None else entry.floor_m
+            zones.append(Zone(name, area, closed, index, floor_m, rule.restriction))
     return tuple(zones)
 
 
@@ -77,7 +80,7 @@ def _limits(zones: list[Zone], max_altitude_m: float, extent: Extent) -> list[st
     from shapely import Point
 
     reach, middle = extent.reach(_ZONES_AT_M), Point(np.median(extent.people_m, axis=0))
-    zones = [one for one in zones if one.floor_m < max_altitude_m and reach.intersects(one.closed)]
+    zones = [one for one in zones_below(zones, max_altitude_m) if reach.intersects(one.closed)]
     words = []
     for zone in sorted(zones, key=lambda one: (one.closed.distance(middle), one.floor_m)):
         kind = quoted(zone.restriction)[1:-1] or "no type"

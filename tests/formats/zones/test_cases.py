@@ -49,6 +49,9 @@ def test_the_air_under_a_floor_is_open(name, unhindered):
         ("zone_long_edge.json", (0, -110, 50), (0, -112, 50)),
         ("zone_wide.json", (0, 0, 50), (350, 350, 50)),
         ("zone_hole_overlap.json", (0, 0, 50), (0, 100, 50)),
+        ("zones.kml", (128, 128, 50), (132, 128, 50)),
+        ("ed269.json", (100, 159, 50), (100, 162, 50)),
+        ("ed269.json", (302, 98, 50), (298, 98, 50)),
     ],
 )
 def test_what_is_closed(name, closed_m, open_m):
@@ -64,6 +67,25 @@ def test_the_copy_keeps_a_floor_above_the_fleet(tmp_path):
     cells = uavsim.place(np.zeros((1, 2)), higher, hover_at(0, 0, 250)).cells
     assert cells.altitude_m.tolist() == [150]
     assert [zone.restriction for zone in site_and_zones(higher)[1]] == ["PROHIBITED"]
+
+
+def test_a_run_repeats_from_its_copy(tmp_path):
+    parts = [[box(620, 500, 40, 200)], [box(700, 560, 30, 30)]]
+    zones = [feature(parts, "MultiPolygon"), feature([box(750, 400, 400, 400)], lower="100 ft AGL")]
+    entry = {"path": write_geojson(tmp_path / "z.json", zones), "unit": "m", "margin_m": 3}
+    first = uavsim.simulate(standing(tmp_path, [(900, 600)], zones=[entry]), hover_at(900, 600))
+    assert first.routes.altitude_m.max() == pytest.approx(30.48)
+    folder = first.save(tmp_path / "out")
+    entry["path"].unlink()
+    again = uavsim.load_scenario(folder / "scenario.toml", {"controller.placer": "none"})
+    assert uavsim.simulate(again, hover_at(900, 600)).routes.equals(first.routes)
+
+
+def test_an_entrys_floor_replaces_those_of_its_file():
+    for floor_m, is_allowed in ((0, [False, False]), (60, [True, False])):
+        world = build_world(scenario_with("floor_at_ceiling.json", **{"zones.0.floor_m": floor_m}))
+        places_m = np.array([[0, 0, 60.0], [0, 0, 61]])
+        assert world.airspace.allows(places_m).tolist() == is_allowed
 
 
 def test_an_earlier_copy_has_no_floors_and_is_closed_from_the_ground(tmp_path):
@@ -106,6 +128,9 @@ def test_nor_does_a_route_round_a_long_zone(tmp_path):
         ("zone_keys_in_properties.geojson", 1),
         ("facility_grid.geojson", 2),
         ("wide_zones.geojson", 2),
+        ("zone_wide.json", 1),
+        ("zones.kml", 1),
+        ("ed269.json", 2),
     ],
 )
 def test_inspect_counts_them(name, count):

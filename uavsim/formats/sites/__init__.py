@@ -1,1 +1,1 @@
-"""Maps and no-fly zones: `read.py` and `zones.py` are the ways in. Both load Shapely."""
+"""Maps: `read.py` is the way in, and loads Shapely."""

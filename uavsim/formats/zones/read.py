@@ -8,17 +8,20 @@ import numpy as np
 import shapely
 
 from uavsim.formats.reading import Reading, quoted
-from uavsim.formats.sniff import map_format
 from uavsim.formats.source import only_file
 from uavsim.formats.zones.areas import mended, on_map, outlines
+from uavsim.formats.zones.detect import zone_format
+from uavsim.formats.zones.ed269 import ed269_features
 from uavsim.formats.zones.features import Feature
 from uavsim.formats.zones.geojson import geojson_features
+from uavsim.formats.zones.kml import kml_features
 from uavsim.formats.zones.rules import Interpreter, Rule
-from uavsim.geometry.polygons import grown
+from uavsim.geometry.polygons import POLYGON, grown, pieces
 from uavsim.geometry.projection import MapFrame
 from uavsim.units import Geometries, Ints
 
 _SMALLEST_M2 = 0.01
+_PARSERS = {"geojson": geojson_features, "ed-269": ed269_features, "kml": kml_features}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +36,10 @@ class Zones:
 
 def read_zones(path: Path, frame: MapFrame, unit: str | None = None) -> Zones:
     reading = Reading(only_file(path), frame=frame)
-    reading.format = map_format(reading) or ""
-    if reading.format != "geojson":
-        raise reading.error("this is empty, or not zones in GeoJSON or ED-318")
-    return zones_of(geojson_features(reading), unit, reading)
+    reading.format = zone_format(reading)
+    if not reading.format:
+        raise reading.error("this is empty, or not zones in GeoJSON, ED-318, ED-269 or KML")
+    return zones_of(_PARSERS[reading.format](reading), unit, reading)
 
 
 def zones_of(features: list[Feature], unit: str | None, reading: Reading) -> Zones:
@@ -90,6 +93,12 @@ def _areas(
         is_centre = isinstance(shape, shapely.Point)
         parts[index].append(grown(shape, rules[index].radius_m) if is_centre else shape)
     for index, own in parts.items():
-        areas[index] = own[0] if len(own) == 1 else shapely.union_all(own)
+        areas[index] = own[0] if len(own) == 1 else _joined(own)
     check(np.flatnonzero(shapely.is_empty(areas)))
     return areas
+
+
+def _joined(areas: list[shapely.Geometry]) -> shapely.Geometry:
+    """Parts that do not meet are left as they are, so that a stored copy reads back exactly."""
+    whole = shapely.MultiPolygon(list(pieces(np.array(areas, object), POLYGON)[0]))
+    return whole if whole.is_valid else shapely.union_all(areas)

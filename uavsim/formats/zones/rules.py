@@ -91,8 +91,9 @@ class Interpreter:
                 "Took the ceiling of {} for the height up to which flight is allowed."
             ] += 1
             roles["floor"], roles["ceiling"] = roles["ceiling"], []
+            roles["reference"] = roles["reference"] or [_Property("", "AGL")]
         if tops := roles["top"] + roles["ceiling"]:
-            self._counts[f"Closed {{}} above the top too ({quoted(tops[0].key)})."] += 1
+            self._counts[f"Kept {{}} closed above the top given in {quoted(tops[0].key)}."] += 1
         if any(not re.fullmatch("yes|true", one.text.lower()) for one in roles["times"]):
             self._counts["Kept {} with limited dates or hours closed at all times."] += 1
         unused = roles["other"] + ([] if is_circle else roles["radius"])
@@ -130,7 +131,10 @@ class Interpreter:
         beside = [one.text for one in roles["other"] if re.match(_LOWER, _squashed(one.key))]
         if unit == "fl" or re.search(_SEA, " ".join([floor.key, *references, *beside]).lower()):
             return self._closed("with a floor above sea level")
-        if not all(re.fullmatch(_GROUND, one) for one in references if one):
+        # In aviation a bare height is above the sea, but a key with a unit is like our floor_m.
+        is_ours = _unit_in(floor.key, "floor") or re.search(f"({_GROUND})$", _squashed(floor.key))
+        references = list(filter(None, references)) or ["agl" if is_ours else "unknown"]
+        if not all(re.fullmatch(_GROUND, one) for one in references):
             return self._closed(f"whose floor ({quoted(floor.key)}) may not be above the ground")
         if not unit:
             self._counts["Took the floor of {} to be in feet, as no unit is given."] += 1

@@ -64,8 +64,9 @@ class Annealer:
             fleet.min_separation_m,
             min(problem.radio.channels, max(problem.max_uavs, 1)),
             floors=airspace.floors if airspace else open_sky(),
+            ceilings=airspace.ceilings if airspace else open_sky(),
             may_aim=network.settings.profile != "paper"
-            or bool(airspace and np.isinf(airspace.floors.shapes["floor_m"]).any()),
+            or bool(airspace and airspace.has_zones),
             low_flying=0.4 if problem.radio.antenna == "beam" else 2.0,
         )
         channels = self._bounds.channels
@@ -192,9 +193,12 @@ class Annealer:
         """Confine a cell, and lift it clear of the others; from the ceiling, move it aside."""
         separation_m, start = self._bounds.min_separation_m, row.copy()
         row["channel"] %= self._bounds.channels
+        highest = row.copy()
+        highest["altitude_m"] = np.inf
+        confine(highest, self._bounds)
         for step in range(20 * len(others) + 1):
             row["altitude_m"] = start["altitude_m"] + step * separation_m / 4
-            if step and row["altitude_m"] > self._bounds.max_altitude_m:
+            if step and row["altitude_m"] > highest["altitude_m"]:
                 spread_m = separation_m * np.sqrt(step) / 4
                 aside_m = self._problem.rng.normal((start["x_m"], start["y_m"]), spread_m)
                 row["x_m"], row["y_m"], row["altitude_m"] = *aside_m, start["altitude_m"]

@@ -8,7 +8,7 @@ import numpy as np
 from uavsim.compiled import compiled, kernel
 from uavsim.placement.search.running import Layout
 from uavsim.radio.cells import Cell
-from uavsim.site.floors import Floors, lowest_m
+from uavsim.site.floors import Floors, highest_m, lowest_m
 from uavsim.units import Bools, Floats, Records
 
 _CLEARANCE_M = 0.01
@@ -23,6 +23,7 @@ class Bounds(NamedTuple):
     min_separation_m: float
     channels: int
     floors: Floors
+    ceilings: Floors
     may_aim: bool
     low_flying: float  # above 1, a cell that starts afresh is likelier to start low
 
@@ -173,14 +174,15 @@ def confine(new: Cell, bounds: Bounds) -> bool:
     """Bring a cell within the limits of altitude and reach, and say whether that could be done."""
     floor_m, ceiling_m = bounds.min_altitude_m, bounds.max_altitude_m
     above_m = max(floor_m, lowest_m(bounds.floors, new.x_m, new.y_m))
-    new.altitude_m = min(max(new.altitude_m, above_m), ceiling_m)
+    below_m = highest_m(bounds.ceilings, new.x_m, new.y_m, ceiling_m)
+    new.altitude_m = min(max(new.altitude_m, above_m), below_m)
     if not bounds.may_aim:
         new.aim_x_m, new.aim_y_m = new.x_m, new.y_m
     up = (new.altitude_m - floor_m) / max(ceiling_m - floor_m, 1e-9)
     band = min(int(up * len(bounds.max_radius_m)), len(bounds.max_radius_m) - 1)
     reach_m = bounds.max_radius_m[band] - math.hypot(new.aim_x_m - new.x_m, new.aim_y_m - new.y_m)
     new.radius_m = max(min(new.radius_m, reach_m), 0.0)
-    return bool(above_m <= ceiling_m and reach_m >= 0)
+    return bool(above_m <= below_m and reach_m >= 0)
 
 
 @compiled

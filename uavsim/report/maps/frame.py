@@ -23,7 +23,7 @@ def rgb_frame(
         sectors=sectors_of(world.scenario),
         grounds_down=grounds_down(world.scenario, time_s),
         course_m=np.empty((0, 2)) if world.course is None else world.course.xy_m,
-        basemap=Basemap(world.site, world.zones),
+        basemap=Basemap.of(world.scenario, world.site, world.zones),
     )
     figure, box = new_figure(5, 5, 128), Box(*extent_m.mean(axis=1), *np.ptp(extent_m, axis=1))
     axes = figure.add_subplot()

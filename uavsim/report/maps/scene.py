@@ -88,7 +88,7 @@ def course_m(result: Result) -> Floats:
 
 
 def basemap_of(result: Result) -> Basemap:
-    return Basemap(result._site, result._zones)
+    return Basemap.of(result.scenario, result._site, result._zones)
 
 
 def frame_samples(result: Result) -> pd.DataFrame:
@@ -123,7 +123,7 @@ def plan_scene(plan: SavedPlan) -> Scene:
         sectors=sectors_of(plan.scenario),
         grounds_down=np.zeros(len(plan.scenario.ground_stations), bool),
         course_m=np.empty((0, 2)),
-        basemap=Basemap(plan.site, plan.zones),
+        basemap=Basemap.of(plan.scenario, plan.site, plan.zones),
     )
 
 

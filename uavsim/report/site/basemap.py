@@ -10,8 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from uavsim.report.drawing import style
+from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site
-from uavsim.site.zones import Zone
+from uavsim.site.zones import Zone, zones_below
 from uavsim.units import Floats
 
 # All are pale, so that people and UAVs stand out.
@@ -36,6 +37,11 @@ class Basemap:
 
     site: Site | None = None
     zones: tuple[Zone, ...] = ()
+
+    @staticmethod
+    def of(scenario: Scenario, site: Site | None, zones: tuple[Zone, ...]) -> "Basemap":
+        """Zones that begin above the fleet are not drawn."""
+        return Basemap(site, zones_below(zones, scenario.fleet.max_altitude_m))
 
     def __bool__(self) -> bool:
         return self.site is not None or bool(self.zones)
@@ -69,8 +75,14 @@ class Basemap:
 
     def zone_key(self) -> dict[str, str]:
         """The style of each kind of outline, likewise."""
-        margin = any(zone.closed.area > zone.area.area for zone in self.zones)
-        key = {"No-fly zone": "solid"} if self.zones else {}
+        grounded = [zone for zone in self.zones if not zone.floor_m]
+        key = {"No-fly zone": "solid"} if grounded else {}
+        margin = any(zone.closed.area > zone.area.area for zone in grounded)
+        if floors_m := {zone.floor_m for zone in self.zones} - {0}:
+            floor = f"{min(floors_m):,.4g} m" if len(floors_m) == 1 else "a floor"
+            return key | {
+                f"{'Its margin, or closed' if margin else 'Closed'} above {floor}": "dashed"
+            }
         return key | ({"Its margin": "dashed"} if margin else {})
 
     def legend(self) -> list[Artist]:

@@ -41,7 +41,10 @@ def site_labels(site: Site | None, view: shapely.Polygon) -> list[Label]:
 def zone_labels(basemap: Basemap, view: shapely.Polygon) -> list[Label]:
     """Each belongs just above the top of its zone, since people often fill the zone itself."""
     shapes, owner = in_view(np.array([zone.closed for zone in basemap.zones], object), view, 1.0)
-    names = [shortened(basemap.zones[index].name, _LONGEST) for index in owner[:_MOST]]
+    names = [
+        shortened(zone.name, _LONGEST) + (f", above {zone.floor_m:,.4g} m" if zone.floor_m else "")
+        for zone in (basemap.zones[index] for index in owner[:_MOST])
+    ]
     return [
         Label(name, (west + east) / 2, north, 4 * (east - west), colours.ZONE)
         for name, (west, _, east, north) in zip(
