@@ -37,6 +37,18 @@ def test_a_uav_sinks_under_a_floor_or_moves_aside(floor_m, wanted_m, expected_m)
     assert (cells.x_m[0], cells.altitude_m[0]) == pytest.approx(expected_m, abs=0.05)
 
 
+def test_search_plans_for_the_air_that_it_will_get():
+    def search(problem):
+        planned.append(uavsim.find_placer("search")(problem))
+        return planned[-1]
+
+    # A beam covers this crowd only from high up.
+    planned, keys = [], {"radio__antenna": "beam", "radio__min_rate_mbps": 5}
+    scenario = bare(zones=[zone(LID.buffer(2000), 25)], ground_stations=[[300, 600]], **keys)
+    uavsim.place((USERS_M - (760, 600)) * 5 + (760, 600), scenario, search)
+    assert len(planned[0]) and planned[0].altitude_m.max() <= 25
+
+
 def test_check_plan_names_the_floor():
     cells = uavsim.Cells([760, 800, 700], 600, [75, 60, 100], 60)
     row = uavsim.check_plan(USERS_M, cells, bare(zones=[zone(LID, 60)]))[-1]

@@ -11,6 +11,8 @@ from uavsim.units import Floats, Geometries, Ints
 _QUARTER_SIDES = 8
 _MOST_CROSSINGS = 200_000
 _RUN_SIDES = 8
+_MOST_TEETH = 1000
+_TOOTH_DEPTHS_M = (0.1, 2.0)
 POLYGON, LINE = shapely.GeometryType.POLYGON, shapely.GeometryType.LINESTRING
 Lines = Geometries | Sequence[shapely.LineString]
 
@@ -40,11 +42,29 @@ def _is_jagged(shape: shapely.Geometry, reach_m: float) -> bool:
     """
     if (corners := shapely.get_num_coordinates(shape)) ** 2 < _MOST_CROSSINGS:
         return False
-    turned = 0.0
-    for xy_m in _rings_m(shape):
-        sides = np.diff(xy_m, axis=0) @ [1, 1j]
-        turned += abs(np.angle(sides[1:] * sides[:-1].conj())).sum() - 2 * math.pi
+    turned = sum(abs(turns).sum() - 2 * math.pi for turns in _turns(shape))
     return bool(corners * turned * reach_m > _MOST_CROSSINGS * shape.length)
+
+
+def smoothed(shape: shapely.Geometry) -> tuple[shapely.Geometry, float]:
+    """A shape that covers one with very many fine teeth, and how much further it may reach.
+
+    Teeth in a row all see each other, so a route along them would take minutes to find. Any other
+    shape is returned as it is.
+    """
+    corners = shapely.get_num_coordinates(shape)
+    turns = _turns(shape) if corners > 2 * _MOST_TEETH else []
+    if sum(min((one > 0).sum(), (one < 0).sum()) for one in turns) > _MOST_TEETH:
+        for depth_m in _TOOTH_DEPTHS_M:
+            if shapely.get_num_coordinates(plain := shape.simplify(depth_m)) < corners / 10:
+                return grown(plain, depth_m), 2 * depth_m
+    return shape, 0.0
+
+
+def _turns(shape: shapely.Geometry) -> list[Floats]:
+    """For each ring, the angle at each corner, in radians to the left."""
+    sides = (np.diff(xy_m, axis=0) @ [1, 1j] for xy_m in _rings_m(shape))
+    return [np.angle(one[1:] * one[:-1].conj()) for one in sides]
 
 
 def _rings_m(shape: shapely.Geometry) -> list[Floats]:

@@ -26,7 +26,7 @@ def load_zones(scenario: Scenario, frame: MapFrame, notes: list[str]) -> tuple[Z
     for index, entry in enumerate(scenario.zones):
         from uavsim.formats.zones.read import read_zones
         from uavsim.formats.zones.rules import Rule
-        from uavsim.geometry.polygons import grown
+        from uavsim.geometry.polygons import grown, smoothed
 
         if entry.path is None:
             areas, rules = [_drawn_area(entry, frame, f"zones.{index}")], [Rule()]
@@ -37,7 +37,13 @@ def load_zones(scenario: Scenario, frame: MapFrame, notes: list[str]) -> tuple[Z
                 notes.append(f"{entry.path.name}: zones.{index}.floor_m replaces all its floors.")
             areas, rules = list(found.areas), list(found.rules)
         for area, rule in zip(areas, rules, strict=True):
-            name, closed = entry.name or rule.name or f"Zone {index}", grown(area, entry.margin_m)
+            name = entry.name or rule.name or f"Zone {index}"
+            closed, further_m = smoothed(grown(area, entry.margin_m))
+            if further_m:
+                notes.append(
+                    f"the zone {quoted(name)} has a finely jagged outline, so it was smoothed, and "
+                    f"closes up to about {further_m:g} m more"
+                )
             floor_m = rule.floor_m if entry.floor_m is None else entry.floor_m
             zones.append(Zone(name, area, closed, index, floor_m, rule.restriction))
     return tuple(zones)

@@ -88,6 +88,18 @@ def test_an_entrys_floor_replaces_those_of_its_file():
         assert world.airspace.allows(places_m).tolist() == is_allowed
 
 
+@pytest.mark.parametrize(("margin_m", "slack_m"), [(0, 4.1), (50, 0.8)])
+def test_a_route_along_a_zigzag_has_few_corners_to_try(margin_m, slack_m, tmp_path):
+    teeth_m = [[x_m, 650 + x_m % 2] for x_m in range(-3000, 3001)]
+    path = write_geojson(tmp_path / "z.json", [feature([[*teeth_m, [3000, 700], [-3000, 700]]])])
+    entry = {"path": path, "unit": "m", "margin_m": margin_m}
+    world = build_world(standing(tmp_path, [(0, 0)], zones=[entry]))
+    (zone,) = world.zones
+    assert shapely.get_num_coordinates(zone.closed) < 600 and "was smoothed" in world.notes[1]
+    assert zone.closed.covers(shapely.box(-3000, 650 - margin_m, 3000, 700 + margin_m))
+    assert zone.closed.bounds[1] > 650 - margin_m - slack_m
+
+
 def test_an_earlier_copy_has_no_floors_and_is_closed_from_the_ground(tmp_path):
     for features, count in (([feature([box(0, 0)], name="A")], 1), ([], 0)):
         path = write_geojson(tmp_path / "zones_0_m.geojson", features, uavsim={})
