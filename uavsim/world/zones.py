@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _ZONES_NEAR_M = 10_000.0  # further than a site, since a depot may have to leave a wide zone
 _ZONES_AT_M = 500.0  # a UAV seldom hovers further from the people and the masts
-_MOST_NAMED = 8
+_MOST_NAMED = 20
 
 
 def load_zones(scenario: Scenario, frame: MapFrame, notes: list[str]) -> tuple[Zone, ...]:

@@ -110,12 +110,12 @@ def test_an_earlier_copy_has_no_floors_and_is_closed_from_the_ground(tmp_path):
 def test_a_note_names_the_zones_that_limit_the_event(tmp_path):
     notes = build_world(scenario_with("zone_uspace.json")).notes
     assert any("'City U-space' (USPACE), closed from the ground up" in note for note in notes)
-    zones = [feature([box(40 * i, 0)], name=f"Z{i}", floor_m=30 + i) for i in range(12)]
+    zones = [feature([box(25 * i, 0)], name=f"Z{i}", floor_m=30 + i) for i in range(24)]
     zones += [feature([box(0, 0)], name="High", floor_m=400), feature([box(5000, 0)], name="Far")]
     entry = {"path": write_geojson(tmp_path / "z.json", zones), "unit": "m"}
     (note,) = build_world(standing(tmp_path, [(0, 0)], zones=[entry])).notes
     assert note.startswith("z.json: These zones limit the event: 'Z0' (no type), closed from 30 m")
-    assert note.endswith("'Z7' (no type), closed from 37 m up; and 4 more.")
+    assert note.endswith("'Z19' (no type), closed from 49 m up; and 4 more.")
 
 
 def test_no_depot_or_uav_moves_into_a_zone_that_was_left_out():

@@ -176,7 +176,10 @@ def tell_of_a_zone(properties: Mapping[str, Any]) -> bool:
 def _roles(properties: Mapping[str, Any]) -> _Roles:
     roles: _Roles = {role: [] for role in (*_ROLES, "other")}
     for one in _flattened(properties):
-        roles[_role(one.key)].append(one)
+        role = _role(one.key)
+        # Whatever its key is called, such a value can only be a height's reference.
+        is_reference = role == "other" and one.text.upper() in ("AGL", "AMSL", "MSL", "ASL")
+        roles["reference" if is_reference else role].append(one)
     return roles
 
 
@@ -214,11 +217,11 @@ def _restriction(roles: _Roles) -> str:
 
 
 def _is_facility_map(roles: _Roles) -> bool:
-    """The FAA's squares have a ceiling and its unit, and no type or floor.
+    """The FAA's squares have a ceiling and its unit, and no type or other limit.
 
     Anywhere else, a ceiling may be the top of the zone itself.
     """
-    is_typed = roles["floor"] or roles["restriction"] or roles["type"]
+    is_typed = roles["floor"] or roles["top"] or roles["restriction"] or roles["type"]
     return bool(roles["ceiling"] and roles["unit"] and not is_typed)
 
 
