@@ -65,8 +65,7 @@ class Annealer:
             min(problem.radio.channels, max(problem.max_uavs, 1)),
             floors=airspace.floors if airspace else open_sky(),
             ceilings=airspace.ceilings if airspace else open_sky(),
-            may_aim=network.settings.profile != "paper"
-            or bool(airspace and airspace.has_zones),
+            may_aim=network.settings.profile != "paper" or bool(airspace and airspace.has_zones),
             low_flying=0.4 if problem.radio.antenna == "beam" else 2.0,
         )
         channels = self._bounds.channels
