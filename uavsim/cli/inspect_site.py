@@ -5,11 +5,9 @@ from typing import Any
 
 from uavsim.formats.reading import Reading
 from uavsim.formats.settings import TrackOptions
-from uavsim.formats.sniff import map_format
-from uavsim.formats.source import count_in, input_files
+from uavsim.formats.source import input_files
+from uavsim.formats.zones.detect import holds_zones
 from uavsim.geometry.projection import MapFrame
-
-_ED_318 = (b'"lowerreference"', b'"upperreference"', b'"zoneauthority"')
 
 
 def site_facts(path: Path, options: TrackOptions) -> dict[str, Any] | None:
@@ -18,18 +16,18 @@ def site_facts(path: Path, options: TrackOptions) -> dict[str, Any] | None:
     if len(files) > 1 or options.format is not None:
         return None
     path, frame = files[0], MapFrame()
-    if map_format(Reading(path, options)) == "geojson" and count_in(path, _ED_318, 1):
-        return _zone_facts(path, frame)
+    if holds_zones(Reading(path, options)):
+        return _zone_facts(path, frame, "m" if options.unit == "m" else None)
     from uavsim.site.facts import map_facts
 
     found = map_facts(path, frame, options.unit)
     return found and found[1] | _whereabouts([found[0].edge], frame)
 
 
-def _zone_facts(path: Path, frame: MapFrame) -> dict[str, Any]:
-    from uavsim.formats.sites.zones import read_zones
+def _zone_facts(path: Path, frame: MapFrame, unit: str | None) -> dict[str, Any]:
+    from uavsim.formats.zones.read import read_zones
 
-    zones = read_zones(path, frame)
+    zones = read_zones(path, frame, unit)
     return {
         "kind": "zones",
         "format": zones.format,

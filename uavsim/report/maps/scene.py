@@ -89,7 +89,7 @@ def course_m(result: Result) -> Floats:
 
 
 def basemap_of(result: Result) -> Basemap:
-    return Basemap(result._site, result._zones)
+    return Basemap.of(result.scenario, result._site, result._zones)
 
 
 def frame_samples(result: Result) -> pd.DataFrame:
@@ -120,7 +120,7 @@ def plan_scene(plan: SavedPlan) -> Scene:
         uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
         masts=masts_at(plan.scenario),
         course_m=np.empty((0, 2)),
-        basemap=Basemap(plan.site, plan.zones),
+        basemap=Basemap.of(plan.scenario, plan.site, plan.zones),
     )
 
 
