@@ -44,6 +44,7 @@ class Air(NamedTuple):
     zones: tuple[Zone, ...]
     airspace: "Airspace | None"
     depots_m: Floats  # empty if they stand at the masts
+    notes: tuple[str, ...] = ()  # on the depots, and on people whom the zones cover
 
 
 def air_near(
@@ -66,8 +67,8 @@ def air_near(
             if len(kept) < len(zones):
                 flown = flown.with_outliers(_flown_m(airspace, extent, depots_m))
         if len(wider := zones_near(zones, scenario, flown)) <= len(kept):
-            notes += [*zone_notes(zones, kept, scenario, flown), *own]
-            return Air(kept, airspace, depots_m)
+            notes += zone_notes(zones, kept, scenario, flown)
+            return Air(kept, airspace, depots_m, tuple(own))
         kept = wider
 
 

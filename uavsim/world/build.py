@@ -183,10 +183,12 @@ class _Steps:
         self, site: Site | None, extent: Extent, stands: Stands
     ) -> tuple[Site | None, Air]:
         """The part of the site, and the air, that are near the event."""
-        zones = load_zones(self.scenario, self.frame, self.notes)
+        zones, site_notes = load_zones(self.scenario, self.frame, self.notes), list[str]()
         if site and self.scenario.site:
-            site = site_near(site, self.scenario.site, extent, self.notes)
-        return site, air_near(self.scenario, site, zones, stands, extent, self.notes)
+            site = site_near(site, self.scenario.site, extent, site_notes)
+        air = air_near(self.scenario, site, zones, stands, extent, self.notes)
+        self.notes.extend([*site_notes, *air.notes])
+        return site, air
 
     def settled(self, people: _People, masts: list[Masts], depots_m: Floats) -> Scenario:
         """The scenario with all that it left open spelt out."""
