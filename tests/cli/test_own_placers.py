@@ -9,6 +9,7 @@ import pytest
 import uavsim
 from tests.helpers import hover_at, standing
 from uavsim.scenario.files import to_toml
+from uavsim.study.grid import expand
 
 PLACER = "controller.placer"
 MINE = """\
@@ -95,6 +96,12 @@ def test_each_run_starts_with_the_files_own_globals(scenario):
     )
     runs = uavsim.sweep(scenario, {}, 2, placer="mine.py:above", jobs=1)
     assert runs.satisfied_share.tolist() == [1, 1]
+
+
+def test_a_placer_that_is_left_to_the_profile(scenario):
+    assert len(uavsim.sweep(scenario, {}, 1, jobs=1, out="o")) == 1
+    field = uavsim.load_scenario(scenario, {"profile": "field"})
+    assert expand(field, {PLACER: [None]}, 1).settings[0].placer == "search"
 
 
 def test_callables_beside_names(scenario):

@@ -5,6 +5,7 @@ import json
 import logging
 import math
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,7 +16,6 @@ from uavsim.frames import FrameFile, in_memory, is_frame
 from uavsim.limits import MAX_RUNS, check_limit
 from uavsim.placement.from_file import FilePlacer
 from uavsim.placement.registry import given_placer, name_of
-from uavsim.placement.settings import ControllerSettings
 from uavsim.results.sweep import PLACER_KEY
 from uavsim.scenario.files import load_scenario, with_placer
 from uavsim.scenario.model import Scenario
@@ -49,7 +49,7 @@ def expand(base: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int | Itera
         raise InputError("seeds: a sweep needs at least one, and no seed twice")
     for seed in (min(seed_list), max(seed_list)):
         load_scenario(base, {"seed": seed})
-    placers, frames = _labelled_placers(axes.get(PLACER_KEY, [])), dict[FrameFile, str]()
+    placers, frames = _labelled_placers(axes.get(PLACER_KEY, []), base), dict[FrameFile, str]()
 
     def shown(_: str, value: Any) -> Any:
         return frames.setdefault(value, value.name) if isinstance(value, FrameFile) else value
@@ -63,9 +63,9 @@ def expand(base: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int | Itera
     return Grid(settings, seed_list, tuple(frames), axes)
 
 
-def _labelled_placers(given: list[Any]) -> "dict[str, Placer | str]":
+def _labelled_placers(given: list[Any], base: Scenario) -> "dict[str, Placer | str]":
     """Each by what the tables call it. Callables of one name, such as lambdas, are numbered."""
-    default = ControllerSettings().placer
+    default = load_scenario(base, {PLACER_KEY: None}).controller.placer
     placers = [given_placer(default if one is None else one) for one in given]
     names = [one.typed if isinstance(one, FilePlacer) else name_of(one) for one in placers]
     return {
@@ -125,20 +125,19 @@ def _mapped(change: Callable[[str, Any], Any], key: str, value: Any) -> Any:
 def _read_inputs(settings: list[Setting]) -> None:
     """Build each different world once, so that a bad file stops the sweep now, not hours in."""
     # These are imported late, so that a mistyped key is told at once.
-    from uavsim.formats.radio.losses import read_losses
     from uavsim.world.build import build_world
+    from uavsim.world.network import build_network
 
-    seen, notes = set[object](), dict[str, None]()
+    seen, notes = set(), list[str]()
     for scenario in (setting.scenario for setting in settings):
-        world = repr(
-            scenario.model_dump(exclude={"name", "radio", "backhaul", "fleet", "controller"})
-        )
-        notes |= dict.fromkeys(range_notes(scenario))
-        if world not in seen:
-            seen.add(world)
-            notes |= dict.fromkeys(build_world(scenario).notes)
-        if (table := scenario.radio.loss_table) is not None and table not in seen:
-            seen.add(table)
-            notes |= dict.fromkeys(f"{table.name}: {note}" for note in read_losses(table).notes)
-    for note in notes:
+        keys = scenario.model_dump(exclude={"name", "radio", "backhaul", "fleet", "controller"})
+        files = [value for _, value in scenario.radio if isinstance(value, Path)]
+        notes += range_notes(scenario)
+        if (inputs := repr((keys, files))) not in seen:
+            seen.add(inputs)
+            world = build_world(scenario)
+            notes += world.notes
+            if files or any(mast.antenna_file for mast in scenario.ground_stations):
+                build_network(world.scenario, world.site, notes)
+    for note in dict.fromkeys(notes):
         logging.getLogger("uavsim").info(note)

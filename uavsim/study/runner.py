@@ -51,7 +51,8 @@ class Runner(ExitStack):
     ) -> Work:
         placer = self._placer if placer is None else placer
         if placer is None:
-            check_placer(scenario.controller.placer)
+            # It is spelt out for the run's fingerprint, even if the profile chose it.
+            check_placer(placer := scenario.controller.placer)
         elif not scenario.fleet.size:  # which every sizing tries, and few placers expect
             placer = "none"
         settings = settings_of(with_placer(scenario, placer)) | {"output": {"links": False}}

@@ -17,7 +17,7 @@ _MOST_CHARACTERS = 22
 # A key ends with its unit. An ending that is part of a longer one comes after it.
 _UNITS = {"per_km": "per km", "per_s": "per s", "m_s": "m/s", "dbm_hz": "dBm/Hz", "kg_m3": "kg/m³"}
 _UNITS |= {"mbps": "Mbit/s", "dbm": "dBm", "db": "dB", "hz": "Hz", "wh": "Wh", "w": "W", "n": "N"}
-_UNITS |= {"m2": "m²", "deg": "°", "m": "m", "s": "s"}
+_UNITS |= {"dbi": "dBi", "m2": "m²", "deg": "°", "m": "m", "s": "s"}
 # For the parts of a key, and for their words. Those that are empty go without saying.
 _WORDS = dict.fromkeys(("controller", "radio", "fleet", "propulsion", "crowds", "path", "0"), "")
 _WORDS |= {word: word.upper() for word in ("uav", "sinr", "snr")}
