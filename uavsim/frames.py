@@ -2,12 +2,14 @@
 
 import hashlib
 import io
+import os
 import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from stat import S_IFREG
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -57,6 +59,10 @@ class FrameFile(_SystemPath):
         if b"\"'" in data:
             data = re.sub(rb"\"'?([^\"]*(?:\"\"[^\"]*)*\")", rb'"\1', data)
         return io.BytesIO(data)
+
+    def stat(self, *, follow_symlinks: bool = True) -> os.stat_result:
+        """The readers' limits ask for a file's size."""
+        return os.stat_result((S_IFREG, 0, 0, 1, 0, 0, len(self.copy_bytes), 0, 0, 0))
 
     def copy_to(self, folder: Path) -> None:
         (folder / self.name).write_bytes(self.copy_bytes)
