@@ -30,7 +30,7 @@ def database():
         (b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF\r\n\x1a\n", "HDF5", "save -v7"),
         (database(), "SQLite", "sqlite3 -header -csv"),
         (b"PAR1\x15\x04\x15", "Parquet", "read_parquet"),
-        (b"\0\0\x27\x0a" + bytes(20), "shapefile", "ogr2ogr"),
+        (b"\x03\x7e\x0c\x18\x02\0\0\0\x41\0\x19\0" + bytes(20), "dBASE", ".shp"),
         (b"\x01\x02\xfe" + bytes(200) + b"ab,cd", "not text", "CSV"),
     ],
     ids=range(13),

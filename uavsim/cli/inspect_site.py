@@ -17,17 +17,18 @@ def site_facts(path: Path, options: TrackOptions) -> dict[str, Any] | None:
         return None
     path, frame = files[0], MapFrame()
     if holds_zones(Reading(path, options)):
-        return _zone_facts(path, frame, "m" if options.unit == "m" else None)
+        return _zone_facts(path, frame, options)
     from uavsim.site.facts import map_facts
 
-    found = map_facts(path, frame, options.unit)
+    found = map_facts(path, frame, options.unit, crs=options.crs, layer=options.layer)
     return found and found[1] | _whereabouts([found[0].edge], frame)
 
 
-def _zone_facts(path: Path, frame: MapFrame, unit: str | None) -> dict[str, Any]:
+def _zone_facts(path: Path, frame: MapFrame, options: TrackOptions) -> dict[str, Any]:
     from uavsim.formats.zones.read import read_zones
 
-    zones = read_zones(path, frame, unit)
+    unit = "m" if options.unit == "m" else None
+    zones = read_zones(path, frame, unit, crs=options.crs, layer=options.layer)
     return {
         "kind": "zones",
         "format": zones.format,

@@ -41,6 +41,13 @@ class Reading:
         """What to do about a fault. A course and splits have no settings to mend it with."""
         return with_setting if self.has_settings else without
 
+    def check_gis_keys(self) -> None:
+        """A map or zones take `crs` and `layer` only in the formats that can use them."""
+        if self.options.layer is not None and self.format != "gis":
+            raise self.error("this format has no layers, so leave out layer")
+        if self.options.crs is not None and self.format not in ("gis", "geojson"):
+            raise self.error("this format is always in degrees, so leave out crs")
+
     def check_limit(self, count: float, limit: float, what: str) -> None:
         limits.check_limit(count, limit, what, str(self.path))
 

@@ -32,6 +32,7 @@ class TableOptions(Settings):
     unit: Literal["m", "cm", "mm", "km", "ft", "degrees"] | None = None  # of x and y
     decimal: Literal["point", "comma"] | None = None
     sheet: Name | None = None
+    layer: Name | None = None
     crs: Name | None = None
     encoding: Annotated[Name, AfterValidator(_known_encoding)] | None = None
 

@@ -33,7 +33,15 @@ _FOLDER_SUFFIXES = (
     (".kml", ".kmz"),
     (".geojson", ".json"),
     (".txt", ".dat", ".npy", ".mat"),
+    (".shp", ".gpkg", ".fgb", ".gml"),
 )
+# These formats keep parts of their data in files of the same name.
+_SIDECARS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".dbf", ".map", ".id", ".ind"),
+    ".mif": (".mid",),
+    ".gpkg": (".gpkg-wal",),
+}
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -47,7 +55,7 @@ def input_files(path: Path) -> list[Path]:
     if isinstance(path, FrameFile):
         return [path]
     with _os_errors(path):
-        if path.is_dir():
+        if path.is_dir() and not is_geodatabase(path):
             files = next(filter(None, (_files_in(path, kind) for kind in _FOLDER_SUFFIXES)), [])
             missing = "this folder holds no GPX files, tables, KML or JSON"
         elif path.exists():
@@ -68,6 +76,25 @@ def only_file(path: Path) -> Path:
     if len(files) > 1:
         raise InputError(f"{path}: this stands for {len(files)} files, but one is needed")
     return files[0]
+
+
+def with_sidecars(path: Path) -> list[Path]:
+    """A file and those that belong to it, such as a shapefile's .dbf, or a geodatabase's files."""
+    with _os_errors(path):
+        if is_geodatabase(path):
+            return sorted(file for file in path.iterdir() if file.is_file())
+        if not (suffixes := _SIDECARS.get(path.suffix.lower())):
+            return [path]
+        names = {path.stem.lower() + suffix for suffix in suffixes}
+        found = (file for file in path.parent.iterdir() if file.name.lower() in names)
+        # Of names that differ only in case, the file's own wins.
+        best = sorted(found, key=lambda file: (file.stem == path.stem, file.name))
+        return [path, *sorted({file.suffix.lower(): file for file in best}.values())]
+
+
+def is_geodatabase(path: Path) -> bool:
+    """Esri's File Geodatabase is a folder that counts as one file."""
+    return path.suffix.lower() == ".gdb" and path.is_dir()
 
 
 def stem(path: Path) -> str:

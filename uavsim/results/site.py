@@ -2,6 +2,7 @@
 
 import gzip
 from pathlib import Path
+from typing import Any
 
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.files import frames_in, write_toml
@@ -32,7 +33,7 @@ def write_scenario(
 
         with gzip.GzipFile(stage / _SITE, "wb", compresslevel=4, mtime=0) as packed:
             packed.writelines(text.encode() for text in site_geojson(site, scenario.site))
-        settings["site"] |= {"path": _SITE, "unit": "m"}
+        _name_copy(settings["site"], _SITE)
         settings["site"].pop("bounds", None)  # the copy has the edge
     for index, entry in enumerate(scenario.zones):
         if entry.path is not None:
@@ -40,8 +41,15 @@ def write_scenario(
 
             name, own = _ZONES.format(index), [zone for zone in zones if zone.entry == index]
             (stage / name).write_text("".join(zones_geojson(own)), encoding="utf-8")
-            settings["zones"][index] |= {"path": name, "unit": "m"}
+            _name_copy(settings["zones"][index], name)
     write_toml(settings, stage)
+
+
+def _name_copy(entry: dict[str, Any], name: str) -> None:
+    """A copy is GeoJSON in metres, whatever its original was."""
+    entry |= {"path": name, "unit": "m"}
+    for key in ("crs", "layer"):
+        entry.pop(key, None)
 
 
 def read_site(saved: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from uavsim.formats.reading import Reading
+from uavsim.formats.settings import TrackOptions
+from uavsim.formats.sites.gis import has_polygons
 from uavsim.formats.sites.read import read_map, site_format
 from uavsim.formats.source import count_in
 from uavsim.geometry.projection import MapFrame
@@ -18,14 +20,23 @@ from uavsim.site.stored import stored_site
 _OUTLINE_WORDS = {"geojson": (b'polygon"',), "overpass-json": (b'"way"', b'"relation"')}
 
 
-def map_facts(path: Path, frame: MapFrame, unit: str | None) -> tuple[Site, dict[str, Any]] | None:
+def map_facts(
+    path: Path,
+    frame: MapFrame,
+    unit: str | None,
+    *,
+    crs: str | None = None,
+    layer: str | None = None,
+) -> tuple[Site, dict[str, Any]] | None:
     """None if it is no map. Bare polygons beside points or lines do not make one."""
     form = site_format(Reading(path))
     if form is None or (form in _OUTLINE_WORDS and not count_in(path, _OUTLINE_WORDS[form], 1)):
         return None
+    if form == "gis" and not has_polygons(Reading(path, TrackOptions(layer=layer))):
+        return None
     settings = SiteSettings(path=path, unit="m" if unit == "m" else None)
-    found = read_map(path, frame, settings.unit, settings.level_m)
-    if found.is_sketch and found.stored is None:
+    found = read_map(path, frame, settings.unit, crs=crs, layer=layer)
+    if found.is_sketch and found.stored is None and form != "gis":
         return None
     notes = list(found.notes)
     if found.stored is None:

@@ -15,6 +15,8 @@ class SiteSettings(Settings):
 
     path: InputPath
     unit: Literal["degrees", "m"] | None = None
+    crs: str | None = None
+    layer: str | None = None
     default_height_m: _Height = 12.0
     level_m: _Height = 3.0
     height_key: Annotated[str, Field(min_length=1)] | None = None

@@ -21,6 +21,8 @@ class ZoneSettings(Place):
     radius_m: Annotated[Metres, Field(gt=0)] | None = None
     path: InputPath | None = None
     unit: Literal["degrees", "m"] | None = None
+    crs: str | None = None
+    layer: str | None = None
     margin_m: Metres = 0.0
     floor_m: Metres | None = None  # in place of the ground, or of the floors in a file
 
@@ -32,8 +34,9 @@ class ZoneSettings(Place):
     def _keys_fit(self) -> Self:
         if (self.radius_m is None) == (self.outline is None and self.path is None):
             raise ValueError("radius_m and one place go together, and make a circle")
-        if self.unit is not None and self.path is None:
-            raise ValueError("unit says how to read a file, so it needs path")
+        for key in ("unit", "crs", "layer"):
+            if getattr(self, key) is not None and self.path is None:
+                raise ValueError(f"{key} says how to read a file, so it needs path")
         return self
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from uavsim.errors import InputError
-from uavsim.formats.source import input_files
+from uavsim.formats.source import input_files, with_sidecars
 from uavsim.frames import FrameFile
 from uavsim.scenario.files import replace_paths
 
@@ -23,7 +23,7 @@ class Parcel:
     def of(cls, path: Path) -> "Parcel":
         if isinstance(path, FrameFile):
             return cls(path.name, {path.name: path.copy_bytes})
-        found = input_files(path)
+        found = [part for file in input_files(path) for part in with_sidecars(file)]
         root = next(up for up in path.parents if all(up in file.parents for file in found))
         try:
             files = {file.relative_to(root).as_posix(): file.read_bytes() for file in found}

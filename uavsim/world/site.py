@@ -66,7 +66,15 @@ def load_site(settings: SiteSettings | None, frame: MapFrame, notes: list[str]) 
     from uavsim.site.build import site_of
     from uavsim.site.stored import check_settled, stored_site
 
-    found = read_map(settings.path, frame, settings.unit, settings.level_m, settings.height_key)
+    found = read_map(
+        settings.path,
+        frame,
+        settings.unit,
+        settings.level_m,
+        settings.height_key,
+        crs=settings.crs,
+        layer=settings.layer,
+    )
     own = list(found.notes)
     edge = None if settings.bounds is None else outline_of(settings.bounds, frame, "site.bounds")
     if found.stored is None:

@@ -31,7 +31,7 @@ def load_zones(scenario: Scenario, frame: MapFrame, notes: list[str]) -> tuple[Z
         if entry.path is None:
             areas, rules = [_drawn_area(entry, frame, f"zones.{index}")], [Rule()]
         else:
-            found = read_zones(entry.path, frame, entry.unit)
+            found = read_zones(entry.path, frame, entry.unit, crs=entry.crs, layer=entry.layer)
             notes += [f"{entry.path.name}: {note}" for note in found.notes]
             if entry.floor_m is not None:
                 notes.append(f"{entry.path.name}: zones.{index}.floor_m replaces all its floors.")

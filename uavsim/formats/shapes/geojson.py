@@ -16,7 +16,7 @@ def parse_geojson(reading: Reading) -> Shapes:
     shapes = Shapes(reading, None if crs else "degrees")
     try:
         for item in document if isinstance(document, list) else [document]:
-            _collect(item, {}, shapes, reading)
+            collect(item, {}, shapes, reading)
     except RecursionError:
         raise reading.error("the JSON is nested too deeply") from None
     return shapes
@@ -30,16 +30,16 @@ def stated_crs(document: Any) -> str | None:
     return None
 
 
-def _collect(item: Any, feature: dict[str, Any], shapes: Shapes, reading: Reading) -> None:
+def collect(item: Any, feature: dict[str, Any], shapes: Shapes, reading: Reading) -> None:
     if not isinstance(item, dict):  # a feature's geometry may be null
         return
     kind = str(item.get("type")).strip().lower()
     coordinates = item.get("coordinates")
     if kind in ("featurecollection", "geometrycollection"):
         for member in members(item.get("features", item.get("geometries")), reading):
-            _collect(member, feature, shapes, reading)
+            collect(member, feature, shapes, reading)
     elif kind == "feature":
-        _collect(item.get("geometry"), item, shapes, reading)
+        collect(item.get("geometry"), item, shapes, reading)
     elif kind in ("linestring", "multilinestring"):
         for line in [coordinates] if kind == "linestring" else members(coordinates, reading):
             times = _times(feature_properties(feature), len(members(line, reading)))

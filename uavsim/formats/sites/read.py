@@ -10,11 +10,12 @@ import shapely
 
 from uavsim import limits
 from uavsim.formats.reading import Reading
-from uavsim.formats.sites import geojson, osm, pbf
+from uavsim.formats.settings import TrackOptions
+from uavsim.formats.sites import geojson, gis, osm, pbf
 from uavsim.formats.sites.features import Features, too_large
 from uavsim.formats.sites.sizes import HEIGHTS
 from uavsim.formats.sites.tags import OBSTACLES, Kind
-from uavsim.formats.sniff import map_format
+from uavsim.formats.sniff import is_gis, map_format
 from uavsim.formats.source import count_in, only_file, read_head
 from uavsim.geometry.projection import MapFrame
 from uavsim.units import Bools, Floats, Geometries, Ints, Records
@@ -54,7 +55,9 @@ class Map:
 
 
 def site_format(reading: Reading) -> str | None:
-    """Which of "osm.pbf", "osm", "overpass-json" and "geojson" a file may be."""
+    """Which of "osm.pbf", "osm", "overpass-json", "geojson" and "gis" a file may be."""
+    if is_gis(reading):
+        return "gis"
     form = map_format(reading)
     if form in ("osm", "osm.pbf"):
         return form
@@ -70,21 +73,31 @@ def read_map(
     unit: str | None = None,
     level_m: float = 3.0,
     height_key: str | None = None,
+    *,
+    crs: str | None = None,
+    layer: str | None = None,
 ) -> Map:
-    reading = Reading(only_file(path), frame=frame)
+    options = TrackOptions.model_validate({"unit": unit, "crs": crs, "layer": layer})
+    reading = Reading(only_file(path), options, frame)
     reading.format = site_format(reading) or ""
     if not reading.format:
-        raise reading.error("this is empty, or not a map in .osm, .osm.pbf or GeoJSON")
+        raise reading.error(
+            "this is empty, or not a map in .osm, .osm.pbf, GeoJSON or a GIS format"
+        )
+    reading.check_gis_keys()
     features = Features(reading, level_m, height_key)
     if unit == "m" and features.is_osm:
         raise reading.error('OpenStreetMap is always in degrees, so leave out unit = "m"')
     credit, stored = _parse(features)
-    return map_of(features, None if reading.options.crs else unit or "degrees", credit, stored)
+    unit = None if reading.options.crs else reading.options.unit or "degrees"
+    return map_of(features, unit, credit, stored)
 
 
 def _parse(features: Features) -> tuple[str, Any]:
     """Returns the map's credit, and what a result folder's copy says of itself."""
     reading, most = features.reading, limits.MAX_BUILDINGS
+    if reading.format == "gis":
+        return OSM_CREDIT if gis.parse_gis(features) else "", None
     # Counting words takes a hundredth of the time of parsing.
     words = _ONE_A_BUILDING.get(reading.format)
     if words and count_in(reading.path, words, most + 1) > most:
@@ -101,7 +114,7 @@ def _parse(features: Features) -> tuple[str, Any]:
 def map_of(
     features: Features, unit: str | None = "degrees", credit: str = "", stored: Any = None
 ) -> Map:
-    """Finish what a reader took. That of a GIS format gives each feature to `take_feature`."""
+    """Finish what a reader took."""
     reading, heights = features.reading, np.array(features.heights, dtype=HEIGHTS)
     is_sketch = features.has_points_or_lines and min(features.kinds, default=Kind.PARK) > Kind.PART
     kinds, shaped = _kinds(features), features.shaped(unit)

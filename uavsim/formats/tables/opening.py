@@ -72,13 +72,14 @@ def waypoint_table(shapes: Shapes, reading: Reading) -> Table:
     positions = shapes.waypoints.positions()
     names, *records = arrays.record_rows(shapes.properties or [{}] * len(positions.x))
     roles = {one.index: one.role for one in headings.find_headings(list(map(str, names)))}
-    header = ["lon", "lat", "-" if {"id", "name"} & set(roles.values()) else "label"]
+    header = ["lon", "lat"] if positions.in_degrees else ["x_m", "y_m"]
+    header += ["-" if {"id", "name"} & set(roles.values()) else "label"]
     header += ["-" if roles.get(at) in _PLACE_ROLES else str(name) for at, name in enumerate(names)]
     points = zip(positions.x.tolist(), positions.y.tolist(), shapes.waypoints.texts, strict=True)
     rows = [[*point, *record] for point, record in zip(points, records, strict=True)]
     text = workbook.sheet_text([header, *rows], reading)
     found = layout.under_header(text.split("\n", _HEAD_ROWS)[:_HEAD_ROWS])
-    options = reading.options.model_copy(update={"crs": None, "columns": None})
+    options = reading.options.model_copy(update={"crs": None, "columns": None, "unit": None})
     return Table(replace(reading, options=options), text.encode(), found)
 
 

@@ -6,10 +6,11 @@ from itertools import chain
 from pathlib import Path
 
 from uavsim import limits
+from uavsim.errors import InputError
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.shapes import SHAPE_PARSERS
-from uavsim.formats.sniff import sniff
+from uavsim.formats.sniff import is_gis, sniff
 from uavsim.formats.source import input_files, read_head, stem
 from uavsim.formats.tables.columns.motion import find_time
 from uavsim.formats.tables.joined import JoinedTable
@@ -33,6 +34,8 @@ def read_tracks(path: Path, options: TrackOptions, frame: MapFrame) -> Tracks:
     reading = identify(Reading(files[0], options, frame))
     if len(files) == 1 and reading.format in TRACE_FORMATS:
         return clean(TRACE_FORMATS[reading.format].read(reading), reading)
+    if len(files) > 1 and reading.format == "gis":
+        raise InputError(f"{path}: this stands for {len(files)} GIS files; give one, or zip them")
     if len(files) > 1:
         reading = replace(reading, path=path)
     return clean(_fixes(files, reading), reading)
@@ -42,6 +45,8 @@ def identify(reading: Reading) -> Reading:
     """Settle the format: the one that is set, a trace format, or else what `sniff` says."""
     if reading.options.format is not None:
         return replace(reading, format=reading.options.format)
+    if is_gis(reading):
+        return replace(reading, format="gis")
     head, name = read_head(reading), reading.path.name
     found = next((key for key, one in TRACE_FORMATS.items() if one.recognises(head, name)), None)
     # Only a table has columns to name, and these two are tables of numbers to look at.

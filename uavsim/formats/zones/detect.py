@@ -8,7 +8,7 @@ from statistics import median
 from typing import Any
 
 from uavsim.formats.reading import Reading
-from uavsim.formats.sniff import map_format, xml_root
+from uavsim.formats.sniff import is_gis, map_format, xml_root
 from uavsim.formats.source import count_in, read_head
 from uavsim.formats.zones.rules import tell_of_a_zone
 
@@ -19,7 +19,9 @@ _BUILDING_M = 2.0  # most buildings in metres are wider
 
 
 def zone_format(reading: Reading) -> str:
-    """Which of "kml", "ed-269" and "geojson" a file of zones is in, or else ""."""
+    """Which of "kml", "ed-269", "geojson" and "gis" a file of zones is in, or else ""."""
+    if is_gis(reading):
+        return "gis"
     head = read_head(reading)
     if (xml_root(head) or "").lower() == "kml":
         return "kml"
@@ -32,7 +34,11 @@ def zone_format(reading: Reading) -> str:
 
 def holds_zones(reading: Reading) -> bool:
     """In GeoJSON, a small polygon with no more than a name could as well be a building."""
-    if (form := zone_format(reading)) != "geojson":
+    if (form := zone_format(reading)) == "gis":
+        from uavsim.formats.zones.gis import gis_holds_zones
+
+        return gis_holds_zones(reading)
+    if form != "geojson":
         return form == "ed-269" or (form == "kml" and _has_only_areas(reading))
     head = read_head(reading)
     properties = list(_values(head, r'"properties"\s*:\s*(?=\{)'))

@@ -8,12 +8,14 @@ import numpy as np
 import shapely
 
 from uavsim.formats.reading import Reading, quoted
+from uavsim.formats.settings import TrackOptions
 from uavsim.formats.source import only_file
 from uavsim.formats.zones.areas import mended, on_map, outlines
 from uavsim.formats.zones.detect import zone_format
 from uavsim.formats.zones.ed269 import ed269_features
 from uavsim.formats.zones.features import Feature
 from uavsim.formats.zones.geojson import geojson_features
+from uavsim.formats.zones.gis import gis_features
 from uavsim.formats.zones.kml import kml_features
 from uavsim.formats.zones.rules import Interpreter, Rule
 from uavsim.geometry.polygons import POLYGON, grown, pieces
@@ -21,7 +23,12 @@ from uavsim.geometry.projection import MapFrame
 from uavsim.units import Geometries, Ints
 
 _SMALLEST_M2 = 0.01
-_PARSERS = {"geojson": geojson_features, "ed-269": ed269_features, "kml": kml_features}
+_PARSERS = {
+    "geojson": geojson_features,
+    "ed-269": ed269_features,
+    "kml": kml_features,
+    "gis": gis_features,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +41,24 @@ class Zones:
     notes: tuple[str, ...]
 
 
-def read_zones(path: Path, frame: MapFrame, unit: str | None = None) -> Zones:
-    reading = Reading(only_file(path), frame=frame)
+def read_zones(
+    path: Path,
+    frame: MapFrame,
+    unit: str | None = None,
+    *,
+    crs: str | None = None,
+    layer: str | None = None,
+) -> Zones:
+    options = TrackOptions.model_validate({"unit": unit, "crs": crs, "layer": layer})
+    reading = Reading(only_file(path), options, frame)
     reading.format = zone_format(reading)
     if not reading.format:
-        raise reading.error("this is empty, or not zones in GeoJSON, ED-318, ED-269 or KML")
-    return zones_of(_PARSERS[reading.format](reading), unit, reading)
+        raise reading.error(
+            "this is empty, or not zones in GeoJSON, ED-318, ED-269, KML or a GIS format"
+        )
+    reading.check_gis_keys()
+    features = _PARSERS[reading.format](reading)
+    return zones_of(features, reading.options.unit, reading)
 
 
 def zones_of(features: list[Feature], unit: str | None, reading: Reading) -> Zones:
