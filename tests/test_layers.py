@@ -88,6 +88,7 @@ def test_every_library_that_is_imported_is_declared(imports):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     needed = {plain(line) for line in project["dependencies"]}
     extras = {("study", "dask"), ("study", "distributed"), ("gym", "gymnasium")}
+    extras |= {("formats", "pyogrio")}
     owners = packages_distributions()
     for part, top, *_ in imports:
         if top not in {*sys.stdlib_module_names, "uavsim"} and (part, top) not in extras:

@@ -40,7 +40,7 @@ _GIS_SIGNATURES = {
 }
 GIS_ARCHIVE = "zip archive of GIS files"
 _GIS_MEMBER = re.compile(r"(?i)\.(shp|shx|dbf|prj|cpg|gpkg|fgb|gml|tab|mif|dxf|gdbtable)$")
-_OWN_ROOTS = ("gpx", "kml", "osm", "fcd-export", "trainingcenterdatabase")
+OWN_ROOTS = ("gpx", "kml", "osm", "fcd-export", "trainingcenterdatabase")
 _GEOJSON_KEY = re.compile(r'"(coordinates|features|geometr(y|ies))"\s*:')
 _GEOJSON_TYPE = re.compile(r'(?i)"type"\s*:\s*"\s*(feature|geometry|(multi)?(point|line|polygon))')
 # Version 4 has no signature. A variable starts with its type and shape, whether it is complex, the
@@ -63,7 +63,7 @@ def sniff(head: str, reading: Reading) -> str:
     for signature, what in _SIGNATURES.items():
         if any(re.match(signature, one, re.DOTALL) for one in (start, head[:1000].encode())):
             raise reading.error(f"this is {what}")
-    if _is_binary(head):
+    if is_binary(head):
         raise reading.error(NOT_TEXT)
     if (root := xml_root(head)) is None:
         is_geojson = _GEOJSON_KEY.search(head) and _GEOJSON_TYPE.search(head)
@@ -86,20 +86,6 @@ def map_format(reading: Reading) -> str | None:
     return "geojson" if container(b"", head) else None
 
 
-def is_gis(reading: Reading) -> bool:
-    """Whether a file is for GDAL, which is asked about any binary file or XML that is not ours."""
-    if form := named_gis_format(reading):
-        return not (reading.options.columns and "JSON" in form)  # `columns` makes it a table
-    start, head = first_bytes(reading.path), read_head(reading)
-    if container(start, head) or b"OSMHeader" in start[:32]:
-        return False
-    if not _is_binary(head) and (xml_root(head) or "osm").lower() in _OWN_ROOTS:
-        return False
-    from uavsim.formats.gis.layers import gdal_opens
-
-    return gdal_opens(reading)
-
-
 def named_gis_format(reading: Reading) -> str | None:
     if is_geodatabase(reading.path):
         return "File Geodatabase"
@@ -115,7 +101,7 @@ def named_gis_format(reading: Reading) -> str | None:
         if re.match(signature, start, re.DOTALL):
             return name
     root = xml_root(start.decode("utf-8-sig", errors="replace")) or "osm"
-    return "GML file" if b"opengis.net/gml" in start and root.lower() not in _OWN_ROOTS else None
+    return "GML file" if b"opengis.net/gml" in start and root.lower() not in OWN_ROOTS else None
 
 
 def container(start: bytes, head: str) -> str | None:
@@ -138,7 +124,7 @@ def xml_root(head: str) -> str | None:
     return match[1] if match else ""
 
 
-def _is_binary(head: str) -> bool:
+def is_binary(head: str) -> bool:
     return len(re.findall(r"[\x01-\x08\x0e-\x19]", head[:2000])) > len(head[:2000]) / 50 + 2
 
 

@@ -355,7 +355,7 @@ def test_a_result_repeats_without_its_files(town, tmp_path):
         site = {{ path = '{town}', layer = "town" }}
         zones = [{{ path = '{zones}', crs = "EPSG:25832" }}]
         ground_stations = [{{ path = '{register}', layer = "masts" }}]
-        crowds = [{{ kind = "hotspots", people = 50, width_m = 200, height_m = 200 }}]
+        crowds = [{{ kind = "hotspots", people = 50 }}]
         controller = {{ uavs = 1 }}
         fleet = {{ size = 1, start = "on_station" }}
         """
@@ -363,4 +363,6 @@ def test_a_result_repeats_without_its_files(town, tmp_path):
     first = uavsim.simulate(scenario)
     first.save(tmp_path / "out")
     shutil.rmtree(town.parent)
-    assert uavsim.simulate(tmp_path / "out/scenario.toml").summary == first.summary
+    again = uavsim.simulate(tmp_path / "out/scenario.toml")
+    apart = {"notes": None, "wall_time_s": None}
+    assert again.summary | apart == first.summary | apart

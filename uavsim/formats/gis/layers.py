@@ -19,7 +19,7 @@ from uavsim import limits
 from uavsim.errors import InputError
 from uavsim.formats.gis.files import copy_datasets
 from uavsim.formats.reading import Reading, quoted
-from uavsim.formats.sniff import named_gis_format
+from uavsim.formats.sniff import named_gis_format, xml_root
 from uavsim.units import Geometries
 
 Json = dict[str, Any]
@@ -120,7 +120,10 @@ def features_of(
 def _layers(file: Path, reading: Reading) -> Iterator[Layer]:
     import pyogrio
 
-    source = _PREFIXES.get(named_gis_format(replace(reading, path=file)) or "", "") + str(file)
+    form = named_gis_format(replace(reading, path=file)) or ""
+    source = _PREFIXES.get(form, "") + str(file)
+    if form == "GML file":
+        _check_gml(file, reading)
     if file.suffix == ".shp":
         _check_shapefile(file, reading)
     elif source.startswith("ESRIJSON") and re.search(
@@ -155,6 +158,15 @@ def _check_shapefile(file: Path, reading: Reading) -> None:
         raise reading.error(f"the shapefile {quoted(file.name)} is cut short")
     if not file.with_suffix(".dbf").exists():
         reading.note(f"There is no .dbf file beside {quoted(file.name)}, so it has no columns.")
+
+
+def _check_gml(file: Path, reading: Reading) -> None:
+    """GDAL stops without a word where the XML breaks off."""
+    with file.open("rb") as stream:
+        root = xml_root(stream.read(64 * 1024).decode("utf-8-sig", errors="replace")) or ""
+        stream.seek(max(file.stat().st_size - 4096, 0))
+        if not re.search(rf"[/:]{re.escape(root)}\s*>".encode(), stream.read()):
+            raise reading.error("this GML is cut short, or empty")
 
 
 @contextmanager

@@ -9,13 +9,14 @@ import numpy as np
 import shapely
 
 from uavsim import limits
+from uavsim.formats.gis.detect import is_gis
 from uavsim.formats.reading import Reading
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.sites import geojson, gis, osm, pbf
 from uavsim.formats.sites.features import Features, too_large
 from uavsim.formats.sites.sizes import HEIGHTS
 from uavsim.formats.sites.tags import OBSTACLES, Kind
-from uavsim.formats.sniff import is_gis, map_format
+from uavsim.formats.sniff import map_format
 from uavsim.formats.source import count_in, only_file, read_head
 from uavsim.geometry.projection import MapFrame
 from uavsim.units import Bools, Floats, Geometries, Ints, Records

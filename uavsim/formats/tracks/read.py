@@ -7,10 +7,11 @@ from pathlib import Path
 
 from uavsim import limits
 from uavsim.errors import InputError
+from uavsim.formats.gis.detect import is_gis
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.shapes import SHAPE_PARSERS
-from uavsim.formats.sniff import is_gis, sniff
+from uavsim.formats.sniff import sniff
 from uavsim.formats.source import input_files, read_head, stem
 from uavsim.formats.tables.columns.motion import find_time
 from uavsim.formats.tables.joined import JoinedTable

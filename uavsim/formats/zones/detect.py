@@ -7,8 +7,9 @@ from contextlib import suppress
 from statistics import median
 from typing import Any
 
+from uavsim.formats.gis.detect import is_gis
 from uavsim.formats.reading import Reading
-from uavsim.formats.sniff import is_gis, map_format, xml_root
+from uavsim.formats.sniff import map_format, xml_root
 from uavsim.formats.source import count_in, read_head
 from uavsim.formats.zones.rules import tell_of_a_zone
 
