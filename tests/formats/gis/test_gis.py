@@ -122,6 +122,8 @@ def test_esri_json(write):
     ring = [[10, 50], [10, 50.001], [10.001, 50.001], [10.001, 50], [10, 50]]
     feature = {"attributes": {"NAME": "Fair", "floor_m": 40}, "geometry": {"rings": [ring]}}
     about = {"geometryType": "esriGeometryPolygon", "spatialReference": {"wkid": 4326}}
+    types = {"NAME": "esriFieldTypeString", "floor_m": "esriFieldTypeDouble"}
+    about["fields"] = [{"name": name, "type": kind} for name, kind in types.items()]
     found = zoned(write(json.dumps(about | {"features": [feature], "exceededTransferLimit": True})))
     assert says(found, "features are missing")
     assert (found.rules[0].name, found.rules[0].floor_m) == ("Fair", 40)
