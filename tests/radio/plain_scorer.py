@@ -1,10 +1,13 @@
 """The radio model in plain NumPy and NetworkX. It shares no code with the package."""
 
 import itertools
+from pathlib import Path
 from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
+
+from tests.radio.plain_traffic import Traffic, linear, transfer_mbps
 
 LIGHT_M_S = 299_792_458
 ENVIRONMENTS = {
@@ -15,10 +18,6 @@ ENVIRONMENTS = {
 }
 
 
-def linear(db):
-    return 10 ** (db / 10)
-
-
 def free_space_db(distance_m, carrier_hz):
     return 20 * np.log10(4 * np.pi * carrier_hz * distance_m / LIGHT_M_S)
 
@@ -27,24 +26,68 @@ def angle_deg(a, b):
     return np.degrees(np.arctan2(np.linalg.norm(np.cross(a, b), axis=-1), (a * b).sum(axis=-1)))
 
 
-def air_links(users, cells, radio):
+def beam_db(off_deg, half_deg, radio):
+    peak_db = 10 * np.log10(29000 / (2 * half_deg) ** 2)
+    return np.maximum(peak_db - 3 * (off_deg / half_deg) ** 2, radio.side_lobe_dbi)
+
+
+def axis_of(bearing_deg, down_deg):
+    bearing, down = np.radians(bearing_deg), np.radians(down_deg)
+    return np.array([np.sin(bearing) * np.cos(down), np.cos(bearing) * np.cos(down), -np.sin(down)])
+
+
+def pattern_db(path, rays, bearing_deg, down_deg):
+    """The gain along each ray of a tidy MSI file's antenna, which is turned as a whole."""
+    words = [line.split() for line in Path(path).read_text().splitlines()]
+    starts = {row[0]: at for at, row in enumerate(words) if row}
+    _, gain, *unit = words[starts["GAIN"]]
+    ahead, right, below = (
+        rays @ axis_of(*turned)
+        for turned in (
+            (bearing_deg, down_deg),
+            (bearing_deg + 90, 0),
+            (bearing_deg, down_deg + 90),
+        )
+    )
+    gain_db = float(gain) + (0 if unit == ["dBi"] else 2.15)
+    for cut, angle in (
+        ("HORIZONTAL", np.arctan2(right, ahead)),
+        ("VERTICAL", np.arctan2(below, np.hypot(ahead, right))),
+    ):
+        rows = np.array(words[starts[cut] + 1 : starts[cut] + 361], float)
+        gain_db = gain_db - np.interp(np.degrees(angle), *rows.T, period=360)
+    return gain_db
+
+
+def bodies_db(across_m, up_m, people_m2, radio):
+    crowd_db = np.minimum(0.4 * people_m2 * across_m / up_m, 15)
+    return radio.body_loss_db + radio.crowd_loss * crowd_db
+
+
+def air_links(users, cells, radio, people_m2):
     """(users, cells) chances of a clear line, losses when clear and blocked, and gains, in dB."""
     r = np.hypot(users[:, :1] - cells.x_m, users[:, 1:] - cells.y_m)
     h = cells.altitude_m
     a, b, los_db, nlos_db = ENVIRONMENTS[radio.environment]
     chance = 1 / (1 + a * np.exp(-b * (np.degrees(np.arctan2(h, r)) - a)))
     free_db = free_space_db(np.hypot(r, h), radio.carrier_hz)
+    free_db += bodies_db(r, h, people_m2[:, None], radio)
     spots = np.column_stack([cells.x_m, cells.y_m, h])
     axis = np.column_stack([cells.aim_x_m, cells.aim_y_m, 0 * h]) - spots
-    off = angle_deg(np.pad(users, [(0, 0), (0, 1)])[:, None] - spots, axis)
+    rays = np.pad(users, [(0, 0), (0, 1)])[:, None] - spots
     half = np.maximum(np.degrees(np.arctan2(cells.radius_m, np.linalg.norm(axis, axis=1))), 5)
+    half = half if radio.beamwidth_deg == "circle" else radio.beamwidth_deg / 2
     from_aim = np.hypot(users[:, :1] - cells.aim_x_m, users[:, 1:] - cells.aim_y_m)
     gains_db = {
         "cone": np.where(from_aim <= cells.radius_m + 1e-6, 0, -np.inf),
-        "beam": np.maximum(10 * np.log10(29000 / (2 * half) ** 2) - 3 * (off / half) ** 2, -10),
+        "beam": beam_db(angle_deg(rays, axis), half, radio),
         "omni": 0 * r,
     }
-    return chance, free_db + los_db, free_db + nlos_db, gains_db[radio.antenna]
+    gain_db = gains_db[radio.antenna]
+    for j, (east, north, up) in enumerate(axis if radio.antenna_file else []):
+        turned = np.degrees([np.arctan2(east, north), np.arctan2(-up, np.hypot(east, north))])
+        gain_db[:, j] = pattern_db(radio.antenna_file, rays[:, j], *turned)
+    return chance, free_db + los_db, free_db + nlos_db, gain_db
 
 
 def sectors_of(scenario):
@@ -56,17 +99,30 @@ def sectors_of(scenario):
             "tilt_deg": radio.tilt_deg,
             "height_m": 10 if radio.ground_model == "umi" else 25,
             "power_dbm": radio.ground_power_dbm,
+            "beamwidth_deg": None,
+            "antenna_file": None,
         } | mast.model_dump(exclude_none=True)
-        for bearing in own["sectors_deg"] or [None]:
-            found.append(SimpleNamespace(mast=index, bearing_deg=bearing, **own))
+        bearings = own["sectors_deg"] or [None]
+        tilts = np.broadcast_to(own.pop("tilt_deg"), len(bearings))
+        for n, (bearing, tilt) in enumerate(zip(bearings, tilts, strict=True)):
+            own |= {"bearing_deg": bearing, "tilt_deg": tilt}
+            channel = n % radio.channels if mast.band == "uav" else -1
+            found.append(SimpleNamespace(mast=index, channel=channel, **own))
     return found
 
 
-def sector_links(users, sector, radio):
+def sector_links(users, sector, radio, people_m2):
     """As `air_links`, for one sector."""
     east, north = (users - (sector.x_m, sector.y_m)).T
     r, mast, gain_db = np.hypot(east, north), sector.height_m, np.zeros(len(users))
-    if sector.bearing_deg is not None:
+    rays, turned = np.column_stack([east, north, 0 * r + 1.5 - mast]), sector.bearing_deg
+    body_db = bodies_db(r, mast - 1.5, people_m2, radio)
+    if turned is not None and sector.antenna_file:
+        gain_db = pattern_db(sector.antenna_file, rays, turned, sector.tilt_deg)
+    elif turned is not None and sector.beamwidth_deg:
+        off = angle_deg(rays, axis_of(turned, sector.tilt_deg))
+        gain_db = beam_db(off, sector.beamwidth_deg / 2, radio)
+    elif turned is not None:
         down = np.arctan2(mast - 1.5, r)
         aside = (np.degrees(np.arctan2(east, north)) - sector.bearing_deg + 180) % 360 - 180
         phase = np.pi * (np.sin(down) - np.sin(np.radians(sector.tilt_deg)))
@@ -74,7 +130,7 @@ def sector_links(users, sector, radio):
         gain_db = 8 - np.minimum(12 * (np.degrees(down) / 65) ** 2 + 12 * (aside / 65) ** 2, 30)
         gain_db += 10 * np.log10(column)
     if radio.ground_model == "power_law":
-        loss_db = 10 * radio.ground_exponent * np.log10(np.maximum(r, 1))
+        loss_db = 10 * radio.ground_exponent * np.log10(np.maximum(r, 1)) + body_db
         return 0 * r, loss_db, loss_db, gain_db
     lg_d, lg_f = np.log10(np.hypot(r, mast - 1.5)), np.log10(radio.carrier_hz / 1e9)
     knee = 4 * (mast - 1) * 0.5 * radio.carrier_hz / LIGHT_M_S
@@ -87,13 +143,14 @@ def sector_links(users, sector, radio):
         nlos_db, decay = 22.4 + 35.3 * lg_d + 21.3 * lg_f, 36
     far = np.maximum(r, 18)
     chance = 18 / far + np.exp(-far / decay) * (1 - 18 / far)
-    return chance, los_db, np.maximum(los_db, nlos_db), gain_db
+    return chance, los_db + body_db, np.maximum(los_db, nlos_db) + body_db, gain_db
 
 
-def links(users, cells, scenario, clear=None):
+def links(users, cells, scenario, clear=None, people_m2=0):
     """(users, stations), without shadowing. `clear` is the drawn states, if they are drawn."""
-    parts = [sector_links(users, sector, scenario.radio) for sector in sectors_of(scenario)]
-    parts.append(air_links(users, cells, scenario.radio))
+    radio, people_m2 = scenario.radio, np.broadcast_to(people_m2, len(users))
+    parts = [sector_links(users, sector, radio, people_m2) for sector in sectors_of(scenario)]
+    parts.append(air_links(users, cells, radio, people_m2))
     chance, los_db, nlos_db, gain_db = map(np.column_stack, zip(*parts, strict=True))
     clear = chance if clear is None else clear
     loss_db = clear * los_db + (1 - clear) * nlos_db
@@ -138,9 +195,8 @@ def routes(cells, scenario):
     return best, graph
 
 
-def hearing(cells, grounds, radio):
+def hearing(channel, radio):
     """(stations, stations): the share of the first's power that the second's band takes in."""
-    channel = np.append(np.full(grounds, -1), cells.channel)
     on_ground = channel < 0
     across = np.where(on_ground, 1, 1 / radio.channels) * radio.shared_band
     same = channel[:, None] == channel
@@ -157,13 +213,14 @@ def full_buffer_rates(peak, radio):
     return (own + left / len(peak)) * peak
 
 
-def share(serving, peak, demand_mbps, capacities, radio):
+def share(serving, peak, demand_mbps, capacities, radio, band_share=1):
     """One direction's rates, each station's load, and the traffic carried in all.
 
     `capacities` lists the stations behind each, and its Mbit/s, from the far end inwards.
     """
     stations = max(max(behind) for behind, _ in capacities) + 1
     rate, load, carried = np.zeros(len(peak)), {}, np.zeros(stations)
+    band_share = np.broadcast_to(band_share, len(peak))
     for station in set(serving[peak > 0]):
         own = (serving == station) & (peak > 0)
         if demand_mbps is None:
@@ -171,7 +228,7 @@ def share(serving, peak, demand_mbps, capacities, radio):
             load[station], carried[station] = 1, rate[own].sum()
         else:
             load[station] = (demand_mbps / peak[own]).sum()
-            rate[own] = peak[own] * max(1 - load[station], 0)
+            rate[own] = transfer_mbps(peak[own], band_share[own], load[station])
             carried[station] = own.sum() * demand_mbps / max(load[station], 1)
     for behind, mbps in capacities:
         own, offered = np.isin(serving, behind), carried[behind].sum()
@@ -182,52 +239,63 @@ def share(serving, peak, demand_mbps, capacities, radio):
     return rate, load, carried.sum()
 
 
-def uplink_peaks(serving, gain, width_hz, hears, scenario):
-    radio, uplink, own = scenario.radio, scenario.uplink, (np.arange(len(serving)), serving)
-    with np.errstate(divide="ignore"):
-        wanted_dbm = uplink.p0_dbm + 10 * np.log10(width_hz[serving] / 180e3)
-        wanted_dbm -= uplink.alpha * 10 * np.log10(gain[own])
-    arriving = linear(np.minimum(wanted_dbm, uplink.max_power_dbm))[:, None] * gain
-    floor = linear(radio.noise_dbm_hz + uplink.noise_figure_db) * width_hz
-    for other in set(serving) - {-1}:
-        floor = floor + hears[other] * arriving[serving == other].mean(axis=0)
-    sinr = arriving[own] / floor[serving]
-    bits = np.log2(1 + sinr)
-    bits = np.minimum(0.4 * bits, 2) if radio.rate_model == "lte" else bits
-    return uplink.share * width_hz[serving] / 1e6 * bits * (serving >= 0) * (sinr > 0.1)
-
-
-def score(users, cells, scenario, previous=None, loss_db=None):
-    """`loss_db` is the (users, stations) losses, if they are drawn at random."""
+def traffic_of(users, cells, scenario, loss_db=None):
+    """`loss_db` is the (users, stations) losses, if they are drawn at random or among a crowd."""
     radio, demand, sectors = scenario.radio, scenario.demand, sectors_of(scenario)
-    grounds, (paths, graph), found = (
-        len(sectors),
-        routes(cells, scenario),
-        links(users, cells, scenario),
-    )
-    live = [True] * grounds + [j in paths for j in range(len(cells))]
-    gain = linear(found.gain_db - (found.loss_db if loss_db is None else loss_db)) * live
-    power = gain * linear(
-        np.array([s.power_dbm for s in sectors] + [radio.uav_power_dbm] * len(cells))
-    )
-    width_hz = radio.bandwidth_hz / np.array([1] * grounds + [radio.channels] * len(cells))
-    hears = hearing(cells, grounds, radio)
-    offers = power / (power @ hears + linear(radio.noise_dbm_hz + radio.noise_figure_db) * width_hz)
+    paths, found = routes(cells, scenario)[0], links(users, cells, scenario)
+    live = [True] * len(sectors) + [j in paths for j in range(len(cells))]
+    channel = np.array([s.channel for s in sectors] + list(cells.channel))
+    width_hz = radio.bandwidth_hz / np.where(channel < 0, 1, radio.channels)
+    flows = demand.model == "flows"
 
-    everyone, threshold = np.arange(len(users)), linear(radio.sinr_threshold_db)
-    serving = offers.argmax(axis=1)
-    if previous is not None:
-        held = np.where(previous >= 0, offers[everyone, previous], 0)
-        stays = (held > threshold) & (offers.max(axis=1) < held * linear(radio.handover_margin_db))
-        serving = np.where(stays, previous, serving)
-    sinr = offers[everyone, serving]
-    serving = np.where(sinr > threshold, serving, -1)
+    def curve(time_share, efficiency, most_bits):
+        def mbps(sinr):
+            bits = np.log2(1 + sinr)
+            bits = np.minimum(efficiency * bits, most_bits) if radio.rate_model == "lte" else bits
+            return time_share * width_hz / 1e6 * bits
 
-    bits = np.log2(1 + sinr)
-    bits = np.minimum(0.6 * bits, 4.4) if radio.rate_model == "lte" else bits
-    peak = radio.downlink_share * width_hz[serving] / 1e6 * bits * (serving >= 0)
+        return mbps
+
+    return Traffic(
+        gain=linear(found.gain_db - (found.loss_db if loss_db is None else loss_db)) * live,
+        power_dbm=np.array([s.power_dbm for s in sectors] + [radio.uav_power_dbm] * len(cells)),
+        width_hz=width_hz,
+        hears=hearing(channel, radio),
+        down_curve=curve(radio.downlink_share, 0.6, 4.4),
+        up_curve=curve(scenario.uplink.share, 0.4, 2),
+        down_mbps=demand.down_mbps,
+        up_mbps=demand.up_mbps * flows,
+        down_noise_dbm_hz=radio.noise_dbm_hz + radio.noise_figure_db,
+        up_noise_dbm_hz=radio.noise_dbm_hz + scenario.uplink.noise_figure_db,
+        p0_dbm=scenario.uplink.p0_dbm,
+        alpha=scenario.uplink.alpha,
+        max_power_dbm=scenario.uplink.max_power_dbm,
+        follows_load=flows and radio.interference == "load",
+        narrow=scenario.uplink.grants == "narrow",
+        threshold_db=radio.sinr_threshold_db,
+        margin_db=radio.handover_margin_db,
+        max_load=radio.max_load if flows else np.inf,
+        max_users=np.where(
+            flows,
+            [radio.ground_max_users] * len(sectors) + [radio.uav_max_users] * len(cells),
+            np.inf,
+        ),
+    )
+
+
+def score(users, cells, scenario, previous=None, loss_db=None, serving=None):
+    """With `serving`, users are kept on those stations."""
+    radio, demand, sectors = scenario.radio, scenario.demand, sectors_of(scenario)
+    grounds, (paths, graph) = len(sectors), routes(cells, scenario)
+    traffic = traffic_of(users, cells, scenario, loss_db)
+    serving = traffic.associate(previous).serving if serving is None else serving
+    settled, own = traffic.settle(serving), (np.arange(len(users)), serving)
+    sinr = np.where(serving >= 0, traffic.offers[own], traffic.offers.max(axis=1))
+
+    peak = settled.peak[own] * (serving >= 0)
     if demand.model == "full_buffer":
-        peak *= np.where(serving < grounds, np.exp(-threshold / np.maximum(sinr, 1e-300)), 1)
+        fading = np.exp(-linear(radio.sinr_threshold_db) / np.maximum(sinr, 1e-300))
+        peak *= np.where(serving < grounds, fading, 1)
     capacities = [
         ([i for i, s in enumerate(sectors) if s.mast == mast], radio.ground_capacity_mbps)
         for mast in range(len(scenario.ground_stations))
@@ -239,16 +307,18 @@ def score(users, cells, scenario, previous=None, loss_db=None):
     rate, load, sumrate = share(serving, peak, down_mbps, capacities, radio)
     up_rate, up_load, up_sumrate = np.zeros(len(users)), {}, 0
     if demand.model == "flows" and demand.up_mbps:
-        up_peak = uplink_peaks(serving, gain, width_hz, hears, scenario)
-        up_rate, up_load, up_sumrate = share(serving, up_peak, demand.up_mbps, capacities, radio)
+        up_peak, band_share = settled.up_peak[own] * (serving >= 0), traffic.band_share[own]
+        up_rate, up_load, up_sumrate = share(
+            serving, up_peak, demand.up_mbps, capacities, radio, band_share
+        )
     with np.errstate(divide="ignore"):
         return SimpleNamespace(
             serving=serving,
             sinr_db=10 * np.log10(sinr),
             rate_mbps=rate,
             up_rate_mbps=up_rate,
-            load=[load.get(station, 0) for station in range(len(live))],
-            up_load=[up_load.get(station, 0) for station in range(len(live))],
+            load=[load.get(station, 0) for station in range(grounds + len(cells))],
+            up_load=[up_load.get(station, 0) for station in range(grounds + len(cells))],
             sumrate_mbps=sumrate,
             up_sumrate_mbps=up_sumrate,
         )
