@@ -1,6 +1,7 @@
 """Notes on settings that are valid, but that do not do what their writer may think."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from uavsim.radio.masts import bearings_deg
 from uavsim.scenario.model import Scenario
@@ -38,13 +39,13 @@ def _thinned_twice(scenario: Scenario) -> Iterator[str]:
 
 def _ignored(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
     radio, demand = scenario.radio, scenario.demand
-    uplink = _changed("uplink", scenario.uplink)
     if demand.model == "flows":
         yield _changed("radio", radio, "scheduler"), "demand.model is flows"
-        yield [] if demand.has_uplink else uplink, "demand.up_mbps is 0"
+        if not demand.has_uplink:
+            yield _chosen(scenario, "uplink"), "demand.up_mbps is 0"
     else:
-        managed = _changed("radio", radio, *_MANAGEMENT)
-        yield managed + _changed("demand", demand) + uplink, "demand.model is full_buffer"
+        keys = _changed("radio", radio, *_MANAGEMENT) + _changed("demand", demand)
+        yield keys + _changed("uplink", scenario.uplink), "demand.model is full_buffer"
     yield from _ignored_for_uavs(scenario)
     if radio.loss_table is not None and not radio.shadowing:
         yield _changed("radio", radio, "environment"), "radio.loss_table gives the loss"
@@ -64,14 +65,7 @@ def _ignored(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
 
 
 def _ignored_for_uavs(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
-    radio = scenario.radio
-
-    def chosen(*keys: str) -> list[str]:
-        """A value that `field` supplies shows no intent."""
-        usual = FIELD["radio"] if scenario.profile == "field" else {}
-        own = (key for key in keys if getattr(radio, key) != usual.get(key))
-        return [name for key in own for name in _changed("radio", radio, key)]
-
+    radio, chosen = scenario.radio, partial(_chosen, scenario, "radio")
     if radio.antenna_file or radio.antenna != "beam":
         why = (
             "radio.antenna_file is set"
@@ -80,12 +74,20 @@ def _ignored_for_uavs(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         )
         masts_have_beams = any(mast.beamwidth_deg for mast in scenario.ground_stations)
         yield chosen("beamwidth_deg") + ([] if masts_have_beams else chosen("side_lobe_dbi")), why
-    if radio.antenna == "omni" and radio.antenna_file:
-        yield ["radio.antenna"], "radio.antenna_file is set"
+    if radio.antenna_file:
+        usual = "cone" if scenario.profile == "paper" else "beam"
+        yield [] if radio.antenna == usual else ["radio.antenna"], "radio.antenna_file is set"
     elif radio.antenna == "omni":
         yield chosen("pointing_error_deg"), "radio.antenna is omni"
     if not radio.shadowing:
         yield chosen("clear_shadowing_db"), "radio.shadowing is false"
+
+
+def _chosen(scenario: Scenario, name: str, *keys: str) -> list[str]:
+    """As `_changed`, but a value that `field` supplies shows no intent either."""
+    table, usual = getattr(scenario, name), FIELD[name] if scenario.profile == "field" else {}
+    supplied = [f"{name}.{key}" for key in usual if getattr(table, key) == usual[key]]
+    return [key for key in _changed(name, table, *keys) if key not in supplied]
 
 
 def _changed(name: str, table: Settings, *keys: str) -> list[str]:
