@@ -42,6 +42,7 @@ class Controller:
         self._found_empty_s: float | None = None  # the time of the last picture, if it had nobody
         self._reports: list[tuple[float, bool]] = []  # when each arrives, and whether it is bad
         self._promised_share: float | None = 0.0
+        self._as_pointed = Cells()  # the last plan, with its UAVs' pointing errors
         self._target_missed = self._had_uavs = False
         self.problem: Problem | None = None
         self.decisions: list[Row] = []
@@ -134,7 +135,7 @@ class Controller:
         if len(taken) < len(plan.cells):
             self.cells_dropped += len(plan.cells) - len(taken)
             plan = problem.evaluate(plan.cells[taken])
-        self._promised_share = None
+        self._promised_share, self._as_pointed = None, self._dispatcher.as_pointed(plan.cells)
         self._target_missed, self._had_uavs = not plan.target_met, problem.max_uavs > 0
         self._record(trigger, plan)
 
@@ -185,11 +186,11 @@ class Controller:
         return share is None or share <= self._promised() - self._settings.degradation_share
 
     def _promised(self) -> float:
-        """The plan's share when it was made, but on the run's own links, as the checks are."""
+        """The plan's share when it was made, but on the run's own links and beams, like the checks."""
         if self._promised_share is None:
             assert self.last_problem is not None
             network = self._events.network_at(self.last_problem.time_s)
-            links = network.score(self.last_problem.users_xy_m, self.plans[-1])
+            links = network.score(self.last_problem.users_xy_m, self._as_pointed)
             self._promised_share = links.satisfied_share
         return self._promised_share or 0.0
 

@@ -14,7 +14,7 @@ from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, take
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.losses import Vacancy
 from uavsim.metrics.sample import FleetSnapshot
-from uavsim.radio.cells import Cells, records_of
+from uavsim.radio.cells import CELL, Cells, cells_of, records_of
 from uavsim.radio.pointing import Pointing
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.uav import Uav
@@ -76,6 +76,13 @@ class Dispatcher:
         poses = [holder.pose if holder.at_work else post.pose for post, holder in held]
         columns = {name: [getattr(pose, name) for pose in poses] for name in Pose._fields}
         return Cells(**columns, channel=[post.channel for post, _ in held])
+
+    def as_pointed(self, cells: Cells) -> Cells:
+        """The cells that were just taken, with the aims that their UAVs will really have."""
+        holders = [post.holder.number for post in self._posts if post.holder is not None]
+        whole_fleet = np.zeros(len(self.uavs), CELL)
+        whole_fleet[holders] = records_of(cells)
+        return cells_of(self._pointing.real(whole_fleet)[holders])
 
     def assign(self, cells: Cells) -> Ints:
         """Send UAVs to a new plan for the least total flight time. Returns the cells taken."""
