@@ -136,7 +136,8 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
 
         simulation = self._started()
         now_s, users, uavs = simulation.clock.now_s, *_on_the_map(simulation)
-        return rgb_frame(simulation.world, now_s, users, uavs, self.extent_m)
+        network = simulation.events.network_at(now_s)
+        return rgb_frame(simulation.world, network, now_s, users, uavs, self.extent_m)
 
     def action_of(self, placer: Placer | str) -> Floats:
         """What a placer would do now. Ask once a step, as it may draw numbers and keep state."""
@@ -220,7 +221,8 @@ def _on_the_map(simulation: Simulation) -> tuple[pd.DataFrame, pd.DataFrame]:
     xy_m = simulation.crowds.at(now_s).xy_m
     links = simulation.events.network_at(now_s).score(xy_m, snapshot.cells)
     users = pd.DataFrame(xy_m, columns=["x_m", "y_m"]).assign(
-        serving=np.where(links.serving == NOBODY, "", "served"), satisfied=links.satisfied
+        serving=np.where(links.serving == NOBODY, "", "served"),
+        **{name: getattr(links, name) for name in ("satisfied", "turned_away", "second_choice")},
     )
     uavs = pd.DataFrame(snapshot.uavs)
     serves = uavs.index.isin(snapshot.uav_of_cell[links.feeder != NOBODY])

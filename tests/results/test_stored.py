@@ -8,12 +8,16 @@ import pytest
 import uavsim
 from uavsim.results import migration
 from uavsim.results.migration import Added
+from uavsim.results.plan import load_plan
 from uavsim.results.schema import TABLES
 
 STORED = Path(__file__).with_name("stored")
+PLANS = sorted(STORED.glob("plan-*"))
 
 
-@pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda folder: folder.name)
+@pytest.mark.parametrize(
+    "folder", sorted({*STORED.iterdir()} - {*PLANS}), ids=lambda folder: folder.name
+)
 def test_a_stored_folder_is_drawn_and_its_scenario_runs(folder, tmp_path):
     copy = shutil.copytree(folder, tmp_path / "copy")
     assert "stored" in uavsim.write_report(copy).read_text(encoding="utf-8")
@@ -30,13 +34,26 @@ def test_a_stored_run_loads_whole(folder):
         assert len(table) == len(rows)
 
 
-def test_a_run_in_format_1_has_todays_columns_and_can_be_saved_again(tmp_path):
-    result = uavsim.load_result(STORED / "run-1")
+@pytest.mark.parametrize("folder", PLANS, ids=lambda folder: folder.name)
+def test_a_stored_placement_loads_whole_and_is_drawn(folder, tmp_path):
+    users, (header, *rows) = load_plan(folder).users, (folder / "users.csv").read_text().split()
+    assert set(users) == {*header.split(","), *TABLES["links"]} - {"time_s"}
+    assert len(users) == len(rows)
+    assert users.turned_away.any() == (folder.name == "plan-3")
+    assert uavsim.write_report(shutil.copytree(folder, tmp_path / "copy")).exists()
+
+
+@pytest.mark.parametrize("name", ["run-1", "run-2"])
+def test_an_older_run_has_todays_columns_and_can_be_saved_again(name, tmp_path):
+    result = uavsim.load_result(STORED / name)
+    assert result.links.first_choice.equals(result.links.serving)
+    for table in (result.timeseries, result.stations, result.links, result.replay):
+        assert not table[["turned_away", "second_choice"]].to_numpy().any()
     again = uavsim.load_result(result.save(tmp_path))
-    for name, columns in TABLES.items():
-        if (table := getattr(result, name)) is not None:
+    for kind, columns in TABLES.items():
+        if (table := getattr(result, kind)) is not None:
             assert list(table.columns) == list(columns)
-            assert len(getattr(again, name)) == len(table)
+            assert len(getattr(again, kind)) == len(table)
 
 
 def test_what_a_later_format_added_is_filled_in_but_required_of_that_format(monkeypatch):

@@ -15,6 +15,7 @@ from uavsim.formats.types import Points
 from uavsim.placement.problem import Placer
 from uavsim.report import bottleneck
 from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
+from uavsim.results.beam import beam_files
 from uavsim.results.folder import default_folder, staged
 from uavsim.results.placed import saved_plan
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
@@ -35,7 +36,8 @@ def place_users(
     users, world = _read(path, reading, scenario)
     scenario = world.scenario
     out = out or default_folder(scenario.name, "plan")
-    with staged(out, "plan", [*PLAN_FILES, *PLAN_REPORT_FILES, *site_files(scenario)]) as stage:
+    names = [*PLAN_FILES, *PLAN_REPORT_FILES, *site_files(scenario), *beam_files(scenario)]
+    with staged(out, "plan", names) as stage:
         plan = place(users.xy_m, scenario, placer)
         saved = saved_plan(plan, users.xy_m, users.ids, world)
         checks = check_plan(users.xy_m, plan.cells, scenario)
@@ -85,6 +87,9 @@ def _summary_rows(plan: SavedPlan) -> list[tuple[str, str]]:
     ]
     if up_mbps is not None:
         rows.append(("Uplink", mbps(summary["up_sumrate_mbps"], up_mbps)))
+    if summary["turned_away"] or summary["second_choice"]:
+        moved = f"{summary['second_choice']:,} on a second choice"
+        rows.append(("Admission", f"{summary['turned_away']:,} turned away, and {moved}"))
     if found := bottleneck.of_plan(plan):
         rows += wrapped_rows("Bottleneck", str(found))
     return rows

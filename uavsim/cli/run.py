@@ -19,6 +19,7 @@ from uavsim.cli.terminal import (
 from uavsim.errors import InputError, Interrupted
 from uavsim.placement.problem import Placer
 from uavsim.report import bottleneck
+from uavsim.report.drawing.words import admission
 from uavsim.report.run.catalogue import RUN_REPORT_FILES
 from uavsim.results.folder import default_folder, read_summary, staged
 from uavsim.results.run import Result, run_files, write_run
@@ -104,6 +105,8 @@ def _summary_rows(result: Result) -> list[tuple[str, str]]:
     ]
     if summary["cells_dropped"]:
         rows.append(("Not flown", f"{summary['cells_dropped']:,} cells that no UAV could take"))
+    if refusals := admission(summary):
+        rows += wrapped_rows("Admission", refusals)
     if found := bottleneck.of_run(result):
         rows += wrapped_rows("Bottleneck", str(found))
     for cause in summary["shortfall"]:

@@ -16,6 +16,7 @@ from uavsim.study.sweep import raise_failures, run_sweep
 _COLUMNS = {
     "satisfied_share": ("Satisfied %", 100, ".1f"),
     "satisfied_share_diff": ("vs baseline", 100, "+z.1f"),
+    "turned_away_share": ("Turned away %", 100, ".1f"),
     "mean_sumrate_mbps": ("Mbit/s", 1, ",.0f"),
     "mean_demand_mbps": ("Asked", 1, ",.0f"),
     "mean_uavs": ("UAVs", 1, ".1f"),

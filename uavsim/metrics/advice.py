@@ -24,6 +24,7 @@ class Diagnosis(NamedTuple):
     plans_miss: bool
     weak_links: bool = False  # so the stations were not full
     passed_over: bool = False  # users kept to full masts, so more UAVs would not help
+    on_uavs: bool = False  # most of those who were turned away had chosen a UAV
 
 
 def for_bottleneck(case: Diagnosis, scenario: Scenario) -> str:
@@ -63,6 +64,10 @@ def _from_the_radio(case: Diagnosis, scenario: Scenario) -> Iterator[str]:
         yield "more ground stations near the crowd"
     elif case.cause == "downlink_load":
         yield "a wider radio.bandwidth_hz"
+    elif case.cause == "user_limit" and case.on_uavs:
+        yield "UAVs that take more users (radio.uav_max_users)"
+    elif case.cause == "user_limit":
+        yield "more radio.sectors_deg, or sectors that take more users (radio.ground_max_users)"
     elif case.cause == "uplink":
         yield "moving time from radio.downlink_share to uplink.share"
     else:
@@ -109,6 +114,8 @@ def _against(cause: Cause, history: History, losses: Losses) -> Iterator[str]:
                 yield "fleet.start=on_station"
             if not fleet.serve_in_flight:
                 yield "fleet.serve_in_flight=true"
+        case Cause.POINTING:
+            yield "a lower radio.pointing_error_deg, or a wider beam"
         case _:
             yield "a lower radio.handover_margin_db"
 
@@ -120,6 +127,8 @@ def _reserve(history: History) -> str:
     samples = history.timeseries
     up, down = samples.unsatisfied_uplink_share, samples.unsatisfied_downlink_load_share
     keys = "uplink.share or radio.bandwidth_hz" if up.sum() > down.sum() else "radio.bandwidth_hz"
+    if samples.unsatisfied_user_limit_share.sum() > max(up.sum(), down.sum()):
+        keys = "radio.uav_max_users or radio.ground_max_users"
     return f"more capacity to spare, through {keys}"
 
 

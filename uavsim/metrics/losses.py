@@ -6,7 +6,7 @@ each is charged with the satisfied share that its change costs.
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum, auto
 from typing import NamedTuple
 
@@ -39,6 +39,7 @@ class Cause(StrEnum):
     UAV_FAILURE = auto()
     BATTERIES = auto()
     FLIGHT = auto()
+    POINTING = auto()
     HANDOVER = auto()
     WEAK_GROUND_STATION = auto()
 
@@ -57,6 +58,7 @@ class History(NamedTuple):
     network_at: Callable[[float], Network]
     timeseries: pd.DataFrame
     uavs: pd.DataFrame
+    as_ordered: Mapping[float, Cells]  # those on the air at each sample, if their aims are off
     placements: pd.DataFrame
     plans: Sequence[Cells]  # a row of `placements` each
     vacancies: Sequence[Vacancy]
@@ -178,7 +180,8 @@ class Losses:
             Cause.STATION_FAILURE: _share(now, xy_m, cells),
             Cause.UAV_FAILURE: _share(now, xy_m, cells[~lost]),
             Cause.BATTERIES: _share(now, xy_m, cells[~vacant]),
-            Cause.FLIGHT: _share(now, xy_m, on_air),
+            Cause.FLIGHT: _share(now, xy_m, self._history.as_ordered.get(sample.time_s, on_air)),
+            Cause.POINTING: _share(now, xy_m, on_air),
             Cause.HANDOVER: sample.satisfied_share,
         }
         # A step with nobody to score changes nothing.

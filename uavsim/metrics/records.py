@@ -16,7 +16,7 @@ from uavsim.geometry.course import Course
 from uavsim.metrics.sample import Sample
 from uavsim.radio.causes import CAUSES, SATISFIED
 from uavsim.radio.cells import ALL_FIELDS, NOBODY
-from uavsim.radio.links import directions
+from uavsim.radio.links import best_stations, directions
 from uavsim.results.folder import writing_to
 from uavsim.results.run import LinksFile
 from uavsim.results.schema import COURSE_STRETCHES, TABLES
@@ -28,6 +28,7 @@ _FRAMES = 361
 _REPLAY_PEOPLE = 1_200
 _USER_SUMS = np.dtype(
     [(name, float) for name in ("samples", "present_s", "rate_mbps")]
+    + [("turned_away", int), ("second_choice", int)]
     + [("next_sample", int), ("outage_s", float), ("longest_outage_s", float)]
     + [("causes", int, len(CAUSES))]
 )
@@ -80,10 +81,10 @@ class UavRecord(_Rows):
 
 
 class StationRecord(_Rows):
-    """Only stations with users have a row, since a city's table of sites may have thousands."""
+    """Only stations that someone chose have a row, since a city may have thousands."""
 
     def add(self, sample: Sample) -> None:
-        down, up = directions(sample.links)
+        down, up = directions(links := sample.links)
         users = down.loads.users
         own = {"station": sample.stations[:-1], "users": users}
         for prefix, way in (("", down), ("up_", up)):
@@ -91,7 +92,13 @@ class StationRecord(_Rows):
                 own[f"{prefix}load"] = way.loads.load
                 own[f"{prefix}demand_mbps"] = users * way.demand_mbps
                 own[f"{prefix}carried_mbps"] = way.carried_mbps
-        self._append(users > 0, time_s=sample.time_s, **own)
+        first, moved = best_stations(links), links.second_choice
+        refused, passed_on, taken_in = (
+            np.bincount(stations, minlength=len(users))
+            for stations in (first[links.turned_away], first[moved], links.serving[moved])
+        )
+        own |= {"turned_away": refused, "passed_on": passed_on, "second_choice": taken_in}
+        self._append(users + refused + passed_on > 0, time_s=sample.time_s, **own)
 
 
 @compiled
@@ -127,6 +134,8 @@ class UserRecord:
         lasts_s = min(self._world.scenario.sample_interval_s, left_s)
         person, links = sample.present.person, sample.links
         _tally(self._sums, sample.number, lasts_s, person, links.rate_mbps, sample.cause)
+        self._sums["turned_away"][person[links.turned_away]] += 1
+        self._sums["second_choice"][person[links.second_choice]] += 1
 
     def columns(self) -> dict[str, Any]:
         sums = self._sums
@@ -141,6 +150,8 @@ class UserRecord:
             "main_cause": np.array(CAUSES)[
                 (sums["causes"] * (np.arange(len(CAUSES)) != SATISFIED)).argmax(axis=1)
             ],
+            "turned_away_share": sums["turned_away"] / samples,
+            "second_choice_share": sums["second_choice"] / samples,
         }
 
 
@@ -174,7 +185,9 @@ class ReplayRecord(_Rows):
             while len(lots) * self._share > 2 * _REPLAY_PEOPLE:
                 self._share /= 2
             person, (x_m, y_m) = sample.present.person, sample.present.xy_m.round(2).T
-            own = {"row": person, "serving": sample.station, "satisfied": sample.links.satisfied}
+            own = {"row": person, "serving": sample.station}
+            for name in ("satisfied", "turned_away", "second_choice"):
+                own[name] = getattr(sample.links, name)
             self._append(lots < self._share, time_s=sample.time_s, x_m=x_m, y_m=y_m, **own)
 
 
@@ -225,8 +238,9 @@ class LinksRecord:
             links.sinr_db,
             links.rate_mbps,
         )
-        columns += (links.up_rate_mbps, links.cause)
-        line = f"{sample.time_s!r},{{}},{{!r}},{{!r}},{{}},{{!r}},{{!r}},{{!r}},{{}}".format
+        columns += (links.up_rate_mbps, links.cause, self._names[sample.first_choice])
+        columns += (links.turned_away, links.second_choice)
+        line = (repr(sample.time_s) + ",{}" * len(columns)).format
         self._lines += map(line, *(column.tolist() for column in columns))
         if len(self._lines) > 20_000:
             self.flushed()

@@ -19,6 +19,7 @@ _WHY = {
     Cause.UAV_FAILURE: "UAVs were lost, and not replaced until the next placement",
     Cause.BATTERIES: "UAVs had to leave for a fresh battery before a relief came",
     Cause.FLIGHT: "UAVs were still flying to their hover points",
+    Cause.POINTING: "beams pointed off their aims",
     Cause.HANDOVER: "the handover margin held users on crowded or weak stations",
 }
 # Under flows a cell fails by filling up, wherever its circle ends.

@@ -69,10 +69,12 @@ def busiest(
 
     The tables are numbered as in `Sample`: a station counts sectors first, and a feeder masts.
     """
-    stations = stations.loc[stations.time_s == time_s, ["station", "users"]].astype(int)
+    stations = stations.loc[
+        (stations.time_s == time_s) & (stations.users > 0), ["station", "users"]
+    ]
     feeder = dict(uavs.loc[uavs.time_s == time_s, ["uav", "backhaul"]].to_numpy(int).tolist())
     on_uav, on_mast = Counter[int](), Counter[int]()
-    for station, users in stations.to_numpy().tolist():
+    for station, users in stations.to_numpy(int).tolist():
         if (uav := station - len(mast_of_sector)) >= 0:
             on_uav[uav] += users
         source = feeder[uav] if uav >= 0 else int(mast_of_sector[station])

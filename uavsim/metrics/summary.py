@@ -6,6 +6,7 @@ import pandas as pd
 
 from uavsim.metrics.sample import FleetSnapshot
 from uavsim.radio.causes import CAUSES
+from uavsim.results.schema import REFUSALS
 
 
 def figures(
@@ -43,5 +44,8 @@ def figures(
         **{
             f"unsatisfied_{c}_share": lost[c] / user_samples if user_samples else None for c in lost
         },
+        "turned_away_share": over("turned_away", user_samples),
+        **{f"turned_away_{c}_share": over(f"turned_away_{c}", user_samples) for c in REFUSALS},
+        "second_choice_share": over("second_choice", user_samples),
         "bottleneck": max(lost, key=lost.__getitem__) if any(lost.values()) else None,
     }

@@ -10,7 +10,7 @@ from uavsim.radio.causes import CAUSES
 from uavsim.radio.cells import NOBODY, Users, records_of
 from uavsim.radio.gains.antennas import circles_over
 from uavsim.radio.links import directions
-from uavsim.results.schema import Row, row
+from uavsim.results.schema import REFUSALS, Row, row
 from uavsim.units import Floats
 
 
@@ -28,6 +28,7 @@ def timeseries_row(sample: Sample) -> Row:
         for cause, count in zip(CAUSES, causes, strict=True)
         if cause
     }
+    refusals = np.bincount(sample.cause[links.turned_away], minlength=len(CAUSES)).tolist()
     return row(
         "timeseries",
         time_s=sample.time_s,
@@ -55,6 +56,9 @@ def timeseries_row(sample: Sample) -> Row:
         up_demand_mbps=users * up.demand_mbps if up else math.nan,
         up_sumrate_mbps=links.up_sumrate_mbps if up else math.nan,
         **unsatisfied,
+        turned_away=sum(refusals),
+        **{f"turned_away_{cause}": refusals[CAUSES.index(cause)] for cause in REFUSALS},
+        second_choice=int(np.count_nonzero(links.second_choice)),
     )
 
 

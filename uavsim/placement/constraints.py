@@ -119,7 +119,9 @@ def _asked_mbps(stations: Records, offered_mbps: Floats) -> Floats:
 def _association(links: Links, threshold_db: float) -> Constraint:
     """The scorer gives nobody two stations, so only a user with none can break this."""
     detail = "no users"
-    if np.isneginf(links.sinr_db).any():
+    if refused := np.count_nonzero(links.turned_away):
+        detail = f"full stations turn {refused:,} away"
+    elif np.isneginf(links.sinr_db).any():
         detail = "a user hears no station at all"
     elif len(links.sinr_db):
         lowest_db = links.sinr_db.min()

@@ -30,7 +30,10 @@ def of_run(result: Result) -> Bottleneck | None:
     plans_miss = (plans.users * ~plans.target_met).sum() > _OFTEN_SHARE * plans.users.sum()
     case = Diagnosis(cause, max(plans.uavs, default=0), plans_miss)
     finding = failing(cause, summary[f"unsatisfied_{cause}_share"])
-    if cause in _LOADS and scenario.demand.model == "flows":
+    if summary.get(f"turned_away_{cause}_share", 0) > summary[f"unsatisfied_{cause}_share"] / 2:
+        case = case._replace(on_uavs=_uavs_refused_most(cause, result))
+        finding += _turned_away_by(case.on_uavs)
+    elif cause in _LOADS and scenario.demand.model == "flows":
         case, where = _located(case, result)
         finding += f", mostly {where}"
     # Where the plans were good and the run was not, the shortfall has the advice.
@@ -48,9 +51,14 @@ def of_plan(plan: SavedPlan) -> Bottleneck | None:
     serving = users.serving[users.cause == cause]
     finding = f"{CAUSE_WORDS[cause]}, which fails {percent(len(serving) / summary['users'])}"
     case, where = Diagnosis(cause, len(summary["cells"]), plans_miss=True), ""
-    if cause in _LOADS and plan.scenario.demand.model == "flows":
-        # A plan keeps no loads, but a station that is full satisfies nobody.
-        if serving.isin(plan.users.serving[plan.users.satisfied]).mean() > 0.5:
+    refused_by = users.first_choice[(users.cause == cause) & users.turned_away]
+    if len(refused_by) > len(serving) / 2:
+        case = case._replace(on_uavs=refused_by.str.startswith("uav").mean() > 0.5)
+        where = _turned_away_by(case.on_uavs)
+    elif cause in _LOADS and plan.scenario.demand.model == "flows":
+        # A plan keeps no loads, but a station that is overloaded satisfies nobody.
+        has_room = serving.isin(["", *plan.users.serving[plan.users.satisfied]])
+        if plan.scenario.radio.max_load <= 1 or has_room.mean() > 0.5:
             case, where = case._replace(weak_links=True), ", mostly on weak links"
         elif serving.str.startswith("ground").mean() > 0.5:
             case, where = case._replace(passed_over=case.most_uavs > 0), ", mostly on masts"
@@ -58,8 +66,23 @@ def of_plan(plan: SavedPlan) -> Bottleneck | None:
     return Bottleneck(f"{finding} of users{where}", advice)
 
 
+def _uavs_refused_most(cause: str, result: Result) -> bool:
+    """A station that turned users away was at its limit on users, or else at its limit on load."""
+    rows, radio = result.stations, result.scenario.radio
+    on_uav = rows.station.str.startswith("uav")
+    at_limit = rows.users + 1 > np.where(on_uav, radio.uav_max_users, radio.ground_max_users)
+    refused = rows.turned_away * (at_limit == (cause == "user_limit"))
+    return bool(refused[on_uav].sum() > refused.sum() / 2)
+
+
+def _turned_away_by(uavs: bool) -> str:
+    return f", mostly as full {'UAVs' if uavs else 'masts'} turned them away"
+
+
 def _located(case: Diagnosis, result: Result) -> tuple[Diagnosis, str]:
-    """Where users failed, from the stations' loads."""
+    """Where users failed who were not turned away, from the stations' loads."""
+    if result.scenario.radio.max_load <= 1:  # so no station was overloaded
+        return case._replace(weak_links=True), "on links that were too weak for the minimum rate"
     rows = result.stations
     load, other = (rows[column] for column in _LOADS[case.cause])
     busy, on_uav = (load > _BUSY_LOAD) & ~(other > load), rows.station.str.startswith("uav")

@@ -12,25 +12,26 @@ from numpy.typing import ArrayLike
 
 from uavsim.geometry.projection import MapFrame
 from uavsim.radio.masts import sector_records, station_names
+from uavsim.results.beam import outlines_m
 from uavsim.results.schema import TABLES
 from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
 
-_CIRCLE_CORNERS = 48
 _SECTOR_M = 50.0  # its line shows a direction, and not a reach
 
 
-def plan_geojson(cells: list[dict[str, Any]], scenario: Scenario) -> str:
-    """Each cell's point, its circle and any line to its aim, besides the masts and sectors."""
-    layer = _Layer(scenario)
-    turn = np.append(np.linspace(0, 2 * np.pi, _CIRCLE_CORNERS, endpoint=False), 0)
+def plan_geojson(
+    cells: list[dict[str, Any]], scenario: Scenario, beam_edge_deg: Floats | None = None
+) -> str:
+    """Each cell's point, its circle or footprint and any line to its aim, and the masts."""
+    layer, kind = _Layer(scenario), "circle" if beam_edge_deg is None else "footprint"
     for index, cell in enumerate(cells):
-        x_m, y_m, radius_m = cell["aim_x_m"], cell["aim_y_m"], cell["radius_m"]
+        x_m, y_m = cell["aim_x_m"], cell["aim_y_m"]
         about = {"name": f"uav-{index}", **cell}
         (point,) = layer.positions([cell["x_m"]], [cell["y_m"]], [cell["altitude_m"]]).tolist()
         layer.add("Point", [point], kind="uav", **about)
-        ring = layer.positions(x_m + radius_m * np.cos(turn), y_m + radius_m * np.sin(turn))
-        layer.add("Polygon", [[part.tolist()] for part in _cut_ring(ring)], kind="circle", **about)
+        ring = layer.positions(*outlines_m(pd.DataFrame([cell]), beam_edge_deg)[0].T)
+        layer.add("Polygon", [[part.tolist()] for part in _cut_ring(ring)], kind=kind, **about)
         if (x_m, y_m) != (cell["x_m"], cell["y_m"]):
             tie = layer.positions([cell["x_m"], x_m], [cell["y_m"], y_m], [cell["altitude_m"], 0])
             layer.add_line(tie, kind="aim", name=about["name"])

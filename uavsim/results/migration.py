@@ -1,4 +1,4 @@
-"""Reading a run's tables in any released format. What each format added is listed here."""
+"""Reading results' tables in any released format. What each format added is listed here."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from uavsim.errors import InputError
-from uavsim.results.schema import TABLES, text_columns, typed
+from uavsim.results.schema import REFUSALS, TABLES, text_columns, typed
 from uavsim.results.tables import read_table
 
 
@@ -42,13 +42,36 @@ ADDED: tuple[Added, ...] = (
     Added(
         3, "timeseries", "unsatisfied_user_limit_share", lambda t: t.unsatisfied_uplink_share * 0
     ),
+    *(Added(3, "timeseries", f"turned_away_{cause}", lambda _: 0) for cause in REFUSALS),
+    *(
+        Added(3, table, column, lambda _: False)
+        for table in ("timeseries", "stations", "links", "replay")
+        for column in ("turned_away", "second_choice")
+    ),
+    Added(3, "stations", "passed_on", lambda _: 0),
+    Added(3, "users", "turned_away_share", lambda users: users.satisfied_share * 0),
+    Added(3, "users", "second_choice_share", lambda users: users.satisfied_share * 0),
+    Added(3, "links", "first_choice", lambda links: links.serving),
 )
+
+
+def _fills(name: str, format_version: int) -> dict[str | None, Callable[[pd.DataFrame], object]]:
+    newer = (one for one in ADDED if one.table == name and one.format_version > format_version)
+    return {one.column: one.fill for one in newer}
+
+
+def read_plan_users(path: Path, format_version: int) -> pd.DataFrame:
+    """A placement's users.csv, which gained the same columns as a run's links.csv."""
+    fills = _fills("links", format_version)
+    flags = [name for name in ("turned_away", "second_choice") if name not in fills]
+    text = [name for name in text_columns("links") if name not in fills]
+    table = read_table(path, ["x_m", "y_m", "satisfied", *flags], text)
+    return table.assign(**fills)  # type: ignore[arg-type]
 
 
 def read_run_table(path: Path, name: str, format_version: int) -> pd.DataFrame:
     """The table `name` with today's columns, from a file that was written in that format."""
-    newer = (one for one in ADDED if one.table == name and one.format_version > format_version)
-    fills = {one.column: one.fill for one in newer}
+    fills = _fills(name, format_version)
     if None in fills:
         return typed(name, [])
     stored = [column for column in TABLES[name] if column not in fills]

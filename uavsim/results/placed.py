@@ -9,12 +9,15 @@ import pandas as pd
 
 from uavsim.placement.problem import Plan
 from uavsim.radio.cells import ALL_FIELDS
+from uavsim.radio.links import best_stations
 from uavsim.radio.masts import sector_records, station_names
+from uavsim.results.beam import beam_edge_deg
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.plan import SavedPlan
 from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
 from uavsim.world.build import World, build_world
+from uavsim.world.network import build_network
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,8 @@ def saved_plan(plan: Plan, users_xy_m: Floats, ids: Iterable[object], world: Wor
         "sumrate_mbps": plan.sumrate_mbps,
         "up_sumrate_mbps": links.up_sumrate_mbps,
         "target_met": plan.target_met,
+        "turned_away": int(links.turned_away.sum()),
+        "second_choice": int(links.second_choice.sum()),
     }
     association = {
         "user": list(ids),
@@ -58,5 +63,11 @@ def saved_plan(plan: Plan, users_xy_m: Floats, ids: Iterable[object], world: Wor
         "satisfied": links.satisfied,
         "up_rate_mbps": links.up_rate_mbps,
         "cause": links.cause,
+        "first_choice": names[best_stations(links)],
+        "turned_away": links.turned_away,
+        "second_choice": links.second_choice,
     }
-    return SavedPlan(scenario, summary, pd.DataFrame(association), world.site, world.zones)
+    edge_deg = beam_edge_deg(build_network(scenario, site=None, notes=[]))
+    return SavedPlan(
+        scenario, summary, pd.DataFrame(association), world.site, world.zones, edge_deg
+    )

@@ -6,14 +6,17 @@ from typing import Any
 
 import pandas as pd
 
+from uavsim.results.beam import read_beam, write_beam
 from uavsim.results.folder import read_summary, write_json
 from uavsim.results.geojson import plan_geojson
+from uavsim.results.migration import read_plan_users
 from uavsim.results.run import saved_scenario
 from uavsim.results.site import read_site, write_scenario
-from uavsim.results.tables import read_table, write_table
+from uavsim.results.tables import write_table
 from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
+from uavsim.units import Floats
 
 PLAN_FILES = ("scenario.toml", "summary.json", "users.csv", "plan.geojson")
 
@@ -24,9 +27,10 @@ class SavedPlan:
 
     scenario: Scenario
     summary: dict[str, Any]
-    users: pd.DataFrame  # user, x_m, y_m, serving, sinr_db, rate_mbps, satisfied
+    users: pd.DataFrame  # the columns of links.csv, without `time_s` and with `satisfied`
     site: Site | None = None
     zones: tuple[Zone, ...] = ()
+    beam_edge_deg: Floats | None = None
 
     def demand_mbps(self) -> tuple[float | None, float | None]:
         """What all users ask, down and up, in each direction that has a set demand."""
@@ -39,13 +43,14 @@ def write_plan(plan: SavedPlan, stage: Path) -> None:
     write_scenario(plan.scenario, plan.site, plan.zones, stage)
     write_json(stage / "summary.json", plan.summary)
     write_table(plan.users, stage / "users.csv", ["user"])
+    write_beam(plan.beam_edge_deg, stage)
     if plan.scenario.origin is not None:
-        geojson = plan_geojson(plan.summary["cells"], plan.scenario)
+        geojson = plan_geojson(plan.summary["cells"], plan.scenario, plan.beam_edge_deg)
         (stage / "plan.geojson").write_text(geojson, encoding="utf-8")
 
 
 def load_plan(folder: Path) -> SavedPlan:
     summary = read_summary(folder)
-    users = read_table(folder / "users.csv", ["x_m", "y_m", "satisfied"], ["user", "serving"])
+    users = read_plan_users(folder / "users.csv", summary["format_version"])
     scenario = saved_scenario(folder)
-    return SavedPlan(scenario, summary, users, *read_site(scenario))
+    return SavedPlan(scenario, summary, users, *read_site(scenario), read_beam(scenario, folder))

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from uavsim.errors import InputError
+from uavsim.results.beam import beam_files, read_beam, write_beam
 from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
 from uavsim.results.migration import read_run_table
@@ -23,6 +24,7 @@ from uavsim.scenario.files import read_toml, validated
 from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
+from uavsim.units import Floats
 
 _ALWAYS = ("timeseries", "placements", "uavs", "routes", "stations", "users", "events", "replay")
 _ON_A_COURSE = ("course", "course_service")
@@ -63,6 +65,7 @@ class Result:
     _links_file: LinksFile | None = None
     _site: Site | None = None
     _zones: tuple[Zone, ...] = ()
+    _beam_edge_deg: Floats | None = None
 
     @cached_property
     def links(self) -> pd.DataFrame | None:
@@ -87,12 +90,13 @@ def run_files(scenario: Scenario) -> list[str]:
     tables = [*_ALWAYS, *(_ON_A_COURSE if scenario.course else ())]
     tables += ["links"] if scenario.output.links else []
     others = ["scenario.toml", "summary.json", "flights.geojson", *site_files(scenario)]
-    return [*others, *(f"{table}.csv" for table in tables)]
+    return [*others, *beam_files(scenario), *(f"{table}.csv" for table in tables)]
 
 
 def write_run(result: Result, stage: Path) -> None:
     write_scenario(result.scenario, result._site, result._zones, stage)
     write_json(stage / "summary.json", result.summary)
+    write_beam(result._beam_edge_deg, stage)
     for name in (*_ALWAYS, *_ON_A_COURSE):
         if (table := getattr(result, name)) is not None:
             write_table(table, stage / f"{name}.csv", _USERS_WORDS.get(name, []))
@@ -122,6 +126,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     }
     links_file = LinksFile(folder.resolve() / "links.csv") if scenario.output.links else None
     tables["_site"], tables["_zones"] = read_site(scenario)
+    tables["_beam_edge_deg"] = read_beam(scenario, folder)
     return Result(scenario=scenario, summary=summary, _links_file=links_file, **tables)
 
 

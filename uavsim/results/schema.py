@@ -8,6 +8,7 @@ import pandas as pd
 COURSE_STRETCHES = 120  # the equal parts of a course in course_service.csv
 EVENT_WINDOW_S = 1800.0  # how long events.csv follows an event, at most
 RECOVERED_WITHIN_SHARE = 0.02
+REFUSALS = ("downlink_load", "uplink", "user_limit")  # the causes for which a station is full
 
 
 def _columns(spec: str) -> dict[str, type]:
@@ -24,7 +25,8 @@ TABLES = {
         ground_only_satisfied:int uavs_planned:int uavs_swapping:int uavs_lost:int
         demand_mbps up_demand_mbps up_sumrate_mbps unsatisfied_no_signal_share
         unsatisfied_downlink_load_share unsatisfied_uplink_share unsatisfied_backhaul_share
-        unsatisfied_user_limit_share"""
+        unsatisfied_user_limit_share turned_away:int turned_away_downlink_load:int
+        turned_away_uplink:int turned_away_user_limit:int second_choice:int"""
     ),
     "placements": _columns(
         """time_s trigger:str users:int uavs:int planned_satisfied_share planned_sumrate_mbps
@@ -37,19 +39,22 @@ TABLES = {
     "routes": _columns("uav:int time_s state:str x_m y_m altitude_m"),
     "stations": _columns(
         """time_s station:str users:int load up_load demand_mbps carried_mbps up_demand_mbps
-        up_carried_mbps"""
+        up_carried_mbps turned_away:int passed_on:int second_choice:int"""
     ),
     "users": _columns(
         """user:str crowd:int present_s mean_rate_mbps satisfied_share longest_outage_s
-        main_cause:str"""
+        main_cause:str turned_away_share second_choice_share"""
     ),
     "links": _columns(
-        "time_s user:str x_m y_m serving:str sinr_db rate_mbps up_rate_mbps cause:str"
+        """time_s user:str x_m y_m serving:str sinr_db rate_mbps up_rate_mbps cause:str
+        first_choice:str turned_away:bool second_choice:bool"""
     ),
     "events": _columns(
         "time_s kind:str name:str people:int satisfied_before satisfied_lowest recovery_s"
     ),
-    "replay": _columns("time_s row:int x_m y_m serving:str satisfied:bool"),
+    "replay": _columns(
+        "time_s row:int x_m y_m serving:str satisfied:bool turned_away:bool second_choice:bool"
+    ),
     "course": _columns("x_m y_m"),
     "course_service": _columns("time_s distance_m users:int satisfied:int"),
 }

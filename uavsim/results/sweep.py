@@ -78,4 +78,4 @@ def _read(path: Path, columns: list[str], text_keys: list[str]) -> pd.DataFrame:
     for name in columns:
         if len(table) and name not in text_keys and table[name].dtype.kind not in "biuf":
             raise InputError(f"{path} is damaged: {name} holds text")
-    return table
+    return table.copy()  # which joins its many columns, or else pandas warns of each new one

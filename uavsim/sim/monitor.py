@@ -22,8 +22,8 @@ from uavsim.metrics.records import (
 from uavsim.metrics.sample import Sample
 from uavsim.metrics.strain import busiest, strain
 from uavsim.metrics.timeseries import timeseries_row
-from uavsim.radio.cells import NOBODY, Cells
-from uavsim.radio.links import cause_codes
+from uavsim.radio.cells import NOBODY, Cells, cells_of
+from uavsim.radio.links import best_stations, cause_codes
 from uavsim.radio.masts import feeder_names, sector_records, station_names
 from uavsim.results.run import LinksFile, Result
 from uavsim.results.schema import Row, typed
@@ -70,6 +70,7 @@ class Monitor:
             "state": np.array([state.name.lower() for state in State], dtype=object),
         }
         self.rows: list[Row] = []
+        self.as_ordered: dict[float, Cells] = {}  # by time, if beams point off their aims
         self._samples_with_a_queue = 0
         self._records: dict[str, Record] = {
             "uavs": UavRecord("uavs"),
@@ -125,6 +126,9 @@ class Monitor:
                 self._links.add(sample)
             self.rows.append(timeseries_row(sample))
             self._samples_with_a_queue += self._dispatcher.has_queue
+            if self._scenario.radio.pointing_error_deg:
+                ordered = sample.fleet.as_ordered[sample.fleet.uav_of_cell]
+                self.as_ordered[sample.time_s] = cells_of(ordered)
 
     def _sample(self, index: int, time_s: float) -> Sample:
         present, fleet = self._crowds.at(time_s), self._dispatcher.snapshot()
@@ -148,6 +152,7 @@ class Monitor:
             ground_only=network.score(present.xy_m, self._no_cells) if len(fleet.cells) else links,
             stations=stations,
             station=station,
+            first_choice=stations[best_stations(links)],
             cause=cause_codes(links),
             feeder=feeders[links.feeder],
             handovers=int(handed_over.sum()),

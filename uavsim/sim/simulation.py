@@ -20,6 +20,7 @@ from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells
 from uavsim.radio.pointing import Pointing
+from uavsim.results.beam import beam_edge_deg
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
@@ -122,6 +123,7 @@ class Simulation:
             "wall_time_s": round(time.perf_counter() - self._started_s, 3),
         }
         tables |= {"_site": self.world.site, "_zones": self.world.zones}
+        tables["_beam_edge_deg"] = beam_edge_deg(self.events.network_at(None))
         happened = [record.columns() for record in self.events.happened]
         tables |= {"placements": placements, "events": events_table(happened, tables["timeseries"])}
         return Result(scenario=self._as_run(), summary=summary, **tables)
@@ -143,6 +145,7 @@ class Simulation:
             network_at=self.events.network_at,
             timeseries=tables["timeseries"],
             uavs=tables["uavs"],
+            as_ordered=self.monitor.as_ordered,
             placements=placements,
             plans=self._controller.plans,
             vacancies=self._dispatcher.vacancies,

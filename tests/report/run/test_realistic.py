@@ -57,7 +57,8 @@ def test_a_map_has_sectors_their_users_and_the_circle_round_its_aim(aimed):
     (places_m, symbol), *_ = plot.layers(scene, by_station=True)
     assert (places_m.tolist(), symbol["color"]) == ([list(BY_THE_MAST)] * 3, style.BLUE)
     _, circles, ties, *_ = plot.draw_scene(new_figure(2, 2).add_subplot(), scene)
-    assert circles.get_offsets().tolist() == [list(FAR)]
+    (ring_m,) = circles.get_segments()
+    assert np.hypot(*(ring_m - FAR).T) == pytest.approx(30)
     assert ties.get_segments()[0].tolist() == [[2500, 600], list(FAR)]
 
 

@@ -10,6 +10,7 @@ CAUSE_WORDS = {
     "downlink_load": "the downlink's load",
     "uplink": "the uplink",
     "backhaul": "the backhaul",
+    "user_limit": "the limit on a station's users",
 }
 
 
@@ -75,6 +76,19 @@ def mean_service(figures: Mapping[Any, Any], *, flew: bool = True) -> str:
 
 def failing(cause: str, share: float) -> str:
     return f"{CAUSE_WORDS[cause]}, which failed users {percent(share)} of the time"
+
+
+def admission(figures: Mapping[Any, Any]) -> str:
+    """What full stations did in a run, or in a sweep's setting. Nothing if they took everyone."""
+    away, moved = (figures.get(f"{name}_share") or 0 for name in ("turned_away", "second_choice"))
+    if not away + moved > 0:
+        return ""
+    shares = {cause: figures.get(f"turned_away_{cause}_share", 0) for cause in CAUSE_WORDS}
+    causes = sorted(filter(shares.__getitem__, shares), key=lambda cause: -shares[cause])
+    why = ", ".join(f"{percent(shares[cause])} for {CAUSE_WORDS[cause]}" for cause in causes)
+    refused = f"users away {percent(away)} of the time ({why})" if away else "nobody away"
+    second = f"Users were on a second choice {percent(moved)} of the time."
+    return f"Full stations turned {refused}. {second}"
 
 
 def service(share: float | None, sumrate_mbps: float, demand_mbps: float | None, uavs: int) -> str:

@@ -3,17 +3,24 @@
 import numpy as np
 import pandas as pd
 
+from uavsim.radio.network import Network
 from uavsim.report.drawing.figures import add_title, new_figure, rendered
 from uavsim.report.drawing.words import clock, counted, percent
 from uavsim.report.maps.plot import draw_scene, frame_map
 from uavsim.report.maps.scene import Box, Scene, masts_at
 from uavsim.report.site.basemap import Basemap
+from uavsim.results.beam import beam_edge_deg
 from uavsim.units import Floats
 from uavsim.world.build import World
 
 
 def rgb_frame(
-    world: World, time_s: float, users: pd.DataFrame, uavs: pd.DataFrame, extent_m: Floats
+    world: World,
+    network: Network,
+    time_s: float,
+    users: pd.DataFrame,
+    uavs: pd.DataFrame,
+    extent_m: Floats,
 ) -> np.ndarray:
     """640 pixels square, which video codecs take. `extent_m` is the range of x, and of y."""
     scene = Scene(
@@ -22,6 +29,7 @@ def rgb_frame(
         masts=masts_at(world.scenario, time_s),
         course_m=np.empty((0, 2)) if world.course is None else world.course.xy_m,
         basemap=Basemap.of(world.scenario, world.site, world.zones),
+        beam_edge_deg=beam_edge_deg(network),
     )
     figure, box = new_figure(5, 5, 128), Box(*extent_m.mean(axis=1), *np.ptp(extent_m, axis=1))
     axes = figure.add_subplot()

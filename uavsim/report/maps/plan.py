@@ -58,7 +58,7 @@ def _view3d(scene: Scene, box: Box) -> Figure:
     for places_m, symbol in plot.layers(scene, by_station=True):
         if symbol is not plot.SYMBOLS["UAV"]:
             axes.plot(*places_m.T, 0, ls="", **symbol)
-    _draw_cells(axes, scene)
+    _draw_cells(axes, scene, box)
     if fans_m := plot.sector_fans_m(scene, box.width_m):
         fans_m = [np.pad(fan_m, [(0, 0), (0, 1)]) for fan_m in fans_m]  # on the ground
         axes.add_collection3d(Poly3DCollection(fans_m, zorder=1, **plot.SECTOR))
@@ -81,13 +81,15 @@ def _view3d(scene: Scene, box: Box) -> Figure:
     return figure
 
 
-def _draw_cells(axes: Any, scene: Scene) -> None:
+def _draw_cells(axes: Any, scene: Scene, box: Box) -> None:
     """Each UAV on a stalk from the centre of its circle, in the colour of its users."""
-    turn, colours = np.linspace(0, 2 * np.pi, 49), plot.station_colours(scene)
-    for cell in scene.uavs.to_dict("records"):
-        x_m, y_m, radius_m = cell["aim_x_m"], cell["aim_y_m"], cell["radius_m"]
-        ring_m = (x_m + radius_m * np.cos(turn), y_m + radius_m * np.sin(turn))
-        axes.plot(*ring_m, 0, "--", color=style.GREY, lw=0.7, zorder=1)
+    colours = plot.station_colours(scene)
+    for cell, corners_m in zip(scene.uavs.to_dict("records"), scene.outlines_m(), strict=True):
+        # These axes do not clip, and a footprint may reach the horizon.
+        ring_m = np.linspace(corners_m[:-1], corners_m[1:], 16, axis=1).reshape(-1, 2)
+        ring_m[(abs(ring_m - box[:2]) > np.divide(box[2:], 2)).any(axis=1)] = np.nan
+        axes.plot(*ring_m.T, 0, lw=0.7, **plot.outline_style(scene))
+        x_m, y_m = cell["aim_x_m"], cell["aim_y_m"]
         stalk_m = ([x_m, cell["x_m"]], [y_m, cell["y_m"]], [0, cell["altitude_m"]])
         axes.plot(*stalk_m, color=colours[f"uav-{cell['uav']}"], lw=1, zorder=3)
     for x_m, y_m, altitude_m in aimed(scene.uavs)[[*XY, "altitude_m"]].to_numpy():

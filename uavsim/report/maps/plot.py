@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
@@ -21,8 +21,10 @@ from uavsim.units import Floats
 _HOLLOW = {"mfc": "none", "mew": 0.8}
 SYMBOLS: dict[str, dict[str, Any]] = {
     "Satisfied user": {"marker": "o", "color": style.SKY, "mew": 0, "ms": 3},
+    "Satisfied by a second choice": {"marker": "D", "color": style.BLUE, "ms": 2.6, **_HOLLOW},
     "Below the minimum rate": {"marker": "s", "color": style.GREY, "ms": 3, **_HOLLOW},
     "Unserved user": {"marker": "o", "color": style.DARK_RED, "ms": 3.4, **_HOLLOW},
+    "Turned away": {"marker": "v", "color": style.VERMILION, "ms": 3.4, **_HOLLOW},
     "UAV not serving": {"marker": "+", "color": style.GREY, "ms": 6, "mew": 1.2},
     "UAV": {"marker": "x", "color": "black", "ms": 5, "mew": 1.3},
     "Ground station": {"marker": "^", "color": style.BLUE, "mec": "white", "ms": 10},
@@ -37,16 +39,26 @@ def symbol_places_m(scene: Scene) -> dict[str, Floats]:
     """Where each of `SYMBOLS` goes."""
     users_m, uavs_m = scene.users[XY].to_numpy(), scene.uavs[XY].to_numpy()
     satisfied, served = scene.users.satisfied.to_numpy(), (scene.users.serving != "").to_numpy()
+    refused, moved = scene.users.turned_away.to_numpy(), scene.users.second_choice.to_numpy()
     serves = scene.uavs.serves.to_numpy(bool)
     return {
-        "Satisfied user": users_m[satisfied],
+        "Satisfied user": users_m[satisfied & ~moved],
+        "Satisfied by a second choice": users_m[satisfied & moved],
         "Below the minimum rate": users_m[served & ~satisfied],
-        "Unserved user": users_m[~served],
+        "Unserved user": users_m[~served & ~refused],
+        "Turned away": users_m[refused],
         "UAV not serving": uavs_m[~serves],
         "UAV": uavs_m[serves],
         "Ground station": scene.masts.xy_m[~scene.masts.down],
         "Ground station, down": scene.masts.xy_m[scene.masts.down],
     }
+
+
+def outline_style(scene: Scene) -> dict[str, Any]:
+    """A footprint often lies inside the crowd that it serves, so it is drawn on top."""
+    if scene.beam_edge_deg is None:
+        return {"color": style.GREY, "ls": "--", "zorder": 1, "label": "UAV's circle"}
+    return {"color": style.INK, "ls": "--", "zorder": 2.1, "label": "UAV's beam at half power"}
 
 
 def length_unit(box: Box) -> tuple[str, FuncFormatter]:
@@ -78,19 +90,7 @@ def draw_scene(
 ) -> list[Artist]:
     """Gives what it drew, from the bottom up. `size` scales the symbols."""
     cells = scene.uavs[scene.uavs.serves]
-    diameters_m = 2 * cells.radius_m.to_numpy()
-    circles = EllipseCollection(
-        diameters_m,
-        diameters_m,
-        0,
-        units="xy",
-        offsets=cells[AIM].to_numpy(),
-        offset_transform=axes.transData,
-        facecolors="none",
-        edgecolors=style.GREY,
-        linestyles="--",
-        linewidths=0.7 * size,
-    )
+    circles = LineCollection(list(scene.outlines_m()), lw=0.7 * size, **outline_style(scene))
     fans = PolyCollection(sector_fans_m(scene, size * np.ptp(axes.get_xlim())), **SECTOR)
     ties = LineCollection(list(aimed(cells)[XY + AIM].to_numpy().reshape(-1, 2, 2)), **AIM_LINE)
     shapes = (fans, circles, ties)
@@ -115,7 +115,8 @@ def layers(scene: Scene, *, by_station: bool) -> list[tuple[Floats, dict[str, An
     places, found = symbol_places_m(scene), []
     if by_station:
         users_m, dot = places.pop("Satisfied user"), SYMBOLS["Satisfied user"]
-        own = scene.users.serving[scene.users.satisfied].map(station_colours(scene)).to_numpy()
+        at_best = scene.users.satisfied & ~scene.users.second_choice
+        own = scene.users.serving[at_best].map(station_colours(scene)).to_numpy()
         found = [(users_m[own == c], dot | {"color": c}) for c in (style.BLUE, *style.CATEGORIES)]
     found += [(places_m, SYMBOLS[name]) for name, places_m in places.items()]
     return [(places_m, symbol) for places_m, symbol in found if len(places_m)]
@@ -144,7 +145,7 @@ def map_legend(scenes: Sequence[Scene], *, by_station: bool = True) -> list[Arti
             legible: dict[str, Any] = symbol | {"ms": max(symbol["ms"], 5)}
             handles.append(Line2D([], [], ls="", label=renamed.get(name, name), **legible))
     if "UAV" in shown:
-        handles.append(Line2D([], [], ls="--", lw=0.9, color=style.GREY, label="UAV's circle"))
+        handles.append(Line2D([], [], lw=0.9, **outline_style(scenes[0])))
     if any(aimed(scene.uavs).serves.any() for scene in scenes):
         handles.append(Line2D([], [], label="To its aim", **AIM_LINE))
     if any(sector_fans_m(scene, 1) for scene in scenes):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from uavsim.radio.masts import sector_records
 from uavsim.report.site.basemap import Basemap
+from uavsim.results.beam import outlines_m
 from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
@@ -56,11 +57,16 @@ class Masts(NamedTuple):
 
 
 class Scene(NamedTuple):
-    users: pd.DataFrame  # x_m, y_m, serving, satisfied
+    users: pd.DataFrame  # x_m, y_m, serving, satisfied, turned_away, second_choice
     uavs: pd.DataFrame  # uav, x_m, y_m, altitude_m, radius_m, aim_x_m, aim_y_m, serves
     masts: Masts
     course_m: Floats
     basemap: Basemap
+    beam_edge_deg: Floats | None
+
+    def outlines_m(self) -> Floats:
+        """The circle of each UAV that serves, or its footprint if the beam is fixed."""
+        return outlines_m(self.uavs[self.uavs.serves], self.beam_edge_deg)
 
 
 def masts_at(scenario: Scenario, time_s: float = -math.inf) -> Masts:
@@ -108,6 +114,7 @@ def run_scene(result: Result, time_s: float) -> Scene:
         masts=masts_at(result.scenario, time_s),
         course_m=course_m(result),
         basemap=basemap_of(result),
+        beam_edge_deg=result._beam_edge_deg,
     )
 
 
@@ -115,12 +122,14 @@ def plan_scene(plan: SavedPlan) -> Scene:
     # Format 1 has no aims.
     rows = [{"aim_x_m": one["x_m"], "aim_y_m": one["y_m"]} | one for one in plan.summary["cells"]]
     cells = pd.DataFrame(rows, columns=[*XY, *AIM, "altitude_m", "radius_m"])
+    flags = ("satisfied", "turned_away", "second_choice")
     return Scene(
-        users=plan.users.astype({"x_m": float, "y_m": float, "satisfied": bool}),
+        users=plan.users.astype(dict.fromkeys(XY, float) | dict.fromkeys(flags, bool)),
         uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
         masts=masts_at(plan.scenario),
         course_m=np.empty((0, 2)),
         basemap=Basemap.of(plan.scenario, plan.site, plan.zones),
+        beam_edge_deg=plan.beam_edge_deg,
     )
 
 

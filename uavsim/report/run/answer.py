@@ -62,6 +62,7 @@ def answer(result: Result) -> list[str]:
     paragraphs = [
         [_outcome(result)],
         [f"The bottleneck was {found}"] if (found := bottleneck.of_run(result)) else [],
+        [refusals] if (refusals := words.admission(result.summary)) else [],
         [_against_target(result), _vacancies(result)],
         explanations(result),
         [_baseline(result), baseline_caveat(result)],
@@ -136,6 +137,8 @@ def _against_target(result: Result) -> str:
         plans += " Service falls below the plan while UAVs fly and people move"
         drawn = result.scenario.radio.shadowing or result.scenario.radio.line_of_sight == "random"
         plans += ", and where blockage or shadowing is not as planned." if drawn else "."
+        if result.scenario.radio.pointing_error_deg:
+            plans += " Beams also point off their aims."
     return f"{verdict} {plans}"
 
 

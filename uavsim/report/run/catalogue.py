@@ -11,9 +11,9 @@ from uavsim.results.run import Result
 GROUPS: dict[str, list[Callable[[Result], Chart | None]]] = {
     "timeseries": [service.satisfied, service.causes, service.sumrate, service.users, service.uavs],
     "load": [
-        partial(chart, direction=direction)
-        for chart in (load.traffic, load.utilisation)
-        for direction in load.COLUMN_PREFIX
+        *(partial(load.traffic, direction=direction) for direction in load.COLUMN_PREFIX),
+        *(partial(load.utilisation, direction=direction) for direction in load.COLUMN_PREFIX),
+        service.admission,
     ],
     "course": [service.along_the_course],
     "fleet": [fleet.states, fleet.each_battery, fleet.battery_range, fleet.energy],

@@ -14,6 +14,7 @@ from uavsim.report.maps import scene
 from uavsim.report.maps.scene import AIM, SECTOR_WIDTH_DEG, XY, Box
 from uavsim.report.run.timeline import Timeline
 from uavsim.report.site.basemap import Basemap
+from uavsim.results.beam import LEAST_SLOPE, directions
 from uavsim.results.run import Result
 from uavsim.units import Floats, Records
 
@@ -21,6 +22,8 @@ _SYMBOL_COLOURS = {
     "satisfied": style.SKY,
     "slow": style.ORANGE,
     "unserved": style.DARK_RED,
+    "refused": style.VERMILION,
+    "moved": style.INDIGO,
     "uav": style.INK,
     "quiet": style.GREY,
     "trail": style.PURPLE,
@@ -64,6 +67,7 @@ def replay_of(result: Result, timeline: Timeline) -> Replay:
         "uavs": _uavs(result, times_s, box),
         "grounds_m": packed(masts.xy_m - centre_m),
         "sectors": _sectors(masts.sectors),
+        "beam": _beam(result._beam_edge_deg),
         "aimed": bool(scene.aimed(result.uavs).radio_on.any()),
         "course_m": packed(course[corners.round().astype(int)] - centre_m),
     }
@@ -76,6 +80,13 @@ def _basemap(basemap: Basemap, box: Box, people_m: Floats) -> dict[str, Any]:
 
     # A screen of another shape, or a dragged map, shows more than the box.
     return packed_basemap(basemap, np.array(box[:2]), max(box[2:]), people_m)
+
+
+def _beam(edge_deg: Floats | None) -> dict[str, Any] | None:
+    """The script works out the footprints, since they would be ten times all else of a UAV."""
+    if edge_deg is None:
+        return None
+    return {"directions": packed(directions(edge_deg).T), "least_slope": LEAST_SLOPE}
 
 
 def _sectors(sectors: Records) -> dict[str, Any] | None:
@@ -129,9 +140,14 @@ def _rows(table: pd.DataFrame, times_s: Floats, box: Box) -> dict[str, Any]:
 
 
 def _people(people: pd.DataFrame, times_s: Floats, box: Box) -> dict[str, Any]:
-    """`service` is 0 for unserved, 1 for below the minimum rate and 2 for satisfied."""
+    """`service` counts from 0: unserved, slow, satisfied, turned away, and a second choice."""
     grade = (people.serving != "").to_numpy(int) + people.satisfied.to_numpy(int)
-    return _rows(people, times_s, box) | {"service": packed(grade, "u1")}
+    refused, moved = people.turned_away, people.second_choice & people.satisfied
+    return _rows(people, times_s, box) | {
+        "service": packed(np.select([refused, moved], [3, 4], grade), "u1"),
+        "refused": bool(refused.any()),
+        "moved": bool(moved.any()),
+    }
 
 
 def _uavs(result: Result, times_s: Floats, box: Box) -> dict[str, Any]:

@@ -5,9 +5,16 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from uavsim.report.drawing.words import CAUSE_WORDS, counted, decimals_for, failing, mean_service
+from uavsim.report.drawing.words import (
+    CAUSE_WORDS,
+    admission,
+    counted,
+    decimals_for,
+    failing,
+    mean_service,
+)
 from uavsim.report.sweep.labels import baseline_words, setting_words, value_in_full
-from uavsim.report.sweep.means import MEASURES, TRAFFIC, Measure
+from uavsim.report.sweep.means import ADMISSION, MEASURES, TRAFFIC, Measure
 from uavsim.results.sweep import SavedSweep
 
 _MOST_ROWS = 200
@@ -54,11 +61,13 @@ def _bottleneck(setting: dict[Any, Any]) -> str:
     shares = {cause: setting.get(f"unsatisfied_{cause}_share", 0) for cause in CAUSE_WORDS}
     if not (share := shares[cause := max(shares, key=shares.__getitem__)]) > 0:
         return ""
-    return f" Its bottleneck was {failing(cause, share)}."
+    return f" Its bottleneck was {failing(cause, share)}. {admission(setting)}".rstrip()
 
 
 def has_figure(sweep: SavedSweep, column: str) -> bool:
-    """Only runs under flows have a demand, or an uplink."""
+    """Only runs under flows have a demand, or an uplink, and only some turn users away."""
+    if column in (measure.column for measure in ADMISSION):
+        return column in sweep.settings and bool((sweep.settings[column] > 0).any())
     optional = column in (measure.column for measure in TRAFFIC)
     return not optional or (column in sweep.settings and bool(sweep.settings[column].notna().any()))
 

@@ -16,10 +16,17 @@ from uavsim.report.sweep.layout import Layout, layout_of
 from uavsim.report.sweep.means import means_figure
 from uavsim.results.sweep import SavedSweep
 
+
+def _admission_figure(sweep: SavedSweep, layout: Layout) -> Figure | None:
+    shown = [measure for measure in means.ADMISSION if has_figure(sweep, measure.column)]
+    return means_figure(shown, sweep, layout) if shown else None
+
+
 # By the stem of its files. None if it has nothing to show. Its caption is in assets/sweep.html.
 FIGURES: dict[str, Callable[[SavedSweep, Layout], Figure | None]] = {
     "satisfied": partial(means_figure, [means.SATISFIED]),
     "difference": partial(means_figure, [means.DIFFERENCE]),
+    "admission": _admission_figure,
     "sumrate": partial(means_figure, [means.SUMRATE, means.UAVS]),
     "distance": partial(means_figure, [means.DISTANCE]),
     "energy": partial(means_figure, [means.ENERGY]),

@@ -55,11 +55,15 @@ TRAFFIC = (  # under flows
     Measure("mean_up_sumrate_mbps", "Uplink carried (Mbit/s)"),
     Measure("mean_up_demand_mbps", "Uplink demand (Mbit/s)"),
 )
+ADMISSION = (
+    Measure("turned_away_share", "Turned away (%)", scale=100, decimals=1),
+    Measure("second_choice_share", "Second choice (%)", scale=100, decimals=1),
+)
 UAVS = Measure("mean_uavs", "UAVs serving", decimals=1, curve="uavs_serving")
 DISTANCE = Measure("distance_m", "Distance flown (km)", scale=1e-3, decimals=1)
 ENERGY = Measure("energy_wh", "Energy (Wh)")
 HANDOVERS = Measure("handovers", "Handovers")
-MEASURES = (SATISFIED, SUMRATE, *TRAFFIC, UAVS, DISTANCE, ENERGY, HANDOVERS)  # of the table
+MEASURES = (SATISFIED, *ADMISSION, SUMRATE, *TRAFFIC, UAVS, DISTANCE, ENERGY, HANDOVERS)
 
 
 def means_figure(measures: Sequence[Measure], sweep: SavedSweep, layout: Layout) -> Figure | None:
@@ -86,7 +90,7 @@ def means_figure(measures: Sequence[Measure], sweep: SavedSweep, layout: Layout)
             _draw_line(axes, layout, line, measure, index - (len(layout.lines) - 1) / 2)
         axes.plot(layout.axis.positions[lone.place], measure.of(lone).mean, **_CROSS)
         draw_key_axis(axes, layout.axis, labelled=axes is panels[-1])
-        if measure is SATISFIED:
+        if measure in (SATISFIED, *ADMISSION):
             limit_to_shares(axes)
         elif measure is DIFFERENCE:
             _scale_differences(axes, from_best=not sweep.summary.get("baseline"))

@@ -27,6 +27,8 @@ def summary_of(trials: Trials, finding: Finding) -> dict[str, Any]:
         "planning_share": fleet.planning_share,
         **service(records),
         "ground_only_satisfied_share": mean_of(records, "ground_only_satisfied_share"),
+        "turned_away_share": mean_of(records, "turned_away_share"),
+        "second_choice_share": mean_of(records, "second_choice_share"),
         "peak_uavs": max(record["figures"]["peak_uavs"] for record in records),
         "battery_swaps": mean_of(records, "battery_swaps"),
         "best_fleet_size": fleet.size,

@@ -12,7 +12,9 @@ _BOTTLENECKS = {
     "downlink_load": "the downlink: cells have more users than they can carry",
     "uplink": "the uplink: users cannot send fast enough",
     "backhaul": "the backhaul: the links behind the cells are full",
+    "user_limit": "the limit on users: full cells turn people away",
 }
+_FULL_CELLS = ("downlink_load", "user_limit")
 _NEAR_THE_BOUND = 0.8
 _QUEUE_SHARE = 0.05  # of the run
 
@@ -50,6 +52,11 @@ def details(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[str]
     if summary["fleet_size"] is not None:
         fresh = summary["fresh"]["satisfied_share"] or 0
         yield f"On {len(summary['fresh_seeds'])} fresh seeds the answer holds, with {fresh:.1%}."
+    if (away := summary["turned_away_share"]) + (moved := summary["second_choice_share"]):
+        yield (
+            f"With that fleet, users are turned away {away:.1%} of the time, and are on a second "
+            f"choice {moved:.1%} of the time."
+        )
     if (queue := mean_of(records, "pad_queue_share") or 0) >= _QUEUE_SHARE:
         yield f"UAVs queue for a pad in {queue:.0%} of the run, so {MORE_PADS}."
 
@@ -68,7 +75,7 @@ def _why_not(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[str
             f"Its plans would satisfy {planned:.1%}. The rest is lost between them, as while UAVs "
             "fly out, people move or batteries are changed."
         )
-    short = mean_of(records, "fleet_used_up") or summary["bottleneck"] == "downlink_load"
+    short = mean_of(records, "fleet_used_up") or summary["bottleneck"] in _FULL_CELLS
     if short and size >= _NEAR_THE_BOUND * summary["max_fleet_size"]:
         yield f"It may just be too small, so {LARGER_BOUND}."
 

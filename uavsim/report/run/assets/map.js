@@ -162,16 +162,22 @@ class ReplayMap {
 
   drawPeople() {
     const { people, colours, frame } = this;
-    const [unserved, slow, satisfied] = [new Path2D(), new Path2D(), new Path2D()];
+    const paths = Array.from({ length: 5 }, () => new Path2D());
+    const [unserved, slow, satisfied, refused, moved] = paths;
     const { zoom } = this.view;
     const size = clamp((this.plot.width / 260) * zoom ** 0.3, 1.5, zoom > 1 ? 3 : 2);
     for (let row = people.starts[frame]; row < people.starts[frame + 1]; row++) {
       const [x, y] = this.at(people, row);
-      if (people.service[row] === 1) slow.rect(x - size, y - size, 2 * size, 2 * size);
-      else addCircle(people.service[row] ? satisfied : unserved, [x, y], size);
+      const path = paths[people.service[row]];
+      if (path === slow) slow.rect(x - size, y - size, 2 * size, 2 * size);
+      else if (path === refused) addPolygon(path, [x, y], 1.4 * size, 3);
+      else if (path === moved) addPolygon(path, [x, y], 1.2 * size, 4);
+      else addCircle(path, [x, y], size);
     }
     this.fill(satisfied, colours.satisfied);
+    this.fill(moved, colours.moved);
     this.fill(slow, colours.slow);
+    this.fill(refused, colours.refused);
     this.stroke(unserved, colours.unserved, 1);
   }
 
@@ -246,7 +252,12 @@ class ReplayMap {
       crosses.addPath(new Path2D(`M${x0} ${y0}L${x1} ${y1}M${x1} ${y0}L${x0} ${y1}`));
       const aim = this.pair(uavs.aims_m, row);
       ties.addPath(new Path2D(`M${x} ${y}L${aim}`));
-      const circle = addCircle(new Path2D(), aim, uavs.radius_m[row] * this.scale);
+      const circle = new Path2D();
+      if (this.beam) {
+        const corners = footprint(this.beam, [x, y], aim, uavs.altitude_m[row] * this.scale);
+        for (const corner of corners) circle.lineTo(...corner);
+        circle.closePath();
+      } else addCircle(circle, aim, uavs.radius_m[row] * this.scale);
       if (uav === this.picked) this.stroke(circle, colours.uav, 2);
       else circles.addPath(circle);
     }
@@ -288,16 +299,40 @@ class ReplayMap {
     if (tooltip.hidden) return;
     const [feeder, battery_wh] = [uavs.feeder[row], uavs.battery_wh[row]];
     const source = feeder < groundCount ? `ground-${feeder}` : `uav-${feeder - groundCount}`;
+    const radius = this.beam ? "" : `Radius ${fixed(uavs.radius_m[row], 0)} m\n`;
     tooltip.textContent = [
       `uav-${uavs.uav[row]}, ${uavs.states[uavs.state[row]]}`,
       `Altitude ${fixed(uavs.altitude_m[row], 0)} m`,
-      feeder < 0 ? "Not serving" : `Radius ${fixed(uavs.radius_m[row], 0)} m\nFed by ${source}`,
+      feeder < 0 ? "Not serving" : `${radius}Fed by ${source}`,
       Number.isFinite(battery_wh) ? `Battery ${fixed(battery_wh, 0)} Wh` : "No battery limit",
     ].join("\n");
     const [x, y] = this.at(uavs, row);
     const [width, height] = [tooltip.offsetWidth, tooltip.offsetHeight];
     tooltip.style.left = `${clamp(x - width / 2, 0, this.width - width)}px`;
     tooltip.style.top = `${y > height + 14 ? y - height - 14 : y + 14}px`;
+  }
+}
+
+// As `outlines_m` in results/beam.py, but in pixels, whose y runs south.
+function footprint({ directions, least_slope }, [x, y], [aimX, aimY], height) {
+  const aside = Math.hypot(aimX - x, aimY - y);
+  const [east, north] = aside > 1e-3 * height ? [(aimX - x) / aside, (y - aimY) / aside] : [0, 1];
+  const tilt = Math.atan2(height, aside);
+  return Array.from({ length: directions.length / 3 }, (_, i) => {
+    const [along, right, below] = directions.slice(3 * i, 3 * i + 3);
+    const out = along * Math.cos(tilt) - below * Math.sin(tilt);
+    const down = along * Math.sin(tilt) + below * Math.cos(tilt);
+    const range = height / Math.max(down, least_slope * Math.hypot(out, right));
+    return [x + range * (out * east + right * north), y - range * (out * north - right * east)];
+  });
+}
+
+// With a corner at the bottom.
+function addPolygon(path, [x, y], radius, corners) {
+  path.moveTo(x, y + radius);
+  for (let i = 1; i < corners; i++) {
+    const turn = (2 * Math.PI * i) / corners;
+    path.lineTo(x + radius * Math.sin(turn), y + radius * Math.cos(turn));
   }
 }
 

@@ -59,11 +59,11 @@ def utilisation(result: Result, direction: str) -> Chart | None:
             means.append(_capped(name, colour, mean.reindex(time_s)))
             busiest = load.groupby(rows.time_s).max().reindex(time_s)
             peaks.append(_capped(peak_name, pale, busiest))
-    note = (
-        "Masts and UAVs are averaged over their users. At 100% a station fails all its users, and "
-        f"lines are cut off at {_MOST_PERCENT}%."
-    )
-    series = (*means, *peaks, reference_line("Full", result, 100))
+    full = f"At 100% a station fails all its users, and lines are cut off at {_MOST_PERCENT}%."
+    if (max_load := result.scenario.radio.max_load) <= 1:
+        full = f"A station turns away those who would take it over {100 * max_load:g}%."
+    note = f"Masts and UAVs are averaged over their users. {full}"
+    series = (*means, *peaks, reference_line("Full", result, 100 * min(max_load, 1)))
     return Chart(f"{direction} load", "Load (%)", series, note=note)
 
 

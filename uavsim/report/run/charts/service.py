@@ -17,7 +17,7 @@ from uavsim.report.run.charts.chart import (
 from uavsim.report.run.charts.fleet import no_spare, vacant_cells
 from uavsim.report.run.timeline import end_of
 from uavsim.results.run import Result
-from uavsim.results.schema import COURSE_STRETCHES
+from uavsim.results.schema import COURSE_STRETCHES, REFUSALS
 from uavsim.scenario.schedule import Schedule
 
 _CAUSES = {
@@ -25,6 +25,7 @@ _CAUSES = {
     "downlink_load": ("Downlink load", style.SKY),
     "uplink": ("Uplink", style.ORANGE),
     "backhaul": ("Backhaul", style.GREEN),
+    "user_limit": ("User limit", style.PURPLE),
 }
 
 
@@ -65,6 +66,22 @@ def causes(result: Result) -> Chart | None:
     title = "Why users are unsatisfied"
     note = "Where both directions fail, the busier one is counted."
     note = note if result.scenario.demand.has_uplink else ""
+    return Chart(title, "Users (%)", series, decimals=1, least_top=10, note=note)
+
+
+def admission(result: Result) -> Chart | None:
+    samples = result.timeseries
+    percent = (100 / samples.users).where(samples.users > 0, 0)
+    layers = [(*_CAUSES[cause], percent * samples[f"turned_away_{cause}"]) for cause in REFUSALS]
+    series = stacked(result, layers)
+    if samples.second_choice.any():
+        series += (
+            sampled("On a second choice", style.INK, result, percent * samples.second_choice),
+        )
+    if not series:
+        return None
+    title = "Users turned away, by what filled their best station"
+    note = "A user on a second choice is served, by a station other than their best."
     return Chart(title, "Users (%)", series, decimals=1, least_top=10, note=note)
 
 

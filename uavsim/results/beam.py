@@ -1,0 +1,96 @@
+"""Where a fixed beam is at half power. A folder keeps this, so its maps need no antenna file."""
+
+import math
+from pathlib import Path
+from statistics import median_low
+
+import numpy as np
+import pandas as pd
+
+from uavsim.errors import InputError
+from uavsim.radio.gains.patterns import ANGLES_DEG
+from uavsim.radio.network import Network
+from uavsim.results.tables import read_table, write_table
+from uavsim.scenario.model import Scenario
+from uavsim.units import Floats
+
+LEAST_SLOPE = math.tan(math.radians(1))  # a footprint that reaches the horizon is cut off here
+_FILE, _COLUMNS = "beam.csv", ["right_deg", "below_deg"]
+_TURN = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+
+
+def beam_files(scenario: Scenario) -> list[str]:
+    """None if the beam follows the circle."""
+    radio = scenario.radio
+    fixed = radio.antenna_file or (radio.antenna == "beam" and radio.beamwidth_deg != "circle")
+    return [_FILE] if fixed else []
+
+
+def beam_edge_deg(network: Network) -> Floats | None:
+    """(corners, 2) angles to the right of the aim and below it, going anticlockwise."""
+    if (widths_deg := network.beam_deg) is None:
+        return None
+    right, below = np.cos(_TURN), -np.sin(_TURN)
+    if network.radio.antenna_file is None:
+        half = math.radians(widths_deg[0] / 2)
+        edge = np.arctan2(right * math.sin(half), math.cos(half)), np.arcsin(below * math.sin(half))
+        return np.degrees(np.column_stack(edge))
+    pattern_db = network.model.patterns_db[network.uav["pattern"][0]]
+    return _pattern_edge_deg(pattern_db, np.column_stack([right, below]) * widths_deg)
+
+
+def _pattern_edge_deg(pattern_db: Floats, ways_deg: Floats) -> Floats:
+    """Go each way from the peak, which need not be at 0°, until 3 dB are lost or 90° is reached."""
+    ahead = abs(ANGLES_DEG) <= 90
+    angles_deg, cuts_db = ANGLES_DEG[ahead], pattern_db[:, ahead]
+    peak_deg = np.array([median_low(angles_deg[cut_db == cut_db.max()]) for cut_db in cuts_db])
+    room = (90 - np.sign(ways_deg) * peak_deg) / abs(ways_deg).clip(1e-9)
+    rays_deg = peak_deg + np.linspace(0, ways_deg * room.min(axis=1, keepdims=True), 2001)
+    loss_db = sum(
+        cut_db.max() - np.interp(rays_deg[..., plane], angles_deg, cut_db)
+        for plane, cut_db in enumerate(cuts_db)
+    )
+    inside = np.cumprod(np.less_equal(loss_db, 3), axis=0).sum(axis=0)
+    return np.asarray(rays_deg[(inside - 1).clip(0), np.arange(len(ways_deg))])
+
+
+def directions(edge_deg: Floats) -> Floats:
+    """(3, corners): how far each lies along the beam's axis, to its right and below it."""
+    right, below = np.radians(edge_deg).T
+    return np.array([np.cos(right) * np.cos(below), np.sin(right) * np.cos(below), np.sin(below)])
+
+
+def outlines_m(cells: pd.DataFrame, edge_deg: Floats | None) -> Floats:
+    """(cells, corners, 2): each one's footprint, or else its circle, as a closed ring."""
+    names = ("x_m", "y_m", "altitude_m", "radius_m", "aim_x_m", "aim_y_m")
+    x_m, y_m, up_m, radius_m, aim_x_m, aim_y_m = (cells[[name]].to_numpy(float) for name in names)
+    if edge_deg is None:
+        ring_m = aim_x_m + radius_m * np.cos(_TURN), aim_y_m + radius_m * np.sin(_TURN)
+    else:
+        bearing = np.arctan2(aim_x_m - x_m, aim_y_m - y_m)
+        tilt = np.arctan2(up_m, np.hypot(aim_x_m - x_m, aim_y_m - y_m))
+        along, right, below = directions(edge_deg)
+        out = along * np.cos(tilt) - below * np.sin(tilt)
+        down = along * np.sin(tilt) + below * np.cos(tilt)
+        range_m = up_m / np.maximum(down, LEAST_SLOPE * np.hypot(out, right).clip(1e-9))
+        east, north = np.sin(bearing), np.cos(bearing)
+        ring_m = (
+            x_m + range_m * (out * east + right * north),
+            y_m + range_m * (out * north - right * east),
+        )
+    return np.pad(np.stack(ring_m, axis=2), [(0, 0), (0, 1), (0, 0)], "wrap")
+
+
+def write_beam(edge_deg: Floats | None, stage: Path) -> None:
+    if edge_deg is not None:
+        write_table(pd.DataFrame(edge_deg, columns=_COLUMNS), stage / _FILE)
+
+
+def read_beam(saved: Scenario, folder: Path) -> Floats | None:
+    if not beam_files(saved):
+        return None
+    table = read_table(folder / _FILE, _COLUMNS, [])[_COLUMNS]
+    edge_deg = table.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    if len(edge_deg) < 3 or not np.isfinite(edge_deg).all():
+        raise InputError(f"{folder / _FILE} is damaged: it needs three rows or more of two angles")
+    return edge_deg
