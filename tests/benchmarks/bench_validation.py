@@ -1,8 +1,9 @@
 """The figures of docs/validation.md.
 
-python tests/benchmarks/bench_validation.py [FOLDER OF RAY-TRACED LINKS]
+python tests/benchmarks/bench_validation.py [FOLDER OF RAY-TRACED LINKS [FILE OF NS-3 RUNS]]
 """
 
+import itertools
 import sys
 from pathlib import Path
 
@@ -10,6 +11,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from tests.conftest import SHARED
 from tests.radio import calibration, ray_traced
+from tests.radio.field import ns3
 from tests.radio.test_validation import QUEUES, scored_and_queued_mbps
 
 SEEDS = 5
@@ -38,6 +40,19 @@ def print_queues():
         print(f"  load {load}: {rates}; at most {abs(scored / queued - 1).max():.1%} apart")
 
 
+def print_ns3(path):
+    print("Against ns-3, in %: the mean error in load, and the median error in rate")
+    if not path.exists():
+        print(f"  {path} is absent")
+        return
+    for direction, several in itertools.product(("down", "up"), (False, True)):
+        realistic, field = (
+            ns3.errors_percent(path, direction, several, on) for on in (False, True)
+        )
+        cells = "several cells" if several else "one cell"
+        print(f"  {direction}link, {cells}: realistic {listed(realistic)}; field {listed(field)}")
+
+
 def print_ray_traced(folder):
     print(f"{'Ray-traced links':34}{'sight':>7}{'rmse_db':>9}{'bias_db':>9}{'served_points':>15}")
     for city in ("munich", "etoile"):
@@ -58,4 +73,5 @@ def print_ray_traced(folder):
 if __name__ == "__main__":
     print_calibration()
     print_queues()
+    print_ns3(Path(sys.argv[2]) if sys.argv[2:] else SHARED / "reference/ns3-flows.json")
     print_ray_traced(Path(sys.argv[1]) if sys.argv[1:] else SHARED / "reference/ray-traced")

@@ -314,6 +314,7 @@ def score(users, cells, scenario, previous=None, loss_db=None, serving=None):
     with np.errstate(divide="ignore"):
         return SimpleNamespace(
             serving=serving,
+            settled=settled.settled,
             sinr_db=10 * np.log10(sinr),
             rate_mbps=rate,
             up_rate_mbps=up_rate,

@@ -100,14 +100,14 @@ class Traffic:
         on = serving[:, None] == np.arange(len(self.width_hz))
         busy = np.full(len(self.width_hz), 0.0 if self.follows_load else 1.0)
         up_noise = linear(self.up_noise_dbm_hz) * self.width_hz
-        for _ in range(300):
+        for _ in range(100):
             links = self._links(busy, up_noise)
             links.load, links.up_load = (links.cost * on).sum(0), (links.up_cost * on).sum(0)
             before = np.append(busy, np.log(up_noise))
             up_noise = self._up_noise(serving, links.up_cost)
             busy = np.minimum(links.load, 1) if self.follows_load else busy
             # A user at the uplink's threshold can go in and out for ever.
-            links.settled = np.allclose(before, np.append(busy, np.log(up_noise)), 0, 1e-6)
+            links.settled = np.allclose(before, np.append(busy, np.log(up_noise)), 0, 1e-4)
             if links.settled:
                 break
         return links
@@ -118,7 +118,9 @@ class Traffic:
 
     def _ranks(self, previous):
         last = np.reshape(-1 if previous is None else previous, (-1, 1))
-        return self.offers * np.where(last == np.arange(len(self.width_hz)), linear(self.margin_db), 1)
+        return self.offers * np.where(
+            last == np.arange(len(self.width_hz)), linear(self.margin_db), 1
+        )
 
     def admit(self, links, previous=None):
         """One pass over the links, best first. `first` is the station that each would prefer."""
@@ -148,12 +150,18 @@ class Traffic:
         ranks = self._ranks(previous) * (self.offers > linear(self.threshold_db))
         serving = np.where(ranks.any(axis=1), ranks.argmax(axis=1), -1)
         if np.isinf(self.max_load) and np.isinf(self.max_users).all():
-            return SimpleNamespace(serving=serving, settled=True)
-        for _ in range(12):
-            links = self.settle(serving)
+            none = np.full(len(serving), "")
+            return SimpleNamespace(serving=serving, first=serving, refusal=none, settled=True)
+        busy = np.full(len(self.width_hz), 0.0 if self.follows_load else 1.0)
+        up_noise = linear(self.up_noise_dbm_hz) * self.width_hz
+        for _ in range(12):  # each round is averaged with the last
+            links = self._links(busy, up_noise)
             found = self.admit(links, previous)
-            found.settled = links.settled and (found.serving == serving).all()
-            if found.settled:
-                break
-            serving = found.serving
+            on = found.serving[:, None] == np.arange(len(busy))
+            if self.follows_load:
+                busy = (busy + np.minimum((links.cost * on).sum(0), 1)) / 2
+            up_noise = (up_noise + self._up_noise(found.serving, links.up_cost)) / 2
+        links = self.settle(found.serving)
+        again = self.admit(links, previous)
+        found.settled = links.settled and (again.serving == found.serving).all()
         return found
