@@ -34,7 +34,7 @@ def beam_edge_deg(network: Network) -> Floats | None:
     if network.radio.antenna_file is None:
         half = math.radians(widths_deg[0] / 2)
         edge = np.arctan2(right * math.sin(half), math.cos(half)), np.arcsin(below * math.sin(half))
-        return np.degrees(np.column_stack(edge))
+        return np.asarray(np.degrees(edge).T)
     pattern_db = network.model.patterns_db[network.uav["pattern"][0]]
     return _pattern_edge_deg(pattern_db, np.column_stack([right, below]) * widths_deg)
 
@@ -90,7 +90,7 @@ def read_beam(saved: Scenario, folder: Path) -> Floats | None:
     if not beam_files(saved):
         return None
     table = read_table(folder / _FILE, _COLUMNS, [])[_COLUMNS]
-    edge_deg = table.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    edge_deg: Floats = table.apply(pd.to_numeric, errors="coerce").to_numpy(float)
     if len(edge_deg) < 3 or not np.isfinite(edge_deg).all():
         raise InputError(f"{folder / _FILE} is damaged: it needs three rows or more of two angles")
     return edge_deg

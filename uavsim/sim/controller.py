@@ -186,7 +186,7 @@ class Controller:
         return share is None or share <= self._promised() - self._settings.degradation_share
 
     def _promised(self) -> float:
-        """The plan's share when it was made, but on the run's own links and beams, like the checks."""
+        """The plan's share when it was made, but on the real links and beams, as the checks are."""
         if self._promised_share is None:
             assert self.last_problem is not None
             network = self._events.network_at(self.last_problem.time_s)
