@@ -81,7 +81,7 @@ def test_cells_of_another_type_are_refused():
 def test_place_shows_the_check_and_saves_it(tmp_path, capsys):
     (tmp_path / "u.csv").write_text("x_m,y_m\n0,0\n0,9\n610,600\n")
     scenario = bare(controller__placer="none")
-    place_users(tmp_path / "u.csv", TableOptions(), scenario, tmp_path / "o", as_json=False)
+    place_users(tmp_path / "u.csv", TableOptions(), scenario, None, tmp_path / "o", as_json=False)
     table = " ".join(capsys.readouterr().out.split())
     assert "min_rate broken by 2" in table
     assert "separation (not in P1) holds" in table

@@ -187,7 +187,7 @@ def test_a_plan_does_not_depend_on_the_draws(placer, monkeypatch):
     monkeypatch.setattr(
         uavsim.radio.network,
         "stream",
-        lambda seed, why, index: real_stream(seed + (index == 0), why, index),
+        lambda seed, why, index=0: real_stream(seed + (index == 0), why, index),
     )
     redrawn = uavsim.place(users, realistic(**keys), placer)
     assert redrawn.cells == plan.cells

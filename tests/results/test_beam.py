@@ -13,8 +13,9 @@ from tests.radio import plain_scorer
 from tests.radio.field.cases import field, write_msi
 from uavsim.radio.cells import ALL_FIELDS
 from uavsim.report.maps.scene import run_scene
-from uavsim.results.beam import beam_edge_deg, outlines_m
+from uavsim.results.beam import outlines_m
 from uavsim.results.geojson import plan_geojson
+from uavsim.world.beam import beam_edge_deg
 from uavsim.world.network import build_network
 
 

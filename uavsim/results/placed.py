@@ -11,11 +11,11 @@ from uavsim.placement.problem import Plan
 from uavsim.radio.cells import ALL_FIELDS
 from uavsim.radio.links import best_stations
 from uavsim.radio.masts import sector_records, station_names
-from uavsim.results.beam import beam_edge_deg
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.plan import SavedPlan
 from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
+from uavsim.world.beam import beam_edge_deg
 from uavsim.world.build import World, build_world
 from uavsim.world.network import build_network
 

@@ -20,7 +20,6 @@ from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells
 from uavsim.radio.pointing import Pointing
-from uavsim.results.beam import beam_edge_deg
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
@@ -36,6 +35,7 @@ from uavsim.sim.monitor import Monitor
 from uavsim.sim.script import Live, Script, start
 from uavsim.streams import Stream, stream
 from uavsim.version import versions
+from uavsim.world.beam import beam_edge_deg
 from uavsim.world.build import build_world
 from uavsim.world.stations import places_m
 

@@ -54,7 +54,7 @@ def report(sweep, tmp_path_factory):
 
 def test_the_folder_alone_gives_every_file_and_the_same_bytes(sweep, report, tmp_path):
     drawn = {path.name for path in report.iterdir() if path.suffix in (".png", ".pdf", ".html")}
-    assert drawn == set(SWEEP_REPORT_FILES)
+    assert drawn == set(SWEEP_REPORT_FILES) - {"admission.png", "admission.pdf"}  # all got in
     for path in report.glob("*.png"):
         assert (np.asarray(Image.open(path)) < 200).mean() > 0.01
     save(means.tradeoff_figure(sweep, layout_of(sweep)), tmp_path / "tradeoff")

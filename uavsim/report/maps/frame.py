@@ -9,8 +9,8 @@ from uavsim.report.drawing.words import clock, counted, percent
 from uavsim.report.maps.plot import draw_scene, frame_map
 from uavsim.report.maps.scene import Box, Scene, masts_at
 from uavsim.report.site.basemap import Basemap
-from uavsim.results.beam import beam_edge_deg
 from uavsim.units import Floats
+from uavsim.world.beam import beam_edge_deg
 from uavsim.world.build import World
 
 
