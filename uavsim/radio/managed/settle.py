@@ -62,7 +62,8 @@ def settle(
         _price(costs, choices, now, power_mw, stations, band, traffic)
         admit(result, choices, costs, weight, stations, traffic)
         moved = _load_moved(last, result, choices, costs) / step
-        fall = min(max(moved / last_moved, 0.3), 0.9) if done > 1 else 0.9
+        # The first rounds fall faster than the later ones, so a steep fall is not trusted.
+        fall = min(max(moved / last_moved, 0.6), 0.9) if done > 1 else 0.9
         if done and (
             moved == 0 or moved * fall / (1 - fall) < _TOLERANCE or done + 1 == most_rounds
         ):
