@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from uavsim.fleet.settings import plannable
-from uavsim.metrics.losses import Cause, History, Losses
+from uavsim.metrics.causes import Cause
 from uavsim.placement.settings import ControllerSettings
 from uavsim.scenario.model import Scenario
+
+if TYPE_CHECKING:
+    from uavsim.metrics.losses import History, Losses
 
 TRY_A_REAL_MAST = "Try radio.ground_model=uma."
 MORE_PADS = "more fleet.pads may help"
@@ -31,7 +34,7 @@ def for_bottleneck(case: Diagnosis, scenario: Scenario) -> str:
     return _try(*_from_the_fleet(case, scenario), *_from_the_radio(case, scenario))
 
 
-def for_shortfall(cause: Cause, history: History, losses: Losses) -> str:
+def for_shortfall(cause: Cause, history: "History", losses: "Losses") -> str:
     return _try(*_against(cause, history, losses))
 
 
@@ -77,7 +80,7 @@ def _from_the_radio(case: Diagnosis, scenario: Scenario) -> Iterator[str]:
             yield "a wider backhaul.bandwidth_hz, with backhaul.power_dbm raised to keep its reach"
 
 
-def _against(cause: Cause, history: History, losses: Losses) -> Iterator[str]:
+def _against(cause: Cause, history: "History", losses: "Losses") -> Iterator[str]:
     controller, fleet = history.world.scenario.controller, history.world.scenario.fleet
     sooner = at_once = "a lower controller.degradation_share or controller.min_gap_s"
     if controller.trigger == "periodic":
@@ -120,7 +123,7 @@ def _against(cause: Cause, history: History, losses: Losses) -> Iterator[str]:
             yield "a lower radio.handover_margin_db"
 
 
-def _reserve(history: History) -> str:
+def _reserve(history: "History") -> str:
     """Bad luck tips a station that is nearly full, and a higher target does not prevent that."""
     if history.world.scenario.demand.model != "flows":
         return "a higher controller.target_share, to leave a reserve"

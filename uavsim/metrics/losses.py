@@ -7,13 +7,13 @@ each is charged with the satisfied share that its change costs.
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from enum import StrEnum, auto
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from uavsim.crowd.paths import Present
+from uavsim.metrics.causes import Cause
 from uavsim.placement.problem import Problem, in_allowed_air
 from uavsim.radio.cells import ALL_FIELDS, Cells, aims_m, changed
 from uavsim.radio.network import Network
@@ -26,22 +26,6 @@ from uavsim.world.network import build_network, network_under
 _SAMPLES = 60
 _MARGIN_QUANTILE = 0.95
 _ON_THE_WAY = ("outbound", "moving")
-
-
-class Cause(StrEnum):
-    NO_PLAN = auto()
-    OBSERVATION = auto()
-    PROPAGATION = auto()
-    MOVEMENT = auto()
-    ARRIVALS = auto()
-    DEMAND = auto()
-    STATION_FAILURE = auto()
-    UAV_FAILURE = auto()
-    BATTERIES = auto()
-    FLIGHT = auto()
-    POINTING = auto()
-    HANDOVER = auto()
-    WEAK_GROUND_STATION = auto()
 
 
 class Vacancy(NamedTuple):

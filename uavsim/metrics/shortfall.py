@@ -3,7 +3,8 @@
 from typing import Any
 
 from uavsim.metrics import advice
-from uavsim.metrics.losses import Cause, History, Losses
+from uavsim.metrics.causes import Cause
+from uavsim.metrics.losses import History, Losses
 from uavsim.scenario.model import Scenario
 
 _FAR_SHARE = 0.1
