@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from uavsim.fleet.settings import plannable
-from uavsim.metrics.losses import Cause, History, Losses
+from uavsim.metrics.causes import Cause
 from uavsim.placement.settings import ControllerSettings
 from uavsim.scenario.model import Scenario
+
+if TYPE_CHECKING:
+    from uavsim.metrics.losses import History, Losses
 
 TRY_A_REAL_MAST = "Try radio.ground_model=uma."
 MORE_PADS = "more fleet.pads may help"
@@ -24,13 +27,14 @@ class Diagnosis(NamedTuple):
     plans_miss: bool
     weak_links: bool = False  # so the stations were not full
     passed_over: bool = False  # users kept to full masts, so more UAVs would not help
+    on_uavs: bool = False  # most of those who were turned away had chosen a UAV
 
 
 def for_bottleneck(case: Diagnosis, scenario: Scenario) -> str:
     return _try(*_from_the_fleet(case, scenario), *_from_the_radio(case, scenario))
 
 
-def for_shortfall(cause: Cause, history: History, losses: Losses) -> str:
+def for_shortfall(cause: Cause, history: "History", losses: "Losses") -> str:
     return _try(*_against(cause, history, losses))
 
 
@@ -63,6 +67,10 @@ def _from_the_radio(case: Diagnosis, scenario: Scenario) -> Iterator[str]:
         yield "more ground stations near the crowd"
     elif case.cause == "downlink_load":
         yield "a wider radio.bandwidth_hz"
+    elif case.cause == "user_limit" and case.on_uavs:
+        yield "UAVs that take more users (radio.uav_max_users)"
+    elif case.cause == "user_limit":
+        yield "more radio.sectors_deg, or sectors that take more users (radio.ground_max_users)"
     elif case.cause == "uplink":
         yield "moving time from radio.downlink_share to uplink.share"
     else:
@@ -72,7 +80,7 @@ def _from_the_radio(case: Diagnosis, scenario: Scenario) -> Iterator[str]:
             yield "a wider backhaul.bandwidth_hz, with backhaul.power_dbm raised to keep its reach"
 
 
-def _against(cause: Cause, history: History, losses: Losses) -> Iterator[str]:
+def _against(cause: Cause, history: "History", losses: "Losses") -> Iterator[str]:
     controller, fleet = history.world.scenario.controller, history.world.scenario.fleet
     sooner = at_once = "a lower controller.degradation_share or controller.min_gap_s"
     if controller.trigger == "periodic":
@@ -109,17 +117,21 @@ def _against(cause: Cause, history: History, losses: Losses) -> Iterator[str]:
                 yield "fleet.start=on_station"
             if not fleet.serve_in_flight:
                 yield "fleet.serve_in_flight=true"
+        case Cause.POINTING:
+            yield "a lower radio.pointing_error_deg, or a wider beam"
         case _:
             yield "a lower radio.handover_margin_db"
 
 
-def _reserve(history: History) -> str:
+def _reserve(history: "History") -> str:
     """Bad luck tips a station that is nearly full, and a higher target does not prevent that."""
     if history.world.scenario.demand.model != "flows":
         return "a higher controller.target_share, to leave a reserve"
     samples = history.timeseries
     up, down = samples.unsatisfied_uplink_share, samples.unsatisfied_downlink_load_share
     keys = "uplink.share or radio.bandwidth_hz" if up.sum() > down.sum() else "radio.bandwidth_hz"
+    if samples.unsatisfied_user_limit_share.sum() > max(up.sum(), down.sum()):
+        keys = "radio.uav_max_users or radio.ground_max_users"
     return f"more capacity to spare, through {keys}"
 
 

@@ -6,14 +6,14 @@ each is charged with the satisfied share that its change costs.
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
-from enum import StrEnum, auto
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from uavsim.crowd.paths import Present
+from uavsim.metrics.causes import Cause
 from uavsim.placement.problem import Problem, in_allowed_air
 from uavsim.radio.cells import ALL_FIELDS, Cells, aims_m, changed
 from uavsim.radio.network import Network
@@ -26,21 +26,6 @@ from uavsim.world.network import build_network, network_under
 _SAMPLES = 60
 _MARGIN_QUANTILE = 0.95
 _ON_THE_WAY = ("outbound", "moving")
-
-
-class Cause(StrEnum):
-    NO_PLAN = auto()
-    OBSERVATION = auto()
-    PROPAGATION = auto()
-    MOVEMENT = auto()
-    ARRIVALS = auto()
-    DEMAND = auto()
-    STATION_FAILURE = auto()
-    UAV_FAILURE = auto()
-    BATTERIES = auto()
-    FLIGHT = auto()
-    HANDOVER = auto()
-    WEAK_GROUND_STATION = auto()
 
 
 class Vacancy(NamedTuple):
@@ -57,6 +42,7 @@ class History(NamedTuple):
     network_at: Callable[[float], Network]
     timeseries: pd.DataFrame
     uavs: pd.DataFrame
+    as_ordered: Mapping[float, Cells]  # those on the air at each sample, if their aims are off
     placements: pd.DataFrame
     plans: Sequence[Cells]  # a row of `placements` each
     vacancies: Sequence[Vacancy]
@@ -178,7 +164,8 @@ class Losses:
             Cause.STATION_FAILURE: _share(now, xy_m, cells),
             Cause.UAV_FAILURE: _share(now, xy_m, cells[~lost]),
             Cause.BATTERIES: _share(now, xy_m, cells[~vacant]),
-            Cause.FLIGHT: _share(now, xy_m, on_air),
+            Cause.FLIGHT: _share(now, xy_m, self._history.as_ordered.get(sample.time_s, on_air)),
+            Cause.POINTING: _share(now, xy_m, on_air),
             Cause.HANDOVER: sample.satisfied_share,
         }
         # A step with nobody to score changes nothing.

@@ -3,7 +3,8 @@
 from typing import Any
 
 from uavsim.metrics import advice
-from uavsim.metrics.losses import Cause, History, Losses
+from uavsim.metrics.causes import Cause
+from uavsim.metrics.losses import History, Losses
 from uavsim.scenario.model import Scenario
 
 _FAR_SHARE = 0.1
@@ -19,6 +20,7 @@ _WHY = {
     Cause.UAV_FAILURE: "UAVs were lost, and not replaced until the next placement",
     Cause.BATTERIES: "UAVs had to leave for a fresh battery before a relief came",
     Cause.FLIGHT: "UAVs were still flying to their hover points",
+    Cause.POINTING: "beams pointed off their aims",
     Cause.HANDOVER: "the handover margin held users on crowded or weak stations",
 }
 # Under flows a cell fails by filling up, wherever its circle ends.
