@@ -196,10 +196,9 @@ class Network:
         serving = associate_all(users, stations, handover, self.model, keep_powers=False).serving
         return np.maximum(serving - first_cell, NOBODY)
 
-    def ground_reception(self, users_xy_m: Floats, power_mw: Floats | None = None) -> Reception:
-        """What users receive with no UAV. The (sectors, users) `power_mw` is filled, if given."""
-        power_mw = np.empty((0, 0)) if power_mw is None else power_mw
-        return receive(self.users(users_xy_m), self.masts, self.model, power_mw)
+    def ground_reception(self, users_xy_m: Floats) -> Reception:
+        """What users receive with no UAV."""
+        return receive(self.users(users_xy_m), self.masts, self.model, np.empty((0, 0)))
 
 
 def _handover(previous: Ints | None, margin: float) -> Handover:
