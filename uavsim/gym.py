@@ -9,6 +9,7 @@ import pandas as pd
 from uavsim.crowd.settings import Arrive, Gather, Leave
 from uavsim.errors import InputError, UavsimError
 from uavsim.fleet.legs import State
+from uavsim.fleet.settings import has_batteries
 from uavsim.placement.channels import with_channels
 from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
@@ -20,8 +21,8 @@ from uavsim.scenario.files import ScenarioSource, as_scenario
 from uavsim.scenario.model import Scenario
 from uavsim.sim.simulation import Simulation
 from uavsim.units import Floats
-from uavsim.world.build import build_world
 from uavsim.world.network import build_network
+from uavsim.world.places.anchors import anchored_world, with_anchors
 from uavsim.world.stations import places_m
 
 try:
@@ -63,8 +64,10 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         self._simulation: Simulation | None = None
         self._problem: Problem | None = None
 
-        world, fleet = build_world(self._scenario), self._scenario.fleet
-        sites_m = places_m([*world.scenario.ground_stations, *world.scenario.fleet.depots])
+        world = anchored_world(self._scenario)
+        if (fleet := world.scenario.fleet).anchors and not self._scenario.fleet.anchors:
+            self._scenario = with_anchors(self._scenario, places_m(fleet.anchors))  # once for all
+        sites_m = places_m([*world.scenario.ground_stations, *fleet.depots, *fleet.anchors])
         seen_m = np.vstack([world.population.waypoints_xy_m(), sites_m, *_reach_m(world.scenario)])
         low_m, high_m = seen_m.min(axis=0) - _MARGIN_M, seen_m.max(axis=0) + _MARGIN_M
         self.extent_m: Floats = np.column_stack([low_m, high_m])  # what the density grid covers
@@ -190,7 +193,7 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
         capacity_wh = self._scenario.fleet.battery_wh
         charge = (
             snapshot.uavs["battery_wh"] / capacity_wh
-            if capacity_wh < np.inf
+            if has_batteries(self._scenario.fleet)
             else np.ones(len(snapshot.state))
         )
         cell, aim_m = (
@@ -226,7 +229,7 @@ def _on_the_map(simulation: Simulation) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
     uavs = pd.DataFrame(snapshot.uavs)
     serves = uavs.index.isin(snapshot.uav_of_cell[links.feeder != NOBODY])
-    return users, uavs.assign(serves=serves).loc[snapshot.state <= State.RETURNING]
+    return users, uavs.assign(uav=uavs.index, serves=serves).loc[snapshot.state <= State.RETURNING]
 
 
 gymnasium.register("uavsim/Placement-v0", entry_point="uavsim.gym:PlacementEnv")

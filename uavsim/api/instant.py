@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from uavsim.errors import InputError
 from uavsim.placement.constraints import Constraint, check_constraints
-from uavsim.placement.problem import Placer, Plan, Problem, checked_cells, meets
+from uavsim.placement.problem import Placer, Plan, Problem, checked_cells, meets, tethers_of
 from uavsim.placement.registry import find_placer, given_placer
 from uavsim.radio.cells import Cells, as_positions
 from uavsim.radio.gains.every_link import Propagation, every_link
@@ -17,6 +17,7 @@ from uavsim.sim.events import crowds_after
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 from uavsim.world.build import build_world
+from uavsim.world.places.anchors import with_anchors
 from uavsim.world.still import StillWorld
 
 
@@ -66,7 +67,10 @@ def place(
     cells = problem.evaluate(cells).cells
     links = evaluate(users_xy_m, cells, scenario)
     met = meets(links, scenario.controller.target_share)
-    return PlacedPlan(cells, links, met, users_xy_m.copy(), with_placer(scenario, placer))
+    if len(problem.anchors_xy_m) and not scenario.fleet.anchors:
+        scenario = with_anchors(scenario, problem.anchors_xy_m)
+    scenario = with_placer(scenario, placer)
+    return PlacedPlan(cells, links, met, users_xy_m.copy(), scenario, tethers_of(problem))
 
 
 def check_plan(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> list[Constraint]:
@@ -90,16 +94,17 @@ def propagate(users_xy_m: ArrayLike, cells: Cells, scenario: ScenarioSource) -> 
 
 
 def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
-    world = StillWorld.of(scenario)
+    world, most = StillWorld.of(scenario), max(scenario.fleet.size, scenario.controller.uavs or 0)
     return Problem(
         users_xy_m=users_xy_m.copy(),
         velocity_m_s=np.zeros_like(users_xy_m),
-        max_uavs=max(scenario.fleet.size, scenario.controller.uavs or 0),
+        max_uavs=scenario.fleet.size if scenario.fleet.kind == "tethered" else most,
         controller=scenario.controller,
         fleet=scenario.fleet,
         rng=stream(scenario.seed, Stream.PLACER),
         _network=world.network(users_xy_m),
         _airspace=world.airspace,
+        _tethers=world.tethers(users_xy_m),
     )
 
 

@@ -21,7 +21,8 @@ from uavsim.results.placed import saved_plan
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
 from uavsim.results.site import site_files
 from uavsim.scenario.model import Origin, Scenario
-from uavsim.world.build import World, build_world, map_frame
+from uavsim.world.build import World, map_frame
+from uavsim.world.places.anchors import anchored_world
 
 
 def place_users(
@@ -59,7 +60,7 @@ def _read(path: Path, reading: TableOptions, scenario: Scenario) -> tuple[Points
         _refuse_degrees_as_metres(scenario, *frame.origin)
         origin = scenario.origin or Origin(lat=frame.origin[0], lon=frame.origin[1])
         scenario = scenario.model_copy(update={"origin": origin})
-    world = build_world(scenario, users.xy_m)
+    world = anchored_world(scenario, users.xy_m)
     for note in (*(f"{path.name}: {note}" for note in users.notes), *world.notes):
         logging.getLogger("uavsim").info(note)
     return users, world

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from uavsim.fleet.settings import FleetSettings, PropulsionSettings
 from uavsim.fleet.ways import Navigator, climbs, straight_s
-from uavsim.units import SECONDS_PER_HOUR, Floats, Ints
+from uavsim.units import SECONDS_PER_HOUR, Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from uavsim.site.airspace import Airspace
@@ -77,6 +77,14 @@ class Airframe:
         """How long a full battery hovers before it reaches the reserve."""
         return self.usable_wh * SECONDS_PER_HOUR / self.hover_w
 
+    def of(self, uav: int) -> "Airframe":
+        """As one UAV has it. Only a tether sets one apart from the others."""
+        return self
+
+    def reaches(self, uavs: list[int], places_m: Floats) -> Bools:
+        """(UAVs, places): whether a tether, if there is one, lets each be at each."""
+        return np.ones((len(uavs), len(places_m)), bool)
+
     def flights(self, start_m: Floats, end_m: Floats) -> tuple[Floats, Floats]:
         """The duration in seconds and the energy in Wh of flights: inf where there is no way."""
         if self._flies_straight:
@@ -113,13 +121,16 @@ class Airframe:
         if self._flies_straight:
             return [end]
         start_m, end_m = np.array(start.place_m), np.array(end.place_m)
-        places_m = self._navigator.places_m(start_m, end_m)
-        if len(places_m) <= 2:
+        return self._through(start, self._navigator.places_m(start_m, end_m)[1:-1], end)
+
+    def _through(self, start: Pose, turns_m: Floats, end: Pose) -> list[Pose]:
+        """The circle and its aim change steadily over the whole flight."""
+        if not len(turns_m):
             return [end]
-        # The circle and its aim change steadily over the whole flight.
+        places_m = np.vstack([start.place_m, turns_m, end.place_m])
         elapsed_s = self._straight(np.diff(places_m, axis=0))[0].cumsum()
         poses = np.add(start, np.outer(elapsed_s[:-1] / elapsed_s[-1], np.subtract(end, start)))
-        poses[:, :3] = places_m[1:-1]
+        poses[:, :3] = turns_m
         return [*map(Pose._make, poses.tolist()), end]
 
     def leg(self, start: Pose, end: Pose) -> Leg:

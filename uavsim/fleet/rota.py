@@ -22,10 +22,12 @@ class Offers(NamedTuple):
     stay_s: Floats
 
 
-def offers(airframe: Airframe, uavs_m: Floats, battery_wh: Floats, cells_m: Floats) -> Offers:
+def offers(
+    airframe: Airframe, uavs: list[int], uavs_m: Floats, battery_wh: Floats, cells_m: Floats
+) -> Offers:
     """`uavs_m` and `cells_m` are rows of x, y and altitude."""
     flight_s, flight_wh = airframe.flights(uavs_m[:, None], cells_m)
-    no_way = np.isinf(flight_s)
+    no_way = np.isinf(flight_s) | ~airframe.reaches(uavs, cells_m)
     flight_s = np.where(no_way, OUT_OF_RANGE_S, flight_s)
     if math.isinf(airframe.usable_wh):
         return Offers(flight_s, np.where(no_way, -np.inf, np.inf))

@@ -40,6 +40,7 @@ class PropulsionSettings(Settings):
 class FleetSettings(Settings):
     """The aircraft, and the depots that they fly from."""
 
+    kind: Literal["free", "tethered"] = "free"
     size: Annotated[Count, Field(le=MAX_UAVS)] = 40
     start: Literal["depot", "on_station"] = "depot"
     speed_m_s: _Speed = 15.0
@@ -57,7 +58,24 @@ class FleetSettings(Settings):
     pads: Annotated[Count, Field(ge=1)] = 8
     payload_w: NonNegative = 10.0
     depots: tuple[Place, ...] = ()
+    anchors: tuple[Place, ...] = ()
+    tether_m: _Altitude = 100.0
+    min_tether_deg: Annotated[Number, Field(ge=1, le=90)] = 60.0
     propulsion: PropulsionSettings = PropulsionSettings()
+
+    @model_validator(mode="after")
+    def _tethers_suffice(self) -> Self:
+        if self.kind == "tethered" and 0 < len(self.anchors) < self.size:
+            raise ValueError(
+                f"fleet.anchors has {len(self.anchors)} in its list, but fleet.size is {self.size} "
+                "and each UAV needs its own; lower fleet.size, or leave fleet.anchors out"
+            )
+        if self.kind == "tethered" and self.tether_m < self.min_altitude_m:
+            raise ValueError(
+                f"fleet.tether_m ({self.tether_m:g}) does not reach "
+                f"fleet.min_altitude_m ({self.min_altitude_m:g})"
+            )
+        return self
 
     @model_validator(mode="after")
     def _altitudes_in_order(self) -> Self:
@@ -70,8 +88,13 @@ class FleetSettings(Settings):
         return self
 
 
+def has_batteries(fleet: FleetSettings) -> bool:
+    """Whether its UAVs can run out of charge."""
+    return fleet.kind == "free" and math.isfinite(fleet.battery_wh)
+
+
 def plannable(uavs: int, fleet: FleetSettings) -> int:
     """How many of `uavs` a plan may use, once the spares are held back."""
-    if math.isinf(fleet.battery_wh):
+    if not has_batteries(fleet):
         return uavs
     return min(uavs, max(1, uavs - round(uavs * fleet.spare_share)))

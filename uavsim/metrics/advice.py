@@ -76,7 +76,7 @@ def _from_the_radio(case: Diagnosis, scenario: Scenario) -> Iterator[str]:
     else:
         if math.isfinite(scenario.radio.ground_capacity_mbps):
             yield "a higher radio.ground_capacity_mbps"
-        if case.most_uavs:
+        if case.most_uavs and scenario.fleet.kind == "free":
             yield "a wider backhaul.bandwidth_hz, with backhaul.power_dbm raised to keep its reach"
 
 
@@ -101,14 +101,15 @@ def _against(cause: Cause, history: "History", losses: "Losses") -> Iterator[str
         case Cause.ARRIVALS:
             yield sooner
         case Cause.STATION_FAILURE:
-            yield f"another ground station within reach of the UAVs, and {at_once}"
+            backup = "another ground station within reach of the UAVs, and "
+            yield backup * (fleet.kind == "free") + at_once
         case Cause.UAV_FAILURE | Cause.DEMAND:
             yield at_once
         case Cause.BATTERIES:
             yield "a larger fleet.size, fleet.spare_share or fleet.battery_wh, or more fleet.pads"
         case Cause.FLIGHT:
             launching = losses.launch_share() >= 0.5  # or else most moved between hover points
-            if launching:
+            if launching and fleet.kind == "free":
                 yield "fleet.depots nearer the crowd"
             elif search:
                 yield f"{_SEARCH}, which moves them less"

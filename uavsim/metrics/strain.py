@@ -78,9 +78,9 @@ def busiest(
         if (uav := station - len(mast_of_sector)) >= 0:
             on_uav[uav] += users
         source = feeder[uav] if uav >= 0 else int(mast_of_sector[station])
-        while source >= masts:
+        while source >= masts and feeder[source - masts] != source:  # a tether ends the chain
             source = feeder[source - masts]
-        if source != NOBODY:
+        if NOBODY < source < masts:
             on_mast[source] += users
     uav, mast = (max(users, key=users.__getitem__, default=None) for users in (on_uav, on_mast))
     return uav, mast

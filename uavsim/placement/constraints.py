@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from uavsim.placement.problem import Problem, airspace_of, network_of
+from uavsim.placement.problem import Problem, airspace_of, network_of, tethers_of
+from uavsim.placement.tethered import matched
 from uavsim.radio.cells import NOBODY, Cells, aims_m, hover_points_m
 from uavsim.radio.links import Direction, Links, directions, stations_of
 from uavsim.units import Bools, Floats, Records
@@ -43,6 +44,7 @@ def check_constraints(problem: Problem, cells: Cells, links: Links) -> list[Cons
         _fleet_size(len(cells), problem.max_uavs),
         _separation(cells, fleet.min_separation_m),
         *_airspace(cells, problem),
+        *_tethers(cells, problem),
     ]
 
 
@@ -98,6 +100,8 @@ def _backhaul(links: Links, load_mbps: Floats) -> Constraint:
     details = [
         f"uav-{j} has no backhaul, and is silent"
         if silent[j]
+        else "each UAV is fed through its tether"
+        if np.isinf(link_mbps)
         else f"uav-{j} needs {load_mbps[j]:,.1f} Mbit/s; its link carries {link_mbps:,.1f}"
         for j, link_mbps in enumerate(links.backhaul_mbps)
     ]
@@ -142,6 +146,21 @@ def _separation(cells: Cells, least_m: float) -> Constraint:
         i, j = divmod(int(apart_m.argmin()), len(cells))
         detail = f"uav-{i} is {apart_m[i, j]:,.1f} m from uav-{j}; the minimum is {least_m:,g}"
     return _row("separation", (apart_m < least_m - _SLACK).any(axis=1), detail, "uavsim")
+
+
+def _tethers(cells: Cells, problem: Problem) -> list[Constraint]:
+    """No row for a free fleet."""
+    if (tethers := tethers_of(problem)) is None:
+        return []
+    cell, anchor, points_m = matched(wanted_m := hover_points_m(cells), tethers)
+    astray_m, detail = np.full(len(cells), np.inf), "each UAV has a tether that allows its place"
+    astray_m[cell] = np.linalg.norm(points_m - wanted_m[cell], axis=1)
+    if len(cell) < len(cells):
+        detail = f"{len(cells):,} UAVs have only {len(cell):,} anchors"
+    elif (astray_m > _SLACK).any():
+        j = int(astray_m.argmax())
+        detail = f"uav-{j} is {astray_m[j]:,.1f} m from where anchor-{anchor[j]} lets it be"
+    return [_row("tether", astray_m > _SLACK, detail, "uavsim")]
 
 
 def _airspace(cells: Cells, problem: Problem) -> list[Constraint]:

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from uavsim.errors import InputError
 from uavsim.fleet.settings import FleetSettings
+from uavsim.fleet.tethers import Tethers
 from uavsim.placement.channels import with_channels
 from uavsim.placement.settings import ControllerSettings
+from uavsim.placement.tethered import on_tethers
 from uavsim.radio.cells import Cells, cells_of, changed, hover_points_m, records_of
 from uavsim.radio.gains.loss_table import TabulatedLoss
 from uavsim.radio.links import Links
@@ -40,6 +42,7 @@ class Problem:
     memory: dict[str, Any] = field(default_factory=dict)  # the placer's own, kept through a run
     _network: Network
     _airspace: "Airspace | None" = None
+    _tethers: Tethers | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "_network", self._network.for_planning())
@@ -60,6 +63,11 @@ class Problem:
     def ground_xy_m(self) -> Floats:
         """(masts, 2): those that are up."""
         return self._network.ground_xy_m[self._network.ground_up]
+
+    @property
+    def anchors_xy_m(self) -> Floats:
+        """(anchors, 2): those of the tethered UAVs that can be had. A free fleet has none."""
+        return np.empty((0, 2)) if self._tethers is None else self._tethers.anchors_xy_m.copy()
 
     @property
     def uavs(self) -> int | None:
@@ -142,6 +150,8 @@ def checked_cells(cells: object, problem: Problem) -> Cells:
 
 def in_allowed_air(cells: Cells, problem: Problem) -> Cells:
     """Each circle stays where it is, and its UAV takes the nearest allowed point and aims at it."""
+    if problem._tethers and len(cells):
+        return on_tethers(cells, problem._tethers, problem.fleet.min_separation_m)
     if problem._airspace is None or not len(cells):
         return cells
     wanted_m = hover_points_m(cells)
@@ -154,6 +164,11 @@ def in_allowed_air(cells: Cells, problem: Problem) -> Cells:
 def airspace_of(problem: Problem) -> "Airspace | None":
     """None without a site or zones. Only the built-in placers may lean on it."""
     return problem._airspace
+
+
+def tethers_of(problem: Problem) -> Tethers | None:
+    """None for a free fleet. Only the built-in placers may lean on it."""
+    return problem._tethers
 
 
 def network_of(problem: Problem) -> Network:

@@ -29,7 +29,9 @@ def connect(stations: Records, model: RadioModel) -> bool:
         _feed_by_relays(stations, length_m, model)
     all_fed = True
     for row, uav in enumerate(stations):
-        if not uav.wired:
+        if uav.tethered:
+            uav.on_air, uav.feeder, uav.backhaul_mbps = True, row, math.inf
+        elif not uav.wired:
             uav.on_air = uav.hops > 0
             uav.feeder = uav.feeder if uav.on_air else NOBODY
             uav.backhaul_mbps = capacity_mbps(length_m[row], model.backhaul) if uav.on_air else 0.0
@@ -51,7 +53,7 @@ def _feed_directly(stations: Records, model: RadioModel) -> Floats:
     """Feed each UAV from the nearest mast, if that has a link to spare. Gives the hops' lengths."""
     length_m = np.full(len(stations), model.backhaul.reach_m)
     for row, uav in enumerate(stations):
-        if uav.wired:
+        if uav.wired or uav.tethered:
             continue
         uav.feeder, uav.hops = NOBODY, 0
         for source, mast in enumerate(stations):

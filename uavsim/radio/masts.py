@@ -5,11 +5,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uavsim.radio.settings import MastSettings, RadioSettings
+from uavsim.radio.settings import MastSettings, RadioSettings, TruckSettings
 from uavsim.units import Records
 
 # The bearing is NaN for a mast that radiates evenly.
 _SECTOR = np.dtype([("mast", int), ("bearing_deg", float), ("tilt_deg", float)])
+_TRUCK_BEAM_DEG = 30.0  # where the UAVs' beams have no one width for it to take
+
+
+def equipped(mast: MastSettings, radio: RadioSettings) -> MastSettings:
+    """A truck has a UAV's radio, but for what it sets itself. A mast is left as it is."""
+    if mast.kind != "truck":
+        return mast
+    usual = {"height_m": TruckSettings().height_m, "power_dbm": radio.uav_power_dbm, "band": "uav"}
+    if mast.beamwidth_deg is None and radio.antenna_file:
+        usual["antenna_file"] = radio.antenna_file
+    elif mast.antenna_file is None:
+        is_fixed = radio.antenna == "beam" and radio.beamwidth_deg != "circle"
+        usual["beamwidth_deg"] = radio.beamwidth_deg if is_fixed else _TRUCK_BEAM_DEG
+    return mast.model_copy(update={key: usual[key] for key in usual if getattr(mast, key) is None})
 
 
 def bearings_deg(mast: MastSettings, radio: RadioSettings) -> tuple[float, ...]:
@@ -36,6 +50,10 @@ def station_names(sectors: Records, uavs: int) -> list[str]:
     return [*ground, *feeder_names(0, uavs)]
 
 
-def feeder_names(masts: int, uavs: int) -> list[str]:
-    """The same for a `feeder`, which counts masts and not their sectors."""
-    return [*(f"ground-{i}" for i in range(masts)), *(f"uav-{i}" for i in range(uavs)), ""]
+def feeder_names(masts: int, uavs: int, kind: str = "free") -> list[str]:
+    """The same for a `feeder`, which counts masts and not their sectors.
+
+    A tethered UAV is its own feeder, and files name its anchor.
+    """
+    own = "anchor" if kind == "tethered" else "uav"
+    return [*(f"ground-{i}" for i in range(masts)), *(f"{own}-{i}" for i in range(uavs)), ""]

@@ -57,10 +57,11 @@ class Network:
         loss_table: LossTable | None,
         patterns_db: Mapping[Path, Floats],
         people_per_user: float,
+        tethered: bool,
     ) -> Self:
         radio, budget = settings.radio, Budget.of(settings.radio)
         rows = mast_rows(masts, xy_m, radio, settings.backhaul, list(patterns_db))
-        uav, skyline = uav_row(radio, list(patterns_db)), no_skyline()
+        uav, skyline = uav_row(radio, list(patterns_db), tethered), no_skyline()
         if site and radio.line_of_sight == "site":
             lift_onto_roofs(rows, site)
             skyline = skyline_of(site)

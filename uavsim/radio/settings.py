@@ -61,12 +61,23 @@ def _at_most_all_the_time(load: float) -> float:
     return load
 
 
+_MastHeight = Annotated[Number, Field(gt=1.5, le=1000)]  # above the users
+
+
+class TruckSettings(Settings):
+    """The cells on wheels whose places are chosen."""
+
+    height_m: _MastHeight = 20.0
+    beams: Annotated[Count, Field(ge=1, le=36)] = 3
+
+
 class MastSettings(Settings):
     """What a mast may set for itself. None leaves it to `[radio]` and its model."""
 
+    kind: Literal["mast", "truck"] = "mast"
     sectors_deg: Bearings | None = None
     tilt_deg: _Tilts | None = None
-    height_m: Annotated[Number, Field(gt=1.5, le=1000)] | None = None  # above the users
+    height_m: _MastHeight | None = None
     power_dbm: Decibels | None = None
     beamwidth_deg: _Beamwidth | None = None
     antenna_file: InputPath | None = None

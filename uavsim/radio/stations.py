@@ -13,7 +13,7 @@ import numpy as np
 
 from uavsim.compiled import compiled, kernel
 from uavsim.radio.cells import NOBODY
-from uavsim.radio.masts import sector_records
+from uavsim.radio.masts import equipped, sector_records
 from uavsim.radio.settings import BackhaulSettings, MastSettings, RadioSettings
 from uavsim.site.site import Site
 from uavsim.units import Floats, Records, from_db
@@ -48,6 +48,7 @@ STATION = np.dtype(
         ("feeder", int),  # the row that its backhaul comes from, or NOBODY
         ("hops", int),  # from a wired station
         ("wired", bool),  # it needs no feeder
+        ("tethered", bool),  # a UAV that is fed through its tether, and so is its own feeder
         ("on_air", bool),  # false for a mast that has failed, and for a UAV with no backhaul
     ],
     align=True,
@@ -66,6 +67,7 @@ def mast_rows(
     backhaul: BackhaulSettings,
     antenna_files: list[Path],
 ) -> Records:
+    masts = [equipped(one, radio) for one in masts]
     sectors = sector_records(masts, radio)
     mast = sectors["mast"]
 
@@ -78,7 +80,9 @@ def mast_rows(
     rows["x_m"], rows["y_m"] = xy_m[mast].T
     rows["altitude_m"] = own("height_m", 10.0 if radio.ground_model == "umi" else 25.0)
     rows["power_mw"] = 10 ** (own("power_dbm", radio.ground_power_dbm) / 10)
-    rows["path_model"], rows["max_users"] = _PATH_MODELS[radio.ground_model], radio.ground_max_users
+    rows["path_model"] = _PATH_MODELS[radio.ground_model]
+    on_truck = np.take([one.kind == "truck" for one in masts], mast)
+    rows["max_users"] = np.where(on_truck, radio.uav_max_users, radio.ground_max_users)
     on_uav_band = np.take([one.band == "uav" for one in masts], mast)
     rows["channel"] = np.where(on_uav_band, rows["sector"] % radio.channels, MAST_BAND)
     rows["bearing_deg"], rows["tilt_deg"] = sectors["bearing_deg"], sectors["tilt_deg"]
@@ -93,14 +97,14 @@ def mast_rows(
     return rows
 
 
-def uav_row(radio: RadioSettings, antenna_files: list[Path]) -> Records:
+def uav_row(radio: RadioSettings, antenna_files: list[Path], tethered: bool) -> Records:
     """One row with what all UAVs have in common. A cell supplies the rest."""
     row = np.zeros(1, STATION)
     row["power_mw"], row["path_model"] = from_db(radio.uav_power_dbm), AIR
     row["antenna"] = PATTERN if radio.antenna_file else _ANTENNAS[radio.antenna]
     row["beamwidth_deg"] = 0.0 if radio.beamwidth_deg == "circle" else radio.beamwidth_deg
     row["pattern"] = _pattern(radio.antenna_file, antenna_files)
-    row["max_users"] = radio.uav_max_users
+    row["max_users"], row["tethered"] = radio.uav_max_users, tethered
     return row
 
 
@@ -134,6 +138,13 @@ def lift_onto_roofs(rows: Records, site: Site) -> None:
     row, building = shapely.STRtree(site.buildings[site.solid]).query(places, "intersects")
     for height in ("altitude_m", "feed_height_m"):
         np.maximum.at(rows[height], row, site.height_m[site.solid][building] + _ABOVE_ROOF_M)
+
+
+def appended(masts: Records, more: Records) -> Records:
+    """The rows of more masts, numbered on from the first."""
+    rows = np.concatenate([masts, more], dtype=STATION)
+    rows["platform"] = np.cumsum(rows["sector"] == 0) - 1
+    return rows
 
 
 @compiled

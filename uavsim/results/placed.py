@@ -1,14 +1,16 @@
 """From a placer's `Plan` to the tables that are saved and drawn."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from uavsim.fleet.tethers import Tethers
 from uavsim.placement.problem import Plan
-from uavsim.radio.cells import ALL_FIELDS
+from uavsim.placement.tethered import matched
+from uavsim.radio.cells import ALL_FIELDS, hover_points_m
 from uavsim.radio.links import best_stations
 from uavsim.radio.masts import sector_records, station_names
 from uavsim.results.folder import FORMAT_VERSION
@@ -26,10 +28,12 @@ class PlacedPlan(Plan):
 
     _users_xy_m: Floats = field(repr=False)
     _scenario: Scenario = field(repr=False)
+    _tethers: Tethers | None = field(repr=False)
 
     def _saved(self) -> SavedPlan:
         xy_m, scenario = self._users_xy_m, self._scenario
         world = build_world(scenario, xy_m if len(xy_m) and not scenario.crowds else None)
+        world = replace(world, tethers=self._tethers)
         return saved_plan(self, xy_m, range(len(xy_m)), world)
 
 
@@ -40,6 +44,8 @@ def saved_plan(plan: Plan, users_xy_m: Floats, ids: Iterable[object], world: Wor
         station_names(sector_records(grounds, scenario.radio), len(plan.cells)), dtype=object
     )
     cells = pd.DataFrame({name: getattr(plan.cells, name) for name in ALL_FIELDS})
+    if world.tethers is not None:
+        cells["anchor"] = matched(hover_points_m(plan.cells), world.tethers)[1]
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "placer": scenario.controller.placer,

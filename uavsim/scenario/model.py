@@ -27,6 +27,7 @@ from uavsim.radio.settings import (
     DemandSettings,
     MastSettings,
     RadioSettings,
+    TruckSettings,
     UplinkSettings,
 )
 from uavsim.scenario import profile as profiles
@@ -116,6 +117,7 @@ class Scenario(Settings):
     demand: DemandSettings = DemandSettings()
     uplink: UplinkSettings = UplinkSettings()
     fleet: FleetSettings = FleetSettings()
+    truck: TruckSettings = TruckSettings()
     controller: ControllerSettings = ControllerSettings()
     failures: tuple[Failure, ...] = ()
     events: tuple[AnyEvent, ...] = ()

@@ -47,12 +47,12 @@ FIELD = {
     for table in (*_REALISTIC, *_FIELD_CHANGES)
 }
 TABLES = tuple(FIELD)  # those that any profile changes
-_PROFILES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {"realistic": _REALISTIC, "field": FIELD}
+PROFILES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {"realistic": _REALISTIC, "field": FIELD}
 
 
 def supplied(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """What the profile gives a scenario that is about to be validated, table by table."""
-    profile = dict(_PROFILES.get(str(settings.get("profile")), {}))
+    profile = dict(PROFILES.get(str(settings.get("profile")), {}))
     if profile and settings.get("site"):
         profile["radio"] = {**profile["radio"], "line_of_sight": "site"}
     return {
@@ -79,7 +79,7 @@ def held_at_paper(scenario: BaseModel, profile: str) -> list[str]:
     """The keys that have the `paper` profile's value, where this one has another."""
     return [
         f"{name}.{key}"
-        for name, values in _PROFILES.get(profile, {}).items()
+        for name, values in PROFILES.get(profile, {}).items()
         for key in values
         if name != "controller"  # any placer is a fair choice under any profile
         and getattr(table := getattr(scenario, name), key) == type(table).model_fields[key].default

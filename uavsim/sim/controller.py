@@ -115,7 +115,7 @@ class Controller:
         return "periodic"
 
     def _place(self, trigger: str, users_xy_m: Floats, velocity_m_s: Floats) -> Process:
-        self._answer = self._clock.event()
+        self._answer, tethers = self._clock.event(), self._world.tethers
         self.problem = self.last_problem = problem = Problem(
             users_xy_m=users_xy_m,
             velocity_m_s=velocity_m_s,
@@ -128,12 +128,13 @@ class Controller:
             flying=self._dispatcher.flying(),
             memory=self._memory,
             _airspace=self._world.airspace,
+            _tethers=tethers and tethers.only(self._dispatcher.at_hand()),
             _network=self._events.network_at(self.decided_s),
         )
-        plan = problem.evaluate((yield self._answer))
+        plan = problem.evaluate(cells := (yield self._answer))
         taken = self._dispatcher.assign(plan.cells)
+        self.cells_dropped += len(cells) - len(taken)
         if len(taken) < len(plan.cells):
-            self.cells_dropped += len(plan.cells) - len(taken)
             plan = problem.evaluate(plan.cells[taken])
         self._promised_share, self._as_pointed = None, self._dispatcher.as_pointed(plan.cells)
         self._target_missed, self._had_uavs = not plan.target_met, problem.max_uavs > 0

@@ -43,7 +43,9 @@ class Dispatcher:
         size = self._fleet.size
         homes = [depots[uav * len(depots) // size] for uav in range(size)]
         self.legs = legs = Legs(homes, self._fleet.battery_wh)
-        self.uavs = [Uav(clock, airframe, legs, uav, pads, self._on_report) for uav in range(size)]
+        self.uavs = [
+            Uav(clock, airframe.of(uav), legs, uav, pads, self._on_report) for uav in range(size)
+        ]
         self._posts: list[_Post] = []
         self._post_of: dict[Uav, _Post] = {}
         self._on_station = self._fleet.start == "on_station"
@@ -69,6 +71,10 @@ class Dispatcher:
     def available(self) -> int:
         """How many UAVs a plan may count on now."""
         return min(plannable(self._alive(), self._fleet), len(self._post_of) + len(self._free()))
+
+    def at_hand(self) -> list[int]:
+        """The numbers of the UAVs that would take an order now."""
+        return sorted(uav.number for uav in (*self._post_of, *self._free()))
 
     def flying(self) -> Cells:
         """Where the UAVs at work are. One that is still on its way out counts as at its goal."""
@@ -148,9 +154,9 @@ class Dispatcher:
         return [uav for uav in self.uavs if uav.goal is None and fit(uav)]
 
     def _offers(self, uavs: list[Uav], posts: list[_Post]) -> Offers:
-        now = self.legs.at(self._clock.now_s).take([uav.number for uav in uavs])
+        now = self.legs.at(self._clock.now_s).take(numbers := [uav.number for uav in uavs])
         uavs_m = np.column_stack([now["x_m"], now["y_m"], now["altitude_m"]])
-        return offers(self._airframe, uavs_m, now["battery_wh"], _places_m(posts))
+        return offers(self._airframe, numbers, uavs_m, now["battery_wh"], _places_m(posts))
 
     def _send(self, uav: Uav, post: _Post, offer: Offers, pair: tuple[int, int]) -> None:
         if post.holder is None:

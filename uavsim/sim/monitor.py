@@ -66,7 +66,7 @@ class Monitor:
         self._names = {  # for the columns that are recorded as numbers
             "station": names,
             "serving": names,
-            "backhaul": np.array(feeder_names(self._masts, fleet.size), dtype=object),
+            "backhaul": np.array(feeder_names(self._masts, fleet.size, fleet.kind), dtype=object),
             "state": np.array([state.name.lower() for state in State], dtype=object),
         }
         self.rows: list[Row] = []

@@ -10,6 +10,7 @@ import pandas as pd
 
 from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
+from uavsim.fleet.tethered import TetheredAirframe
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
 from uavsim.metrics.sample import FleetSnapshot
@@ -36,7 +37,7 @@ from uavsim.sim.script import Live, Script, start
 from uavsim.streams import Stream, stream
 from uavsim.version import versions
 from uavsim.world.beam import beam_edge_deg
-from uavsim.world.build import build_world
+from uavsim.world.places.anchors import anchored_world
 from uavsim.world.stations import places_m
 
 
@@ -54,12 +55,15 @@ class Simulation:
         """A `brief` result, for a sweep, has no table of users, no maps and no shortfall."""
         self._brief = brief
         self._started_s = time.perf_counter()
-        self.world = build_world(scenario)
+        self.world = anchored_world(scenario)
         self.scenario = scenario = self.world.scenario
         check_placers(scenario.events)
         self.clock = Clock()
         self._depots_m = places_m(scenario.fleet.depots or scenario.ground_stations)
         airframe = Airframe(scenario.fleet, self._depots_m, self.world.airspace)
+        if tethers := self.world.tethers:
+            self._depots_m = tethers.anchors_xy_m
+            airframe = TetheredAirframe(scenario.fleet, tethers)
         rng = stream(scenario.seed, Stream.POINTING)
         pointing = Pointing(scenario.radio, scenario.fleet.size, rng)
         self._dispatcher = Dispatcher(self.clock, airframe, pointing)

@@ -65,6 +65,17 @@ def highest_m(ceilings: Floors, x_m: float, y_m: float, limit_m: float) -> float
     return -_top_floor_m(ceilings, complex(x_m, y_m), complex(x_m, y_m), -limit_m)
 
 
+@kernel
+def passes_over(floors: Floors, a: complex, b: complex, a_m: float, b_m: float) -> bool:
+    """Whether a line that rises evenly, from `a_m` over a to `b_m` over b, is above every floor."""
+    # Only the part below the highest floor on its way is in doubt, and that part keeps shrinking.
+    top_m = _top_floor_m(floors, a, b, a_m)
+    while a_m < top_m < b_m:
+        b, b_m = a + (b - a) * (top_m - a_m) / (b_m - a_m), top_m
+        top_m = _top_floor_m(floors, a, b, a_m)
+    return top_m <= a_m
+
+
 def lowest_along_m(floors: Floors, starts: Points, ends: Points) -> Floats:
     """The lowest altitude at which each straight line can be flown."""
     return _top_floors_m(floors, starts, ends, 0.0)

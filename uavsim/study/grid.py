@@ -125,17 +125,18 @@ def _mapped(change: Callable[[str, Any], Any], key: str, value: Any) -> Any:
 def _read_inputs(settings: list[Setting]) -> None:
     """Build each different world once, so that a bad file stops the sweep now, not hours in."""
     # These are imported late, so that a mistyped key is told at once.
-    from uavsim.world.build import build_world
     from uavsim.world.network import build_network
+    from uavsim.world.places.anchors import anchored_world
 
     seen, notes = set(), list[str]()
     for scenario in (setting.scenario for setting in settings):
         keys = scenario.model_dump(exclude={"name", "radio", "backhaul", "fleet", "controller"})
         files = [value for _, value in scenario.radio if isinstance(value, Path)]
         notes += range_notes(scenario)
-        if (inputs := repr((keys, files))) not in seen:
+        tethered = scenario.fleet if scenario.fleet.kind == "tethered" else None
+        if (inputs := repr((keys, files, tethered))) not in seen:
             seen.add(inputs)
-            world = build_world(scenario)
+            world = anchored_world(scenario)
             notes += world.notes
             if files or any(mast.antenna_file for mast in scenario.ground_stations):
                 build_network(world.scenario, world.site, notes)

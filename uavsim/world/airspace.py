@@ -87,6 +87,8 @@ def _usable_depots_m(
 ) -> Floats:
     """The user's depots, once checked, or else those for the masts."""
     notes += _covered_notes(stands.people_m, airspace)
+    if fleet.kind == "tethered":  # it has no use for them
+        return stands.depots_m
     if not len(stands.depots_m):
         return _default_depots_m(stands.masts_m, stands.people_m, airspace, notes)
     _check_depots(stands.depots_m, airspace, fleet)

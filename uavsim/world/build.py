@@ -11,6 +11,7 @@ from uavsim.crowd.build import CrowdBuilder
 from uavsim.crowd.population import Population
 from uavsim.crowd.settings import CrowdSettings
 from uavsim.errors import InputError
+from uavsim.fleet.tethers import Tethers
 from uavsim.formats.places import read_course
 from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
@@ -67,6 +68,7 @@ class World:
     site: Site | None = None
     zones: tuple[Zone, ...] = ()
     airspace: "Airspace | None" = None
+    tethers: Tethers | None = None  # which `anchored_world` adds
 
     @property
     def duration_s(self) -> float:
@@ -125,7 +127,7 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     depots_m = places_m(scenario.fleet.depots, steps.frame)
     air = Air((), None, depots_m)
     if scenario.site or scenario.zones:
-        extent = steps.extent(course, people, np.vstack([masts_m, depots_m]))
+        extent = steps.extent(course, people, np.vstack([masts_m, depots_m, steps.anchors_m()]))
         stands = Stands(people.population.waypoints_xy_m(about=2000), masts_m, depots_m)
         site, air = steps.surroundings(site, extent, stands)
     settled = steps.settled(people, masts, air.depots_m)
@@ -175,6 +177,9 @@ class _Steps:
         self.notes.extend(_distance_notes(xy_m, people.sample_m()))
         return masts
 
+    def anchors_m(self) -> Floats:
+        return places_m(self.scenario.fleet.anchors, self.frame)
+
     def extent(self, course: Course | None, people: _People, others_m: Floats) -> Extent:
         people_m = np.vstack([next(people.whereabouts()), *([course.xy_m] if course else [])])
         return Extent(people_m, others_m).with_outliers(_event_places_m(self.scenario, self.frame))
@@ -192,12 +197,12 @@ class _Steps:
 
     def settled(self, people: _People, masts: list[Masts], depots_m: Floats) -> Scenario:
         """The scenario with all that it left open spelt out."""
-        scenario, origin = self.scenario, self.frame.origin
+        scenario, anchors_m, origin = self.scenario, self.anchors_m(), self.frame.origin
         settings = settings_of(scenario)
         listed = zip(scenario.ground_stations or [MastSettings()], masts, strict=True)
         settings["ground_stations"] = [m for pair in listed for m in spelt_out(*pair, self.notes)]
         settings |= renumbered_failures(scenario, masts_of_rows(masts))
-        settings["fleet"]["depots"] = depots_m.tolist()
+        settings["fleet"] |= {"depots": depots_m.tolist(), "anchors": anchors_m.tolist()}
         settings.setdefault("duration_s", people.population.last_waypoint_s() or _STILL_DURATION_S)
         if origin is not None:
             settings.setdefault("origin", {"lat": origin[0], "lon": origin[1]})

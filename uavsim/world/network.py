@@ -22,8 +22,8 @@ def build_network(scenario: Scenario, site: Site | None, notes: list[str]) -> Ne
     table = _loss_table(radio.loss_table, notes) if radio.loss_table else None
     files = dict.fromkeys(filter(None, [radio.antenna_file, *(m.antenna_file for m in masts)]))
     patterns_db = {file: _pattern_db(file, radio.carrier_hz, notes) for file in files}
-    people = people_per_user(scenario)
-    return Network.of(scenario, masts, places_m(masts), site, table, patterns_db, people)
+    people, tethered = people_per_user(scenario), scenario.fleet.kind == "tethered"
+    return Network.of(scenario, masts, places_m(masts), site, table, patterns_db, people, tethered)
 
 
 def people_per_user(scenario: Scenario) -> float:

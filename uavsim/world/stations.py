@@ -88,16 +88,35 @@ def spelt_out(entry: MastSettings, masts: Masts, notes: list[str]) -> list[dict[
         )
         for row in np.flatnonzero(~np.isnan(cells) & (masts.mast_of_row >= 0)):
             values.setdefault(masts.mast_of_row[row], {})[float(cells[row])] = None
+        mixed = 0
         for mast, own in values.items():
             keys[mast][key] = list(own) if key == "sectors_deg" else next(iter(own))
-        if key != "sectors_deg" and (mixed := sum(len(own) > 1 for own in values.values())):
-            notes.append(f"the rows of {mixed:,} masts differ in {column}, so each takes its first")
+            if key == "tilt_deg" and len(own) > 1:
+                keys[mast][key] = _sector_tilts_deg(masts, mast, keys[mast][key])
+            mixed += not set(own) <= set(np.ravel(keys[mast][key]))
+        if mixed:
+            whose = "each sector" if key == "tilt_deg" else "each"
+            notes.append(
+                f"the rows of {mixed:,} masts differ in {column}, so {whose} takes its first"
+            )
     if masts.sites and (jammed := sum(_jam(own["sectors_deg"] or ()) for own in keys)):
         notes.append(
             f"{jammed:,} of {len(keys):,} masts have sectors under {_JAMMING_DEG}° apart, "
             "which jam each other; if they are of several operators or bands, choose one with where"
         )
     return keys
+
+
+def _sector_tilts_deg(masts: Masts, mast: int, first_deg: float) -> list[float] | float:
+    """Each sector's first tilt, or else the mast's first."""
+    assert masts.sites is not None
+    rows = (masts.mast_of_row == mast) & ~np.isnan(masts.sites.bearing_deg)
+    bearings_deg, tilts_deg = masts.sites.bearing_deg[rows] % 360, masts.sites.tilt_deg[rows]
+    given = (
+        tilts_deg[(bearings_deg == one) & ~np.isnan(tilts_deg)]
+        for one in dict.fromkeys(bearings_deg)
+    )
+    return [float(own[0]) if len(own) else first_deg for own in given] or first_deg
 
 
 def _jam(bearings_deg: Sequence[float]) -> bool:

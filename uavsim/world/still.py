@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from uavsim.fleet.tethers import Tethers
 from uavsim.radio.network import Network
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.schedule import Schedule
@@ -15,6 +16,7 @@ from uavsim.units import Floats
 from uavsim.world.airspace import airspace_over
 from uavsim.world.build import build_world, site_and_zones
 from uavsim.world.network import build_network, network_under
+from uavsim.world.places.anchors import anchored_world
 from uavsim.world.stations import check_count, renumbered_failures
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ class StillWorld:
             not masts or any(mast.within_m for mast in masts)
         )
         self._built: _Built | None = None
+        self._tethered: tuple[Floats, Tethers | None] | None = None
 
     @staticmethod
     def of(scenario: Scenario) -> "StillWorld":
@@ -53,6 +56,14 @@ class StillWorld:
         if built is None or not np.array_equal(built.followed_m, followed_m):
             built = self._built = self._build(followed_m.copy())
         return network_under(built.network, built.schedule, time_s)
+
+    def tethers(self, users_xy_m: Floats) -> Tethers | None:
+        """Anchors that are not given are chosen for these users."""
+        if self._scenario.fleet.kind != "tethered" or not len(users_xy_m):
+            return None
+        if self._tethered is None or not np.array_equal(self._tethered[0], users_xy_m):
+            self._tethered = users_xy_m.copy(), anchored_world(self._scenario, users_xy_m).tethers
+        return self._tethered[1]
 
     @cached_property
     def _site_and_zones(self) -> tuple[Site | None, tuple[Zone, ...]]:

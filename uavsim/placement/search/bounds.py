@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled
-from uavsim.placement.problem import Problem, airspace_of, network_of
+from uavsim.fleet.tethers import Tethers, tie
+from uavsim.placement.problem import Problem, airspace_of, network_of, tethers_of
 from uavsim.radio.cells import Cell
 from uavsim.radio.stations import BEAM, CONE, OMNI
 from uavsim.site.floors import Floors, highest_m, lowest_m, open_sky
@@ -23,6 +24,7 @@ class Bounds(NamedTuple):
     channels: int
     floors: Floors
     ceilings: Floors
+    tethers: Tethers  # with no anchors, for a free fleet
     has_beam: bool
     may_aim: bool
     may_resize: bool  # whether the circle's radius does anything
@@ -42,9 +44,10 @@ def bounds_of(problem: Problem) -> Bounds:
         channels=min(problem.radio.channels, problem.max_uavs),
         floors=airspace.floors if airspace else open_sky(),
         ceilings=airspace.ceilings if airspace else open_sky(),
+        tethers=tethers_of(problem) or Tethers.of(fleet, np.empty((0, 2)), None),
         has_beam=has_beam,
-        # The paper's cone points straight down, unless a zone leaves it no other way.
-        may_aim=has_beam or bool(airspace and airspace.has_zones),
+        # The paper's cone points straight down, unless a zone or a tether leaves it no other way.
+        may_aim=has_beam or bool(tethers_of(problem) or (airspace and airspace.has_zones)),
         may_resize=antenna in (CONE, BEAM) and not beam_deg,
         radius_per_m=math.tan(math.radians(min(beam_deg) / 2)) if beam_deg else 0.0,
     )
@@ -53,6 +56,8 @@ def bounds_of(problem: Problem) -> Bounds:
 @compiled
 def confine(new: Cell, others: Records, itself: int, bounds: Bounds) -> bool:
     """Bring a cell within its limits, and say whether it is then allowed among the others."""
+    if len(bounds.tethers.anchors_xy_m) and not tie(bounds.tethers, new, others, itself):
+        return False
     floor_m, ceiling_m = bounds.min_altitude_m, bounds.max_altitude_m
     above_m = max(floor_m, lowest_m(bounds.floors, new.x_m, new.y_m))
     below_m = highest_m(bounds.ceilings, new.x_m, new.y_m, ceiling_m)

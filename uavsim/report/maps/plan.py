@@ -25,7 +25,9 @@ def draw_plan(plan: SavedPlan, folder: Path) -> None:
 
 def plan_figure(plan: SavedPlan, view: Callable[[Scene, Box], Figure]) -> Figure:
     scene = plan_scene(plan)
-    box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.masts.xy_m).on(scene.basemap)
+    box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.masts.all_xy_m).on(
+        scene.basemap
+    )
     figure = view(scene, box)
     add_title(figure, _title(plan), 11)
     legend_below(figure, plot.map_legend([scene]), 3)
@@ -92,6 +94,8 @@ def _draw_cells(axes: Any, scene: Scene, box: Box) -> None:
         x_m, y_m = cell["aim_x_m"], cell["aim_y_m"]
         stalk_m = ([x_m, cell["x_m"]], [y_m, cell["y_m"]], [0, cell["altitude_m"]])
         axes.plot(*stalk_m, color=colours[f"uav-{cell['uav']}"], lw=1, zorder=3)
+    for tether_m in scene.tethers_m():
+        axes.plot(*tether_m.T, **plot.TETHER | {"zorder": 3})
     for x_m, y_m, altitude_m in aimed(scene.uavs)[[*XY, "altitude_m"]].to_numpy():
         axes.plot([x_m, x_m], [y_m, y_m], [0, altitude_m], ":", color=style.GREY, lw=0.7, zorder=3)
     places_m = scene.uavs[[*XY, "altitude_m"]].to_numpy()

@@ -25,13 +25,16 @@ SYMBOLS: dict[str, dict[str, Any]] = {
     "Below the minimum rate": {"marker": "s", "color": style.GREY, "ms": 3, **_HOLLOW},
     "Unserved user": {"marker": "o", "color": style.DARK_RED, "ms": 3.4, **_HOLLOW},
     "Turned away": {"marker": "v", "color": style.VERMILION, "ms": 3.4, **_HOLLOW},
+    "Anchor": {"marker": "o", "color": "white", "mec": style.INK, "ms": 6, "mew": 1.2},
     "UAV not serving": {"marker": "+", "color": style.GREY, "ms": 6, "mew": 1.2},
     "UAV": {"marker": "x", "color": "black", "ms": 5, "mew": 1.3},
     "Ground station": {"marker": "^", "color": style.BLUE, "mec": "white", "ms": 10},
+    "Truck": {"marker": "s", "color": style.BLUE, "mec": "white", "ms": 8},
     "Ground station, down": {"marker": "v", "color": style.DARK_RED, "mec": "white", "ms": 10},
 }
 SECTOR: dict[str, Any] = {"facecolor": (style.BLUE, 0.25), "edgecolor": style.BLUE, "lw": 0.4}
 AIM_LINE: dict[str, Any] = {"color": style.INK, "lw": 0.7, "zorder": 2.1}
+TETHER: dict[str, Any] = {"color": style.GREEN, "lw": 1.6, "zorder": 2.1}
 _SECTOR_SHARE = 0.045  # of the map's width. It shows a direction, and not a reach.
 
 
@@ -47,9 +50,11 @@ def symbol_places_m(scene: Scene) -> dict[str, Floats]:
         "Below the minimum rate": users_m[served & ~satisfied],
         "Unserved user": users_m[~served & ~refused],
         "Turned away": users_m[refused],
+        "Anchor": scene.masts.anchors_xy_m,
         "UAV not serving": uavs_m[~serves],
         "UAV": uavs_m[serves],
-        "Ground station": scene.masts.xy_m[~scene.masts.down],
+        "Ground station": scene.masts.xy_m[~scene.masts.down & ~scene.masts.is_truck],
+        "Truck": scene.masts.xy_m[~scene.masts.down & scene.masts.is_truck],
         "Ground station, down": scene.masts.xy_m[scene.masts.down],
     }
 
@@ -93,7 +98,7 @@ def draw_scene(
     circles = LineCollection(list(scene.outlines_m()), lw=0.7 * size, **outline_style(scene))
     fans = PolyCollection(sector_fans_m(scene, size * np.ptp(axes.get_xlim())), **SECTOR)
     ties = LineCollection(list(aimed(cells)[XY + AIM].to_numpy().reshape(-1, 2, 2)), **AIM_LINE)
-    shapes = (fans, circles, ties)
+    shapes = (fans, circles, ties, LineCollection(list(scene.tethers_m()[..., :2]), **TETHER))
     drawn: list[Artist] = [axes.add_collection(shape, autolim=False) for shape in shapes]
     for places_m, symbol in layers(scene, by_station=by_station):
         sized = symbol | {"ms": symbol["ms"] * size, "mew": symbol.get("mew", 1) * size}
@@ -148,6 +153,8 @@ def map_legend(scenes: Sequence[Scene], *, by_station: bool = True) -> list[Arti
         handles.append(Line2D([], [], lw=0.9, **outline_style(scenes[0])))
     if any(aimed(scene.uavs).serves.any() for scene in scenes):
         handles.append(Line2D([], [], label="To its aim", **AIM_LINE))
+    if any(len(scene.tethers_m()) for scene in scenes):
+        handles.append(Line2D([], [], label="Tether", **TETHER))
     if any(sector_fans_m(scene, 1) for scene in scenes):
         handles.append(Patch(label="Sector's direction", **SECTOR))
     if any(len(scene.course_m) for scene in scenes):

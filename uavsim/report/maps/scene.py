@@ -13,6 +13,7 @@ from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
 from uavsim.units import Bools, Floats, Records
+from uavsim.world.stations import places_m
 
 XY, AIM = ["x_m", "y_m"], ["aim_x_m", "aim_y_m"]
 SECTOR_WIDTH_DEG = 65  # as drawn, which is the beam's width at half power
@@ -51,9 +52,17 @@ class Box(NamedTuple):
 
 
 class Masts(NamedTuple):
+    """All that stands on the ground."""
+
     xy_m: Floats
     sectors: Records
     down: Bools
+    is_truck: Bools
+    anchors_xy_m: Floats  # of a tethered fleet, by the UAVs' numbers
+
+    @property
+    def all_xy_m(self) -> Floats:
+        return np.vstack([self.xy_m, self.anchors_xy_m])
 
 
 class Scene(NamedTuple):
@@ -68,12 +77,26 @@ class Scene(NamedTuple):
         """The circle of each UAV that serves, or its footprint if the beam is fixed."""
         return outlines_m(self.uavs[self.uavs.serves], self.beam_edge_deg)
 
+    def tethers_m(self) -> Floats:
+        """(tethers, 2, 3): from each anchor to its UAV, if that is in the air."""
+        if not len(anchors_m := self.masts.anchors_xy_m):
+            return np.empty((0, 2, 3))
+        ends_m = self.uavs[[*XY, "altitude_m"]].to_numpy(float)
+        return np.stack(
+            [np.pad(anchors_m[self.uavs.uav.to_numpy(int)], [(0, 0), (0, 1)]), ends_m], axis=1
+        )
+
 
 def masts_at(scenario: Scenario, time_s: float = -math.inf) -> Masts:
     """Without a time, none has failed yet."""
-    stations = scenario.ground_stations
-    xy_m = np.array([(station.x_m, station.y_m) for station in stations], float).reshape(-1, 2)
-    return Masts(xy_m, sector_records(stations, scenario.radio), grounds_down(scenario, time_s))
+    stations, fleet = scenario.ground_stations, scenario.fleet
+    return Masts(
+        places_m(stations),
+        sector_records(stations, scenario.radio),
+        grounds_down(scenario, time_s),
+        is_truck=np.array([station.kind == "truck" for station in stations], bool),
+        anchors_xy_m=places_m(fleet.anchors[: fleet.size] if fleet.kind == "tethered" else ()),
+    )
 
 
 def aimed(uavs: pd.DataFrame) -> pd.DataFrame:
@@ -122,11 +145,16 @@ def plan_scene(plan: SavedPlan) -> Scene:
     # Format 1 has no aims.
     rows = [{"aim_x_m": one["x_m"], "aim_y_m": one["y_m"]} | one for one in plan.summary["cells"]]
     cells = pd.DataFrame(rows, columns=[*XY, *AIM, "altitude_m", "radius_m"])
+    masts = masts_at(plan.scenario)
+    if len(masts.anchors_xy_m) and rows:  # a plan's UAVs are numbered as its cells are
+        used = [one["anchor"] for one in rows]
+        order = [*used, *sorted(set(range(len(masts.anchors_xy_m))) - set(used))]
+        masts = masts._replace(anchors_xy_m=masts.anchors_xy_m[order])
     flags = ("satisfied", "turned_away", "second_choice")
     return Scene(
         users=plan.users.astype(dict.fromkeys(XY, float) | dict.fromkeys(flags, bool)),
         uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
-        masts=masts_at(plan.scenario),
+        masts=masts,
         course_m=np.empty((0, 2)),
         basemap=Basemap.of(plan.scenario, plan.site, plan.zones),
         beam_edge_deg=plan.beam_edge_deg,
@@ -138,8 +166,8 @@ def run_box(result: Result) -> Box:
     uavs = result.uavs
     usual_m = float(uavs.radius_m.median()) if len(uavs) else 0.0
     circles = uavs.assign(radius_m=uavs.radius_m.clip(upper=usual_m))
-    places_m = np.concatenate([result.replay[XY].to_numpy(), course_m(result)])
-    return bounding_box(places_m, circles, masts_at(result.scenario).xy_m).on(basemap_of(result))
+    seen_m = np.concatenate([result.replay[XY].to_numpy(), course_m(result)])
+    return bounding_box(seen_m, circles, masts_at(result.scenario).all_xy_m).on(basemap_of(result))
 
 
 def bounding_box(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Box:

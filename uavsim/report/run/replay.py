@@ -66,6 +66,8 @@ def replay_of(result: Result, timeline: Timeline) -> Replay:
         "people": _people(people, times_s, box),
         "uavs": _uavs(result, times_s, box),
         "grounds_m": packed(masts.xy_m - centre_m),
+        "trucks": np.flatnonzero(masts.is_truck).tolist(),
+        "anchors_m": packed(masts.anchors_xy_m - centre_m) if len(masts.anchors_xy_m) else None,
         "sectors": _sectors(masts.sectors),
         "beam": _beam(result._beam_edge_deg),
         "aimed": bool(scene.aimed(result.uavs).radio_on.any()),
@@ -153,7 +155,8 @@ def _people(people: pd.DataFrame, times_s: Floats, box: Box) -> dict[str, Any]:
 def _uavs(result: Result, times_s: Floats, box: Box) -> dict[str, Any]:
     """`feeder` counts ground stations and then UAVs, with -1 for none."""
     uavs, scenario = result.uavs[result.uavs.time_s.isin(times_s)], result.scenario
-    *feeders, _ = feeder_names(len(scenario.ground_stations), scenario.fleet.size)
+    masts, fleet = len(scenario.ground_stations), scenario.fleet
+    *feeders, _ = feeder_names(masts, fleet.size, fleet.kind)
     state, states = pd.factorize(uavs.state)
     return _rows(uavs, times_s, box) | {
         "aims_m": packed(uavs[AIM].to_numpy() - (box.x_m, box.y_m)),

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from uavsim.radio.masts import equipped
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
 
@@ -81,6 +82,7 @@ _RANGES = {
     "fleet.min_altitude_m": _Range(2, 3000, 20, _LENGTH),
     "fleet.max_altitude_m": _Range(5, 10_000, 400, _LENGTH),
     "fleet.battery_wh": _Range(5, 3000, 100, _units({"kWh": 1e3, "J": 1 / 3600})),
+    "fleet.tether_m": _Range(10, 1000, 100, _LENGTH),
     "fleet.payload_w": _Range(0, 2000, 10, _WATTS),
     "fleet.propulsion.blade_power_w": _Range(1, 10_000, 80, _WATTS),
     "fleet.propulsion.induced_power_w": _Range(1, 10_000, 90, _WATTS),
@@ -127,7 +129,7 @@ def mast_height_notes(scenario: Scenario) -> Iterator[str]:
     model = scenario.radio.ground_model
     if (usual_m := _MODEL_HEIGHTS_M.get(model)) is None:
         return
-    heights_m = [mast.height_m or usual_m for mast in scenario.ground_stations]
+    heights_m = [equipped(m, scenario.radio).height_m or usual_m for m in scenario.ground_stations]
     if far_m := sorted(one for one in heights_m if not usual_m / 2 < one < 2 * usual_m):
         span = " to ".join(dict.fromkeys(f"{one:.4g}" for one in (far_m[0], far_m[-1])))
         yield (

@@ -5,10 +5,20 @@ from functools import partial
 
 from uavsim.radio.masts import bearings_deg
 from uavsim.scenario.model import Scenario
-from uavsim.scenario.profile import FIELD, held_at_paper
+from uavsim.scenario.profile import PROFILES, held_at_paper
 from uavsim.settings import Settings
 
 _MANAGEMENT = ("interference", "max_load", "uav_max_users", "ground_max_users")
+_TETHER_KEYS = ("anchors", "tether_m", "min_tether_deg")
+_FREE_KEYS = (
+    "depots",
+    "cruise_altitude_m",
+    "battery_wh",
+    "reserve_share",
+    "spare_share",
+    "swap_s",
+    "pads",
+)
 
 
 def unused_notes(scenario: Scenario) -> Iterator[str]:
@@ -47,6 +57,7 @@ def _ignored(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         keys = _changed("radio", radio, *_MANAGEMENT) + _changed("demand", demand)
         yield keys + _changed("uplink", scenario.uplink), "demand.model is full_buffer"
     yield from _ignored_for_uavs(scenario)
+    yield from _ignored_for_the_kind(scenario)
     if radio.loss_table is not None and not radio.shadowing:
         yield _changed("radio", radio, "environment"), "radio.loss_table gives the loss"
     if radio.ground_model != "power_law":
@@ -83,9 +94,20 @@ def _ignored_for_uavs(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         yield chosen("clear_shadowing_db"), "radio.shadowing is false"
 
 
+def _ignored_for_the_kind(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
+    fleet = scenario.fleet
+    if fleet.kind == "free":
+        yield _changed("fleet", fleet, *_TETHER_KEYS), "fleet.kind is free"
+        return
+    keys = _chosen(scenario, "fleet", *_FREE_KEYS) + _changed("backhaul", scenario.backhaul)
+    yield keys, "fleet.kind is tethered"
+    spare = [f"fleet.anchors.{index}" for index in range(fleet.size, len(fleet.anchors))]
+    yield spare, f"fleet.size is {fleet.size}"
+
+
 def _chosen(scenario: Scenario, name: str, *keys: str) -> list[str]:
-    """As `_changed`, but a value that `field` supplies shows no intent either."""
-    table, usual = getattr(scenario, name), FIELD[name] if scenario.profile == "field" else {}
+    """As `_changed`, but a value that the profile supplies shows no intent either."""
+    table, usual = getattr(scenario, name), PROFILES.get(scenario.profile, {}).get(name, {})
     supplied = [f"{name}.{key}" for key in usual if getattr(table, key) == usual[key]]
     return [key for key in _changed(name, table, *keys) if key not in supplied]
 

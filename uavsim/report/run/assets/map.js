@@ -129,11 +129,12 @@ class ReplayMap {
     this.basemap?.drawUnder();
     if (this.sectors) this.drawSectors();
     this.drawCourse();
-    if (layers.backhaul) this.drawBackhaul(rows);
+    if (layers.backhaul && !this.anchors_m) this.drawBackhaul(rows);
     if (layers.trails) this.drawTrails(rows);
     this.drawPeople();
     this.basemap?.drawOver();
     this.drawGrounds();
+    if (this.anchors_m) this.drawTethers(rows);
     this.drawUavs(rows);
     if (layers.altitudes) this.drawAltitudes(rows);
     this.describe(rows.get(this.picked));
@@ -193,6 +194,18 @@ class ReplayMap {
     this.stroke(path, this.colours.backhaul, 0.8, [1.5, 2.5]);
   }
 
+  drawTethers(rows) {
+    const [tethers, anchors] = [new Path2D(), new Path2D()];
+    for (let i = 0; i < this.anchors_m.length / 2; i++) {
+      const anchor = this.pair(this.anchors_m, i);
+      addCircle(anchors, anchor, 4);
+      if (rows.has(i)) tethers.addPath(new Path2D(`M${anchor}L${this.at(this.uavs, rows.get(i))}`));
+    }
+    this.fill(anchors, "white");
+    this.stroke(anchors, this.colours.uav, 1.5);
+    this.stroke(tethers, this.colours.backhaul, 2);
+  }
+
   drawTrails(rows) {
     const path = new Path2D();
     const earlier = [];
@@ -229,7 +242,8 @@ class ReplayMap {
     for (let i = 0; i < this.groundCount; i++) {
       const [x, y] = this.pair(this.grounds_m, i);
       const down = this.frames[this.frame].down.includes(i);
-      const path = new Path2D(`M${x} ${y}${down ? "m0 8l7-13h-14z" : "m0-8l7 13h-14z"}`);
+      const upright = this.trucks.includes(i) ? "m-5-5h10v10h-10z" : "m0-8l7 13h-14z";
+      const path = new Path2D(`M${x} ${y}${down ? "m0 8l7-13h-14z" : upright}`);
       this.stroke(path, "white", 2.5);
       this.fill(path, down ? this.colours.unserved : this.colours.ground);
       if (down) this.label("down", x + 9, y + 4, this.colours.unserved);
@@ -298,7 +312,8 @@ class ReplayMap {
     tooltip.hidden = row === undefined || !this.inside(this.at(uavs, row));
     if (tooltip.hidden) return;
     const [feeder, battery_wh] = [uavs.feeder[row], uavs.battery_wh[row]];
-    const source = feeder < groundCount ? `ground-${feeder}` : `uav-${feeder - groundCount}`;
+    const aloft = `${this.anchors_m ? "anchor" : "uav"}-${feeder - groundCount}`;
+    const source = feeder < groundCount ? `ground-${feeder}` : aloft;
     const radius = this.beam ? "" : `Radius ${fixed(uavs.radius_m[row], 0)} m\n`;
     tooltip.textContent = [
       `uav-${uavs.uav[row]}, ${uavs.states[uavs.state[row]]}`,

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from uavsim.fleet.settings import has_batteries
 from uavsim.report.drawing import style
 from uavsim.report.run.charts.chart import Chart, Heatmap, reference_line, sampled, stacked
 from uavsim.results.run import Result
@@ -30,7 +31,7 @@ def no_spare(result: Result) -> Bools:
 
 
 def _batteries_matter(result: Result) -> bool:
-    return not result.uavs.empty and math.isfinite(result.scenario.fleet.battery_wh)
+    return not result.uavs.empty and has_batteries(result.scenario.fleet)
 
 
 def _ready(result: Result) -> Floats:

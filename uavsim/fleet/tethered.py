@@ -1,0 +1,50 @@
+"""How tethered UAVs fly: each from its own anchor, and with no battery to run down."""
+
+import math
+
+import numpy as np
+
+from uavsim.fleet.airframe import Airframe, Pose
+from uavsim.fleet.settings import FleetSettings
+from uavsim.fleet.tethers import ROUNDING_M, Tethers, is_open, nearest_points_m
+from uavsim.units import Bools, Floats
+
+_REEL_IN_SHARES = 0.8 ** np.arange(60)  # of the tether that stays out. The last is a millimetre.
+
+
+class TetheredAirframe(Airframe):
+    """Its depots are the anchors. A tether's reach is convex, so a straight flight stays in it."""
+
+    def __init__(self, fleet: FleetSettings, tethers: Tethers) -> None:
+        super().__init__(fleet.model_copy(update={"cruise_altitude_m": 0.0}), tethers.anchors_xy_m)
+        self._given, self._tethers, self.usable_wh = fleet, tethers, math.inf
+        self.fleet = self.fleet.model_copy(update={"battery_wh": math.inf})
+
+    def of(self, uav: int) -> Airframe:
+        return TetheredAirframe(self._given, self._tethers.only([uav]))
+
+    def reaches(self, uavs: list[int], places_m: Floats) -> Bools:
+        nearest_m = nearest_points_m(self._tethers.only(uavs), places_m.astype(float))
+        return np.asarray(np.linalg.norm(nearest_m - places_m, axis=2) < ROUNDING_M)
+
+    def route(self, start: Pose, end: Pose) -> list[Pose]:
+        """For one UAV's airframe. It reels in as far as it must, to swing past closed air."""
+        (anchor_m,), ends_m = self.depots_m, np.array([start.place_m, end.place_m])
+        for share in _REEL_IN_SHARES if start.altitude_m and end.altitude_m else ():
+            if self._can_swing(*(turns_m := anchor_m + share * (ends_m - anchor_m))):
+                return self._through(start, turns_m if share < 1 else turns_m[:0], end)
+        return [end]
+
+    def _can_swing(self, from_m: Floats, to_m: Floats) -> bool:
+        """Between two open lines, the tether sweeps a triangle. No corner may stick through it."""
+        tethers, (anchor_m,) = self._tethers, self.depots_m
+        sides_m = np.array([from_m, to_m]) - anchor_m
+        if abs(np.linalg.det(sides_m[:, :2])) > ROUNDING_M:
+            for (_, shapes, sides), sign in ((tethers.floors, 1), (tethers.ceilings, -1)):
+                corners_m = np.column_stack([sides[:, 0].real, sides[:, 0].imag]) - anchor_m[:2]
+                shares = corners_m @ np.linalg.inv(sides_m[:, :2])
+                under = (shares > 0).all(axis=1) & (shares.sum(axis=1) < 1)
+                floor_m = np.repeat(shapes["floor_m"], shapes["end"] - shapes["first"])
+                if (floor_m[under] > sign * shares[under] @ sides_m[:, 2]).any():
+                    return False
+        return is_open(tethers, tuple(from_m), tuple(to_m))

@@ -1,0 +1,80 @@
+"""Trucks are added one at a time, and then annealed. Their beams are the same at every moment."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from uavsim.placement.places.moments import Moment, Spots, moment_in_need, someone_in_need_m
+from uavsim.placement.search.sample import ROW, Scored
+from uavsim.units import Floats, Records
+
+_TRIALS_TO_ADD, _STEPS_PER_TRUCK, _MOST_STEPS = 120, 400, 1000
+_JUMP_CHANCE, _SHIFT_CHANCE, _NEW_AIM_CHANCE = 0.1, 0.3, 0.15  # the other steps nudge a beam
+_FIRST_HEAT, _LAST_HEAT = 0.003, 0.0001  # the share of the user-time that a step may lose
+_NEAREST_OF = 4  # users in need, at whom a new beam is aimed
+
+
+class Truck(NamedTuple):
+    xy_m: Floats
+    aims_m: Floats  # (beams, 2): where each beam's axis meets the users
+
+
+class _Layout(NamedTuple):
+    trucks: list[Truck]
+    scored: list[Scored]
+    worth: float
+
+
+def best_trucks(
+    moments: Sequence[Moment],
+    spots: Spots,
+    count: int,
+    beams: int,
+    rows_of: Callable[[list[Truck]], Records],
+) -> list[Truck]:
+    """`rows_of` gives the rows that some trucks add to the table of stations."""
+    rng = moments[0].problem.rng
+
+    def judged(trucks: list[Truck]) -> _Layout:
+        rows = rows_of(trucks)
+        scored = [m.sample.with_masts(rows).scored(np.empty(0, ROW), m.objective) for m in moments]
+        return _Layout(trucks, scored, sum(map(Moment.worth, moments, scored)))
+
+    def needy_m(layout: _Layout, near_m: Floats) -> Floats:
+        picks = [moment_in_need(moments, layout.scored) for _ in range(_NEAREST_OF)]
+        people_m = [someone_in_need_m(moments[i], layout.scored[i]) for i in picks]
+        return min(people_m, key=lambda one_m: math.dist(one_m, near_m))
+
+    def changed(layout: _Layout, index: int, kind: float) -> _Layout:
+        before, after = layout.trucks[:index], layout.trucks[index + 1 :]
+        taken_m = np.reshape([truck.xy_m for truck in before + after], (-1, 2))
+        if kind < _JUMP_CHANCE:
+            pick = moment_in_need(moments, layout.scored)
+            wanted_m = spots.around_m(someone_in_need_m(moments[pick], layout.scored[pick]))
+            xy_m = spots.nearest_m(wanted_m, taken_m)
+            aims_m = np.array([needy_m(layout, xy_m) for _ in range(beams)])
+            return judged([*before, Truck(xy_m, aims_m), *after])
+        xy_m, aims_m = layout.trucks[index].xy_m, layout.trucks[index].aims_m.copy()
+        if kind < _JUMP_CHANCE + _SHIFT_CHANCE:
+            xy_m = spots.nearest_m(spots.around_m(xy_m), taken_m)
+        elif kind < _JUMP_CHANCE + _SHIFT_CHANCE + _NEW_AIM_CHANCE:
+            aims_m[rng.integers(beams)] = needy_m(layout, xy_m)
+        else:
+            beam = rng.integers(beams)
+            spread_m = math.dist(xy_m, aims_m[beam]) * rng.uniform(0.03, 0.4)
+            aims_m[beam] = rng.normal(aims_m[beam], spread_m)
+        return judged([*before, Truck(xy_m, aims_m), *after])
+
+    scored = [moment.sample.scored(np.empty(0, ROW), moment.objective) for moment in moments]
+    best = _Layout([], scored, -math.inf)
+    for index in range(count):
+        tries = math.ceil(_TRIALS_TO_ADD / math.sqrt(count) / 2)
+        best = max((changed(best, index, 0.0) for _ in range(tries)), key=lambda one: one.worth)
+    now = best
+    for heat in np.geomspace(_FIRST_HEAT, _LAST_HEAT, min(_STEPS_PER_TRUCK * count, _MOST_STEPS)):
+        trial = changed(now, int(rng.integers(count)), rng.random())
+        now = trial if trial.worth > now.worth + heat * math.log(rng.random()) else now
+        best = max(best, now, key=lambda one: one.worth)
+    return best.trucks

@@ -1,0 +1,29 @@
+"""A tethered fleet's anchors, as given or as chosen. Only what flies or places UAVs needs them."""
+
+from dataclasses import replace
+
+from uavsim.fleet.tethers import Tethers
+from uavsim.scenario.files import load_with_any_placer
+from uavsim.scenario.model import Scenario
+from uavsim.units import Floats
+from uavsim.world.build import World, build_world
+from uavsim.world.places.ground import check_anchors
+from uavsim.world.stations import places_m
+
+
+def anchored_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
+    """As `build_world`, but a tethered fleet has its tethers, and its anchors are spelt out."""
+    world, fleet = build_world(scenario, users_xy_m), scenario.fleet
+    if fleet.kind != "tethered" or not fleet.size:
+        return world
+    if not len(anchors_m := places_m(world.scenario.fleet.anchors)):
+        from uavsim.world.places.choose import choose_anchors_m  # late, as it loads the search
+
+        anchors_m = choose_anchors_m(scenario, fleet.size, users_xy_m)
+        world = replace(world, scenario=with_anchors(world.scenario, anchors_m))
+    check_anchors(world, anchors_m)
+    return replace(world, tethers=Tethers.of(fleet, anchors_m[: fleet.size], world.airspace))
+
+
+def with_anchors(scenario: Scenario, anchors_m: Floats) -> Scenario:
+    return load_with_any_placer(scenario, {"fleet.anchors": anchors_m})
