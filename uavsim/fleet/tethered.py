@@ -17,14 +17,14 @@ class TetheredAirframe(Airframe):
 
     def __init__(self, fleet: FleetSettings, tethers: Tethers) -> None:
         super().__init__(fleet.model_copy(update={"cruise_altitude_m": 0.0}), tethers.anchors_xy_m)
-        self._given, self._tethers, self.usable_wh = fleet, tethers, math.inf
+        self._given, self.tethers, self.usable_wh = fleet, tethers, math.inf
         self.fleet = self.fleet.model_copy(update={"battery_wh": math.inf})
 
-    def of(self, uav: int) -> Airframe:
-        return TetheredAirframe(self._given, self._tethers.only([uav]))
+    def of(self, uav: int) -> "TetheredAirframe":
+        return TetheredAirframe(self._given, self.tethers.only([uav]))
 
     def reaches(self, uavs: list[int], places_m: Floats) -> Bools:
-        nearest_m = nearest_points_m(self._tethers.only(uavs), places_m.astype(float))
+        nearest_m = nearest_points_m(self.tethers.only(uavs), places_m.astype(float))
         return np.asarray(np.linalg.norm(nearest_m - places_m, axis=2) < ROUNDING_M)
 
     def route(self, start: Pose, end: Pose) -> list[Pose]:
@@ -37,7 +37,7 @@ class TetheredAirframe(Airframe):
 
     def _can_swing(self, from_m: Floats, to_m: Floats) -> bool:
         """Between two open lines, the tether sweeps a triangle. No corner may stick through it."""
-        tethers, (anchor_m,) = self._tethers, self.depots_m
+        tethers, (anchor_m,) = self.tethers, self.depots_m
         sides_m = np.array([from_m, to_m]) - anchor_m
         if abs(np.linalg.det(sides_m[:, :2])) > ROUNDING_M:
             for (_, shapes, sides), sign in ((tethers.floors, 1), (tethers.ceilings, -1)):

@@ -9,8 +9,10 @@ from typing import Any
 import pandas as pd
 
 from uavsim.fleet.airframe import Airframe
+from uavsim.fleet.planner import FlightPlanner
 from uavsim.fleet.settings import plannable
 from uavsim.fleet.tethered import TetheredAirframe
+from uavsim.fleet.tethered_planner import TetheredPlanner
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
 from uavsim.metrics.sample import FleetSnapshot
@@ -61,12 +63,15 @@ class Simulation:
         self.clock = Clock()
         self._depots_m = places_m(scenario.fleet.depots or scenario.ground_stations)
         airframe = Airframe(scenario.fleet, self._depots_m, self.world.airspace)
+        planner = FlightPlanner
         if tethers := self.world.tethers:
             self._depots_m = tethers.anchors_xy_m
-            airframe = TetheredAirframe(scenario.fleet, tethers)
+            airframe, planner = TetheredAirframe(scenario.fleet, tethers), TetheredPlanner
         rng = stream(scenario.seed, Stream.POINTING)
         pointing = Pointing(scenario.radio, scenario.fleet.size, rng)
-        self._dispatcher = Dispatcher(self.clock, airframe, pointing)
+        keeps_apart = scenario.fleet.avoid_collisions
+        self._planner = planner(airframe, self.world.airspace) if keeps_apart else None
+        self._dispatcher = Dispatcher(self.clock, airframe, pointing, self._planner)
         for failure in scenario.failures:
             if failure.uav is not None:
                 self.clock.process(self._lose(failure.uav, failure.time_s))
@@ -162,7 +167,8 @@ class Simulation:
 
     def notes(self) -> list[str]:
         wishes = _unmet_wishes(self._as_run(), self.world.duration_s)
-        return [*self.world.notes, *self.events.notes, *wishes]
+        blocked = self._planner.notes() if self._planner else ()
+        return [*self.world.notes, *self.events.notes, *wishes, *blocked]
 
 
 def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:
