@@ -185,7 +185,8 @@ class Search:
         rng, needy_m = self.problem.rng, needy_m if len(needy_m) else self.problem.users_xy_m
         away_m = np.hypot(*(needy_m - (centre_m := rng.choice(needy_m))).T)
         radius_m = np.quantile(away_m, rng.random() ** 2 / math.sqrt(len(others) + 1)) + 1
-        row: np.void = _rows_of(self.problem.cells_over(centre_m, radius_m))[0]
+        cells = self.problem.nearest_allowed(self.problem.cells_over(centre_m, radius_m))
+        row: np.void = _rows_of(cells)[0]
         row["channel"] = rng.integers(self._bounds.channels)
         row["draws"] = min(set(range(len(others) + 1)) - set(others["draws"].tolist()))
         return row
