@@ -16,12 +16,12 @@ class TetheredAirframe(Airframe):
     """Its depots are the anchors. A tether's reach is convex, so a straight flight stays in it."""
 
     def __init__(self, fleet: FleetSettings, tethers: Tethers) -> None:
-        super().__init__(fleet.model_copy(update={"cruise_altitude_m": 0.0}), tethers.anchors_xy_m)
-        self._given, self.tethers, self.usable_wh = fleet, tethers, math.inf
-        self.fleet = self.fleet.model_copy(update={"battery_wh": math.inf})
+        as_flown = fleet.model_copy(update={"cruise_altitude_m": 0.0, "battery_wh": math.inf})
+        super().__init__(as_flown, tethers.anchors_xy_m)
+        self.tethers = tethers
 
     def of(self, uav: int) -> "TetheredAirframe":
-        return TetheredAirframe(self._given, self.tethers.only([uav]))
+        return TetheredAirframe(self.fleet, self.tethers.only([uav]))
 
     def reaches(self, uavs: list[int], places_m: Floats) -> Bools:
         nearest_m = nearest_points_m(self.tethers.only(uavs), places_m.astype(float))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.fleet.tethers import Tethers
-from uavsim.placement.places.moments import Moment, Spots, moment_in_need, someone_in_need_m
+from uavsim.placement.places.moments import MomentJudge, Spots, moment_in_need, someone_in_need_m
 from uavsim.placement.problem import airspace_of
 from uavsim.placement.search import constants as c
 from uavsim.placement.search.anneal import Cooling
@@ -38,7 +38,7 @@ class _Layout(NamedTuple):
         return sum(one.worth for one in self.flown)
 
 
-def best_anchors_m(moments: Sequence[Moment], spots: Spots, count: int) -> Floats:
+def best_anchors_m(moments: Sequence[MomentJudge], spots: Spots, count: int) -> Floats:
     """(count, 2), in the order in which they were added, so the most useful tend to come first."""
     chooser, rng = _Chooser(moments, spots), moments[0].problem.rng
     best = _Layout(np.empty((0, 2)), [_judged(moment, np.empty(0, ROW)) for moment in moments])
@@ -55,7 +55,7 @@ def best_anchors_m(moments: Sequence[Moment], spots: Spots, count: int) -> Float
 
 
 class _Chooser:
-    def __init__(self, moments: Sequence[Moment], spots: Spots) -> None:
+    def __init__(self, moments: Sequence[MomentJudge], spots: Spots) -> None:
         self._moments, self._spots, self._problem = moments, spots, moments[0].problem
         self._free = bounds_of(self._problem)._replace(may_aim=True)
 
@@ -107,7 +107,7 @@ def _split(rows: Records, anchors_m: Floats, anchor: int) -> tuple[Records, Reco
     return rows[~is_own], rows[is_own]
 
 
-def _new_cell(moment: Moment, others: _Flown, near_m: Floats) -> Records:
+def _new_cell(moment: MomentJudge, others: _Flown, near_m: Floats) -> Records:
     """As high as it may be, and aimed at the nearest of a few users in need."""
     problem, row = moment.problem, np.zeros(1, ROW)
     needy_m = np.array([someone_in_need_m(moment, others.scored) for _ in range(4)])
@@ -127,7 +127,7 @@ def _confined(rows: Records, bounds: Bounds) -> Records:
     return kept
 
 
-def _annealed(moment: Moment, rows: Records, bounds: Bounds) -> Records:
+def _annealed(moment: MomentJudge, rows: Records, bounds: Bounds) -> Records:
     """The first steps all go to the last cell."""
     if not len(rows):
         return rows
@@ -137,6 +137,6 @@ def _annealed(moment: Moment, rows: Records, bounds: Bounds) -> Records:
     return sample.annealed(*sample.on_air(rows, origins), moment.objective, bounds, cooling)
 
 
-def _judged(moment: Moment, rows: Records) -> _Flown:
+def _judged(moment: MomentJudge, rows: Records) -> _Flown:
     scored = moment.sample.scored(rows, moment.objective)
     return _Flown(rows, scored, moment.worth(scored))

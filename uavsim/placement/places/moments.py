@@ -19,7 +19,7 @@ _OVERLOAD_WEIGHT = 0.3  # of spare capacity, where a full station fails all its 
 _SHIFTS_M = (5.0, 150.0)
 
 
-class Moment:
+class MomentJudge:
     def __init__(self, problem: Problem, share: float) -> None:
         """`share` is that of the event's user-time for which it stands."""
         self.problem, self.share, self._forecast = problem, share, Forecast(problem)
@@ -43,13 +43,13 @@ class Moment:
         return self.share * value(scored.score, 0.0, self.objective) / self.objective.users
 
 
-def someone_in_need_m(moment: Moment, scored: Scored) -> Floats:
+def someone_in_need_m(moment: MomentJudge, scored: Scored) -> Floats:
     """Or anyone, if all are satisfied."""
     needy_m = scored.unsatisfied_m if len(scored.unsatisfied_m) else moment.problem.users_xy_m
     return np.asarray(moment.problem.rng.choice(needy_m))
 
 
-def moment_in_need(moments: Sequence[Moment], scored: Sequence[Scored]) -> int:
+def moment_in_need(moments: Sequence[MomentJudge], scored: Sequence[Scored]) -> int:
     """One at random, by the user-time that goes unsatisfied in it."""
     pairs = zip(moments, scored, strict=True)
     lost = np.array([1e-9 - moment.worth(own) for moment, own in pairs])

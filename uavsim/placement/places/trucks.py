@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.placement.places.moments import Moment, Spots, moment_in_need, someone_in_need_m
+from uavsim.placement.places.moments import MomentJudge, Spots, moment_in_need, someone_in_need_m
 from uavsim.placement.search.sample import ROW, Scored
 from uavsim.units import Floats, Records
 
@@ -28,7 +28,7 @@ class _Layout(NamedTuple):
 
 
 def best_trucks(
-    moments: Sequence[Moment],
+    moments: Sequence[MomentJudge],
     spots: Spots,
     count: int,
     beams: int,
@@ -40,7 +40,7 @@ def best_trucks(
     def judged(trucks: list[Truck]) -> _Layout:
         rows = rows_of(trucks)
         scored = [m.sample.with_masts(rows).scored(np.empty(0, ROW), m.objective) for m in moments]
-        return _Layout(trucks, scored, sum(map(Moment.worth, moments, scored)))
+        return _Layout(trucks, scored, sum(map(MomentJudge.worth, moments, scored)))
 
     def needy_m(layout: _Layout, near_m: Floats) -> Floats:
         picks = [moment_in_need(moments, layout.scored) for _ in range(_NEAREST_OF)]

@@ -24,6 +24,7 @@ class Bounds(NamedTuple):
     channels: int
     floors: Floors
     ceilings: Floors
+    standoff_ratio: float
     tethers: Tethers  # with no anchors, for a free fleet
     has_beam: bool
     may_aim: bool
@@ -44,6 +45,7 @@ def bounds_of(problem: Problem) -> Bounds:
         channels=min(problem.radio.channels, problem.max_uavs),
         floors=airspace.floors if airspace else open_sky(),
         ceilings=airspace.ceilings if airspace else open_sky(),
+        standoff_ratio=fleet.standoff_ratio,
         tethers=tethers_of(problem) or Tethers.of(fleet, np.empty((0, 2)), None),
         has_beam=has_beam,
         # The paper's cone points straight down, unless a zone or a tether leaves it no other way.

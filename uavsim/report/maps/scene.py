@@ -118,7 +118,7 @@ def course_m(result: Result) -> Floats:
 
 
 def basemap_of(result: Result) -> Basemap:
-    return Basemap.of(result.scenario, result._site, result._zones)
+    return Basemap.of(result.scenario, result._site, result._zones, result._crowded)
 
 
 def frame_samples(result: Result) -> pd.DataFrame:
@@ -156,7 +156,7 @@ def plan_scene(plan: SavedPlan) -> Scene:
         uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
         masts=masts,
         course_m=np.empty((0, 2)),
-        basemap=Basemap.of(plan.scenario, plan.site, plan.zones),
+        basemap=Basemap.of(plan.scenario, plan.site, plan.zones, plan.crowded),
         beam_edge_deg=plan.beam_edge_deg,
     )
 

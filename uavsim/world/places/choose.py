@@ -7,7 +7,7 @@ import numpy as np
 
 from uavsim.errors import InputError
 from uavsim.placement.places.anchors import best_anchors_m
-from uavsim.placement.places.moments import Moment, NoRoomError, Spots
+from uavsim.placement.places.moments import MomentJudge, NoRoomError, Spots
 from uavsim.placement.places.trucks import Truck, best_trucks
 from uavsim.placement.problem import Problem
 from uavsim.radio.stations import USER_HEIGHT_M, mast_rows
@@ -19,7 +19,7 @@ from uavsim.world.build import World, build_world
 from uavsim.world.network import build_network
 from uavsim.world.places.ground import may_anchor, may_stand
 
-_SEED = 2**62  # of the rehearsal, whatever the run's is
+_SEED = 0  # whatever the run's is, so that neither its links nor its crowd can move a default mast
 _INSTANTS, _FEWEST_MOMENTS, _MOST_MOMENTS = 200, 8, 16
 _SPOTS, _NEAREST_M, _FURTHEST_M = 20_000, 5.0, 1000.0  # tried round the people
 _TRUCKS_APART_M = 10.0
@@ -32,7 +32,11 @@ def choose_anchors_m(scenario: Scenario, count: int, users_xy_m: Floats | None =
     world = _rehearsed(scenario, own, users_xy_m)
     moments = _moments(world, count, users_xy_m, top_m)
     xy_m = _places_to_try_m(moments)
-    spots = Spots(xy_m[may_anchor(world, xy_m)], 2 * fleet.min_separation_m, moments[0].problem.rng)
+    spots = Spots(
+        xy_m[may_anchor(world, xy_m, users_xy_m)],
+        2 * fleet.min_separation_m,
+        moments[0].problem.rng,
+    )
     room = "outside the zones, with room to rise to fleet.min_altitude_m"
     with _needing_room(f"{count} of fleet.anchors", f", {room}"):
         return best_anchors_m(moments, spots, count)
@@ -43,7 +47,7 @@ def choose_trucks(scenario: Scenario, count: int) -> list[GroundStation]:
     world, radio, height_m = _rehearsed(scenario, {}, None), scenario.radio, scenario.truck.height_m
     moments = _moments(world, count, None, scenario.fleet.max_altitude_m)
     xy_m = _places_to_try_m(moments)
-    spots = Spots(xy_m[may_stand(world, xy_m)], _TRUCKS_APART_M, moments[0].problem.rng)
+    spots = Spots(xy_m[may_stand(world, xy_m, None)], _TRUCKS_APART_M, moments[0].problem.rng)
 
     def station_of(truck: Truck) -> GroundStation:
         east_m, north_m = (truck.aims_m - truck.xy_m).T
@@ -75,20 +79,26 @@ def _rehearsed(scenario: Scenario, own: dict[str, object], users_xy_m: Floats | 
     return build_world(load_with_any_placer(scenario, planned | own), users_xy_m)
 
 
-def _moments(world: World, units: int, users_xy_m: Floats | None, top_m: float) -> list[Moment]:
+def _moments(
+    world: World, units: int, users_xy_m: Floats | None, top_m: float
+) -> list[MomentJudge]:
     """The middle of each of some equal parts of the user-time. More units can tell more apart."""
     scenario, network = world.scenario, build_network(world.scenario, world.site, notes=[])
     if users_xy_m is not None:
         crowds = [(users_xy_m, network, 1.0)]
     else:
         times_s = (np.arange(_INSTANTS) + 0.5) / _INSTANTS * world.duration_s
-        so_far = np.cumsum([len(world.population.at(time_s).xy_m) for time_s in times_s])
+        so_far = np.cumsum([len(world.rehearsal.at(time_s).users_xy_m) for time_s in times_s])
         if not so_far[-1]:
             raise InputError("no place can be chosen for an anchor or a truck, as nobody is there")
         parts = min(max(units, _FEWEST_MOMENTS), _MOST_MOMENTS)
         middles = np.searchsorted(so_far, (np.arange(parts) + 0.5) / parts * so_far[-1])
         crowds = [
-            (world.population.at(time_s).xy_m, network.under(scenario.demand, time_s), n / parts)
+            (
+                world.rehearsal.at(time_s).users_xy_m,
+                network.under(scenario.demand, time_s),
+                n / parts,
+            )
             for time_s, n in zip(*np.unique(times_s[middles], return_counts=True), strict=True)
         ]
     fleet, rng = (
@@ -96,7 +106,7 @@ def _moments(world: World, units: int, users_xy_m: Floats | None, top_m: float) 
         stream(_SEED, Stream.PLACER),
     )
     return [
-        Moment(
+        MomentJudge(
             Problem(
                 users_xy_m=xy_m,
                 velocity_m_s=np.zeros_like(xy_m),
@@ -113,7 +123,7 @@ def _moments(world: World, units: int, users_xy_m: Floats | None, top_m: float) 
     ]
 
 
-def _places_to_try_m(moments: list[Moment]) -> Floats:
+def _places_to_try_m(moments: list[MomentJudge]) -> Floats:
     """Whole metres, and thickest near the people."""
     rng, people_m = moments[0].problem.rng, np.vstack([m.problem.users_xy_m for m in moments])
     away_m = rng.uniform(_NEAREST_M**0.25, _FURTHEST_M**0.25, _SPOTS) ** 4
