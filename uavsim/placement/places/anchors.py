@@ -15,9 +15,9 @@ from uavsim.placement.search.bounds import Bounds, bounds_of, confine
 from uavsim.placement.search.sample import ORIGIN, ROW, Scored
 from uavsim.units import Floats, Records
 
-_TRIALS_TO_ADD, _TRIALS_TO_MOVE = 24, 48  # each anneals every moment
+_TRIALS_TO_ADD, _TRIALS_TO_MOVE = 12, 30  # each anneals every moment
 _JUMP_CHANCE = 0.3  # that an anchor starts afresh, and is not just shifted
-_STEPS = 2 * c.NEW_CELL_STEPS
+_STEPS = 3 * c.NEW_CELL_STEPS // 2
 _HEAT = 0.005  # what a step may lose at first, as a share of one UAV's users
 
 

@@ -13,7 +13,7 @@ from uavsim.placement.search.objective import Objective, value
 from uavsim.placement.search.sample import Sample, Scored
 from uavsim.units import Floats
 
-_POINTS = 4000  # over all the moments, which makes the luck of a sample less than 1%
+_POINTS = 2400  # over all the moments, which makes the luck of a sample about 1%
 _FEWEST_POINTS, _MOST_POINTS = 400, 1500
 _OVERLOAD_WEIGHT = 0.3  # of spare capacity, where a full station fails all its users at once
 _SHIFTS_M = (5.0, 150.0)

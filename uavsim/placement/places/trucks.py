@@ -10,7 +10,7 @@ from uavsim.placement.places.moments import MomentJudge, Spots, moment_in_need, 
 from uavsim.placement.search.sample import ROW, Scored
 from uavsim.units import Floats, Records
 
-_TRIALS_TO_ADD, _STEPS_PER_TRUCK, _MOST_STEPS = 120, 400, 1000
+_TRIALS_TO_ADD, _STEPS_PER_TRUCK, _MOST_STEPS = 40, 250, 500
 _JUMP_CHANCE, _SHIFT_CHANCE, _NEW_AIM_CHANCE = 0.1, 0.3, 0.15  # the other steps nudge a beam
 _FIRST_HEAT, _LAST_HEAT = 0.003, 0.0001  # the share of the user-time that a step may lose
 _NEAREST_OF = 4  # users in need, at whom a new beam is aimed
@@ -70,7 +70,7 @@ def best_trucks(
     scored = [moment.sample.scored(np.empty(0, ROW), moment.objective) for moment in moments]
     best = _Layout([], scored, -math.inf)
     for index in range(count):
-        tries = math.ceil(_TRIALS_TO_ADD / math.sqrt(count) / 2)
+        tries = math.ceil(_TRIALS_TO_ADD / math.sqrt(count))
         best = max((changed(best, index, 0.0) for _ in range(tries)), key=lambda one: one.worth)
     now = best
     for heat in np.geomspace(_FIRST_HEAT, _LAST_HEAT, min(_STEPS_PER_TRUCK * count, _MOST_STEPS)):

@@ -17,9 +17,14 @@ def anchored_world(scenario: Scenario, users_xy_m: Floats | None = None) -> Worl
     if fleet.kind != "tethered" or not fleet.size:
         return world
     if not len(anchors_m := places_m(world.scenario.fleet.anchors)):
-        from uavsim.world.places.choose import choose_anchors_m  # late, as it loads the search
+        from uavsim.world.places.choose import Chooser, planned_world  # late: it loads the search
 
-        anchors_m = choose_anchors_m(scenario, fleet.size, users_xy_m)
+        masts = scenario.ground_stations
+        follows_crowd = (
+            scenario.duration_s is None or not masts or any(mast.within_m for mast in masts)
+        )
+        planned = planned_world(scenario) if follows_crowd and users_xy_m is None else world
+        anchors_m = Chooser(planned, users_xy_m).anchors_m(fleet.size)
         world = replace(world, scenario=with_anchors(world.scenario, anchors_m))
     check_anchors(world, anchors_m)
     return replace(world, tethers=Tethers.of(fleet, anchors_m[: fleet.size], world.airspace))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
@@ -17,119 +18,123 @@ from uavsim.streams import Stream, stream
 from uavsim.units import Floats, Records
 from uavsim.world.build import World, build_world
 from uavsim.world.network import build_network
-from uavsim.world.places.ground import may_anchor, may_stand
+from uavsim.world.places.ground import may_stand
 
-_SEED = 0  # whatever the run's is, so that neither its links nor its crowd can move a default mast
-_INSTANTS, _FEWEST_MOMENTS, _MOST_MOMENTS = 200, 8, 16
+_SEED = 0  # of the choice, whatever the run's is
+_INSTANTS, _FEWEST_MOMENTS, _MOST_MOMENTS = 200, 6, 12
 _SPOTS, _NEAREST_M, _FURTHEST_M = 20_000, 5.0, 1000.0  # tried round the people
 _TRUCKS_APART_M = 10.0
 
 
-def choose_anchors_m(scenario: Scenario, count: int, users_xy_m: Floats | None = None) -> Floats:
-    """(count, 2), whatever the scenario's own fleet is. `users_xy_m` stand in for its crowds."""
-    fleet, top_m = scenario.fleet, min(scenario.fleet.tether_m, scenario.fleet.max_altitude_m)
-    own = {"fleet.kind": "tethered", "fleet.anchors": [], "fleet.size": count}
-    world = _rehearsed(scenario, own, users_xy_m)
-    moments = _moments(world, count, users_xy_m, top_m)
-    xy_m = _places_to_try_m(moments)
-    spots = Spots(
-        xy_m[may_anchor(world, xy_m, users_xy_m)],
-        2 * fleet.min_separation_m,
-        moments[0].problem.rng,
-    )
-    room = "outside the zones, with room to rise to fleet.min_altitude_m"
-    with _needing_room(f"{count} of fleet.anchors", f", {room}"):
-        return best_anchors_m(moments, spots, count)
+def choose_anchors_m(scenario: Scenario, count: int) -> Floats:
+    """(count, 2), for the scenario's fleet if it were tethered."""
+    return _kept_chooser(scenario).anchors_m(count) if count else np.empty((0, 2))
 
 
 def choose_trucks(scenario: Scenario, count: int) -> list[GroundStation]:
     """Trucks as `[truck]` describes them, to add to the scenario's masts, with no UAVs flying."""
-    world, radio, height_m = _rehearsed(scenario, {}, None), scenario.radio, scenario.truck.height_m
-    moments = _moments(world, count, None, scenario.fleet.max_altitude_m)
-    xy_m = _places_to_try_m(moments)
-    spots = Spots(xy_m[may_stand(world, xy_m, None)], _TRUCKS_APART_M, moments[0].problem.rng)
+    return _kept_chooser(scenario).trucks(count) if count else []
 
-    def station_of(truck: Truck) -> GroundStation:
-        east_m, north_m = (truck.aims_m - truck.xy_m).T
+
+def _kept_chooser(scenario: Scenario) -> "Chooser":
+    """Sizing asks for one count after another, and the rehearsal takes as long as a choice."""
+    if Chooser not in scenario._memo:
+        scenario._memo[Chooser] = Chooser(planned_world(scenario), None)
+    chooser: Chooser = scenario._memo[Chooser]
+    return chooser
+
+
+def planned_world(scenario: Scenario) -> World:
+    """With nothing left to the run's own crowd, such as the place of a default mast."""
+    fleet = {"fleet.kind": "tethered", "fleet.anchors": []}
+    planned = {"seed": _SEED, "events": [], "failures": [], **fleet}
+    return build_world(load_with_any_placer(scenario, planned))
+
+
+class Chooser:
+    def __init__(self, world: World, users_xy_m: Floats | None) -> None:
+        """`users_xy_m` stand in for the rehearsal."""
+        self._world, self._scenario, self._users_xy_m = world, world.scenario, users_xy_m
+
+    def anchors_m(self, count: int) -> Floats:
+        judges, xy_m, fleet = self._judges(count), self._ground_m, self._scenario.fleet
+        if self._world.airspace is not None:
+            xy_m = xy_m[self._world.airspace.lowest_m(xy_m) == 0]
+        spots = Spots(xy_m, max(2 * fleet.min_separation_m, 1), judges[0].problem.rng)
+        more = ", outside the zones, and far enough from the crowd for any fleet.standoff_ratio"
+        with _needing_room(f"fleet.anchors ({count:,})", more):
+            return best_anchors_m(judges, spots, count)
+
+    def trucks(self, count: int) -> list[GroundStation]:
+        judges, beams = self._judges(count), self._scenario.truck.beams
+        spots = Spots(self._ground_m, _TRUCKS_APART_M, judges[0].problem.rng)
+        with _needing_room(f"the trucks ({count:,})", ""):
+            return list(map(self._station, best_trucks(judges, spots, count, beams, self._rows)))
+
+    def _station(self, truck: Truck) -> GroundStation:
+        height_m, (east_m, north_m) = self._scenario.truck.height_m, (truck.aims_m - truck.xy_m).T
         tilt = np.arctan2(height_m - USER_HEIGHT_M, np.hypot(east_m, north_m))
-        # No two sectors may have one bearing.
-        bearing_deg = np.degrees(np.arctan2(east_m, north_m)).round() + np.arange(len(tilt)) / 100
+        bearings_deg = list[float]()
+        for bearing_deg in np.degrees(np.arctan2(east_m, north_m)).round().tolist():
+            while bearing_deg % 360 in bearings_deg:  # no two sectors may have the same
+                bearing_deg += 1
+            bearings_deg.append(bearing_deg % 360)
         return GroundStation(
             kind="truck",
             x_m=truck.xy_m[0],
             y_m=truck.xy_m[1],
             height_m=height_m,
-            sectors_deg=tuple((bearing_deg % 360).round(2).tolist()),
+            sectors_deg=tuple(bearings_deg),
             tilt_deg=tuple(np.degrees(tilt).round(1).tolist()),
         )
 
-    def rows_of(trucks: list[Truck]) -> Records:
-        places_m, files = np.array([one.xy_m for one in trucks]), [radio.antenna_file]
-        stations = list(map(station_of, trucks))
-        return mast_rows(stations, places_m, radio, scenario.backhaul, list(filter(None, files)))
+    def _rows(self, trucks: list[Truck]) -> Records:
+        radio, xy_m = self._scenario.radio, np.array([truck.xy_m for truck in trucks])
+        files = [radio.antenna_file] if radio.antenna_file else []  # a network has it first
+        stations = list(map(self._station, trucks))
+        return mast_rows(stations, xy_m, radio, self._scenario.backhaul, files)
 
-    with _needing_room(f"{count} trucks" if count > 1 else "a truck", ""):
-        return list(
-            map(station_of, best_trucks(moments, spots, count, scenario.truck.beams, rows_of))
-        )
-
-
-def _rehearsed(scenario: Scenario, own: dict[str, object], users_xy_m: Floats | None) -> World:
-    planned = {"seed": _SEED, "events": [], "failures": []}
-    return build_world(load_with_any_placer(scenario, planned | own), users_xy_m)
-
-
-def _moments(
-    world: World, units: int, users_xy_m: Floats | None, top_m: float
-) -> list[MomentJudge]:
-    """The middle of each of some equal parts of the user-time. More units can tell more apart."""
-    scenario, network = world.scenario, build_network(world.scenario, world.site, notes=[])
-    if users_xy_m is not None:
-        crowds = [(users_xy_m, network, 1.0)]
-    else:
-        times_s = (np.arange(_INSTANTS) + 0.5) / _INSTANTS * world.duration_s
-        so_far = np.cumsum([len(world.rehearsal.at(time_s).users_xy_m) for time_s in times_s])
+    def _moments(self, parts: int) -> list[tuple[float | None, Floats, float]]:
+        """The time, users and share of the middle of each of some equal parts of the user-time."""
+        if self._users_xy_m is not None:
+            return [(None, self._users_xy_m, 1.0)]
+        rehearsal = self._world.rehearsal
+        times_s = (np.arange(_INSTANTS) + 0.5) / _INSTANTS * rehearsal.duration_s
+        so_far = np.cumsum([len(rehearsal.at(time_s).users_xy_m) for time_s in times_s])
         if not so_far[-1]:
             raise InputError("no place can be chosen for an anchor or a truck, as nobody is there")
-        parts = min(max(units, _FEWEST_MOMENTS), _MOST_MOMENTS)
         middles = np.searchsorted(so_far, (np.arange(parts) + 0.5) / parts * so_far[-1])
-        crowds = [
-            (
-                world.rehearsal.at(time_s).users_xy_m,
-                network.under(scenario.demand, time_s),
-                n / parts,
-            )
-            for time_s, n in zip(*np.unique(times_s[middles], return_counts=True), strict=True)
-        ]
-    fleet, rng = (
-        scenario.fleet.model_copy(update={"max_altitude_m": top_m}),
-        stream(_SEED, Stream.PLACER),
-    )
-    return [
-        MomentJudge(
-            Problem(
+        picked = zip(*np.unique(times_s[middles], return_counts=True), strict=True)
+        return [(time_s, rehearsal.at(time_s).users_xy_m, n / parts) for time_s, n in picked]
+
+    def _judges(self, units: int) -> list[MomentJudge]:
+        """More units can tell more moments apart."""
+        world, scenario, judges = self._world, self._scenario, []
+        network, rng = build_network(scenario, world.site, notes=[]), stream(_SEED, Stream.PLACER)
+        top_m = min(scenario.fleet.tether_m, scenario.fleet.max_altitude_m)
+        for time_s, xy_m, share in self._moments(min(max(units, _FEWEST_MOMENTS), _MOST_MOMENTS)):
+            problem = Problem(
                 users_xy_m=xy_m,
                 velocity_m_s=np.zeros_like(xy_m),
                 max_uavs=units,
                 controller=scenario.controller,
-                fleet=fleet,
+                fleet=scenario.fleet.model_copy(update={"max_altitude_m": top_m}),
                 rng=rng,
-                _network=then,
+                _network=network.under(scenario.demand, time_s),
                 _airspace=world.airspace,
-            ),
-            share,
-        )
-        for xy_m, then, share in crowds
-    ]
+            )
+            judges.append(MomentJudge(problem, share))
+        return judges
 
-
-def _places_to_try_m(moments: list[MomentJudge]) -> Floats:
-    """Whole metres, and thickest near the people."""
-    rng, people_m = moments[0].problem.rng, np.vstack([m.problem.users_xy_m for m in moments])
-    away_m = rng.uniform(_NEAREST_M**0.25, _FURTHEST_M**0.25, _SPOTS) ** 4
-    turn = rng.uniform(0, 2 * np.pi, _SPOTS)
-    xy_m = rng.choice(people_m, _SPOTS) + (away_m * [np.sin(turn), np.cos(turn)]).T
-    return np.unique(xy_m.round(), axis=0)
+    @cached_property
+    def _ground_m(self) -> Floats:
+        """Places where a unit may stand: in whole metres, and thickest near the people."""
+        rng = stream(_SEED, Stream.PLACER, 1)
+        people_m = np.vstack([xy_m for _, xy_m, _ in self._moments(_MOST_MOMENTS)])
+        away_m = rng.uniform(_NEAREST_M**0.25, _FURTHEST_M**0.25, _SPOTS) ** 4
+        turn = rng.uniform(0, 2 * np.pi, _SPOTS)
+        xy_m = (rng.choice(people_m, _SPOTS) + (away_m * [np.sin(turn), np.cos(turn)]).T).round()
+        return np.asarray(xy_m[may_stand(self._world, xy_m, self._users_xy_m)])
 
 
 @contextmanager
@@ -138,6 +143,6 @@ def _needing_room(what: str, more: str) -> Iterator[None]:
         yield
     except NoRoomError:
         raise InputError(
-            f"there is no room for {what} within {_FURTHEST_M:,.0f} m of the people: that takes "
+            f"there is no room for {what} within {_FURTHEST_M:,.0f} m of the people: each needs "
             f"open, dry ground inside the map and off crowded ground{more}"
         ) from None

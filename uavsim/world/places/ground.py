@@ -28,14 +28,6 @@ def may_stand(world: World, xy_m: Floats, users_xy_m: Floats | None) -> Bools:
     return np.asarray(inside & ~_near(taken, xy_m, _ROOM_M))
 
 
-def may_anchor(world: World, xy_m: Floats, users_xy_m: Floats | None) -> Bools:
-    """A UAV must also be able to rise straight from there to its lowest altitude."""
-    allowed = may_stand(world, xy_m, users_xy_m)
-    if world.airspace is not None:
-        allowed[allowed] = world.airspace.lowest_m(xy_m[allowed]) == 0
-    return allowed
-
-
 def check_anchors(world: World, xy_m: Floats) -> None:
     """A user's anchors stay where they are, so each needs dry ground and a way up."""
     if (airspace := world.airspace) is None:
