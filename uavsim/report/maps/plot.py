@@ -34,7 +34,7 @@ SYMBOLS: dict[str, dict[str, Any]] = {
 }
 SECTOR: dict[str, Any] = {"facecolor": (style.BLUE, 0.25), "edgecolor": style.BLUE, "lw": 0.4}
 AIM_LINE: dict[str, Any] = {"color": style.INK, "lw": 0.7, "zorder": 2.1}
-TETHER: dict[str, Any] = {"color": style.GREEN, "lw": 1.6, "zorder": 2.1}
+TETHER: dict[str, Any] = {"color": "black", "lw": 1.8, "zorder": 2.1}
 _SECTOR_SHARE = 0.045  # of the map's width. It shows a direction, and not a reach.
 
 
