@@ -17,7 +17,7 @@ from uavsim.placement.search.moves import propose
 from uavsim.placement.search.objective import Objective, Score, flight_m, score_of, value
 from uavsim.placement.search.running import Layout, Trial
 from uavsim.radio.backhaul import connect
-from uavsim.radio.budget import SITE, RadioModel, Traffic
+from uavsim.radio.budget import SITE
 from uavsim.radio.cells import NOBODY
 from uavsim.units import Records
 
@@ -34,8 +34,6 @@ class Cooling(NamedTuple):
 def anneal(
     layout: Layout,
     trial: Trial,
-    model: RadioModel,
-    traffic: Traffic,
     objective: Objective,
     rounds: int | None,
     bounds: Bounds,
@@ -51,9 +49,9 @@ def anneal(
         flown_m += flight_m(cells[index], origin, objective)
     for i, row in enumerate(layout.service.serving):
         served += layout.weight[i] * (row != NOBODY)
-    score, _ = score_of(layout, trial, model, traffic, objective, rounds, satisfied)
+    score, _ = score_of(layout, trial, objective, rounds, satisfied)
     best = now = value(score, flown_m, objective)
-    best_cells, mapped = cells.copy(), model.budget.line_of_sight == SITE
+    best_cells, mapped = cells.copy(), layout.model.budget.line_of_sight == SITE
 
     for step in range(cooling.steps):
         only = -1
@@ -71,23 +69,22 @@ def anneal(
         # Tracing is slow, so a step must first pass with the lines of sight that the cell had.
         has_flown = old.x_m != new.x_m or old.y_m != new.y_m or old.altitude_m != new.altitude_m
         for traced in range(1 + (mapped and has_flown)):
-            if mapped:
-                running.find_buildings(layout, trial, cell, new, model, traced == 1)
+            running.find_buildings(layout, trial, cell, new, traced == 1)
             # Most steps fail on who has a station at all, before any rate is worked out.
-            count = running.preview(layout, trial, cell, new, model)
+            count = running.preview(layout, trial, cell, new)
             most = served + _served_gain(layout, trial, count)
             if value(Score(most, most), then_m, objective) < least:
                 break
-            running.apply(layout, trial, count, cell, new, model, traffic)
-            all_fed = connect(layout.stations, model)
-            score, _ = score_of(layout, trial, model, traffic, objective, rounds, on_trial)
+            running.apply(layout, trial, count, cell, new)
+            all_fed = connect(layout.stations, layout.model)
+            score, _ = score_of(layout, trial, objective, rounds, on_trial)
             passes = all_fed and value(score, then_m, objective) >= least
             if not passes or (mapped and has_flown and not traced):
                 running.undo(layout, trial, count, cell, old)
                 if not passes:
                     break
                 continue
-            running.commit(layout, trial, count, cell, model)
+            running.commit(layout, trial, count, cell)
             now, served, flown_m = value(score, then_m, objective), most, then_m
             satisfied, on_trial = on_trial, satisfied
             if now > best:

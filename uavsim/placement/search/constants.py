@@ -13,8 +13,7 @@ class Stage(NamedTuple):
     heat: float  # what a step may lose at first, as a share of one UAV's users
     blur: float  # the least error in a load, which gives the edge of an overload a slope
     margin_weight: float = 1.0  # of spare capacity, which shows the way out of an overload
-    drop_chance: float = 1.0  # of trying one UAV fewer, when the target is met
-    upheaval_share: float = 0.0  # what it costs to take a serving UAV away and start it afresh
+    is_flying: bool = False  # the UAVs are serving, so none is taken away to start afresh
 
 
 # From nothing: many rough rounds find the layout, and a few fine ones fit it to the users.
@@ -24,13 +23,19 @@ FROM_NOTHING = (
     Stage(2, 1000, 40, 1500, heat=0.004, blur=0.0, margin_weight=0.1),
 )
 # In a run, later decisions go on from this one. A hot round would only send UAVs flying about.
-FIRST_IN_A_RUN = (Stage(8, 500, 10, 600, heat=0.04, blur=0.0),)
-FROM_FLYING = (Stage(1, 300, 10, 750, heat=0.008, blur=0.0, drop_chance=0.3, upheaval_share=0.02),)
+IN_A_RUN = (Stage(3, 300, 10, 400, heat=0.04, blur=0.0),)
+FROM_FLYING = (Stage(1, 150, 10, 500, heat=0.008, blur=0.0, is_flying=True),)
 
 # The loop
+STUCK_SHARE = 0.03  # so far short of the target, small steps may never find a better layout
+NEW_START_CHANCE, SMOOTH_NEW_START_CHANCE = 0.3, 0.05  # then. With no cliff, one seldom pays.
+UPHEAVAL_SHARE = 0.02  # what a new start must gain, for the service that is lost on the way
+DROP_CHANCE = 0.3  # of trying one flying UAV fewer, which can wait for another decision
 COOLING = 1 / 20  # in a round. By its end a step may lose only a fraction of a user.
 LONG_ROUND_UAVS = 10  # a round with more counts as several, since few long ones suit a large fleet
-ADD_AGAIN_CHANCE = 0.25  # after one more UAV did not help, as its place may have been unlucky
+RETRY_CHANCE = (
+    0.25  # of one more UAV after the last did not help, as its place may have been unlucky
+)
 REPLACED_CHANCES = (0.25, 0.5, 0.25)  # of 0, 1 and 2 UAVs. More would be a new start.
 DROPS_TRIED = 4  # among the least used UAVs, of which one is nearly always missed least
 PLACES_TRIED = 50  # for a new UAV, ever further off, in case of a zone or no backhaul
@@ -48,8 +53,8 @@ CLIMB_PENALTY = 4.0  # a climb is slow, and all the while it upsets the overlapp
 LONGEST_FLIGHT_M = 1500.0  # beyond this, a UAV from a depot goes instead
 
 # The points
-CONE_POINTS, CONE_JUDGES, CONE_STEPS = 5, 2, 3  # times as many: its edge is sharp, its steps cheap
-JUDGE_POINTS = 2500  # that compare layouts. No layout is fitted to them, so none is flattered.
+CONE_POINTS, CONE_JUDGES, CONE_STEPS = 7, 3, 4  # times as many: its edge is sharp, its steps cheap
+JUDGE_POINTS = 1500  # that compare layouts. No layout is fitted to them, so none is flattered.
 POINTS_PER_UAV = 40  # at least, or a cell would be fitted to single points
 POINTS_PER_USER, FEWEST_POINTS = 4, 300  # a small crowd needs no more, unless its links are random
 STEPS_PER_POINT = 40  # at most, since a few points are soon served

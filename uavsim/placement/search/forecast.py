@@ -30,10 +30,9 @@ class Forecast:
         self._restless_s = self._ahead_s * restless
         self.is_random = has_random_links(network.budget)
         self.is_exact = not (restless or self.is_random or problem.radio.pointing_error_deg)
-        self.load_error = self.mast_load_error = c.LOAD_ERROR_PER_S * self._restless_s
-        if self.is_random:
-            self.load_error = c.SHADOWED_LOAD_ERROR
-            self.mast_load_error = c.SHADOWED_MAST_LOAD_ERROR
+        drift = c.LOAD_ERROR_PER_S * self._restless_s
+        self.load_error = c.SHADOWED_LOAD_ERROR if self.is_random else drift
+        self.mast_load_error = c.SHADOWED_MAST_LOAD_ERROR if self.is_random else drift
 
         # Even steps along a path that winds through the crowd follow its density far better than a
         # random choice does.

@@ -1,5 +1,6 @@
 """The steps of annealing: small changes to one cell."""
 
+import cmath
 import math
 
 import numpy as np
@@ -61,12 +62,11 @@ def propose(
 @kernel
 def _unsatisfied_point(satisfied: Bools, rng: np.random.Generator) -> int:
     """Or anyone, if there is none. Where they are few, it looks through the points in turn."""
-    point = int(rng.random() * len(satisfied))
+    point = 0
     for tried in range(len(satisfied)):
+        point = int(rng.random() * len(satisfied)) if tried < 16 else (point + 1) % len(satisfied)
         if not satisfied[point]:
             break
-        point = int(rng.random() * len(satisfied)) if tried < 16 else point + 1
-        point = point if point < len(satisfied) else 0
     return point
 
 
@@ -89,12 +89,6 @@ def _shift(new: Cell, step_m: complex, uav: bool, aim: bool) -> None:
 
 
 @kernel
-def _any_heading(rng: np.random.Generator) -> complex:
-    angle = 2 * math.pi * rng.random()
-    return complex(math.cos(angle), math.sin(angle))
-
-
-@kernel
 def _relocate(new: Cell, x_m: float, y_m: float, bounds: Bounds, rng: np.random.Generator) -> None:
     """Start afresh over someone. A beam does best from high up, and other antennas from low."""
     span, up = bounds.max_altitude_m / bounds.min_altitude_m, rng.random() ** 2
@@ -102,7 +96,7 @@ def _relocate(new: Cell, x_m: float, y_m: float, bounds: Bounds, rng: np.random.
     new.x_m, new.y_m, new.aim_x_m, new.aim_y_m = x_m, y_m, x_m, y_m
     new.radius_m = new.altitude_m * math.exp(2.5 * rng.random() - (2 if bounds.has_beam else 1))
     new.channel = int(rng.random() * bounds.channels)
-    heading, step_m = _any_heading(rng), 5.0
+    heading, step_m = cmath.rect(1.0, 2 * math.pi * rng.random()), 5.0
     _shift(new, heading * new.altitude_m * 2 * rng.random() ** 2, bounds.has_beam, False)
     while step_m < 1000 and math.isinf(lowest_m(bounds.floors, new.x_m, new.y_m)):
         _shift(new, heading * step_m, True, False)  # straight out of a zone
@@ -125,12 +119,11 @@ def _nudge(new: Cell, swing: bool, bounds: Bounds, rng: np.random.Generator) -> 
     """Shift, resize or climb. A swing shifts only the UAV, or only its aim."""
     size = c.LARGEST_NUDGE * (c.SMALLEST_NUDGE / c.LARGEST_NUDGE) ** rng.random()
     step_m, kind = size * max(new.radius_m, new.altitude_m / 2), rng.random()
-    stretch = 2 * rng.random() - 1
+    stretch, heading = 2 * rng.random() - 1, cmath.rect(1.0, 2 * math.pi * rng.random())
     if swing:
-        step_m = 2 * size * max(new.radius_m, new.altitude_m)
-        _shift(new, step_m * _any_heading(rng), kind < 0.5, kind >= 0.5)
+        _shift(new, 2 * size * max(new.radius_m, new.altitude_m) * heading, kind < 0.5, kind >= 0.5)
     elif kind < 0.5:
-        _shift(new, step_m * _any_heading(rng), True, True)
+        _shift(new, step_m * heading, True, True)
         if kind < 0.25:  # the opposite edge stays where it is
             new.radius_m += math.copysign(step_m, stretch)
     elif kind < 0.7 and bounds.may_resize:

@@ -9,7 +9,7 @@ from uavsim.compiled import compiled, either_way, inlined, kernel
 from uavsim.placement.search import constants as c
 from uavsim.placement.search.running import Layout, Trial, copy_interference
 from uavsim.radio.blocks import Block, Handover
-from uavsim.radio.budget import Band, RadioModel, Traffic
+from uavsim.radio.budget import Band
 from uavsim.radio.cells import Cell
 from uavsim.radio.managed.outcome import managed_service
 from uavsim.radio.rates.downlink import share_downlink
@@ -51,22 +51,17 @@ def flight_m(cell: Cell, origin: Cell, objective: Objective) -> float:
 
 @compiled
 def score_of(
-    layout: Layout,
-    trial: Trial,
-    model: RadioModel,
-    traffic: Traffic,
-    objective: Objective,
-    rounds: int | None,
-    satisfied: Bools,
+    layout: Layout, trial: Trial, objective: Objective, rounds: int | None, satisfied: Bools
 ) -> tuple[Score, Floats]:
     """Share out each station as the scorer does. Gives each station's users too.
 
     A managed network gets so many `rounds` to settle. With None, its code is not even compiled.
     """
-    spare, stations, band = np.ones(len(satisfied)), layout.stations, model.budget.band
+    spare, stations, traffic = np.ones(len(satisfied)), layout.stations, layout.traffic
+    band = layout.model.budget.band
     if rounds is None:
         down = layout.service
-        loads = share_downlink(down, stations, model.budget, traffic)
+        loads = share_downlink(down, stations, layout.model.budget, traffic)
         if traffic.has_uplink:
             received_mw = np.empty(len(spare))
             for i, row in enumerate(down.serving):

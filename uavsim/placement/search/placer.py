@@ -11,48 +11,51 @@ from uavsim.radio.cells import Cells, cells_of
 def place(problem: Problem) -> Cells:
     if problem.max_uavs == 0 or problem.uavs == 0 or (search := Search(problem)).masts_suffice():
         return Cells()
-    best = current = search.pruned(search.flying())
-    stages = c.FIRST_IN_A_RUN if 0 < problem.horizon_s < math.inf else c.FROM_NOTHING
-    is_flying = len(best.rows) > 0
-    for stage in c.FROM_FLYING if is_flying else stages:
-        search.begin(stage)
-        best = search.judged(best.rows)
-        # It may only need a closer fit, or to follow the crowd.
-        if len(best.rows) and (search.is_short(best) or not is_flying):
-            best = _better(best, search.annealed(best.rows, 0, best))
-        current = search.judged(current.rows) if len(current.rows) < len(best.rows) else best
-        best, current = _rounds(search, _better(best, current), current, stage)
+    best = search.flying()
+    if not len(rows := best.rows):
+        in_a_run = 0 < problem.horizon_s < math.inf
+        best = _improved(search, best, c.IN_A_RUN if in_a_run else c.FROM_NOTHING)
+    elif search.is_stuck(best := _improved(search, best, c.FROM_FLYING)):
+        fresh = _improved(search, search.judged(rows[:0]), c.IN_A_RUN)
+        best = _better(best, search.judged(fresh.rows, c.UPHEAVAL_SHARE))
     return cells_of(search.pruned(best.rows).rows)
 
 
-def _rounds(
-    search: Search, best: Candidate, current: Candidate, stage: c.Stage
-) -> tuple[Candidate, Candidate]:
-    rng, is_fixed = search.problem.rng, search.problem.uavs is not None
-    rounds_left, more = stage.rounds * search.effort, 1
-    while rounds_left > 0:
-        rows, flown, added, upheaval = current.rows, len(current.rows), 0, 0.0
-        may_add = flown < search.most and (more or not flown or rng.random() < c.ADD_AGAIN_CHANCE)
-        if may_add and is_fixed:
-            added = search.most - flown
-        elif not search.is_short(current):
-            if is_fixed or not flown or rng.random() > stage.drop_chance:
+def _improved(search: Search, best: Candidate, stages: tuple[c.Stage, ...]) -> Candidate:
+    rng, is_fixed, current = search.problem.rng, search.problem.uavs is not None, best
+    for stage in stages:
+        search.begin(stage)
+        best = search.judged(best.rows)
+        # It may only need a closer fit, or to follow the crowd.
+        if len(best.rows) and (search.is_short(best) or not stage.is_flying):
+            best = _better(best, search.annealed(best.rows, 0, best))
+        current = search.judged(current.rows) if len(current.rows) < len(best.rows) else best
+        rounds_left, more, best = stage.rounds * search.effort, 1, _better(best, current)
+        while rounds_left > 0:
+            rows, flown, added = current.rows, len(current.rows), 0
+            may_add = flown < search.most and (more or not flown or rng.random() < c.RETRY_CHANCE)
+            if may_add and is_fixed:
+                added = search.most - flown
+            elif not search.is_short(current):
+                if is_fixed or not flown or (stage.is_flying and rng.random() > c.DROP_CHANCE):
+                    break
+                rows = search.without_one(current).rows
+            elif may_add and search.is_short(best):
+                added = min(max(more, 1), flown // 3 + 1, search.most - flown)
+            elif stage.is_flying:
                 break
-            rows = search.without_one(current).rows
-        elif may_add and search.is_short(best):
-            added = min(max(more, 1), flown // 3 + 1, search.most - flown)
-        else:
-            added = min(rng.choice(len(c.REPLACED_CHANCES), p=c.REPLACED_CHANCES), flown)
-            rows, upheaval = rng.permutation(rows)[added:], stage.upheaval_share * (added > 0)
-        trial, before = search.annealed(rows, added, current, upheaval), len(best.rows)
-        # A layout with one UAV fewer is taken even if it is worse, so later rounds can mend it.
-        current = _better(current, trial) if search.is_short(current) else trial
-        best = _better(best, current)
-        if len(rows) + added > flown:
-            more = 2 * added if current is trial else 0
-        # Rounds are free for as long as they change the number of UAVs for the better.
-        rounds_left -= search.round_cost(flown) if len(best.rows) == before else 0
-    return best, current
+            else:
+                added = min(rng.choice(len(c.REPLACED_CHANCES), p=c.REPLACED_CHANCES), flown)
+                rows = rng.permutation(rows)[added:]
+            trial, before = search.annealed(rows, added, current), len(best.rows)
+            # One UAV fewer is taken even if that is worse, so that later rounds can mend it.
+            current = _better(current, trial) if search.is_short(current) else trial
+            best = _better(best, current)
+            if len(rows) + added > flown:
+                more = 2 * added if current is trial else 0
+            # Rounds are free for as long as they change the number of UAVs for the better.
+            rounds_left -= search.round_cost(flown) if len(best.rows) == before else 0
+    return best
 
 
 def _better(one: Candidate, other: Candidate) -> Candidate:

@@ -26,23 +26,22 @@ from uavsim.radio.sinr import MAST_LAYER, Reception, add_station, associate, lay
 from uavsim.radio.stations import CONE, Station
 from uavsim.units import Bools, Floats, Ints, Records
 
-STRIP = 64  # points are sorted into strips of so many, from west to east
-
 
 class Layout(NamedTuple):
     """Some cells, and what each point gets from them and from the masts."""
 
+    model: RadioModel
+    traffic: Traffic
     stations: Records
     first_cell: int  # the row of the table at which the cells begin
     cells: Records  # a view of those rows
     origins: Records  # (cells,) where each one's UAV is now, or NaN, and its set of draws
-    users: Users  # the points
+    users: Users  # the points, from west to east
     weight: Floats  # how many users each stands for
-    strip_west_m: Floats
     home: Ints  # the building that each point is in
     draws: Floats  # (sets, 2, points)
     power_mw: np.ndarray  # (stations, points)
-    building_loss_db: Floats  # (cells, points), or empty if there is no map
+    building_loss_db: Floats  # (cells, points), or (cells, 0) if there is no map
     heard: Reception
     service: Service
     interference: Interference  # where a managed network has settled
@@ -87,26 +86,24 @@ def _conditions(layout: Layout, trial: Trial, cell: int, first: int) -> Conditio
 
 
 @kernel
-def find_buildings(
-    layout: Layout, trial: Trial, cell: int, new: Station, model: RadioModel, trace: bool
-) -> None:
+def find_buildings(layout: Layout, trial: Trial, cell: int, new: Station, trace: bool) -> None:
     """For `preview`: trace the cell's new position, or reuse the losses of its present one."""
-    if trace:
-        trace_buildings(_conditions(layout, trial, cell, 0), layout.users, new, model)
+    if trace and layout.model.budget.line_of_sight == SITE:
+        trace_buildings(_conditions(layout, trial, cell, 0), layout.users, new, layout.model)
         return
     for i, loss_db in enumerate(layout.building_loss_db[cell]):
         trial.blocked[i], trial.building_loss_db[i] = loss_db > 0, loss_db
 
 
 @kernel
-def preview(layout: Layout, trial: Trial, cell: int, new: Station, model: RadioModel) -> int:
+def preview(layout: Layout, trial: Trial, cell: int, new: Station) -> int:
     """Work out who would serve each point if `cell` became `new`. Returns how many it touches."""
     points, old, row = layout.users, layout.cells[cell], layout.first_cell + cell
-    first, end = _span(layout, old, new)
+    first, end = _span(points.x_m, old, new)
     held_mw, fresh_mw, touched = layout.power_mw[row], trial.power_mw, trial.touched
     within = Users(points.x_m[first:end], points.y_m[first:end], points.people_per_m2[first:end])
     conditions = _conditions(layout, trial, cell, first)
-    fill_station_links(fresh_mw[first:end], within, new, conditions, trial.work, model)
+    fill_station_links(fresh_mw[first:end], within, new, conditions, trial.work, layout.model)
 
     # Pack the points whose power changes at the front. Unsigned indices need no test for a sign.
     count, retuned = 0, old.channel != new.channel
@@ -122,22 +119,18 @@ def preview(layout: Layout, trial: Trial, cell: int, new: Station, model: RadioM
 
     _remove(layout, trial, count, row, retuned)
     add_station(trial.heard, layer_of(new), row, fresh_mw[:count])
-    associate(trial.heard, model.budget.band, trial.serving[:count], trial.sinr)
+    associate(trial.heard, layout.model.budget.band, trial.serving[:count], trial.sinr)
     return count
 
 
 @kernel
-def _span(layout: Layout, old: Station, new: Station) -> tuple[int, int]:
+def _span(x_m: Floats, old: Station, new: Station) -> tuple[int, int]:
     """The run of points that a cell's change can touch. Only a cone leaves any out."""
     if new.antenna != CONE:
-        return 0, len(layout.weight)
+        return 0, len(x_m)
     west_m = min(old.aim_x_m - old.radius_m, new.aim_x_m - new.radius_m)
     east_m = max(old.aim_x_m + old.radius_m, new.aim_x_m + new.radius_m)
-    first = last = 0
-    for strip, strip_m in enumerate(layout.strip_west_m):
-        first = strip if strip_m < west_m - 1 else first
-        last = strip if strip_m <= east_m + 1 else last
-    return first * STRIP, min((last + 1) * STRIP, len(layout.weight))
+    return int(np.searchsorted(x_m, west_m - 1)), int(np.searchsorted(x_m, east_m + 1))
 
 
 @kernel
@@ -163,20 +156,11 @@ def _remove(layout: Layout, trial: Trial, count: int, row: int, retuned: bool) -
 
 
 @kernel
-def apply(
-    layout: Layout,
-    trial: Trial,
-    count: int,
-    cell: int,
-    new: Station,
-    model: RadioModel,
-    traffic: Traffic,
-) -> None:
+def apply(layout: Layout, trial: Trial, count: int, cell: int, new: Station) -> None:
     """Put the new cell and its previewed service in place."""
-    layout.cells[cell], serving = new, trial.serving[:count]
-    fill_downlink_peaks(
-        trial.peak_mbps, serving, trial.sinr, layout.stations, model.budget, traffic
-    )
+    layout.cells[cell] = new
+    serving, stations, budget = trial.serving[:count], layout.stations, layout.model.budget
+    fill_downlink_peaks(trial.peak_mbps, serving, trial.sinr, stations, budget, layout.traffic)
     _swap_service(layout, trial, count, cell)
 
 
@@ -187,9 +171,8 @@ def undo(layout: Layout, trial: Trial, count: int, cell: int, old: Station) -> N
 
 
 @kernel
-def commit(layout: Layout, trial: Trial, count: int, cell: int, model: RadioModel) -> None:
-    if model.budget.line_of_sight == SITE:
-        _keep_buildings(layout, trial, cell)
+def commit(layout: Layout, trial: Trial, count: int, cell: int) -> None:
+    _keep_buildings(layout, trial, cell)
     copy_interference(trial.interference, layout.interference)
     touched, heard = trial.touched[:count], layout.heard
     for layer in range(MAST_LAYER + 1, len(heard.station)):
@@ -205,33 +188,33 @@ def copy_interference(source: Interference, copy: Interference) -> None:
 
 
 @compiled
-def switch_on(layout: Layout, trial: Trial, model: RadioModel, traffic: Traffic) -> None:
+def switch_on(layout: Layout, trial: Trial) -> None:
     """Fill a new layout, in which only the masts' powers are known."""
-    connect(layout.stations, model)
-    for cell, station in enumerate(layout.cells):
-        _fill_cell(layout, trial, cell, station, model)
-    for row, station in enumerate(layout.stations):
+    stations, serving, budget = layout.stations, layout.service.serving, layout.model.budget
+    connect(stations, layout.model)
+    for row, station in enumerate(stations):
+        if row >= layout.first_cell:
+            _fill_cell(layout, trial, row - layout.first_cell, station)
         add_station(layout.heard, layer_of(station), row, layout.power_mw[row])
-    serving, peak_mbps = layout.service.serving, layout.service.peak_mbps
-    associate(layout.heard, model.budget.band, serving, trial.sinr)
-    fill_downlink_peaks(peak_mbps, serving, trial.sinr, layout.stations, model.budget, traffic)
+    associate(layout.heard, budget.band, serving, trial.sinr)
+    peak_mbps = layout.service.peak_mbps
+    fill_downlink_peaks(peak_mbps, serving, trial.sinr, stations, budget, layout.traffic)
 
 
 @kernel
-def _fill_cell(layout: Layout, trial: Trial, cell: int, own: Station, model: RadioModel) -> None:
+def _fill_cell(layout: Layout, trial: Trial, cell: int, own: Station) -> None:
+    find_buildings(layout, trial, cell, own, True)
+    _keep_buildings(layout, trial, cell)
     conditions = _conditions(layout, trial, cell, 0)
-    if model.budget.line_of_sight == SITE:
-        trace_buildings(conditions, layout.users, own, model)
-        _keep_buildings(layout, trial, cell)
-    fill_station_links(trial.power_mw, layout.users, own, conditions, trial.work, model)
+    fill_station_links(trial.power_mw, layout.users, own, conditions, trial.work, layout.model)
     for i, power_mw in enumerate(trial.power_mw):
         layout.power_mw[layout.first_cell + cell, i] = power_mw
 
 
 @kernel
 def _keep_buildings(layout: Layout, trial: Trial, cell: int) -> None:
-    for i, loss_db in enumerate(trial.building_loss_db):
-        layout.building_loss_db[cell, i] = loss_db
+    for i in range(layout.building_loss_db.shape[1]):
+        layout.building_loss_db[cell, i] = trial.building_loss_db[i]
 
 
 @kernel

@@ -9,9 +9,9 @@ from uavsim.placement.search import constants as c
 from uavsim.placement.search.anneal import Cooling, anneal
 from uavsim.placement.search.bounds import Bounds
 from uavsim.placement.search.objective import Objective, Score, score_of
-from uavsim.placement.search.running import STRIP, Layout, Trial, copy_interference, switch_on
+from uavsim.placement.search.running import Layout, Trial, copy_interference, switch_on
 from uavsim.radio.blocks import receive
-from uavsim.radio.cells import ALL_FIELDS, NOBODY, Users
+from uavsim.radio.cells import ALL_FIELDS, NOBODY, Cells, Users, cells_of
 from uavsim.radio.gains.draws import has_random_links, independent_draws
 from uavsim.radio.managed.settle import MOST_ROUNDS, idle
 from uavsim.radio.network import Network
@@ -20,13 +20,17 @@ from uavsim.radio.rates.service import blank_service
 from uavsim.radio.sinr import silence
 from uavsim.radio.stations import joined
 from uavsim.site.skyline import homes_at
-from uavsim.units import Floats, Records
+from uavsim.units import Floats, Ints, Records
 
 SETS_OF_DRAWS = 16
 # A cell with its own set of draws, and where its UAV is now, or NaN.
 ROW = np.dtype([(name, float) for name in ALL_FIELDS] + [("draws", int)])
 ORIGIN = np.dtype([("x_m", float), ("y_m", float), ("altitude_m", float), ("draws", int)])
 _MOST_PAIRS = 250_000_000
+
+
+def rows_of(cells: Cells, draws: Ints) -> Records:
+    return np.array(list(zip(*(getattr(cells, n) for n in ALL_FIELDS), draws, strict=True)), ROW)
 
 
 class Scored(NamedTuple):
@@ -39,11 +43,9 @@ class Sample:
     def __init__(
         self, points: Users, users: int, network: Network, channels: int, rng: np.random.Generator
     ) -> None:
-        # In strips from west to east, so that a circle touches one run of them.
-        eastward, count = np.argsort(points.x_m, kind="stable"), len(points.x_m)
-        order = eastward[np.lexsort((points.y_m[eastward], np.arange(count) // STRIP))]
+        # From west to east, so that a circle touches one run of them.
+        order, count = np.argsort(points.x_m, kind="stable"), len(points.x_m)
         self.points = Users._make(column[order] if len(column) else column for column in points)
-        self._strip_west_m = points.x_m[eastward[::STRIP]]
         self._weight, self._channels = np.full(count, users / count), channels
         # A draw belongs to its point and not to a place, so it has the statistics of the
         # shadowing, but no pattern that a plan could be fitted to.
@@ -62,27 +64,20 @@ class Sample:
         return self.score_now(*self.on_air(rows, np.zeros(len(rows), ORIGIN)), objective)
 
     def score_now(self, layout: Layout, trial: Trial, objective: Objective) -> Scored:
-        model, traffic = self._network.model, self._network.traffic
         satisfied = np.empty(len(self._weight), bool)
-        rounds = MOST_ROUNDS if traffic.managed else None
-        score, users = score_of(layout, trial, model, traffic, objective, rounds, satisfied)
+        rounds = MOST_ROUNDS if layout.traffic.managed else None
+        score, users = score_of(layout, trial, objective, rounds, satisfied)
         unsatisfied_m = np.column_stack([self.points.x_m, self.points.y_m])[~satisfied]
         return Scored(score, users[layout.first_cell :], unsatisfied_m)
 
     def annealed(
         self, layout: Layout, trial: Trial, objective: Objective, bounds: Bounds, cooling: Cooling
     ) -> Records:
-        model, traffic = self._network.model, self._network.traffic
-        rounds = c.SETTLING_ROUNDS if traffic.managed else None
-        if traffic.managed:  # each step starts from where the network had settled
-            self.score_now(layout, trial, objective)
+        if rounds := c.SETTLING_ROUNDS if layout.traffic.managed else None:
+            self.score_now(layout, trial, objective)  # each step starts from where this settles
             copy_interference(trial.interference, layout.interference)
-        best = anneal(layout, trial, model, traffic, objective, rounds, bounds, cooling, self._rng)
-        rows = np.empty(len(best), ROW)
-        for name in ALL_FIELDS:
-            rows[name] = best[name]
-        rows["draws"] = layout.origins["draws"]
-        return rows
+        best = anneal(layout, trial, objective, rounds, bounds, cooling, self._rng)
+        return rows_of(cells_of(best), layout.origins["draws"])
 
     def on_air(self, rows: Records, origins: Records) -> tuple[Layout, Trial]:
         """`rows` are cells that all have backhaul."""
@@ -90,22 +85,24 @@ class Sample:
         check_limit(shape[0] * shape[1], _MOST_PAIRS, "pairs of a UAV and a user", "search")
         stations, origins["draws"] = joined(network.masts, network.uav, rows), rows["draws"]
         layers = 1 + max(self._channels, int(stations["channel"].max()) + 1)
+        is_mapped = network.radio.line_of_sight == "site"
         layout = Layout(
+            model=network.model,
+            traffic=network.traffic,
             stations=stations,
             first_cell=len(network.masts),
             cells=stations[len(network.masts) :],
             origins=origins,
             users=self.points,
             weight=self._weight,
-            strip_west_m=self._strip_west_m,
             home=self._home,
             draws=self._draws,
             power_mw=np.concatenate([self._mast_mw, np.zeros(shape)], dtype=np.float32),
-            building_loss_db=np.zeros(shape if network.radio.line_of_sight == "site" else (0, 0)),
+            building_loss_db=np.zeros((len(rows), shape[1] * is_mapped)),
             heard=silence(layers, shape[1]),
             service=blank_service(np.full(shape[1], NOBODY), self._weight),
             interference=idle(stations, network.traffic),
         )
         trial = Trial.blank(layers, shape[1], idle(stations, network.traffic))
-        switch_on(layout, trial, network.model, network.traffic)
+        switch_on(layout, trial)
         return layout, trial

@@ -12,9 +12,9 @@ from uavsim.placement.search.anneal import Cooling
 from uavsim.placement.search.bounds import bounds_of, confine
 from uavsim.placement.search.forecast import Forecast
 from uavsim.placement.search.objective import Objective, Score, value
-from uavsim.placement.search.sample import ORIGIN, ROW, Sample, Scored
+from uavsim.placement.search.sample import ORIGIN, ROW, Sample, Scored, rows_of
 from uavsim.radio.backhaul import connect
-from uavsim.radio.cells import ALL_FIELDS, Cells, hover_points_m
+from uavsim.radio.cells import Cells, hover_points_m
 from uavsim.radio.stations import CONE, joined
 from uavsim.units import Bools, Floats, Records
 
@@ -73,7 +73,6 @@ class Search:
         )
 
     def round_cost(self, uavs: int) -> float:
-        """A long round counts as several."""
         return max(self._steps(uavs) / self._stage.steps_per_uav / c.LONG_ROUND_UAVS, 1)
 
     def masts_suffice(self) -> bool:
@@ -86,13 +85,18 @@ class Search:
     def is_short(self, one: Candidate) -> bool:
         return one.satisfied < self._add_below
 
-    def flying(self) -> Records:
+    def is_stuck(self, one: Candidate) -> bool:
+        chance = c.NEW_START_CHANCE if self._has_cliff else c.SMOOTH_NEW_START_CHANCE
+        far_short = one.satisfied < self._target - c.STUCK_SHARE * self._users
+        return far_short and self.problem.rng.random() < chance
+
+    def flying(self) -> Candidate:
         """Where the UAVs are. In flight they may be too near each other."""
         kept = np.empty(0, ROW)
-        for row in _rows_of(self._flying):
+        for row in rows_of(self._flying, np.arange(len(self._flying))):
             row["channel"] %= self._bounds.channels
             kept = np.append(kept, row) if self._fit(row, kept, needs_backhaul=False) else kept
-        return kept
+        return self.pruned(kept) if len(kept) > self.most else self.judged(kept)
 
     def judged(self, rows: Records, upheaval_share: float = 0.0) -> Candidate:
         """Cells with no backhaul are left out."""
@@ -124,9 +128,7 @@ class Search:
             best = smaller
         return best
 
-    def annealed(
-        self, rows: Records, more: int, before: Candidate, upheaval_share: float = 0.0
-    ) -> Candidate:
+    def annealed(self, rows: Records, more: int, before: Candidate) -> Candidate:
         """With up to so many more cells, among those whom the layout `before` left unsatisfied."""
         rows, stage, rng = rows[self._are_fed(rows)], self._stage, self.problem.rng
         old = len(rows)
@@ -141,13 +143,12 @@ class Search:
         sample = self._sample(count, math.tan(error) * rows["altitude_m"].mean())
         steps = min(self._steps(len(rows)), c.STEPS_PER_POINT * len(sample.points.x_m))
         weight = self._objective.margin_weight
-        heat = stage.heat * (1 + c.MARGIN_HEAT * weight * (stage in c.FROM_FLYING))
+        heat = stage.heat * (1 + c.MARGIN_HEAT * weight * stage.is_flying)
         temperature = heat * rng.uniform(0.3, 1) * self._users / len(rows)
         cooling = Cooling(math.ceil(steps * self.effort), temperature, max(len(rows) - old, 0))
         objective = self._objective._replace(margin_weight=max(weight, c.TIE_WEIGHT))
         layout, trial = sample.on_air(rows, self._flights(rows)[0])
-        rows = sample.annealed(layout, trial, objective, self._bounds, cooling)
-        return self.judged(rows, upheaval_share)
+        return self.judged(sample.annealed(layout, trial, objective, self._bounds, cooling))
 
     def _steps(self, uavs: int) -> int:
         steps = self._stage.steps_per_uav * min(uavs, self._stage.most_uavs)
@@ -185,9 +186,9 @@ class Search:
         rng, needy_m = self.problem.rng, needy_m if len(needy_m) else self.problem.users_xy_m
         away_m = np.hypot(*(needy_m - (centre_m := rng.choice(needy_m))).T)
         radius_m = np.quantile(away_m, rng.random() ** 2 / math.sqrt(len(others) + 1)) + 1
-        row: np.void = _rows_of(self.problem.cells_over(centre_m, radius_m))[0]
+        unused = np.setdiff1d(np.arange(len(others) + 1), others["draws"])[:1]
+        row: np.void = rows_of(self.problem.cells_over(centre_m, radius_m), unused)[0]
         row["channel"] = rng.integers(self._bounds.channels)
-        row["draws"] = min(set(range(len(others) + 1)) - set(others["draws"].tolist()))
         return row
 
     def _fit(self, row: np.void, others: Records, *, needs_backhaul: bool) -> bool:
@@ -204,11 +205,3 @@ class Search:
             if is_allowed and (not needs_backhaul or self._are_fed(np.append(others, row))[-1]):
                 return True
         return False
-
-
-def _rows_of(cells: Cells) -> Records:
-    rows = np.empty(len(cells), ROW)
-    for name in ALL_FIELDS:
-        rows[name] = getattr(cells, name)
-    rows["draws"] = np.arange(len(cells))
-    return rows
