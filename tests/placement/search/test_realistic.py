@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from uavsim.placement.search.points import resampled
 
 import uavsim
 from tests.helpers import bare, crowded_case, paper_crowd, realistic, standing
 from uavsim.api.instant import still_problem
-from uavsim.placement.search.points import resampled
 
 MEAN = {"radio__line_of_sight": "mean", "radio__shadowing": False}
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from uavsim.placement.search.annealer import Annealer
 
 import uavsim
 from tests.helpers import bare, paper_crowd, read_crowd, standing, tracked
@@ -11,7 +12,6 @@ from tests.placement.shapes import SHAPES, between_stages
 from tests.radio.test_scorer import BACKHAULS, DEMANDS, RADIOS
 from uavsim.api.instant import still_problem
 from uavsim.placement.search.anneal import Cooling, Objective
-from uavsim.placement.search.annealer import Annealer
 from uavsim.placement.search.forecast import Forecast
 
 EVERYONE = {"controller__placer": "search", "controller__target_share": 1}
