@@ -172,7 +172,8 @@ class Simulation:
     def notes(self) -> list[str]:
         wishes = _unmet_wishes(self._as_run(), self.world.duration_s)
         blocked = self._planner.notes() if self._planner else ()
-        return [*self.world.notes, *self.events.notes, *wishes, *blocked]
+        astray = self._dispatcher.reach.notes() if self.world.crowded else ()
+        return [*self.world.notes, *self.events.notes, *wishes, *blocked, *astray]
 
 
 def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:

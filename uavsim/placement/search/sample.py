@@ -54,7 +54,7 @@ class Sample:
         self._network, self._rng, self._draws = network, rng, np.zeros((1, 2, count))
         if has_random_links(network.budget):
             self._draws = independent_draws(SETS_OF_DRAWS, count, rng)
-            network = network.uncorrelated(rng)
+            self._network = network = network.uncorrelated(rng)
         self._pointing = Pointing(network.radio, SETS_OF_DRAWS, rng)
         self._home = homes_at(network.model.skyline, self.points.x_m, self.points.y_m)
         self._mast_mw = np.empty((len(network.masts), count))
