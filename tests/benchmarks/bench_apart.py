@@ -5,7 +5,7 @@
 Each case runs with the key off and then on, after a short run that loads the compiled code.
 `search` is slow, so it has the marathon's first two hours. In the last two cases a script spreads
 four fifths of the fleet along the course and moves each point by up to 100 m a minute, for 40
-minutes, so that every UAV is relieved. The crowd is then tiny, and the fleet is nearly all the work.
+minutes, so that every UAV is relieved. The crowd is then tiny, so the fleet is most of the work.
 """
 
 import sys
@@ -26,7 +26,8 @@ CASES = {
 
 
 def along_the_course(scenario):
-    course_m, rng = np.array(scenario.course), np.random.default_rng(scenario.seed)
+    course_m = np.array([(place.x_m, place.y_m) for place in scenario.course])
+    rng = np.random.default_rng(scenario.seed)
     along_m = np.append(0, np.hypot(*np.diff(course_m, axis=0).T).cumsum())
     at_m = np.linspace(0, along_m[-1], scenario.fleet.size * 4 // 5)
     points_m = np.transpose([np.interp(at_m, along_m, axis) for axis in course_m.T])
