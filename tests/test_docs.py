@@ -46,6 +46,7 @@ SECTIONS = {
     "`[uplink]`": radio.UplinkSettings,
     "`[fleet]`": FleetSettings,
     "`[fleet.propulsion]`": PropulsionSettings,
+    "`[truck]`": radio.TruckSettings,
     "`[controller]`": ControllerSettings,
     "`[[failures]]`": model.Failure,
     "`[output]`": model.OutputSettings,
@@ -76,7 +77,7 @@ def test_the_reference_has_each_key_with_its_default(heading, settings):
     elsewhere = set()
     if heading in EVENTS:
         elsewhere |= set(documented("docs/events.md", "Every event"))
-    elif "kind" in settings.model_fields:
+    elif "active_share" in settings.model_fields:
         elsewhere |= set(documented("docs/scenario.md", "`[[crowds]]`"))
     if issubclass(settings, TableOptions):
         assert set(documented("docs/inputs.md", "Settings")) == set(TrackOptions.model_fields)

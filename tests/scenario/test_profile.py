@@ -96,7 +96,7 @@ def test_a_table_of_sites_gives_masts_their_sectors(tmp_path):
     first, second = build_world(scenario).scenario.ground_stations
     assert (first.sectors_deg, first.tilt_deg, first.height_m, first.power_dbm) == (
         (10, 130),
-        4,
+        (4, 4),
         30,
         46,
     )

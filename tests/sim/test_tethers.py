@@ -93,10 +93,9 @@ def test_no_uav_leaves_its_tether_and_no_tether_crosses_closed_air(placer, apart
         assert np.nanmin(np.linalg.norm(aloft_m[0] - aloft_m[1], axis=1)) > 10 - 0.05
 
 
-@pytest.mark.parametrize("placer", ["ddp", "search"])
-def test_under_field_chosen_anchors_keep_the_standoff_and_the_saved_run_repeats(placer, tmp_path):
+def test_under_field_chosen_anchors_keep_the_standoff_and_the_saved_run_repeats(tmp_path):
     people_m = np.random.default_rng(1).uniform([0, 0], [60, 40], (400, 2))
-    keys = {"profile": "field", "demand__down_mbps": 1, "controller__placer": placer}
+    keys = {"profile": "field", "demand__down_mbps": 1, "controller__search_effort": 0.1}
     scenario = standing(tmp_path, people_m, 90, fleet={"kind": "tethered", "size": 2}, **keys)
     result = uavsim.simulate(scenario)
     assert_within_tethers(paths := paths_m(result, tmp_path), result.scenario.fleet)

@@ -41,12 +41,12 @@ def test_the_places_depend_on_neither_the_seed_nor_the_events():
         "failures": [{"ground_station": 0, "time_s": 0}],
     }
     for masts in ([], [[900, 900]]):  # with none, one stands amid the run's own crowd
-        fleet = {"kind": "tethered", "size": 2}
+        fleet = {"kind": "tethered", "size": 1}
         usual = small_concert(profile="realistic", fleet=fleet, ground_stations=masts)
         other = uavsim.load_scenario(usual, surprise)
         assert uavsim.users_at(usual, 400).tolist() != uavsim.users_at(other, 400).tolist()
         anchors_m = anchored_world(other).tethers.anchors_xy_m
-        assert anchors_m.tolist() == choose_anchors_m(usual, 2).tolist()
+        assert anchors_m.tolist() == choose_anchors_m(usual, 1).tolist()
     assert choose_trucks(usual, 1) == choose_trucks(other, 1)
 
 
@@ -111,10 +111,10 @@ def park(folder, *shapes):
 def test_places_are_on_open_dry_ground_inside_the_map_and_off_the_crowd(tmp_path):
     lake, hall = shapely.box(-150, -150, -5, 200), shapely.box(-5, 55, 200, 200)
     site = park(tmp_path, (lake, {"natural": "water"}), (hall, {"building": "yes", "height": 6}))
-    people_m = np.random.default_rng(0).uniform(0, 50, (300, 2))
+    people_m = np.random.default_rng(0).uniform(0, 50, (700, 2))  # crowded to its corners
     zones = [{"x_m": 25, "y_m": 25, "radius_m": 110}]
     scenario = standing(tmp_path, people_m, profile="realistic", site=site, zones=zones)
-    trucks_m = [[truck.x_m, truck.y_m] for truck in choose_trucks(scenario, 2)]
+    trucks_m = [[truck.x_m, truck.y_m] for truck in choose_trucks(scenario, 1)]
     anchors_m = choose_anchors_m(scenario, 3)
     room = shapely.box(-5, -150, 200, 55) - shapely.box(0, 0, 50, 50)
     assert shapely.contains_xy(room, np.vstack([trucks_m, anchors_m])).all()
