@@ -78,3 +78,16 @@ def crowded_case(uavs, **overrides):
         controller={"uavs": uavs, "target_share": 1},
         **overrides,
     )
+
+
+def field_case(uavs, **overrides):
+    """The crowded case's masts and demand under `field`, where each user stands for ten."""
+    radio = {"line_of_sight": "mean", "shadowing": False, "crowd_loss": False, "uav_max_users": 150}
+    return bare(
+        profile="field",
+        ground_stations=[[0, 1100], [1200, 1000], [600, 0]],
+        radio=radio,
+        demand={"down_mbps": 0.4, "up_mbps": 0.1},
+        controller={"uavs": uavs, "target_share": 1},
+        **overrides,
+    )

@@ -1,6 +1,6 @@
 """`search` beside `ddp` in the realistic model, and what a real site costs. Times are CPU seconds.
 
-python tests/benchmarks/bench_search.py [crowded] [festival] [concert] [park]
+python tests/benchmarks/bench_search.py [crowded] [field] [festival] [concert] [park]
 """
 
 import sys
@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 import uavsim
 from tests.conftest import SHARED
-from tests.helpers import crowded_case, read_crowd
+from tests.helpers import crowded_case, field_case, read_crowd
 from uavsim.metrics.strain import busiest_hour_share
 
 REAL_CONCERT = {
@@ -27,14 +27,23 @@ def timed(scenario, placer):
     return uavsim.simulate(scenario, placer), time.process_time() - start_s
 
 
-def crowded():
+def still(case, fleets):
     paths = [SHARED / "reference" / f"crowd-{index}.csv" for index in range(3)]
-    for uavs in (6, 8) if paths[0].exists() else ():
-        plans = [uavsim.place(read_crowd(path), crowded_case(uavs), "search") for path in paths]
-        shares = [plan.satisfied_share for plan in plans]
-        print(
-            f"crowded, {uavs} UAVs: {np.round(shares, 3)}, mean {np.mean(shares):.1%}", flush=True
-        )
+    for uavs in fleets if paths[0].exists() else ():
+        start_s = time.process_time()
+        plans = [uavsim.place(read_crowd(path), case(uavs), "search") for path in paths]
+        shares, each_s = [p.satisfied_share for p in plans], (time.process_time() - start_s) / 3
+        figures = f"{np.round(shares, 3)}, mean {np.mean(shares):.1%}, {each_s:.1f} s each"
+        print(f"{case.__name__}, {uavs} UAVs: {figures}", flush=True)
+
+
+def crowded():
+    still(crowded_case, (6, 8))
+
+
+def field():
+    uavsim.place([[0, 0]], field_case(1))  # which compiles
+    still(field_case, (3, 4))
 
 
 def festival(seeds=range(1, 6)):
@@ -98,6 +107,6 @@ if __name__ == "__main__":
         uavsim.simulate(
             uavsim.load_scenario("festival", {"duration_s": 60, "demand.up_mbps": 1}), placer
         )
-    for part in (crowded, festival, concert, park):
+    for part in (crowded, field, festival, concert, park):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

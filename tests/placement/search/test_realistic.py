@@ -7,11 +7,12 @@ import pytest
 import shapely
 
 import uavsim
-from tests.helpers import bare, crowded_case, paper_crowd, realistic, standing
+from tests.helpers import bare, crowded_case, field_case, paper_crowd, realistic, standing
 from uavsim.api.instant import still_problem
-from uavsim.placement.search.points import resampled
+from uavsim.placement.search.forecast import Forecast
 
 MEAN = {"radio__line_of_sight": "mean", "radio__shadowing": False}
+MANAGED = {"radio__max_load": 0.8, "radio__interference": "load", "uplink__grants": "narrow"}
 
 
 def test_it_clears_overloads_that_kmeans_cannot():
@@ -22,14 +23,14 @@ def test_it_clears_overloads_that_kmeans_cannot():
     assert (plan.cells.aim_x_m != plan.cells.x_m).any()
 
 
-def test_grouped_points_follow_the_crowds_density():
+def test_the_points_follow_the_crowds_density():
     rng = np.random.default_rng(0)
     users = np.vstack([rng.normal(300, 40, (8000, 2)), rng.uniform(0, 1000, (2000, 2))])
-    xy_m, weight = resampled(users, np.ones(10_000), 1000, rng)
-    assert weight.sum() == pytest.approx(10_000)
+    points = Forecast(still_problem(users, bare())).points(1000)
     for radius_m in (30, 60, 200):  # a random choice would be out by about 150
-        true, grouped = (np.hypot(*(m - 300).T) < radius_m for m in (users, xy_m))
-        assert weight[grouped].sum() == pytest.approx(true.sum(), abs=100)
+        true = np.hypot(*(users - 300).T) < radius_m
+        sampled = np.hypot(points.x_m - 300, points.y_m - 300) < radius_m
+        assert 10 * sampled.sum() == pytest.approx(true.sum(), abs=100)
 
 
 def test_uavs_take_off_before_a_demand_that_the_profile_foretells(tmp_path):
@@ -53,6 +54,46 @@ def test_a_plan_holds_under_draws_that_it_has_not_seen():
         for s in range(2, 12)
     ]
     assert np.mean(shares) >= 0.9
+
+
+def test_a_small_crowd_gets_its_target_under_random_links():
+    users = paper_crowd(3, 130)
+    keys = {"ground_stations": [[1500, 1500]], "demand": {"down_mbps": 1.5, "up_mbps": 0.3}}
+    plan = uavsim.place(users, realistic(**keys, controller__search_effort=0.3), "search")
+    draws = (realistic(seed=seed, **keys) for seed in range(500, 540))
+    assert np.mean([uavsim.evaluate(users, plan.cells, s).satisfied_share for s in draws]) >= 0.89
+
+
+def test_it_plans_for_a_managed_network():
+    plan = uavsim.place(paper_crowd(8), field_case(4, controller__search_effort=0.1))
+    assert plan.satisfied_share >= 0.93  # the masts alone satisfy about 40%
+
+
+def test_uavs_that_do_no_good_stay_on_the_ground():
+    """One channel can carry only so much to so small a place, however many UAVs there are."""
+    users = np.random.default_rng(4).normal((900, 700), 12, (600, 2))
+    keys = {"demand__down_mbps": 3, "controller": {"target_share": 1, "search_effort": 0.03}}
+    small, large = (realistic(fleet__size=size, **MEAN, **keys, **MANAGED) for size in (4, 20))
+    few, many = (uavsim.place(users, scenario, "search") for scenario in (small, large))
+    assert many.satisfied_share >= few.satisfied_share - 0.01
+    assert many.satisfied_share < 1
+    for cell in range(len(many.cells)):
+        others = many.cells[np.arange(len(many.cells)) != cell]
+        assert uavsim.evaluate(users, others, large).satisfied_share < many.satisfied_share
+
+
+def test_it_leaves_room_for_a_pointing_error():
+    groups_m = np.repeat([(1500, 1500), (1560, 1500), (1530, 1560)], 100, axis=0)
+    users = np.random.default_rng(5).normal(groups_m, 8)
+    keys = {"radio__beamwidth_deg": "circle", "demand__down_mbps": 1.5, **MEAN, **MANAGED}
+    keys["controller"] = {"uavs": 3, "target_share": 1, "search_effort": 0.1}
+    exact, astray = (realistic(radio__pointing_error_deg=deg, **keys) for deg in (0, 10))
+    problem = still_problem(users, astray)
+    unaware, aware = (
+        np.mean([problem.evaluate(cells, draw=draw).satisfied_share for draw in range(1, 31)])
+        for cells in (uavsim.place(users, scenario, "search").cells for scenario in (exact, astray))
+    )
+    assert aware >= unaware + 0.02
 
 
 def test_under_the_papers_profile_it_aims_only_to_keep_out_of_a_zone():
@@ -89,6 +130,5 @@ def test_a_poor_layout_is_given_up_if_the_flight_is_worth_it(share_per_km, gives
     astray = uavsim.Cells(900, 900, 50, 10, channel=0)
     problem = replace(still_problem(users, scenario), flying=astray, time_s=60.0, horizon_s=60.0)
     search = uavsim.find_placer("search")
-    shares = [problem.evaluate(search(problem)).satisfied_share for _ in range(2)]
-    assert shares[0] == 0  # it waits one decision, in case small moves are enough
-    assert shares[1] == gives_up  # one circle holds them all
+    shares = [problem.evaluate(search(problem)).satisfied_share for _ in range(20)]
+    assert max(shares) == gives_up  # one circle holds them all

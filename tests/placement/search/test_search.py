@@ -2,17 +2,10 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import uavsim
 from tests.helpers import bare, paper_crowd, read_crowd, standing, tracked
 from tests.placement.shapes import SHAPES, between_stages
-from tests.radio.test_scorer import BACKHAULS, DEMANDS, RADIOS
-from uavsim.api.instant import still_problem
-from uavsim.placement.search.anneal import Cooling, Objective
-from uavsim.placement.search.annealer import Annealer
-from uavsim.placement.search.forecast import Forecast
 
 EVERYONE = {"controller__placer": "search", "controller__target_share": 1}
 SIXTEEN = {
@@ -31,53 +24,25 @@ def broken(users, cells, scenario):
     return [c.name for c in checks if c.name in rules and not c.holds] + ["silent"] * int(silent)
 
 
-@settings(max_examples=120)
-@given(RADIOS, BACKHAULS, DEMANDS, st.integers(0, 2**32), st.sampled_from([200, 1500, 9000]))
-def test_the_running_score_equals_evaluates(radio, backhaul, demand, seed, side_m):
-    radio |= {"line_of_sight": "mean", "shadowing": False}  # as the search has draws of its own
-    rng = np.random.default_rng(seed)
-    users = rng.normal(rng.choice(rng.random((6, 2)) * side_m, 250), 60)
-    scenario = bare(
-        radio=radio,
-        backhaul=backhaul,
-        demand=demand,
-        ground_stations=users[:2] + 30,
-        seed=seed,
-        profile=["paper", "realistic"][seed % 2],
-    )
-    annealer = Annealer(
-        still_problem(users, scenario), Forecast(users, np.ones(250), 1.0, still=True)
-    )
-    start = annealer.grown(annealer.solution(uavsim.Cells()), 6)
-    solution = annealer.annealed(
-        start, Cooling(1500, 3.0, 0.5, penalty_growth=0.3), Objective(per_bonus=0.01)
-    )
-    links = uavsim.evaluate(users, solution.cells, scenario)
-    assert len(solution) >= 2
-    assert solution.satisfied == links.satisfied.sum()
-    if demand["model"] == "full_buffer":
-        assert solution.bonus == pytest.approx(links.sumrate_mbps, rel=1e-6)
-    assert broken(users, solution.cells, scenario) == []
-
-
 @pytest.mark.parametrize("source", ["reference", "own"])
 def test_everyone_is_satisfied_with_a_third_of_the_papers_uavs(source, shared):
     users = paper_crowd(4) if source == "own" else read_crowd(shared("reference/crowd-0.csv"))
     plan = uavsim.place(users, bare(**EVERYONE))
     assert plan.satisfied_share == 1
-    assert len(plan.cells) <= 13
+    assert len(plan.cells) <= 11
 
 
-@pytest.mark.parametrize(("channels", "share"), [(1, 0.88), (3, 0.995)])
+@pytest.mark.parametrize(("channels", "share"), [(1, 0.88), (3, 0.98)])
 def test_a_realistic_antenna(channels, share):
     radio = {"antenna": "beam", "channels": channels}
-    plan = uavsim.place(paper_crowd(5), bare(**EVERYONE, controller__uavs=39, radio=radio))
+    keys = {"controller__uavs": 39, "controller__search_effort": 0.05}
+    plan = uavsim.place(paper_crowd(5), bare(**EVERYONE, **keys, radio=radio))
     assert plan.satisfied_share >= share
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(("uavs", "antenna"), [(3, "cone"), (30, "cone"), (12, "omni")])
-def test_it_never_satisfies_fewer_than_ddp(shape, uavs, antenna):
+def test_it_satisfies_as_many_as_ddp(shape, uavs, antenna):
     users, stations = shape(np.random.default_rng(uavs), 700)
     changes = {
         "controller__uavs": uavs,

@@ -29,8 +29,9 @@ FROM_FLYING = (Stage(1, 150, 10, 500, heat=0.008, blur=0.0, is_flying=True),)
 # The loop
 STUCK_SHARE = 0.03  # so far short of the target, small steps may never find a better layout
 NEW_START_CHANCE, SMOOTH_NEW_START_CHANCE = 0.3, 0.05  # then. With no cliff, one seldom pays.
+HOPELESS_ROUNDS = 4  # that a round counts as, if it seeks one UAV fewer and is so far short
 UPHEAVAL_SHARE = 0.02  # what a new start must gain, for the service that is lost on the way
-DROP_CHANCE = 0.3  # of trying one flying UAV fewer, which can wait for another decision
+DROP_CHANCE = 0.5  # of trying one flying UAV fewer, which can wait for another decision
 COOLING = 1 / 20  # in a round. By its end a step may lose only a fraction of a user.
 LONG_ROUND_UAVS = 10  # a round with more counts as several, since few long ones suit a large fleet
 RETRY_CHANCE = (
@@ -53,7 +54,7 @@ CLIMB_PENALTY = 4.0  # a climb is slow, and all the while it upsets the overlapp
 LONGEST_FLIGHT_M = 1500.0  # beyond this, a UAV from a depot goes instead
 
 # The points
-CONE_POINTS, CONE_JUDGES, CONE_STEPS = 7, 3, 4  # times as many: its edge is sharp, its steps cheap
+CONE_POINTS, CONE_JUDGES, CONE_STEPS = 7, 3, 5  # times as many: its edge is sharp, its steps cheap
 JUDGE_POINTS = 1500  # that compare layouts. No layout is fitted to them, so none is flattered.
 POINTS_PER_UAV = 40  # at least, or a cell would be fitted to single points
 POINTS_PER_USER, FEWEST_POINTS = 4, 300  # a small crowd needs no more, unless its links are random

@@ -54,7 +54,7 @@ def _improved(search: Search, best: Candidate, stages: tuple[c.Stage, ...]) -> C
             if len(rows) + added > flown:
                 more = 2 * added if current is trial else 0
             # Rounds are free for as long as they change the number of UAVs for the better.
-            rounds_left -= search.round_cost(flown) if len(best.rows) == before else 0
+            rounds_left -= search.round_cost(current, best) if len(best.rows) == before else 0
     return best
 
 

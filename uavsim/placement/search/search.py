@@ -72,8 +72,10 @@ class Search:
             margin_weight=stage.margin_weight * (self._has_cliff and flows),
         )
 
-    def round_cost(self, uavs: int) -> float:
-        return max(self._steps(uavs) / self._stage.steps_per_uav / c.LONG_ROUND_UAVS, 1)
+    def round_cost(self, current: Candidate, best: Candidate) -> float:
+        size = self._steps(len(current.rows)) / self._stage.steps_per_uav / c.LONG_ROUND_UAVS
+        is_hopeless = self.is_short(current, c.STUCK_SHARE) and not self.is_short(best)
+        return max(size, 1) * (c.HOPELESS_ROUNDS if is_hopeless else 1)
 
     def masts_suffice(self) -> bool:
         """Masts that cope now may be overloaded before the next decision."""
@@ -82,13 +84,12 @@ class Search:
             return False
         return self.problem.evaluate(Cells()).target_met
 
-    def is_short(self, one: Candidate) -> bool:
-        return one.satisfied < self._add_below
+    def is_short(self, one: Candidate, by_share: float = 0.0) -> bool:
+        return one.satisfied < self._add_below - by_share * self._users
 
     def is_stuck(self, one: Candidate) -> bool:
         chance = c.NEW_START_CHANCE if self._has_cliff else c.SMOOTH_NEW_START_CHANCE
-        far_short = one.satisfied < self._target - c.STUCK_SHARE * self._users
-        return far_short and self.problem.rng.random() < chance
+        return self.is_short(one, c.STUCK_SHARE) and self.problem.rng.random() < chance
 
     def flying(self) -> Candidate:
         """Where the UAVs are. In flight they may be too near each other."""
