@@ -52,7 +52,9 @@ def assert_the_scores_agree(users, scenario, within_users=0.0, may_fly_none=Fals
         unsatisfied_m = sample.scored(rows, objective).unsatisfied_m
     else:
         unsatisfied_m = users[~uavsim.evaluate(users, cells, scenario).satisfied]
-    assert len(np.setxor1d(running.unsatisfied_m[:, 0], unsatisfied_m[:, 0])) <= within_users
+    assert len(running.unsatisfied_m) == pytest.approx(len(unsatisfied_m), abs=within_users)
+    if scenario.radio.scheduler == "equal":  # the other takes equal users in their order
+        assert len(np.setxor1d(running.unsatisfied_m[:, 0], unsatisfied_m[:, 0])) <= within_users
     if layout.stations["hops"].max() == 1:  # the users behind a mere relay are worth nothing
         satisfied = len(users) - len(unsatisfied_m)
         assert running.score.satisfied == pytest.approx(satisfied, abs=within_users)

@@ -199,7 +199,7 @@ class Search:
         to_mast_m = min(masts_m - place_m, key=np.linalg.norm, default=np.zeros(2))
         for stray in np.linspace(0, 1, c.PLACES_TRIED) ** 3:
             shift_m = stray * (rng.normal(0, 500, 2) + to_mast_m * rng.random() * needs_backhaul)
-            row["x_m"], row["y_m"], off_m = *place_m + shift_m, np.linalg.norm(shift_m)
+            (row["x_m"], row["y_m"]), off_m = place_m + shift_m, np.linalg.norm(shift_m)
             row["altitude_m"] = start["altitude_m"] + off_m * rng.random()
             row["radius_m"] = start["radius_m"] + off_m * (not self._bounds.may_aim)
             is_allowed = confine(row, others, -1, self._bounds)
