@@ -17,6 +17,13 @@ ACTS = {(0, 200): (0, 0), (200, 300): (260, 60)}
 SHARES = [2 / 3, 1 / 3]
 
 
+@pytest.fixture
+def few_trials(monkeypatch):
+    """For tests that do not ask how good the places are."""
+    monkeypatch.setattr("uavsim.placement.places.anchors._TRIALS_TO_MOVE", 4)
+    monkeypatch.setattr("uavsim.placement.places.trucks._MOST_STEPS", 20)
+
+
 def test_a_truck_is_a_mast_with_a_uavs_radio():
     place = {"x_m": 0, "y_m": 0, "sectors_deg": [50, 110], "tilt_deg": [8, 5]}
     radio = {"uav_max_users": 40, "ground_max_users": 40, "channels": 2}
@@ -34,7 +41,7 @@ def test_a_truck_is_a_mast_with_a_uavs_radio():
     assert higher == links(own | {"height_m": 35}).rate_mbps.tolist() != truck.rate_mbps.tolist()
 
 
-def test_the_places_depend_on_neither_the_seed_nor_the_events():
+def test_the_places_depend_on_neither_the_seed_nor_the_events(few_trials):
     surprise = {
         "seed": 7,
         "events": [{"kind": "arrive", "time_s": 9, "people": 300, "at": [0, 0], "to": [9, 9]}],
@@ -108,7 +115,7 @@ def park(folder, *shapes):
     return {"path": write_geojson(folder / "site.geojson", features), "unit": "m", "bounds": bounds}
 
 
-def test_places_are_on_open_dry_ground_inside_the_map_and_off_the_crowd(tmp_path):
+def test_places_are_on_open_dry_ground_inside_the_map_and_off_the_crowd(few_trials, tmp_path):
     lake, hall = shapely.box(-150, -150, -5, 200), shapely.box(-5, 55, 200, 200)
     site = park(tmp_path, (lake, {"natural": "water"}), (hall, {"building": "yes", "height": 6}))
     people_m = np.random.default_rng(0).uniform(0, 50, (700, 2))  # crowded to its corners
