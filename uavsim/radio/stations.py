@@ -1,7 +1,7 @@
 """The table of stations. A station is a UAV, or one sector of a mast, and each has one row.
 
-A row says all that the radio needs to know of its station, so no code has to know which kind it
-is. Masts come first, sector by sector, and then the UAVs' cells.
+A row says all that the radio needs to know of its station, so no code goes by a row's number.
+Masts come first, sector by sector, and then the UAVs' cells.
 """
 
 import math

@@ -41,7 +41,7 @@ def load_zones(scenario: Scenario, frame: MapFrame, notes: list[str]) -> tuple[Z
             closed, further_m = smoothed(grown(area, entry.margin_m))
             if further_m:
                 notes.append(
-                    f"the zone {quoted(name)} has a finely jagged outline, so it was smoothed, and "
+                    f"the zone {quoted(name)} has very many corners, so it was simplified, and "
                     f"closes up to about {further_m:g} m more"
                 )
             floor_m = rule.floor_m if entry.floor_m is None else entry.floor_m

@@ -95,7 +95,7 @@ def test_a_route_along_a_zigzag_has_few_corners_to_try(margin_m, slack_m, tmp_pa
     entry = {"path": path, "unit": "m", "margin_m": margin_m}
     world = build_world(standing(tmp_path, [(0, 0)], zones=[entry]))
     (zone,) = world.zones
-    assert shapely.get_num_coordinates(zone.closed) < 600 and "was smoothed" in world.notes[1]
+    assert shapely.get_num_coordinates(zone.closed) < 600 and "was simplified" in world.notes[1]
     assert zone.closed.covers(shapely.box(-3000, 650 - margin_m, 3000, 700 + margin_m))
     assert zone.closed.bounds[1] > 650 - margin_m - slack_m
 

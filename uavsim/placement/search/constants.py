@@ -1,4 +1,4 @@
-"""Every number that the search is tuned by, with its reason. Shares are of all the users."""
+"""The numbers that the search is tuned by, with their reasons. Shares are of all the users."""
 
 from typing import NamedTuple
 
@@ -28,8 +28,8 @@ FROM_FLYING = (Stage(1, 150, 10, 500, heat=0.008, blur=0.0, is_flying=True),)
 
 # The loop
 STUCK_SHARE = 0.03  # so far short of the target, small steps may never find a better layout
-NEW_START_CHANCE, SMOOTH_NEW_START_CHANCE = 0.3, 0.05  # then. With no cliff, one seldom pays.
-HOPELESS_ROUNDS = 4  # that a round counts as, if it seeks one UAV fewer and is so far short
+NEW_START_CHANCE, SMOOTH_NEW_START_CHANCE = 0.3, 0.05  # when stuck; it seldom pays with no cliff
+HOPELESS_ROUNDS = 4  # a round that seeks one UAV fewer, and is far short, counts as so many
 UPHEAVAL_SHARE = 0.02  # what a new start must gain, for the service that is lost on the way
 DROP_CHANCE = 0.5  # of trying one flying UAV fewer, which can wait for another decision
 COOLING = 1 / 20  # in a round. By its end a step may lose only a fraction of a user.
@@ -48,7 +48,7 @@ UAV_PRICE_SHARE = 0.002  # less than this is the luck of the points
 EXACT_UAV_PRICE = 0.5  # in users. With no luck in the score, one user is worth a UAV.
 ADD_BELOW_SHARE, ENOUGH_SHARE = 0.005, 0.015  # above the target. The gap stops UAVs shuttling.
 TIE_WEIGHT = 0.002  # of spare capacity at least, so that a step can tell equal layouts apart
-MARGIN_PRICE, MARGIN_HEAT = 4.0, 3.0  # as spare capacity adds to the objective, so it does to these
+MARGIN_PRICE, MARGIN_HEAT = 4.0, 3.0  # price and heat grow with the reward for spare capacity
 HALF_MARGIN = 0.45  # the spare load at which a user's margin counts three quarters
 CLIMB_PENALTY = 4.0  # a climb is slow, and all the while it upsets the overlapping cells
 LONGEST_FLIGHT_M = 1500.0  # beyond this, a UAV from a depot goes instead

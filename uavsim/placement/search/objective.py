@@ -84,7 +84,7 @@ def score_of(
         is_uav = stations[np.uint64(max(row, 0))].path_model == AIR
         error[i] = objective.load_error if is_uav else objective.mast_load_error
     people, margin = _smoothed(spare, error, layout.weight, satisfied)
-    # No UAV may be there only to relay, so the users behind one do not count.
+    # No UAV may be there only to relay, so each user behind one is taken off, as a penalty.
     for row, station in enumerate(stations):
         people -= loads.users[row] * (station.hops > 1 and loads.users[station.feeder] == 0)
     return Score(people, margin), loads.users
@@ -122,5 +122,5 @@ def _smoothed(spare: Floats, error: Floats, weight: Floats, satisfied: Bools) ->
         people += weight[i] * (0.5 + sure * (1 - 0.5 * abs(sure)))
         margin += weight[i] * (0.5 + 0.5 * left / (abs(left) + c.HALF_MARGIN))
     for i in range(len(spare)):
-        satisfied[i] = 2 * spare[i] >= error[i]
+        satisfied[i] = 2 * spare[i] >= error[i]  # so steps also reach for the doubtful
     return Score(people, margin)

@@ -44,8 +44,7 @@ class Search:
         room = 0.0 if is_exact else min(1.0, (users - self._target) / 2 / (c.ENOUGH_SHARE * users))
         self._add_below = self._target + room * c.ADD_BELOW_SHARE * users
         self._uav_price = c.EXACT_UAV_PRICE if is_exact else c.UAV_PRICE_SHARE * users
-        # A fixed number is flown, but for any that do harm.
-        self._uav_price *= 1 if problem.uavs is None else -1
+        self._uav_price *= 1 if problem.uavs is None else -1  # a fixed number is to be flown
         traffic, fleet = self._network.traffic, problem.fleet
         # A network that turns users away loses only those, so it has no cliff to keep back from.
         self._has_cliff = not (traffic.flows and traffic.max_load < math.inf)
@@ -80,7 +79,7 @@ class Search:
     def masts_suffice(self) -> bool:
         """Masts that cope now may be overloaded before the next decision."""
         lasting = self._network.traffic.flows and 0 < self.problem.horizon_s < math.inf
-        if lasting and self.judged(np.empty(0, ROW)).satisfied < self._target:
+        if lasting and self.nothing().satisfied < self._target:
             return False
         return self.problem.evaluate(Cells()).target_met
 
@@ -90,6 +89,9 @@ class Search:
     def is_stuck(self, one: Candidate) -> bool:
         chance = c.NEW_START_CHANCE if self._has_cliff else c.SMOOTH_NEW_START_CHANCE
         return self.is_short(one, c.STUCK_SHARE) and self.problem.rng.random() < chance
+
+    def nothing(self) -> Candidate:
+        return self.judged(np.empty(0, ROW))
 
     def flying(self) -> Candidate:
         """Where the UAVs are. In flight they may be too near each other."""
@@ -120,7 +122,7 @@ class Search:
 
     def pruned(self, rows: Records) -> Candidate:
         """Without the UAVs that are not worth their price, or that the fleet no longer has."""
-        self._objective = self._plain
+        self._objective = self._plain  # with no stage's blur
         best = self.judged(rows)
         while len(best.rows):
             smaller = self.without_one(best)
