@@ -32,4 +32,7 @@ class _TetheredDetours(Detours):
 
     def _through(self, start: Pose, corners: Floats, end: Pose) -> list[Pose]:
         turns = pairwise([start, *map(Pose._make, corners.tolist()), end])
-        return [start, *(pose for pair in turns for pose in self._airframe.route(*pair))]
+        return [start, *(pose for pair in turns for pose in self._route(*pair))]
+
+    def _route(self, start: Pose, end: Pose) -> list[Pose]:
+        return self._airframe.route(start, end)
