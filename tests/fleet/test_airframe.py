@@ -24,7 +24,7 @@ def test_the_figures_of_zeng_xu_and_zhang():
 
 
 def test_a_battery_hovers_for_under_29_minutes():
-    assert AIRFRAME.endurance_s == pytest.approx(85 * 3600 / 178.48, rel=1e-4)
+    assert AIRFRAME.usable_hover_s == pytest.approx(85 * 3600 / 178.48, rel=1e-4)
 
 
 def test_the_slower_of_crossing_and_climbing_sets_the_time():

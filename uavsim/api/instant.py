@@ -22,7 +22,8 @@ from uavsim.world.still import StillWorld
 
 def users_at(scenario: ScenarioSource, time_s: float = 0.0) -> Floats:
     """The (users, 2) positions, in metres, of the scenario's users who are present then."""
-    return crowds_after(build_world(as_scenario(scenario)), time_s).at(time_s).xy_m
+    world = build_world(as_scenario(scenario), flown=False)
+    return crowds_after(world, time_s).at(time_s).xy_m
 
 
 def evaluate(
@@ -99,7 +100,7 @@ def still_problem(users_xy_m: Floats, scenario: Scenario) -> Problem:
         fleet=scenario.fleet,
         rng=stream(scenario.seed, Stream.PLACER),
         _network=world.network(users_xy_m),
-        _airspace=world.airspace,
+        _airspace=world.airspace(users_xy_m),
     )
 
 

@@ -1,7 +1,8 @@
 """From crowd settings to the population of users."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -50,7 +51,13 @@ class CrowdBuilder:
 
     def population(self) -> Population:
         crowds = [self._users(index) for index in range(len(self.crowds))]
-        return Population(crowds, settings.names_of(self.crowds), self.walk)
+        shares = [crowd.active_share for crowd in self.crowds]
+        return Population(crowds, settings.names_of(self.crowds), self.walk, shares)
+
+    def under_seed(self, seed: int) -> Self:
+        """The same crowds, to be drawn again. Recorded tracks are not read twice."""
+        tracks = {i: paths for i, paths in self._built.items() if self.crowds[i].kind == "trace"}
+        return replace(self, seed=seed, notes=[], _built=tracks)
 
     def _users(self, index: int) -> Paths:
         """Those who want data. A larger share keeps everyone who was in a smaller one."""

@@ -19,6 +19,7 @@ class Population:
     crowds: list[Paths]
     names: list[str]
     walk: Walker  # how these people get about
+    active_shares: list[float]
     _latecomers: int = 0  # how many of the crowds came by an event
 
     @cached_property
@@ -31,7 +32,13 @@ class Population:
     def with_latecomers(self, crowd: Paths, name: str) -> Self:
         """With one more crowd. Everyone else keeps their number and their id."""
         crowds, names = [*self.crowds, crowd], [*self.names, name]
-        return replace(self, crowds=crowds, names=names, _latecomers=self._latecomers + 1)
+        later = replace(self, active_shares=[*self.active_shares, 1.0])
+        return replace(later, crowds=crowds, names=names, _latecomers=self._latecomers + 1)
+
+    @cached_property
+    def people_per_user(self) -> Floats:
+        """How many people each user stands for, since the rest of a crowd want no data."""
+        return 1 / np.array(self.active_shares)[self.crowd_of_each()]
 
     def ids(self) -> list[str]:
         """A crowd's own ids. With several crowds, each id follows its crowd's name."""

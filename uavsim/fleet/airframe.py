@@ -1,5 +1,6 @@
 """How long a flight takes, and what it costs."""
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -67,13 +68,16 @@ class Airframe:
     ) -> None:
         self.fleet = fleet
         self.depots_m: Floats = np.column_stack([depots_xy_m, np.zeros(len(depots_xy_m))])
-        self.hover_w = float(propulsion_w(0, fleet.propulsion)) + fleet.payload_w
+        self.hover_w = modelled_w = float(propulsion_w(0, fleet.propulsion)) + fleet.payload_w
+        if fleet.endurance_s and math.isfinite(fleet.battery_wh):
+            self.hover_w = fleet.battery_wh * SECONDS_PER_HOUR / fleet.endurance_s
+        self._power_scale = self.hover_w / modelled_w
         self.usable_wh = fleet.battery_wh * (1 - fleet.reserve_share)
         self._flies_straight = airspace is None and not fleet.cruise_altitude_m
         self._navigator = Navigator(fleet, airspace)
 
     @property
-    def endurance_s(self) -> float:
+    def usable_hover_s(self) -> float:
         """How long a full battery hovers before it reaches the reserve."""
         return self.usable_wh * SECONDS_PER_HOUR / self.hover_w
 
@@ -134,4 +138,4 @@ class Airframe:
         level_w = propulsion_w(across_m / np.maximum(duration_s, 1e-300), self.fleet.propulsion)
         climb_j = self.fleet.propulsion.weight_n * np.maximum(up_m, 0)
         energy_j = (level_w + self.fleet.payload_w) * duration_s + climb_j
-        return duration_s, energy_j / SECONDS_PER_HOUR
+        return duration_s, self._power_scale * energy_j / SECONDS_PER_HOUR

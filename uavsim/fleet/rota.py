@@ -43,7 +43,7 @@ def relief_gap_s(airframe: Airframe, cells_m: Floats, spares: int) -> float:
         (round_trip_s + fleet.swap_s) / max(spares, 1), fleet.swap_s / fleet.pads * busiest_share
     )
     # Beyond this, not everyone would have a turn within one battery.
-    even_s = max(airframe.endurance_s - round_trip_s, 0) / (len(cells_m) + 1)
+    even_s = max(airframe.usable_hover_s - round_trip_s, 0) / (len(cells_m) + 1)
     return float(min(needed_s * _TURNAROUND_ALLOWANCE, even_s))
 
 

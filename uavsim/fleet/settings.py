@@ -49,8 +49,11 @@ class FleetSettings(Settings):
     cruise_altitude_m: Annotated[Number, Field(ge=0, le=100_000)] = 0.0
     clearance_m: Annotated[Number, Field(ge=0, le=1000)] = 10.0
     min_separation_m: Metres = 10.0
+    standoff_ratio: Annotated[Number, Field(ge=0, le=100)] = 0.0
+    crowded_people_per_m2: NonNegative = 0.05
     serve_in_flight: bool = True
     battery_wh: PositiveOrInf = 100.0
+    endurance_s: Annotated[Seconds, Field(ge=1)] | None = None
     reserve_share: Annotated[Share, Field(lt=1)] = 0.15
     spare_share: Annotated[Share, Field(lt=1)] = 0.2
     swap_s: Seconds = 120.0

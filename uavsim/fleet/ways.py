@@ -1,5 +1,6 @@
 """Which way a UAV flies from one place to another: how high, and round which corners."""
 
+from collections import defaultdict
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -97,7 +98,7 @@ class Navigator:
         trips = list(map(tuple, trips_m.tolist()))
         if new := [trip for trip in dict.fromkeys(trips) if trip not in self._known]:
             starts_m, ends_m = np.hsplit(np.array(new), 2)
-            ways = map(self._past_ceilings, starts_m, ends_m, self._search(starts_m, ends_m))
+            ways = self._past_ceilings(starts_m, ends_m, self._search(starts_m, ends_m))
             self._known.update(zip(new, ways, strict=True))
         return [self._known[trip] for trip in trips]
 
@@ -137,47 +138,39 @@ class Navigator:
                 corners_m[row] = routes.corners_xy_m[end - turns : end]
         return list(map(Way, best.across_m.tolist(), best.level_m.tolist(), corners_m))
 
-    def _past_ceilings(self, start_m: Floats, end_m: Floats, way: Way) -> Way:
-        """The way itself if no ceiling is too low for it, or the quicker of under and round."""
+    def _past_ceilings(self, start_m: Floats, end_m: Floats, ways: list[Way]) -> list[Way]:
+        """Each way itself if no ceiling is too low for it, or the quicker of under and round."""
         airspace = self._airspace
         assert airspace is not None
-        if not len(airspace.capped[1]) or way.across_m == np.inf:
-            return way
-        xy_m = np.vstack([start_m[:2], way.corners_xy_m, end_m[:2]])
-        top_m = max(start_m[2], end_m[2], way.level_m)
-        if top_m <= airspace.highest_along_m(xy_m[:-1], xy_m[1:]).min():
-            return way
-        steps_m = self._steps_m(start_m[2], xy_m)
-        rises_m = np.diff([start_m[2], *steps_m[:, 2], end_m[2]]).clip(min=0)
-        under = Way(way.across_m, start_m[2] + rises_m.sum(), way.corners_xy_m, steps_m)
+        if not len(airspace.capped[1]):
+            return ways
+        across_m, level_m = np.array([way[:2] for way in ways]).T
+        top_m = np.max([start_m[:, 2], end_m[:, 2], level_m], axis=0)
+        ceilings_m, levels_m = np.unique(airspace.capped[1]), airspace.levels_m
         # The way round is at the first level that is high enough, or any that takes no climb.
-        levels_m, free_m = airspace.levels_m, min(start_m[2], end_m[2])
-        level_m = levels_m[levels_m <= free_m].max(initial=levels_m[levels_m >= way.level_m][0])
-        route = airspace.router(level_m, max(top_m, level_m)).routes(xy_m[:1], xy_m[-1:])
-        around = Way(route.length_m[0], level_m, route.corners_xy_m)
-        both = Ways(np.array([under.across_m, around.across_m]), np.array([under.level_m, level_m]))
-        return (under, around)[self._duration_s(start_m, end_m, both).argmin()]
-
-    def _steps_m(self, altitude_m: float, xy_m: Floats) -> Floats:
-        """The two ends of each level flight along a track, with no more climbing than it takes.
-
-        A line whose roofs reach above its ceilings is halved. That comes to an end, since the
-        airspace closes the places where the two are near each other.
-        """
-        assert self._airspace is not None
-        usual_m = max(self._fleet.cruise_altitude_m, self._fleet.min_altitude_m)
-        here_m, ahead_m, steps_m = xy_m[0], list(xy_m[:0:-1]), []
-        while ahead_m:
-            line_m = here_m[None], ahead_m[-1][None]
-            lowest_m = self._airspace.lowest_along_m(*line_m)[0]
-            highest_m = self._airspace.highest_along_m(*line_m)[0]
-            if lowest_m > highest_m:
-                ahead_m.append((here_m + ahead_m[-1]) / 2)
-                continue
-            altitude_m = min(max(altitude_m, lowest_m, usual_m), highest_m)
-            steps_m += [(*here_m, altitude_m), (*ahead_m[-1], altitude_m)]
-            here_m = ahead_m.pop()
-        return np.array(steps_m)
+        free = np.searchsorted(levels_m, np.minimum(start_m[:, 2], end_m[:, 2]), "right") - 1
+        round_m = levels_m[np.maximum(free, np.searchsorted(levels_m[:-1], level_m))]
+        too_low = np.searchsorted(ceilings_m, np.maximum(top_m, round_m))
+        batches = defaultdict[tuple[float, int], list[int]](list)  # of those that share a router
+        for row in np.flatnonzero(across_m < np.inf).tolist():
+            xy_m = np.vstack([start_m[row, :2], ways[row].corners_xy_m, end_m[row, :2]])
+            if top_m[row] > airspace.highest_along_m(xy_m[:-1], xy_m[1:]).min():
+                steps_m = airspace.level_flights_m(xy_m, start_m[row, 2])
+                altitudes_m = np.concatenate([start_m[row, 2:], steps_m[:, 2], end_m[row, 2:]])
+                level_m[row] = start_m[row, 2] + np.diff(altitudes_m).clip(min=0).sum()
+                across_m[row] = across_m[row] if len(steps_m) else np.inf
+                ways[row] = Way(across_m[row], level_m[row], ways[row].corners_xy_m, steps_m)
+                batches[round_m[row], too_low[row]].append(row)
+        under_s = self._duration_s(start_m, end_m, Ways(across_m, level_m))
+        for (at_m, _), rows in batches.items():
+            router = airspace.router(at_m, max(top_m[rows[0]], at_m))
+            routes = router.routes(start_m[rows, :2], end_m[rows, :2])
+            around = Ways(routes.length_m, round_m[rows])
+            quicker = self._duration_s(start_m[rows], end_m[rows], around) < under_s[rows]
+            corners_m = np.split(routes.corners_xy_m, routes.turns.cumsum())
+            for won in np.flatnonzero(quicker).tolist():
+                ways[rows[won]] = Way(routes.length_m[won], at_m, corners_m[won])
+        return ways
 
     def _duration_s(self, start_m: Floats, end_m: Floats, ways: Ways) -> Floats:
         rise_m, on_the_way_m, sink_m = climbs(start_m, end_m, ways.level_m)

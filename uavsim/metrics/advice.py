@@ -105,7 +105,8 @@ def _against(cause: Cause, history: "History", losses: "Losses") -> Iterator[str
         case Cause.UAV_FAILURE | Cause.DEMAND:
             yield at_once
         case Cause.BATTERIES:
-            yield "a larger fleet.size, fleet.spare_share or fleet.battery_wh, or more fleet.pads"
+            lasting = "fleet.endurance_s" if fleet.endurance_s else "fleet.battery_wh"
+            yield f"a larger fleet.size, fleet.spare_share or {lasting}, or more fleet.pads"
         case Cause.FLIGHT:
             launching = losses.launch_share() >= 0.5  # or else most moved between hover points
             if launching:

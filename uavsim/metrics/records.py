@@ -118,10 +118,8 @@ def _tally(
 
 
 class UserRecord:
-    """A sample stands for the time until the next one, or until the run ends."""
-
     def __init__(self, world: World) -> None:
-        self._world, self._population = world, world.population
+        self._population = world.population
         self._sums = np.zeros(len(world.population), _USER_SUMS)
 
     def make_room(self, population: Population) -> None:
@@ -130,10 +128,8 @@ class UserRecord:
         self._sums = np.append(self._sums, np.zeros(len(population.crowds[-1]), _USER_SUMS))
 
     def add(self, sample: Sample) -> None:
-        left_s = max(self._world.duration_s - sample.time_s, 0.0)
-        lasts_s = min(self._world.scenario.sample_interval_s, left_s)
         person, links = sample.present.person, sample.links
-        _tally(self._sums, sample.number, lasts_s, person, links.rate_mbps, sample.cause)
+        _tally(self._sums, sample.number, sample.lasts_s, person, links.rate_mbps, sample.cause)
         self._sums["turned_away"][person[links.turned_away]] += 1
         self._sums["second_choice"][person[links.second_choice]] += 1
 

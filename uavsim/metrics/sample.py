@@ -34,6 +34,7 @@ class Sample(NamedTuple):
 
     number: int
     time_s: float
+    lasts_s: float  # it stands for the time until the next one, or until the run ends
     present: Present
     fleet: FleetSnapshot
     links: Links

@@ -1,4 +1,4 @@
-"""A plan against the constraints of problem P1 of Lai, Wang and Han (2019), and two of our own."""
+"""A plan against the constraints of problem P1 of Lai, Wang and Han (2019), and our own."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -43,6 +43,7 @@ def check_constraints(problem: Problem, cells: Cells, links: Links) -> list[Cons
         _fleet_size(len(cells), problem.max_uavs),
         _separation(cells, fleet.min_separation_m),
         *_airspace(cells, problem),
+        *_standoff(cells, problem),
     ]
 
 
@@ -51,9 +52,9 @@ def _row(name: str, broken: Bools, detail: str, source: _Source = "P1") -> Const
     return Constraint(name, source, violations == 0, violations, detail)
 
 
-def _limit(name: str, excess: Floats, details: list[str]) -> Constraint:
+def _limit(name: str, excess: Floats, details: list[str], source: _Source = "P1") -> Constraint:
     """A limit on each UAV, told by the one that is furthest over it, or nearest to it."""
-    return _row(name, excess > _SLACK, details[excess.argmax()] if details else "no UAVs")
+    return _row(name, excess > _SLACK, details[excess.argmax()] if details else "no UAVs", source)
 
 
 def _radius(cells: Cells, reach_m: Floats) -> Constraint:
@@ -146,7 +147,8 @@ def _separation(cells: Cells, least_m: float) -> Constraint:
 
 def _airspace(cells: Cells, problem: Problem) -> list[Constraint]:
     """No row without a site or zones."""
-    if (airspace := airspace_of(problem)) is None:
+    airspace = airspace_of(problem)
+    if airspace is None or (airspace := airspace.without_standoff).is_empty:
         return []
     lowest_m = airspace.lowest_m(cells.xy_m, edges_open=True)
     highest_m = airspace.highest_m(cells.xy_m, edges_open=True)
@@ -162,3 +164,20 @@ def _airspace(cells: Cells, problem: Problem) -> list[Constraint]:
         else:
             detail = f"{at} by a building, and needs {lowest_m[j]:,.1f}"
     return [_row("airspace", broken, detail, "uavsim")]
+
+
+def _standoff(cells: Cells, problem: Problem) -> list[Constraint]:
+    """The rule itself, and not the airspace's steps, which are stricter. No row without it."""
+    if not problem.fleet.standoff_ratio:
+        return []
+    if (airspace := airspace_of(problem)) is None or airspace.crowded is None:
+        return [_row("standoff", np.zeros(0, bool), "no ground is crowded", "uavsim")]
+    import shapely
+
+    aside_m = shapely.distance(airspace.crowded, shapely.points(cells.xy_m))
+    least_m = problem.fleet.standoff_ratio * cells.altitude_m
+    details = [
+        f"uav-{j} is {aside_m[j]:,.1f} m from crowded ground; its altitude needs {needed_m:,.1f}"
+        for j, needed_m in enumerate(least_m)
+    ]
+    return [_limit("standoff", least_m - aside_m, details, "uavsim")]

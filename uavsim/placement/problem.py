@@ -152,7 +152,7 @@ def in_allowed_air(cells: Cells, problem: Problem) -> Cells:
 
 
 def airspace_of(problem: Problem) -> "Airspace | None":
-    """None without a site or zones. Only the built-in placers may lean on it."""
+    """None with nothing to keep away from. Only the built-in placers may lean on it."""
     return problem._airspace
 
 

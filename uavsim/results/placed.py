@@ -18,6 +18,8 @@ from uavsim.units import Floats
 from uavsim.world.beam import beam_edge_deg
 from uavsim.world.build import World, build_world
 from uavsim.world.network import build_network
+from uavsim.world.rehearsal import Moment
+from uavsim.world.standoff import crowded_ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,8 @@ class PlacedPlan(Plan):
 
     def _saved(self) -> SavedPlan:
         xy_m, scenario = self._users_xy_m, self._scenario
-        world = build_world(scenario, xy_m if len(xy_m) and not scenario.crowds else None)
+        followed_m = xy_m if len(xy_m) and not scenario.crowds else None
+        world = build_world(scenario, followed_m, flown=False)
         return saved_plan(self, xy_m, range(len(xy_m)), world)
 
 
@@ -68,6 +71,6 @@ def saved_plan(plan: Plan, users_xy_m: Floats, ids: Iterable[object], world: Wor
         "second_choice": links.second_choice,
     }
     edge_deg = beam_edge_deg(build_network(scenario, site=None, notes=[]))
-    return SavedPlan(
-        scenario, summary, pd.DataFrame(association), world.site, world.zones, edge_deg
-    )
+    crowded = crowded_ground([Moment.of_users(users_xy_m, scenario)], scenario.fleet)
+    users = pd.DataFrame(association)
+    return SavedPlan(scenario, summary, users, world.site, world.zones, edge_deg, crowded)

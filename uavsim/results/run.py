@@ -7,12 +7,13 @@ import weakref
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from uavsim.errors import InputError
 from uavsim.results.beam import beam_files, read_beam, write_beam
+from uavsim.results.crowded import read_crowded, write_crowded
 from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
 from uavsim.results.migration import read_run_table
@@ -25,6 +26,9 @@ from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
 from uavsim.units import Floats
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
 
 _ALWAYS = ("timeseries", "placements", "uavs", "routes", "stations", "users", "events", "replay")
 _ON_A_COURSE = ("course", "course_service")
@@ -66,6 +70,7 @@ class Result:
     _site: Site | None = None
     _zones: tuple[Zone, ...] = ()
     _beam_edge_deg: Floats | None = None
+    _crowded: "MultiPolygon | None" = None
 
     @cached_property
     def links(self) -> pd.DataFrame | None:
@@ -97,6 +102,7 @@ def write_run(result: Result, stage: Path) -> None:
     write_scenario(result.scenario, result._site, result._zones, stage)
     write_json(stage / "summary.json", result.summary)
     write_beam(result._beam_edge_deg, stage)
+    write_crowded(result._crowded, stage)
     for name in (*_ALWAYS, *_ON_A_COURSE):
         if (table := getattr(result, name)) is not None:
             write_table(table, stage / f"{name}.csv", _USERS_WORDS.get(name, []))
@@ -127,6 +133,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     links_file = LinksFile(folder.resolve() / "links.csv") if scenario.output.links else None
     tables["_site"], tables["_zones"] = read_site(scenario)
     tables["_beam_edge_deg"] = read_beam(scenario, folder)
+    tables["_crowded"] = read_crowded(folder)
     return Result(scenario=scenario, summary=summary, _links_file=links_file, **tables)
 
 

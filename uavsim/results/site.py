@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from uavsim.geometry.projection import MapFrame
+from uavsim.results.crowded import CROWDED_FILE
 from uavsim.scenario.files import frames_in, write_toml
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
@@ -20,7 +21,8 @@ _ZONES = "zones_{}_m.geojson"
 def site_files(scenario: Scenario) -> list[str]:
     zones = [_ZONES.format(index) for index, entry in enumerate(scenario.zones) if entry.path]
     frames = [frame.name for frame in frames_in(scenario)]
-    return [*([_SITE] if scenario.site else []), *zones, *frames]
+    crowded = [CROWDED_FILE] if scenario.fleet.standoff_ratio else []
+    return [*([_SITE] if scenario.site else []), *zones, *crowded, *frames]
 
 
 def write_scenario(

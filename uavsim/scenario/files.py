@@ -112,7 +112,7 @@ def settings_of(scenario: Scenario) -> dict[str, Any]:
     """Plain settings to change and validate again. What was left to the profile still is."""
     settings: dict[str, Any] = plain(scenario)
     for table, key in never_set(scenario):
-        del settings[table][key]
+        settings[table].pop(key, None)
     return settings
 
 

@@ -40,6 +40,7 @@ _FIELD_CHANGES: Mapping[str, Mapping[str, Any]] = {
         "side_lobe_dbi": -7.0,
     },
     "uplink": {"grants": "narrow"},
+    "fleet": {"battery_wh": 1000.0, "endurance_s": 1800.0, "standoff_ratio": 1.0},
     "controller": {"placer": "search"},
 }
 FIELD = {

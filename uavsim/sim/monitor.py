@@ -9,6 +9,7 @@ import pandas as pd
 
 from uavsim.crowd.settings import Arrive
 from uavsim.fleet.legs import State
+from uavsim.metrics.overflight import uavs_over_crowds
 from uavsim.metrics.records import (
     CourseRecord,
     LinksRecord,
@@ -71,6 +72,7 @@ class Monitor:
         }
         self.rows: list[Row] = []
         self.as_ordered: dict[float, Cells] = {}  # by time, if beams point off their aims
+        self.overflight_s = 0.0
         self._samples_with_a_queue = 0
         self._records: dict[str, Record] = {
             "uavs": UavRecord("uavs"),
@@ -125,6 +127,9 @@ class Monitor:
             if self._links is not None:
                 self._links.add(sample)
             self.rows.append(timeseries_row(sample))
+            people, fleet = self._crowds.population.people_per_user, self._scenario.fleet
+            over = uavs_over_crowds(sample, people, fleet.crowded_people_per_m2)
+            self.overflight_s += over * sample.lasts_s
             self._samples_with_a_queue += self._dispatcher.has_queue
             if self._scenario.radio.pointing_error_deg:
                 ordered = sample.fleet.as_ordered[sample.fleet.uav_of_cell]
@@ -146,6 +151,7 @@ class Monitor:
         return Sample(
             number=index,
             time_s=time_s,
+            lasts_s=min(self._scenario.sample_interval_s, max(self._world.duration_s - time_s, 0)),
             present=present,
             fleet=fleet,
             links=links,

@@ -12,6 +12,7 @@ from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
+from uavsim.metrics.overflight import off_map_s
 from uavsim.metrics.sample import FleetSnapshot
 from uavsim.metrics.separation import separation
 from uavsim.metrics.shortfall import shortfall
@@ -117,12 +118,15 @@ class Simulation:
             "battery_swaps": sum(uav.swaps for uav in self._dispatcher.uavs),
             "cells_dropped": self._controller.cells_dropped,
             **separation(corners, self.scenario.fleet, self._depots_m),
+            "overflight_s": float(self.monitor.overflight_s),
+            "off_map_s": off_map_s(corners, self.world.site),
             "shortfall": causes,
             "notes": [*self.notes(), *(cause["text"] for cause in causes)],
             "versions": versions(),
             "wall_time_s": round(time.perf_counter() - self._started_s, 3),
         }
         tables |= {"_site": self.world.site, "_zones": self.world.zones}
+        tables["_crowded"] = self.world.crowded
         tables["_beam_edge_deg"] = beam_edge_deg(self.events.network_at(None))
         happened = [record.columns() for record in self.events.happened]
         tables |= {"placements": placements, "events": events_table(happened, tables["timeseries"])}

@@ -1,8 +1,8 @@
 """Where UAVs may be: outside the zones, and clear of the buildings.
 
 Over each place they may be from a lowest to a highest altitude. Buildings raise the lowest, and a
-zone's floor is a ceiling to the air under it. Any other rule that lowers the ceiling can be given
-as more zones: nested ones with rising floors make a slope.
+zone's floor is a ceiling to the air under it. The stand-off from crowds is given as more zones, by
+`standoff.py`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,14 @@ import numpy as np
 import shapely
 
 from uavsim.geometry.polygons import POLYGON, pieces
-from uavsim.site.floors import Floors, ceilings_of, floors_of, highest_along_m, lowest_along_m
+from uavsim.site.floors import (
+    Floors,
+    ceilings_of,
+    floors_of,
+    highest_along_m,
+    level_flights_m,
+    lowest_along_m,
+)
 from uavsim.site.routes.router import Router, bevelled
 from uavsim.site.routes.tree import as_points
 from uavsim.site.site import Site
@@ -42,6 +49,9 @@ class Airspace:
     def __init__(self, site: Site | None, zones: Sequence[Zone], limits: AltitudeLimits) -> None:
         self._site, self._zones, self._limits = site, zones, limits
         self._routers: dict[tuple[int, int], Router] = {}
+        # These two are set by a `StandoffAirspace`.
+        self.crowded: shapely.MultiPolygon | None = None
+        self.without_standoff: Airspace = self
 
     @cached_property
     def closed(self) -> tuple[Geometries, Floats]:
@@ -80,6 +90,10 @@ class Airspace:
         return pieces(shared, POLYGON)[0]
 
     @property
+    def is_empty(self) -> bool:
+        return self._site is None and not self._zones
+
+    @property
     def has_zones(self) -> bool:
         """Whether any zone closes air that the fleet could otherwise use."""
         return bool(zones_below(self._zones, self._limits.max_altitude_m))
@@ -115,6 +129,12 @@ class Airspace:
     def highest_along_m(self, starts_m: Floats, ends_m: Floats) -> Floats:
         """The highest altitude at which each straight line can be flown: inf under no ceiling."""
         return highest_along_m(self.ceilings, as_points(starts_m), as_points(ends_m))
+
+    def level_flights_m(self, track_xy_m: Floats, altitude_m: float) -> Floats:
+        """(places, 3): a way from an altitude along a track, in steps over and under all on it."""
+        usual_m = max(self._limits.cruise_altitude_m, self._limits.min_altitude_m)
+        track = as_points(track_xy_m)
+        return level_flights_m(self.floors, self.ceilings, track, float(altitude_m), usual_m)
 
     def lowest_m(self, places_m: Floats, *, edges_open: bool = False) -> Floats:
         """The lowest altitude allowed over each place: 0 in the open, and inf where none is."""

@@ -83,6 +83,31 @@ def _top_floors_m(floors: Floors, starts: Points, ends: Points, least_m: float) 
     return floor_m
 
 
+@compiled
+def level_flights_m(
+    floors: Floors, ceilings: Floors, track: Points, altitude_m: float, usual_m: float
+) -> Floats:
+    """(places, 3): both ends of each level flight along a track, with no needless climbing.
+
+    A line whose roofs reach above its ceilings is halved. That comes to an end, since the airspace
+    closes the places where the two are near each other. A track through those has no flights.
+    """
+    here, ahead, steps_m = track[0], list(track[:0:-1]), [(0.0, 0.0, 0.0)][:0]
+    while ahead:
+        low_m = _top_floor_m(floors, here, ahead[-1], 0.0)
+        high_m = -_top_floor_m(ceilings, here, ahead[-1], -np.inf)
+        if low_m <= high_m:
+            altitude_m = min(max(altitude_m, low_m, usual_m), high_m)
+            steps_m.append((here.real, here.imag, altitude_m))
+            here = ahead.pop()
+            steps_m.append((here.real, here.imag, altitude_m))
+        elif abs(ahead[-1] - here) > 1e-6:
+            ahead.append((here + ahead[-1]) / 2)
+        else:
+            return np.empty((0, 3))
+    return np.array(steps_m)
+
+
 @kernel
 def _top_floor_m(floors: Floors, a: complex, b: complex, least_m: float) -> float:
     top_m, leaves = least_m, len(floors.tree) // 2

@@ -11,12 +11,16 @@ from uavsim.site.site import Site
 from uavsim.site.zones import Zone
 from uavsim.units import Floats
 from uavsim.world.site import Extent
+from uavsim.world.standoff import depots_off_crowds_m
 from uavsim.world.zones import zone_notes, zones_near
 
 if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
     from uavsim.site.airspace import Airspace
 
 _TRIAL_FLIGHTS = 50
+_NOWHERE = np.empty((0, 2))
 
 
 class Stands(NamedTuple):
@@ -28,16 +32,23 @@ class Stands(NamedTuple):
 
 
 def airspace_over(
-    site: Site | None, zones: tuple[Zone, ...], fleet: FleetSettings
+    site: Site | None,
+    zones: tuple[Zone, ...],
+    fleet: FleetSettings,
+    crowded: "MultiPolygon | None" = None,
+    depots_m: Floats = _NOWHERE,
 ) -> "Airspace | None":
-    """None where there is nothing to keep away from."""
-    if site is None and not zones:
+    """None where there is nothing to keep away from. `depots_m` are those that the user gave."""
+    if site is None and not zones and crowded is None:
         return None
     from uavsim.site.airspace import Airspace, AltitudeLimits
+    from uavsim.site.standoff import StandoffAirspace
 
-    return Airspace(
-        site, zones, AltitudeLimits(*(getattr(fleet, key) for key in AltitudeLimits._fields))
-    )
+    limits = AltitudeLimits(*(getattr(fleet, key) for key in AltitudeLimits._fields))
+    plain = Airspace(site, zones, limits)
+    if crowded is None:
+        return plain
+    return StandoffAirspace(plain, crowded, fleet.standoff_ratio, depots_m)
 
 
 class Air(NamedTuple):
@@ -51,6 +62,7 @@ def air_near(
     scenario: Scenario,
     site: Site | None,
     zones: tuple[Zone, ...],
+    crowded: "MultiPolygon | None",
     stands: Stands,
     extent: Extent,
     notes: list[str],
@@ -62,7 +74,7 @@ def air_near(
     kept, flown = zones_near(zones, scenario, extent), extent
     while True:
         own, depots_m = list[str](), stands.depots_m
-        if airspace := airspace_over(site, kept, scenario.fleet):
+        if airspace := airspace_over(site, kept, scenario.fleet, crowded, stands.depots_m):
             depots_m = _usable_depots_m(airspace, scenario.fleet, stands, own)
             if len(kept) < len(zones):
                 flown = flown.with_outliers(_flown_m(airspace, extent, depots_m))
@@ -85,12 +97,18 @@ def _flown_m(airspace: "Airspace", extent: Extent, depots_m: Floats) -> Floats:
 def _usable_depots_m(
     airspace: "Airspace", fleet: FleetSettings, stands: Stands, notes: list[str]
 ) -> Floats:
-    """The user's depots, once checked, or else those for the masts."""
-    notes += _covered_notes(stands.people_m, airspace)
-    if not len(stands.depots_m):
-        return _default_depots_m(stands.masts_m, stands.people_m, airspace, notes)
-    _check_depots(stands.depots_m, airspace, fleet)
-    return stands.depots_m
+    """The user's depots, once checked, or else those for the masts. Either may leave a crowd."""
+    plain, depots_m = airspace.without_standoff, stands.depots_m
+    notes += _covered_notes(stands.people_m, plain)
+    if len(depots_m):
+        _check_depots(depots_m, plain, fleet)
+    else:
+        depots_m = _default_depots_m(stands.masts_m, stands.people_m, plain, notes)
+    if airspace is plain:
+        return depots_m
+    pads_m = depots_m if len(depots_m) else stands.masts_m
+    moved_m = depots_off_crowds_m(pads_m, stands.people_m, airspace, notes)
+    return depots_m if np.array_equal(moved_m, pads_m) else moved_m
 
 
 def _check_depots(depots_xy_m: Floats, airspace: "Airspace", fleet: FleetSettings) -> None:

@@ -27,7 +27,9 @@ from uavsim.world.airspace import Air, Stands, air_near
 from uavsim.world.notes.ranges import mast_height_notes, range_notes
 from uavsim.world.notes.sight import sight_notes
 from uavsim.world.notes.unused import unused_notes
+from uavsim.world.rehearsal import Moment, Rehearsal
 from uavsim.world.site import Extent, in_degrees, load_site, site_near
+from uavsim.world.standoff import crowded_ground
 from uavsim.world.stations import (
     Masts,
     check_count,
@@ -42,6 +44,8 @@ from uavsim.world.venues import crowds_on_map, walker_on
 from uavsim.world.zones import load_zones
 
 if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
     from uavsim.site.airspace import Airspace
 
 _STILL_DURATION_S = 60.0
@@ -61,6 +65,7 @@ class World:
 
     scenario: Scenario
     population: Population
+    rehearsal: Rehearsal
     course: Course | None
     notes: tuple[str, ...]
     mast_of_row: Ints  # for each ground station as it was listed
@@ -72,6 +77,11 @@ class World:
     def duration_s(self) -> float:
         assert self.scenario.duration_s is not None
         return self.scenario.duration_s
+
+    @property
+    def crowded(self) -> "MultiPolygon | None":
+        """The ground that UAVs keep off, if there is any."""
+        return self.airspace.crowded if self.airspace else None
 
     def settled(self, event: AnyEvent) -> AnyEvent:
         """A script's event as `scenario` would have it."""
@@ -85,6 +95,7 @@ class _People:
     """The crowds, or the users who stand in for them."""
 
     population: Population
+    rehearsal: Rehearsal
     users_xy_m: Floats | None
     in_metres: bool  # some are, from an origin of their own
 
@@ -106,6 +117,12 @@ class _People:
         for time_s in np.linspace(0, until_s, _INSTANTS):
             yield self.population.at(time_s).xy_m
 
+    def rehearsed(self, scenario: Scenario) -> Iterator[Moment]:
+        if self.users_xy_m is None:
+            yield from self.rehearsal.moments()
+        else:
+            yield Moment.of_users(self.users_xy_m, scenario)
+
     def whereabouts(self) -> Iterator[Floats]:
         """Every waypoint, and where they are between them."""
         if self.users_xy_m is None:
@@ -113,9 +130,12 @@ class _People:
         yield from self.seen_m(self.population.last_waypoint_s())
 
 
-def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
+def build_world(
+    scenario: Scenario, users_xy_m: Floats | None = None, *, flown: bool = True
+) -> World:
     """`users_xy_m` stand in for the crowds: with no ground station one is put at their median, and
-    `within_m` is measured from them."""
+    `within_m` is measured from them. A world that is not `flown` is spared the rehearsal, and so
+    has no stand-off."""
     steps = _Steps(scenario, map_frame(scenario), list(range_notes(scenario)))
     course = _course(scenario, steps.frame, steps.notes)
     site = load_site(scenario.site, steps.frame, steps.notes)
@@ -124,14 +144,18 @@ def build_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
     masts_m = np.vstack([entry.xy_m for entry in masts])
     depots_m = places_m(scenario.fleet.depots, steps.frame)
     air = Air((), None, depots_m)
-    if scenario.site or scenario.zones:
+    crowded = crowded_ground(people.rehearsed(scenario), scenario.fleet) if flown else None
+    if scenario.site or scenario.zones or crowded:
         extent = steps.extent(course, people, np.vstack([masts_m, depots_m]))
-        stands = Stands(people.population.waypoints_xy_m(about=2000), masts_m, depots_m)
-        site, air = steps.surroundings(site, extent, stands)
+        people_m = people.population.waypoints_xy_m(about=2000)
+        if crowded and users_xy_m is not None:
+            people_m = users_xy_m
+        site, air = steps.surroundings(site, crowded, extent, Stands(people_m, masts_m, depots_m))
     settled = steps.settled(people, masts, air.depots_m)
     notes = (*steps.notes, *_closing_notes(settled, site, people))
     rows = masts_of_rows(masts)
-    return World(settled, people.population, course, notes, rows, site, air.zones, air.airspace)
+    crowds = people.population, people.rehearsal
+    return World(settled, *crowds, course, notes, rows, site, air.zones, air.airspace)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +184,10 @@ class _Steps:
         if scenario.site is not None:  # it has fixed the origin, so that tells nothing
             has_tracks = any(crowd.kind == "trace" for crowd in scenario.crowds)
             in_metres |= has_users or (has_tracks and frame.projected == projected)
-        return _People(population, users_xy_m, in_metres)
+        duration_s = scenario.duration_s
+        if duration_s is None:
+            duration_s = population.last_waypoint_s() or _STILL_DURATION_S
+        return _People(population, Rehearsal(crowds, duration_s), users_xy_m, in_metres)
 
     def masts(self, course: Course | None, people: _People) -> list[Masts]:
         """For each entry of `ground_stations`, or else one amid the people."""
@@ -180,13 +207,13 @@ class _Steps:
         return Extent(people_m, others_m).with_outliers(_event_places_m(self.scenario, self.frame))
 
     def surroundings(
-        self, site: Site | None, extent: Extent, stands: Stands
+        self, site: Site | None, crowded: "MultiPolygon | None", extent: Extent, stands: Stands
     ) -> tuple[Site | None, Air]:
         """The part of the site, and the air, that are near the event."""
         zones, site_notes = load_zones(self.scenario, self.frame, self.notes), list[str]()
         if site and self.scenario.site:
             site = site_near(site, self.scenario.site, extent, site_notes)
-        air = air_near(self.scenario, site, zones, stands, extent, self.notes)
+        air = air_near(self.scenario, site, zones, crowded, stands, extent, self.notes)
         self.notes.extend([*site_notes, *air.notes])
         return site, air
 
@@ -198,7 +225,7 @@ class _Steps:
         settings["ground_stations"] = [m for pair in listed for m in spelt_out(*pair, self.notes)]
         settings |= renumbered_failures(scenario, masts_of_rows(masts))
         settings["fleet"]["depots"] = depots_m.tolist()
-        settings.setdefault("duration_s", people.population.last_waypoint_s() or _STILL_DURATION_S)
+        settings.setdefault("duration_s", people.rehearsal.duration_s)
         if origin is not None:
             settings.setdefault("origin", {"lat": origin[0], "lon": origin[1]})
             if people.in_metres and scenario.origin is None:
@@ -242,7 +269,7 @@ def site_and_zones(scenario: Scenario) -> tuple[Site | None, tuple[Zone, ...]]:
         _course(scenario, frame, [])
     site = load_site(scenario.site, frame, [])
     if needs_origin and frame.origin is None:
-        frame = map_frame(build_world(scenario).scenario)
+        frame = map_frame(build_world(scenario, flown=False).scenario)
     return site, load_zones(scenario, frame, [])
 
 

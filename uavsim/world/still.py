@@ -15,7 +15,9 @@ from uavsim.units import Floats
 from uavsim.world.airspace import airspace_over
 from uavsim.world.build import build_world, site_and_zones
 from uavsim.world.network import build_network, network_under
-from uavsim.world.stations import check_count, renumbered_failures
+from uavsim.world.rehearsal import Moment
+from uavsim.world.standoff import crowded_ground
+from uavsim.world.stations import check_count, places_m, renumbered_failures
 
 if TYPE_CHECKING:
     from uavsim.site.airspace import Airspace
@@ -27,6 +29,11 @@ class _Built(NamedTuple):
     schedule: Schedule
 
 
+class _Air(NamedTuple):
+    avoided_m: Floats  # the users, if there is a stand-off
+    airspace: "Airspace | None"
+
+
 class StillWorld:
     """Each part is built when it is first needed, and kept, since `evaluate` is called in loops."""
 
@@ -36,6 +43,7 @@ class StillWorld:
             not masts or any(mast.within_m for mast in masts)
         )
         self._built: _Built | None = None
+        self._air: _Air | None = None
 
     @staticmethod
     def of(scenario: Scenario) -> "StillWorld":
@@ -44,9 +52,17 @@ class StillWorld:
         world: StillWorld = memo[StillWorld]
         return world
 
-    @cached_property
-    def airspace(self) -> "Airspace | None":
-        return airspace_over(*self._site_and_zones, self._scenario.fleet)
+    def airspace(self, users_xy_m: Floats) -> "Airspace | None":
+        scenario, fleet = self._scenario, self._scenario.fleet
+        avoided_m = users_xy_m if fleet.standoff_ratio else users_xy_m[:0]
+        if self._air is None or not np.array_equal(self._air.avoided_m, avoided_m):
+            crowded = crowded_ground([Moment.of_users(avoided_m, scenario)], fleet)
+            depots = fleet.depots if crowded else ()
+            if any(depot.x_m is None for depot in depots):
+                depots = build_world(scenario, users_xy_m).scenario.fleet.depots
+            airspace = airspace_over(*self._site_and_zones, fleet, crowded, places_m(depots))
+            self._air = _Air(avoided_m.copy(), airspace)
+        return self._air.airspace
 
     def network(self, users_xy_m: Floats, time_s: float | None = None) -> Network:
         followed_m, built = users_xy_m if self._masts_follow_users else users_xy_m[:0], self._built
@@ -61,7 +77,8 @@ class StillWorld:
     def _build(self, followed_m: Floats) -> _Built:
         scenario, masts = self._scenario, self._scenario.ground_stations
         if not masts or any(mast.x_m is None for mast in masts):
-            scenario = build_world(scenario, followed_m if len(followed_m) else None).scenario
+            users_xy_m = followed_m if len(followed_m) else None
+            scenario = build_world(scenario, users_xy_m, flown=False).scenario
         check_count(len(scenario.ground_stations))
         renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
         site = self._site_and_zones[0] if scenario.radio.line_of_sight == "site" else None

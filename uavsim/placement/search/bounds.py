@@ -23,6 +23,7 @@ class Bounds(NamedTuple):
     channels: int
     floors: Floors
     ceilings: Floors
+    standoff_ratio: float
     has_beam: bool
     may_aim: bool
     may_resize: bool  # whether the circle's radius does anything
@@ -42,6 +43,7 @@ def bounds_of(problem: Problem) -> Bounds:
         channels=min(problem.radio.channels, problem.max_uavs),
         floors=airspace.floors if airspace else open_sky(),
         ceilings=airspace.ceilings if airspace else open_sky(),
+        standoff_ratio=fleet.standoff_ratio,
         has_beam=has_beam,
         # The paper's cone points straight down, unless a zone leaves it no other way.
         may_aim=has_beam or bool(airspace and airspace.has_zones),

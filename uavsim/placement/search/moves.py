@@ -101,6 +101,8 @@ def _relocate(new: Cell, x_m: float, y_m: float, bounds: Bounds, rng: np.random.
     while step_m < 1000 and math.isinf(lowest_m(bounds.floors, new.x_m, new.y_m)):
         _shift(new, heading * step_m, True, False)  # straight out of a zone
         step_m *= 1.15
+    aside_m = bounds.standoff_ratio * (new.altitude_m - bounds.min_altitude_m)
+    _shift(new, heading * aside_m, step_m > 5, False)  # and on, to where a crowd lets it be so high
 
 
 @kernel

@@ -190,7 +190,8 @@ class Search:
         away_m = np.hypot(*(needy_m - (centre_m := rng.choice(needy_m))).T)
         radius_m = np.quantile(away_m, rng.random() ** 2 / math.sqrt(len(others) + 1)) + 1
         unused = np.setdiff1d(np.arange(len(others) + 1), others["draws"])[:1]
-        row: np.void = rows_of(self.problem.cells_over(centre_m, radius_m), unused)[0]
+        cells = self.problem.nearest_allowed(self.problem.cells_over(centre_m, radius_m))
+        row: np.void = rows_of(cells, unused)[0]
         row["channel"] = rng.integers(self._bounds.channels)
         return row
 

@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
+from uavsim.geometry.grid import NEXT_COLUMN, empty_table, slot_of
 from uavsim.radio.budget import Budget
 from uavsim.radio.cells import Users
 from uavsim.radio.gains.conditions import Workspace
 from uavsim.radio.stations import Station, drop_m
 from uavsim.radio.vector_math import linear
-from uavsim.units import Floats, Ints
+from uavsim.units import Floats
 
 # Fitted to blockage model B of 3GPP TR 38.901, for phones at 1.2 m.
 _DB_PER_PERSON_M2, _MOST_CROWD_LOSS_DB = 0.4, 15.0
 _GRID_M = 5 * math.sqrt(3)  # which spreads a person as widely as a disc of 10 m does
-_NO_NODE = -(2**63)
 
 
 @kernel
@@ -45,17 +45,15 @@ def neighbours_per_m2(x_m: Floats, y_m: Floats) -> Floats:
     Each is shared among the four nodes of a grid round them, and reads the same nodes back, so
     the density changes smoothly as they walk. Only nodes in use are kept, in a hash table.
     """
-    size = 16
-    while size < 5 * len(x_m):
-        size *= 2
-    nodes, users = np.full(size, _NO_NODE), np.zeros(size)
+    nodes = empty_table(5 * len(x_m))
+    users = np.zeros(len(nodes))
     slots, shares = np.empty((len(x_m), 4), np.int64), np.empty((len(x_m), 4))
     for i in range(len(x_m)):
         column, row = math.floor(x_m[i] / _GRID_M), math.floor(y_m[i] / _GRID_M)
         east, north = x_m[i] / _GRID_M - column, y_m[i] / _GRID_M - row
         for corner in range(4):
             right, up = corner & 1, corner >> 1
-            slots[i, corner] = slot = _slot_of(((column + right) << 32) + row + up, nodes)
+            slots[i, corner] = slot = slot_of((column + right) * NEXT_COLUMN + row + up, nodes)
             shares[i, corner] = (east if right else 1 - east) * (north if up else 1 - north)
             users[slot] += shares[i, corner]
     density = np.zeros(len(x_m))
@@ -64,12 +62,3 @@ def neighbours_per_m2(x_m: Floats, y_m: Floats) -> Floats:
             share = shares[i, corner]
             density[i] += share * (users[slots[i, corner]] - share) / _GRID_M**2
     return density
-
-
-@kernel
-def _slot_of(node: int, nodes: Ints) -> int:
-    slot = ((node * 0x5851F42D4C957F2D) >> 32) & (len(nodes) - 1)
-    while nodes[slot] != node and nodes[slot] != _NO_NODE:
-        slot = (slot + 1) & (len(nodes) - 1)
-    nodes[slot] = node
-    return slot

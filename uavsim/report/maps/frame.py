@@ -28,7 +28,7 @@ def rgb_frame(
         uavs=uavs,
         masts=masts_at(world.scenario, time_s),
         course_m=np.empty((0, 2)) if world.course is None else world.course.xy_m,
-        basemap=Basemap.of(world.scenario, world.site, world.zones),
+        basemap=Basemap.of(world.scenario, world.site, world.zones, world.crowded),
         beam_edge_deg=beam_edge_deg(network),
     )
     figure, box = new_figure(5, 5, 128), Box(*extent_m.mean(axis=1), *np.ptp(extent_m, axis=1))

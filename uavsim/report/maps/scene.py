@@ -95,7 +95,7 @@ def course_m(result: Result) -> Floats:
 
 
 def basemap_of(result: Result) -> Basemap:
-    return Basemap.of(result.scenario, result._site, result._zones)
+    return Basemap.of(result.scenario, result._site, result._zones, result._crowded)
 
 
 def frame_samples(result: Result) -> pd.DataFrame:
@@ -128,7 +128,7 @@ def plan_scene(plan: SavedPlan) -> Scene:
         uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
         masts=masts_at(plan.scenario),
         course_m=np.empty((0, 2)),
-        basemap=Basemap.of(plan.scenario, plan.site, plan.zones),
+        basemap=Basemap.of(plan.scenario, plan.site, plan.zones, plan.crowded),
         beam_edge_deg=plan.beam_edge_deg,
     )
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -15,12 +16,16 @@ from uavsim.site.site import Site
 from uavsim.site.zones import Zone, zones_below
 from uavsim.units import Floats
 
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
 # All are pale, so that people and UAVs stand out.
 LAND, STREET, WATER, PARK = "#f1efea", "#ffffff", "#cfe3f1", "#dcebd2"
 NAMES, WATER_NAMES, PARK_NAMES = "#4d4a45", "#3d6a8a", "#46693a"
 ZONE = "#b5179e"  # not a red, which would be lost among the unserved
 ZONE_FILL, ZONE_ALPHA = "#ffc4f0", 0.55
 _ZONE_TINT = "#f2d6e6"  # about what that makes of the ground
+CROWDED = "#fbe3b8"
 FRAME = "#3f6f6a"  # the outline of what stops only UAVs, such as a mast or a power line
 COURSE = "#e8cf6a"  # which grey would not show among streets
 HEIGHT_STEPS_M = (15, 30, 60, 120)
@@ -38,14 +43,20 @@ class Basemap:
 
     site: Site | None = None
     zones: tuple[Zone, ...] = ()
+    crowded: "MultiPolygon | None" = None
 
     @staticmethod
-    def of(scenario: Scenario, site: Site | None, zones: tuple[Zone, ...]) -> "Basemap":
+    def of(
+        scenario: Scenario,
+        site: Site | None,
+        zones: tuple[Zone, ...],
+        crowded: "MultiPolygon | None",
+    ) -> "Basemap":
         """Zones that begin above the fleet are not drawn."""
-        return Basemap(site, zones_below(zones, scenario.fleet.max_altitude_m))
+        return Basemap(site, zones_below(zones, scenario.fleet.max_altitude_m), crowded)
 
     def __bool__(self) -> bool:
-        return self.site is not None or bool(self.zones)
+        return self.site is not None or bool(self.zones) or self.crowded is not None
 
     @property
     def credit(self) -> str:
@@ -66,11 +77,12 @@ class Basemap:
 
     def key(self) -> dict[str, str]:
         """The colour of each kind of area that there is, by its words in a legend."""
+        key = {"Crowded ground": CROWDED} if self.crowded else {}
         if self.site is None:
-            return {}
+            return key
         tallest_m = self.site.height_m[self.site.solid].max(initial=-math.inf)
         roofs = zip(_ROOF_WORDS, ROOFS, (0, *HEIGHT_STEPS_M), strict=True)
-        key = {words: colour for words, colour, low_m in roofs if tallest_m >= low_m}
+        key |= {words: colour for words, colour, low_m in roofs if tallest_m >= low_m}
         key |= {} if self.site.solid.all() else {"Mast, cable or high roof": FRAME}
         key |= {"Water": WATER} if len(self.site.water) else {}
         return key | ({"Park": PARK} if len(self.site.parks) else {})
@@ -96,5 +108,5 @@ class Basemap:
 
     def colours(self) -> list[str]:
         """For a picture with a palette."""
-        site = [LAND, COURSE, *self.key().values()] if self.site else []
-        return site + ([ZONE, _ZONE_TINT] if self.zones else [])
+        areas = [*([LAND, COURSE] if self.site else []), *self.key().values()]
+        return areas + ([ZONE, _ZONE_TINT] if self.zones else [])

@@ -28,7 +28,7 @@ def draw_flat(axes: Axes, basemap: Basemap) -> None:
     """On axes whose limits are set."""
     view, pt_per_m = view_of(axes)
     detail_m = 0.2 / pt_per_m
-    for layer in site_layers(basemap.site, view, detail_m):
+    for layer in site_layers(basemap, view, detail_m):
         if (patch := site_patch(layer, pt_per_m)) is not None:
             axes.add_artist(patch)
     # Wider than the view, whose frame must not look like the end of a zone.

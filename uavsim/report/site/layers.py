@@ -43,32 +43,38 @@ def in_view(
     return parts, rows[owner]
 
 
-def ground_layers(site: Site, view: shapely.Polygon, detail_m: float) -> Iterator[Layer]:
+def ground_layers(basemap: Basemap, view: shapely.Polygon, detail_m: float) -> Iterator[Layer]:
     """All but the buildings. Beyond the map's edge the ground stays white."""
+    site = basemap.site
+    for shapes, colour in _areas(site) if site else ():
+        yield Layer(in_view(shapes, view, detail_m)[0], colour)
+    if basemap.crowded:
+        yield Layer(in_view(shapely.get_parts(basemap.crowded), view, detail_m)[0], colours.CROWDED)
+    if site:
+        streets, owner = in_view(site.streets, view, detail_m, lines=True)
+        grade = np.searchsorted(_STREET_WIDTHS_M[:-1], site.street_width_m[owner])
+        for index, width_m in enumerate(_STREET_WIDTHS_M):
+            yield Layer(streets[grade == index], colours.STREET, width_m)
+
+
+def _areas(site: Site) -> list[tuple[Geometries, str]]:
     on_water = np.unique(shapely.STRtree(site.decks).query(site.water, "intersects")[1])
-    for shapes, colour in (
+    return [
         (np.array([site.edge]), colours.LAND),
         (site.parks, colours.PARK),
         (site.water, colours.WATER),
         (site.decks[on_water], colours.LAND),
-    ):
-        yield Layer(in_view(shapes, view, detail_m)[0], colour)
-    streets, owner = in_view(site.streets, view, detail_m, lines=True)
-    grade = np.searchsorted(_STREET_WIDTHS_M[:-1], site.street_width_m[owner])
-    for index, width_m in enumerate(_STREET_WIDTHS_M):
-        yield Layer(streets[grade == index], colours.STREET, width_m)
-
-
-def site_layers(site: Site | None, view: shapely.Polygon, detail_m: float) -> list[Layer]:
-    if site is None:
-        return []
-    buildings, owner = in_view(site.buildings[site.solid], view, detail_m)
-    grade = roof_grades(site.height_m[site.solid][owner])
-    roofs = (Layer(buildings[grade == index], roof) for index, roof in enumerate(colours.ROOFS))
-    frames = Layer(frame_outlines(site, view, detail_m)[0], colours.FRAME, _FRAME_LINE_M)
-    return [
-        one for one in (*ground_layers(site, view, detail_m), *roofs, frames) if len(one.shapes)
     ]
+
+
+def site_layers(basemap: Basemap, view: shapely.Polygon, detail_m: float) -> list[Layer]:
+    layers = list(ground_layers(basemap, view, detail_m))
+    if site := basemap.site:
+        buildings, owner = in_view(site.buildings[site.solid], view, detail_m)
+        grade = roof_grades(site.height_m[site.solid][owner])
+        layers += [Layer(buildings[grade == at], roof) for at, roof in enumerate(colours.ROOFS)]
+        layers.append(Layer(frame_outlines(site, view, detail_m)[0], colours.FRAME, _FRAME_LINE_M))
+    return [one for one in layers if len(one.shapes)]
 
 
 def frame_outlines(site: Site, view: shapely.Polygon, detail_m: float) -> tuple[Geometries, Floats]:

@@ -23,7 +23,7 @@ def packed_basemap(
 ) -> dict[str, Any]:
     """What is within `size_m` of the middle, in metres from there."""
     view = shapely.box(*(middle_m - size_m), *(middle_m + size_m))
-    whole = site_layers(basemap.site, view, _DETAIL_M)
+    whole = site_layers(basemap, view, _DETAIL_M)
     thinned = sum(map(_vertices, whole)) > _MOST_VERTICES
     layers = _nearest(whole, people_m if len(people_m) else middle_m[None]) if thinned else whole
     for detail_m in _DETAIL_M * 4.0 ** np.arange(6):

@@ -20,7 +20,7 @@ def draw_solid(axes: Any, basemap: Basemap) -> None:
     """On axes whose limits and viewpoint are set. It raises the top to the tallest roof."""
     view, pt_per_m = view_of(axes)
     detail_m = 0.4 / pt_per_m
-    ground = ground_layers(basemap.site, view, detail_m) if basemap.site else ()
+    ground = ground_layers(basemap, view, detail_m)
     patches = [site_patch(layer, 0.6 * pt_per_m) for layer in ground if len(layer.shapes)]
     for patch in filter(None, [*patches, *zone_patches(basemap, view, detail_m)]):
         axes.add_artist(patch)

@@ -1,5 +1,6 @@
 """Notes on settings that are valid, but that do not do what their writer may think."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -19,6 +20,13 @@ def unused_notes(scenario: Scenario) -> Iterator[str]:
             "paper profile does; a key follows the profile only if it is left out"
         )
     yield from _thinned_twice(scenario)
+    fleet, chosen = scenario.fleet, partial(_chosen, scenario, "fleet")
+    resized = chosen("battery_wh") and math.isfinite(fleet.battery_wh)
+    if resized and fleet.endurance_s and not chosen("endurance_s"):
+        yield (
+            f"the profile's fleet.endurance_s ({fleet.endurance_s:g}) says how long a battery "
+            "lasts, so fleet.battery_wh changes only the energy that is drawn"
+        )
     for keys, why in _ignored(scenario):
         if keys:
             yield f"{', '.join(keys)} {'has' if len(keys) == 1 else 'have'} no effect, as {why}"
@@ -47,6 +55,8 @@ def _ignored(scenario: Scenario) -> Iterator[tuple[list[str], str]]:
         keys = _changed("radio", radio, *_MANAGEMENT) + _changed("demand", demand)
         yield keys + _changed("uplink", scenario.uplink), "demand.model is full_buffer"
     yield from _ignored_for_uavs(scenario)
+    if math.isinf(scenario.fleet.battery_wh):
+        yield _chosen(scenario, "fleet", "endurance_s"), "fleet.battery_wh is inf"
     if radio.loss_table is not None and not radio.shadowing:
         yield _changed("radio", radio, "environment"), "radio.loss_table gives the loss"
     if radio.ground_model != "power_law":
