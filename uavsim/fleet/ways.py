@@ -1,6 +1,7 @@
 """Which way a UAV flies from one place to another: how high, and round which corners."""
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -152,12 +153,15 @@ class Navigator:
         round_m = levels_m[np.maximum(free, np.searchsorted(levels_m[:-1], level_m))]
         too_low = np.searchsorted(ceilings_m, np.maximum(top_m, round_m))
         batches = defaultdict[tuple[float, int], list[int]](list)  # of those that share a router
-        for row in np.flatnonzero(across_m < np.inf).tolist():
-            xy_m = np.vstack([start_m[row, :2], ways[row].corners_xy_m, end_m[row, :2]])
-            if top_m[row] > airspace.highest_along_m(xy_m[:-1], xy_m[1:]).min():
-                steps_m = airspace.level_flights_m(xy_m, start_m[row, 2])
-                altitudes_m = np.concatenate([start_m[row, 2:], steps_m[:, 2], end_m[row, 2:]])
-                level_m[row] = start_m[row, 2] + np.diff(altitudes_m).clip(min=0).sum()
+        tracks_m = [
+            np.vstack([a[:2], way.corners_xy_m, b[:2]])
+            for a, way, b in zip(start_m, ways, end_m, strict=True)
+        ]
+        for row in np.flatnonzero(airspace.highest_on_m(tracks_m) < top_m).tolist():
+            if across_m[row] < np.inf:
+                steps_m = airspace.level_flights_m(tracks_m[row], start_m[row, 2])
+                altitudes_m = [start_m[row, 2], *steps_m[::2, 2].tolist(), end_m[row, 2]]
+                level_m[row] = altitudes_m[0] + sum(max(b - a, 0) for a, b in pairwise(altitudes_m))
                 across_m[row] = across_m[row] if len(steps_m) else np.inf
                 ways[row] = Way(across_m[row], level_m[row], ways[row].corners_xy_m, steps_m)
                 batches[round_m[row], too_low[row]].append(row)

@@ -9,6 +9,7 @@ import numpy as np
 import simpy
 
 from uavsim.crowd.paths import Present
+from uavsim.placement.near_side import on_near_side
 from uavsim.placement.problem import Plan, Problem
 from uavsim.placement.settings import ControllerSettings
 from uavsim.radio.cells import Cells
@@ -21,6 +22,7 @@ from uavsim.sim.events import Events
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 from uavsim.world.build import World
+from uavsim.world.stations import places_m
 
 _VELOCITY_WINDOW_S = 10.0
 _Waiting = Generator[simpy.Event, Any, str]
@@ -36,6 +38,7 @@ class Controller:
         self._crowds, self._events, self._dispatcher = crowds, events, dispatcher
         self._placer_rng = stream(world.scenario.seed, Stream.PLACER)
         self._error_rng = stream(world.scenario.seed, Stream.POSITION_ERROR)
+        self._depots_m = places_m(world.scenario.fleet.depots or world.scenario.ground_stations)
         self._memory: dict[str, Any] = {}
         self._answer = clock.event()
         self._begun = self._asked = False
@@ -130,7 +133,7 @@ class Controller:
             _airspace=self._world.airspace,
             _network=self._events.network_at(self.decided_s),
         )
-        plan = problem.evaluate((yield self._answer))
+        plan = problem.evaluate(on_near_side((yield self._answer), problem, self._depots_m))
         taken = self._dispatcher.assign(plan.cells)
         if len(taken) < len(plan.cells):
             self.cells_dropped += len(plan.cells) - len(taken)

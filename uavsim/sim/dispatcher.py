@@ -12,7 +12,9 @@ from uavsim.fleet.airframe import Airframe, Pose
 from uavsim.fleet.legs import NO_UAV, Legs, State
 from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
+from uavsim.fleet.ways import straight_s
 from uavsim.metrics.losses import Vacancy
+from uavsim.metrics.reach import Reach
 from uavsim.metrics.sample import FleetSnapshot
 from uavsim.radio.cells import CELL, Cells, cells_of, records_of
 from uavsim.radio.pointing import Pointing
@@ -49,6 +51,7 @@ class Dispatcher:
         self._on_station = self._fleet.start == "on_station"
         self._change = clock.event()
         self.vacancies: list[Vacancy] = []
+        self.reach = Reach()
         if math.isfinite(self._fleet.battery_wh):
             clock.process(self._keep_posts_held())
 
@@ -97,6 +100,9 @@ class Dispatcher:
         cost_s = np.where(offer.stay_s >= 0, offer.flight_s, OUT_OF_RANGE_S)
         matched = zip(*linear_sum_assignment(cost_s), strict=True)
         pairs = [pair for pair in matched if offer.stay_s[pair] >= 0]
+        if self._fleet.standoff_ratio:
+            detours_s = [self._detour_s(uavs[r], posts[c], offer.flight_s[r, c]) for r, c in pairs]
+            self.reach.add(min(len(uavs), len(posts)) - len(pairs), detours_s)
         for row, column in pairs:
             self._send(uavs[row], posts[column], offer, (row, column))
         for row, column in pairs:  # a relief already in the air follows its holder
@@ -133,6 +139,10 @@ class Dispatcher:
         rows, columns = linear_sum_assignment(self._offers(uavs, in_range).flight_s)
         for row, column in zip(rows, columns, strict=True):
             uavs[row].put_on_station(in_range[column].pose)
+
+    def _detour_s(self, uav: Uav, post: _Post, flight_s: float) -> float:
+        east_m, north_m, up_m = np.subtract(post.pose.place_m, uav.pose.place_m)
+        return float(flight_s - straight_s(self._fleet, math.hypot(east_m, north_m), up_m))
 
     def _alive(self) -> int:
         return sum(uav.state is not State.LOST for uav in self.uavs)

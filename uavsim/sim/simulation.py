@@ -162,7 +162,8 @@ class Simulation:
 
     def notes(self) -> list[str]:
         wishes = _unmet_wishes(self._as_run(), self.world.duration_s)
-        return [*self.world.notes, *self.events.notes, *wishes]
+        astray = self._dispatcher.reach.notes() if self.world.crowded else ()
+        return [*self.world.notes, *self.events.notes, *wishes, *astray]
 
 
 def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:

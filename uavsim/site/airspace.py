@@ -30,6 +30,7 @@ from uavsim.units import Bools, Floats, Geometries
 _EDGE_M = 1e-3  # a place this near to an edge is on it
 _AROUND = _EDGE_M * np.array([[1 + 1j], [-1 - 1j], [1 - 1j], [-1 + 1j]])
 _MOST_LEVELS = 10
+_TILE_CORNERS, _LEAST_TILE_M = 100, 50.0
 _STEP_ROOM_M = 0.1  # to change altitude in, between a roof and a ceiling that is below it
 _PAD_ROOM_M = 0.25
 _FIRST_REACH_M = 50.0
@@ -100,11 +101,11 @@ class Airspace:
 
     @cached_property
     def floors(self) -> Floors:
-        return floors_of(*self.closed)
+        return floors_of(*_tiled(*self.closed))
 
     @cached_property
     def ceilings(self) -> Floors:
-        return ceilings_of(*self.capped)
+        return ceilings_of(*_tiled(*self.capped))
 
     @cached_property
     def levels_m(self) -> Floats:
@@ -129,6 +130,13 @@ class Airspace:
     def highest_along_m(self, starts_m: Floats, ends_m: Floats) -> Floats:
         """The highest altitude at which each straight line can be flown: inf under no ceiling."""
         return highest_along_m(self.ceilings, as_points(starts_m), as_points(ends_m))
+
+    def highest_on_m(self, tracks_xy_m: list[Floats]) -> Floats:
+        """As `highest_along_m`, for tracks of two corners or more."""
+        xy_m, ends = np.vstack(tracks_xy_m), np.cumsum([len(one) for one in tracks_xy_m])
+        starts_m, ends_m = np.delete(xy_m, ends - 1, 0), np.delete(xy_m, [0, *ends[:-1]], 0)
+        firsts = np.append(0, ends[:-1]) - np.arange(len(ends))
+        return np.minimum.reduceat(self.highest_along_m(starts_m, ends_m), firsts)
 
     def level_flights_m(self, track_xy_m: Floats, altitude_m: float) -> Floats:
         """(places, 3): a way from an altitude along a track, in steps over and under all on it."""
@@ -236,6 +244,24 @@ class Airspace:
         new_m = np.column_stack([places_m[:, :2], altitude_m])
         too_high = altitude_m > np.maximum(self._limits.max_altitude_m, wanted_m[:, 2])
         return new_m, np.where(too_high, np.inf, np.linalg.norm(new_m - wanted_m, axis=1))
+
+
+def _tiled(polygons: Geometries, altitude_m: Floats) -> tuple[Geometries, Floats]:
+    """Long outlines in overlapping pieces, since a look-up reads every side of one that is near."""
+    while True:
+        bounds_m = shapely.bounds(polygons).reshape(-1, 4)
+        size_m = bounds_m[:, 2:] - bounds_m[:, :2]
+        long = shapely.get_num_coordinates(polygons) > _TILE_CORNERS
+        if not len(rows := np.flatnonzero(long & (size_m.max(axis=1) > _LEAST_TILE_M))):
+            return polygons, altitude_m
+        cut_m = np.eye(2)[size_m[rows].argmax(axis=1)] * size_m[rows] / 2
+        low_m, high_m = bounds_m[rows, :2] - 1, bounds_m[rows, 2:] + 1
+        boxes = shapely.box(
+            *np.vstack([low_m, low_m + cut_m]).T, *np.vstack([high_m - cut_m, high_m]).T
+        )
+        halves, owner = pieces(shapely.intersection(np.tile(polygons[rows], 2), boxes), POLYGON)
+        polygons = np.append(np.delete(polygons, rows), halves)
+        altitude_m = np.append(np.delete(altitude_m, rows), np.tile(altitude_m[rows], 2)[owner])
 
 
 def _a_few(altitudes_m: Floats) -> Floats:

@@ -4,19 +4,23 @@ That slope is given to the airspace as steps: nested zones whose floors rise out
 """
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from uavsim.geometry.polygons import grown
 from uavsim.site.airspace import Airspace
 from uavsim.site.zones import Zone
 from uavsim.units import Floats, Geometries
 
 _STEP_RATIO = 1.15  # of each step's altitude to the last one's
 _MOST_STEPS = 20
-_SMOOTHING_SHARE = 0.03  # of the stand-off, by which an outline may stray to have fewer corners
+_SMOOTHING_M = 3.0  # by which an outline may stray, so that routes have fewer corners to try
+_COURSE_WIDTH_M = 100.0  # with its spectators
+_LONG_WAY_M, _NO_WAY_M = 2000.0, 1e6
+_PADS_TRIED = 4
+_ROUNDING = 1.04  # makes up for the corners that buffering and simplifying cut
 
 
 def ground_of(centres_m: Floats, side_m: float) -> shapely.MultiPolygon:
@@ -38,7 +42,7 @@ class StandoffAirspace(Airspace):
         low_m, high_m = plain._limits.min_altitude_m, plain._limits.max_altitude_m
         steps = min(math.ceil(math.log(high_m / low_m, _STEP_RATIO)), _MOST_STEPS)
         tops_m = np.geomspace(low_m, high_m, steps + 1).tolist()
-        areas = [_near(crowded, ratio * top_m) for top_m in tops_m]
+        areas = _surroundings(crowded, [ratio * top_m for top_m in tops_m])
         zones = [
             Zone("crowded ground", crowded, area, floor_m=floor_m)
             for area, floor_m in zip(areas, [0.0, *tops_m], strict=False)
@@ -61,8 +65,38 @@ class StandoffAirspace(Airspace):
         return np.append(polygons, pockets), np.append(floor_m, np.full(len(pockets), np.inf))
 
 
-def _near(ground: shapely.MultiPolygon, distance_m: float) -> shapely.Geometry:
-    """All that is within a distance of the ground, and at most 14% further."""
-    # Simplifying a ring may move it by twice the tolerance, where its first corner is dropped.
-    tolerance_m = _SMOOTHING_SHARE * distance_m
-    return grown(ground, distance_m + 2 * tolerance_m).simplify(tolerance_m)
+def on_near_side_m(airspace: Airspace, places_m: Floats, aims_m: Floats, pads_m: Floats) -> Floats:
+    """Each allowed place, or else the one that faces it across the crowd.
+
+    A course is a wall that UAVs must fly round. So the facing place is taken if it is about as near
+    to the aim, and saves a long way from the nearest pads.
+    """
+    xy_m = places_m[:, :2]
+    lines = shapely.shortest_line(airspace.crowded, shapely.points(xy_m))
+    towards_m = shapely.get_coordinates(lines)[::2] - xy_m
+    across_m = towards_m * (2 + _COURSE_WIDTH_M / np.hypot(*towards_m.T))[:, None]
+    facing_m = airspace.nearest_allowed(places_m + np.pad(across_m, [(0, 0), (0, 1)]))
+    now_m, then_m = (np.hypot(*(one[:, :2] - aims_m).T) for one in (places_m, facing_m))
+    rows = np.flatnonzero((then_m < 2 * now_m) & (then_m < now_m + 2 * _COURSE_WIDTH_M))
+    nearest = np.linalg.norm(xy_m[rows, None] - pads_m, axis=2).argsort(axis=1)[:, :_PADS_TRIED]
+    ends_m = np.repeat([xy_m[rows], facing_m[rows, :2]], nearest.shape[1], axis=1).reshape(-1, 2)
+    starts_m = np.tile(pads_m[nearest.ravel()], (2, 1))
+    length_m = airspace.router(airspace.levels_m[-1]).routes(ends_m, starts_m).length_m
+    now_m, then_m = length_m.clip(max=_NO_WAY_M).reshape(2, *nearest.shape).mean(axis=2)
+    crosses = np.isin(np.arange(len(xy_m)), rows[then_m < now_m - _LONG_WAY_M])
+    return np.where(crosses[:, None], facing_m, places_m)
+
+
+def _surroundings(ground: shapely.Geometry, distances_m: list[float]) -> Iterator[shapely.Geometry]:
+    """For each of some rising distances, all that is within it, and at most 5% and 12 m further.
+
+    A jagged outline takes minutes to grow in one go, so it is grown by no more than it has been.
+    """
+    grown_m = 0.0
+    # Simplifying may move a ring by twice the tolerance, where its first corner is dropped.
+    for wanted_m in np.add(distances_m, 2 * _SMOOTHING_M).tolist():
+        while grown_m < wanted_m:
+            step_m = min(wanted_m - grown_m, max(grown_m, _SMOOTHING_M))
+            ground = ground.buffer(_ROUNDING * step_m, quad_segs=8).simplify(step_m / 100)
+            grown_m += max(step_m, 1e-9)
+        yield ground.simplify(_SMOOTHING_M)

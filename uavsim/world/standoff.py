@@ -40,6 +40,7 @@ def depots_off_crowds_m(
     moved_m, too_near = depots_m.copy(), np.isinf(airspace.lowest_m(depots_m))
     if too_near.any():
         moved_m[too_near] = airspace.nearest_pads(depots_m[too_near], people_m)
+        _gather_on_one_side(moved_m, depots_m, people_m, airspace)
         notes.append(
             f"{too_near.sum():,} of {len(depots_m):,} depots moved, by up to "
             f"{np.hypot(*(moved_m - depots_m).T).max():,.0f} m, to where UAVs can rise and keep "
@@ -47,6 +48,23 @@ def depots_off_crowds_m(
         )
     notes += _room_notes(moved_m, people_m, airspace)
     return moved_m
+
+
+def _gather_on_one_side(
+    moved_m: Floats, depots_m: Floats, people_m: Floats, airspace: "Airspace"
+) -> None:
+    """Those that moved off a course to both sides of it would split the fleet in two."""
+    from uavsim.site.standoff import on_near_side_m
+
+    settled = (moved_m == depots_m).all(axis=1)
+    settled[0] |= not settled.any()
+    away_m = np.linalg.norm(depots_m - depots_m[settled.argmax()], axis=1)
+    for row in sorted(np.flatnonzero(~settled), key=away_m.__getitem__):
+        over_m = np.append(moved_m[row], airspace.levels_m[0])[None]
+        side_m = on_near_side_m(airspace, over_m, depots_m[[row]], moved_m[settled])
+        if not np.array_equal(side_m, over_m):
+            moved_m[row] = airspace.nearest_pads(side_m[:, :2], people_m)[0]
+        settled[row] = True
 
 
 def _room_notes(depots_m: Floats, people_m: Floats, airspace: "Airspace") -> Iterator[str]:
