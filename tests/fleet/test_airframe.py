@@ -49,3 +49,14 @@ def test_climbing_costs_weight_times_rate_and_descending_gives_nothing_back():
 def test_equal_deadlines_are_staggered_and_none_is_missed():
     times_s = takeover_times_s(np.array([1000.0, 1000, 1000, 2000]), gap_s=50)
     assert times_s.tolist() == [880, 930, 980, 1980]
+
+
+def test_an_endurance_scales_the_whole_power_curve():
+    def airframe(**keys):
+        return Airframe(FleetSettings(endurance_s=1800, **keys), np.zeros((1, 2)))
+
+    heavy, trip_m = airframe(battery_wh=1000), np.array([[0.0, 0, 0], [900, 0, 100]])
+    assert (heavy.hover_w, heavy.usable_hover_s) == pytest.approx((2000, 0.85 * 1800))
+    ratio = heavy.flights(*trip_m)[1] / AIRFRAME.flights(*trip_m)[1]
+    assert ratio == pytest.approx(2000 / 178.48, rel=1e-4)
+    assert airframe(battery_wh=np.inf).hover_w == pytest.approx(178.48, rel=1e-4)

@@ -17,7 +17,7 @@ from uavsim.units import Floats, Geometries
 _STEP_RATIO = 1.15  # of each step's altitude to the last one's
 _MOST_STEPS = 20
 _SMOOTHING_M = 3.0  # by which an outline may stray, so that routes have fewer corners to try
-_COURSE_WIDTH_M = 100.0  # with its spectators
+_WIDEST_COURSE_M = 200.0  # with its spectators
 _LONG_WAY_M, _NO_WAY_M = 2000.0, 1e6
 _PADS_TRIED = 4
 _ROUNDING = 1.04  # makes up for the corners that buffering and simplifying cut
@@ -50,6 +50,7 @@ class StandoffAirspace(Airspace):
         super().__init__(plain._site, [*plain._zones, *zones], plain._limits)
         self.crowded, self.without_standoff = crowded, plain
         self._depots_m = depots_xy_m
+        shapely.prepare(crowded)
 
     @cached_property
     def closed(self) -> tuple[Geometries, Floats]:
@@ -74,10 +75,14 @@ def on_near_side_m(airspace: Airspace, places_m: Floats, aims_m: Floats, pads_m:
     xy_m = places_m[:, :2]
     lines = shapely.shortest_line(airspace.crowded, shapely.points(xy_m))
     towards_m = shapely.get_coordinates(lines)[::2] - xy_m
-    across_m = towards_m * (2 + _COURSE_WIDTH_M / np.hypot(*towards_m.T))[:, None]
+    aside_m = np.hypot(*towards_m.T)[:, None]
+    heading, depths_m = towards_m / aside_m, np.arange(0, _WIDEST_COURSE_M, 5.0)
+    probes_m = xy_m[:, None] + (aside_m + depths_m)[..., None] * heading[:, None]
+    width_m = (shapely.intersects_xy(airspace.crowded, *probes_m.T).T * depths_m).max(axis=1)
+    across_m = heading * (2 * aside_m + width_m[:, None])
     facing_m = airspace.nearest_allowed(places_m + np.pad(across_m, [(0, 0), (0, 1)]))
     now_m, then_m = (np.hypot(*(one[:, :2] - aims_m).T) for one in (places_m, facing_m))
-    rows = np.flatnonzero((then_m < 2 * now_m) & (then_m < now_m + 2 * _COURSE_WIDTH_M))
+    rows = np.flatnonzero(then_m < now_m + np.minimum(now_m, _WIDEST_COURSE_M))
     nearest = np.linalg.norm(xy_m[rows, None] - pads_m, axis=2).argsort(axis=1)[:, :_PADS_TRIED]
     ends_m = np.repeat([xy_m[rows], facing_m[rows, :2]], nearest.shape[1], axis=1).reshape(-1, 2)
     starts_m = np.tile(pads_m[nearest.ravel()], (2, 1))
