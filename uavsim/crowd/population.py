@@ -38,7 +38,7 @@ class Population:
     @cached_property
     def people_per_user(self) -> Floats:
         """How many people each user stands for, since the rest of a crowd want no data."""
-        return 1 / np.array(self.active_shares)[self.crowd_of_each()]
+        return np.reciprocal(np.take(self.active_shares, self.crowd_of_each()), dtype=float)
 
     def ids(self) -> list[str]:
         """A crowd's own ids. With several crowds, each id follows its crowd's name."""
