@@ -22,9 +22,13 @@ def crowded_squares_m(xy_m: Floats, people: Floats, people_per_m2: float) -> Flo
     for i in range(len(xy_m)):
         column, row = math.floor(xy_m[i, 0] / SQUARE_M), math.floor(xy_m[i, 1] / SQUARE_M)
         squares[i] = column * NEXT_COLUMN + row
-    for step, reach in ((0, 0), (1, 1), (NEXT_COLUMN, 1)):
+    most = people_per_m2 * (3 * SQUARE_M) ** 2 * (1 + 1e-9)
+    # People are summed by square, then over three rows, and then over three columns.
+    for step, reach, parts in ((0, 0, 9), (1, 1, 3), (NEXT_COLUMN, 1, 1)):
         squares, people = _summed(squares, people, step, reach)
-    squares = squares[people > people_per_m2 * (3 * SQUARE_M) ** 2 * (1 + 1e-9)]
+        if not (people > most / parts).any():
+            return np.empty((0, 2))
+    squares = squares[people > most]
     columns = (squares + NEXT_COLUMN // 2) // NEXT_COLUMN
     return (np.column_stack((columns, squares - columns * NEXT_COLUMN)) + 0.5) * SQUARE_M
 
@@ -41,17 +45,3 @@ def _summed(squares: Ints, people: Floats, step: int, reach: int) -> tuple[Ints,
             count += sums[slot] == 0
             sums[slot] += people[i]
     return table[used[:count]], sums[used[:count]]
-
-
-@compiled
-def count_within(centres_m: Floats, x_m: Floats, y_m: Floats, reach_m: Floats) -> int:
-    """How many of some places are nearer than their own reach to any of these squares."""
-    count = 0
-    for i in range(len(x_m)):
-        for square in range(len(centres_m)):
-            east_m = max(abs(centres_m[square, 0] - x_m[i]) - SQUARE_M / 2, 0.0)
-            north_m = max(abs(centres_m[square, 1] - y_m[i]) - SQUARE_M / 2, 0.0)
-            if east_m**2 + north_m**2 < reach_m[i] ** 2:
-                count += 1
-                break
-    return count

@@ -2,22 +2,38 @@
 
 import numpy as np
 
-from uavsim.crowd.density import count_within, crowded_squares_m
+from uavsim.compiled import compiled
+from uavsim.crowd.density import SQUARE_M, crowded_squares_m
 from uavsim.fleet.legs import State
 from uavsim.metrics.sample import Sample
 from uavsim.site.site import Site
-from uavsim.units import Floats, Records
+from uavsim.units import Floats, Ints, Records
+
+_LAST_ALOFT = State.RETURNING.value
 
 
 def uavs_over_crowds(sample: Sample, people_per_user: Floats, people_per_m2: float) -> int:
     """How many are nearer to ground that is crowded at this instant than they are high."""
-    aloft = sample.fleet.state <= State.RETURNING.value
-    if not aloft.any():
-        return 0
     person, xy_m, _ = sample.present
-    squares_m = crowded_squares_m(xy_m, people_per_user[person], people_per_m2)
-    uavs = sample.fleet.uavs
-    return count_within(squares_m, *(uavs[name][aloft] for name in ("x_m", "y_m", "altitude_m")))
+    return _count_over(sample.fleet.uavs, person, xy_m, people_per_user, people_per_m2)
+
+
+@compiled
+def _count_over(
+    uavs: Records, person: Ints, xy_m: Floats, people_per_user: Floats, people_per_m2: float
+) -> int:
+    aloft, count = uavs[uavs["state"] <= _LAST_ALOFT], 0
+    if not len(aloft):
+        return 0
+    centres_m = crowded_squares_m(xy_m, people_per_user[person], people_per_m2)
+    for uav in aloft:
+        for square in range(len(centres_m)):
+            east_m = max(abs(centres_m[square, 0] - uav.x_m) - SQUARE_M / 2, 0.0)
+            north_m = max(abs(centres_m[square, 1] - uav.y_m) - SQUARE_M / 2, 0.0)
+            if east_m**2 + north_m**2 < uav.altitude_m**2:
+                count += 1
+                break
+    return count
 
 
 def off_map_s(corners: Records, site: Site | None) -> float:
