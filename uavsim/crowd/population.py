@@ -38,7 +38,7 @@ class Population:
     @cached_property
     def people_per_user(self) -> Floats:
         """How many people each user stands for, since the rest of a crowd want no data."""
-        return np.reciprocal(np.take(self.active_shares, self.crowd_of_each()), dtype=float)
+        return np.asarray(1 / np.take(self.active_shares, self.crowd_of_each()))
 
     def ids(self) -> list[str]:
         """A crowd's own ids. With several crowds, each id follows its crowd's name."""
