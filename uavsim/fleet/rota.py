@@ -29,9 +29,15 @@ def offers(airframe: Airframe, uavs_m: Floats, battery_wh: Floats, cells_m: Floa
     flight_s = np.where(no_way, OUT_OF_RANGE_S, flight_s)
     if math.isinf(airframe.usable_wh):
         return Offers(flight_s, np.where(no_way, -np.inf, np.inf))
-    reserve_wh = airframe.fleet.battery_wh - airframe.usable_wh + _ROUNDING_WH
-    spare_wh = battery_wh[:, None] - flight_wh - airframe.homeward(cells_m).energy_wh - reserve_wh
+    landing_wh = battery_wh[:, None] - flight_wh - airframe.homeward(cells_m).energy_wh
+    spare_wh = landing_wh - reserve_wh(airframe)
     return Offers(flight_s, spare_wh * SECONDS_PER_HOUR / airframe.hover_w)
+
+
+def reserve_wh(airframe: Airframe) -> float:
+    """What a flight is planned to leave in the battery. One with no limit needs none."""
+    limited = math.isfinite(airframe.usable_wh)
+    return airframe.fleet.battery_wh - airframe.usable_wh + _ROUNDING_WH if limited else 0.0
 
 
 def relief_gap_s(airframe: Airframe, cells_m: Floats, spares: int) -> float:

@@ -49,6 +49,7 @@ class FleetSettings(Settings):
     cruise_altitude_m: Annotated[Number, Field(ge=0, le=100_000)] = 0.0
     clearance_m: Annotated[Number, Field(ge=0, le=1000)] = 10.0
     min_separation_m: Metres = 10.0
+    avoid_collisions: bool = False
     serve_in_flight: bool = True
     battery_wh: PositiveOrInf = 100.0
     reserve_share: Annotated[Share, Field(lt=1)] = 0.15

@@ -2,6 +2,7 @@
 
 An approach is a moment at which the distance between two stops falling. So two that only draw
 apart from one pad, or only close in on one, make none; nor do a relief and its holder.
+With `fleet.avoid_collisions` nothing is left out, and every moment in the air counts.
 """
 
 import math
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.fleet.legs import State
+from uavsim.fleet.legs import NO_UAV, State
 from uavsim.fleet.settings import FleetSettings
 from uavsim.units import Floats, Ints, Records
 
@@ -26,12 +27,13 @@ def separation(corners: Records, fleet: FleetSettings, depots_xy_m: Floats) -> d
     """`corners` are those of `Legs.corners`. Without an approach, there is no closest."""
     legs, uav = _legs_aloft(corners, fleet, depots_xy_m)
     first = np.searchsorted(uav, np.arange(fleet.size + 1))
-    closest_m, misses = _approaches(legs, first, float(fleet.min_separation_m))
+    within_m = float(fleet.min_separation_m)
+    closest_m, misses = _approaches(legs, first, within_m, fleet.avoid_collisions)
     return {"closest_m": closest_m if closest_m < math.inf else None, "near_misses": misses}
 
 
 def _legs_aloft(corners: Records, fleet: FleetSettings, depots_m: Floats) -> tuple[Records, Ints]:
-    """The straight parts of all flights, without the rise from a pad and the descent to one."""
+    """The straight parts of all flights. Those at a pad count only where UAVs take turns."""
     goes_on = np.append(np.diff(corners["uav"]) == 0, False)
     row = np.flatnonzero(goes_on[:-1] & (corners["state"][:-1] <= State.RETURNING))
     row = row[corners["time_s"][row + 1] > corners["time_s"][row]]
@@ -42,6 +44,9 @@ def _legs_aloft(corners: Records, fleet: FleetSettings, depots_m: Floats) -> tup
     for axis, name in (("x", "x_m"), ("y", "y_m"), ("z", "altitude_m")):
         legs[f"{axis}_m_s"] = (end[name] - start[name]) / duration_s
         legs[f"{axis}_m"] = start[name]
+    if fleet.avoid_collisions:
+        legs["from_s"], legs["to_s"], legs["relieves"] = start["time_s"], end["time_s"], NO_UAV
+        return legs, start["uav"]
 
     low_m = min(fleet.min_altitude_m, fleet.cruise_altitude_m or math.inf) - _ROUNDING_M
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -60,18 +65,18 @@ def _legs_aloft(corners: Records, fleet: FleetSettings, depots_m: Floats) -> tup
 
 
 @compiled
-def _approaches(legs: Records, first: Ints, within_m: float) -> tuple[float, int]:
+def _approaches(legs: Records, first: Ints, within_m: float, always: bool) -> tuple[float, int]:
     closest_m, misses = math.inf, 0
     for one in range(len(first) - 1):
         for other in range(one):
-            pair_m, pair_misses = _of_pair(legs, first, one, other, within_m)
+            pair_m, pair_misses = _of_pair(legs, first, one, other, within_m, always)
             closest_m, misses = min(closest_m, pair_m), misses + pair_misses
     return closest_m, misses
 
 
 @kernel
 def _of_pair(
-    legs: Records, first: Ints, one: int, other: int, within_m: float
+    legs: Records, first: Ints, one: int, other: int, within_m: float, always: bool
 ) -> tuple[float, int]:
     """A spell within `within_m` is one miss, however many approaches it has."""
     closest_m, misses, counted = math.inf, 0, False
@@ -86,11 +91,11 @@ def _of_pair(
         if from_s > seen_s:
             closing_m, counted = math.inf, False
         start_m, least_m, end_m = _distances_m(a, b, from_s, to_s)
-        hover = _is_still(a) and _is_still(b)
+        counts = always or (_is_still(a) and _is_still(b))
         is_last = (a.is_last and a.to_s == to_s) or (b.is_last and b.to_s == to_s)
-        if least_m < start_m - _ROUNDING_M or hover:
+        if least_m < start_m - _ROUNDING_M or counts:
             closing_m = least_m
-        if end_m > least_m + _ROUNDING_M or hover or is_last:
+        if end_m > least_m + _ROUNDING_M or counts or is_last:
             missed = closing_m < within_m - _ROUNDING_M
             misses, counted = misses + (missed and not counted), counted or missed
             closest_m, closing_m = min(closest_m, closing_m), math.inf

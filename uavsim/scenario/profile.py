@@ -40,6 +40,7 @@ _FIELD_CHANGES: Mapping[str, Mapping[str, Any]] = {
         "side_lobe_dbi": -7.0,
     },
     "uplink": {"grants": "narrow"},
+    "fleet": {"avoid_collisions": True},
     "controller": {"placer": "search"},
 }
 FIELD = {

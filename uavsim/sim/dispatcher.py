@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 from uavsim.fleet.airframe import Airframe, Pose
 from uavsim.fleet.legs import NO_UAV, Legs, State
+from uavsim.fleet.planner import FlightPlanner
 from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.losses import Vacancy
@@ -17,6 +19,7 @@ from uavsim.metrics.sample import FleetSnapshot
 from uavsim.radio.cells import CELL, Cells, cells_of, records_of
 from uavsim.radio.pointing import Pointing
 from uavsim.sim.clock import Clock, Process, Turn
+from uavsim.sim.planned_uav import PlannedUav
 from uavsim.sim.uav import Uav
 from uavsim.units import Bools, Floats, Ints
 
@@ -34,8 +37,11 @@ class _Post:
 
 
 class Dispatcher:
-    def __init__(self, clock: Clock, airframe: Airframe, pointing: Pointing) -> None:
-        self._pointing = pointing
+    def __init__(
+        self, clock: Clock, airframe: Airframe, pointing: Pointing, planner: FlightPlanner | None
+    ) -> None:
+        """With a `planner`, the UAVs keep apart."""
+        self._pointing, self._planner = pointing, planner
         self._clock, self._airframe, self._fleet = clock, airframe, airframe.fleet
         depots = [Pose.on_pad(x_m, y_m) for x_m, y_m, _ in airframe.depots_m.tolist()]
         self._pads = pads = [simpy.Resource(clock, self._fleet.pads) for _ in depots]
@@ -43,7 +49,8 @@ class Dispatcher:
         size = self._fleet.size
         homes = [depots[uav * len(depots) // size] for uav in range(size)]
         self.legs = legs = Legs(homes, self._fleet.battery_wh)
-        self.uavs = [Uav(clock, airframe, legs, uav, pads, self._on_report) for uav in range(size)]
+        kind = Uav if planner is None else partial(PlannedUav, planner, self._wake)
+        self.uavs = [kind(clock, airframe, legs, uav, pads, self._on_report) for uav in range(size)]
         self._posts: list[_Post] = []
         self._post_of: dict[Uav, _Post] = {}
         self._on_station = self._fleet.start == "on_station"
@@ -131,6 +138,9 @@ class Dispatcher:
         home_wh = self._airframe.homeward(_places_m(posts)).energy_wh
         in_range = list(compress(posts, home_wh < self._airframe.usable_wh))
         rows, columns = linear_sum_assignment(self._offers(uavs, in_range).flight_s)
+        if self._planner is not None:
+            for row, column in zip(rows, columns, strict=True):
+                self._planner.announce(uavs[row].number, in_range[column].pose)
         for row, column in zip(rows, columns, strict=True):
             uavs[row].put_on_station(in_range[column].pose)
 

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from uavsim.fleet.airframe import Airframe
+from uavsim.fleet.planner import FlightPlanner
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
@@ -62,7 +63,9 @@ class Simulation:
         airframe = Airframe(scenario.fleet, self._depots_m, self.world.airspace)
         rng = stream(scenario.seed, Stream.POINTING)
         pointing = Pointing(scenario.radio, scenario.fleet.size, rng)
-        self._dispatcher = Dispatcher(self.clock, airframe, pointing)
+        keeps_apart = scenario.fleet.avoid_collisions
+        self._planner = FlightPlanner(airframe, self.world.airspace) if keeps_apart else None
+        self._dispatcher = Dispatcher(self.clock, airframe, pointing, self._planner)
         for failure in scenario.failures:
             if failure.uav is not None:
                 self.clock.process(self._lose(failure.uav, failure.time_s))
@@ -158,7 +161,8 @@ class Simulation:
 
     def notes(self) -> list[str]:
         wishes = _unmet_wishes(self._as_run(), self.world.duration_s)
-        return [*self.world.notes, *self.events.notes, *wishes]
+        blocked = self._planner.notes() if self._planner else ()
+        return [*self.world.notes, *self.events.notes, *wishes, *blocked]
 
 
 def _unmet_wishes(scenario: Scenario, duration_s: float) -> Iterator[str]:

@@ -86,10 +86,9 @@ class Uav:
         self._report(self)
 
     def _go_home(self) -> Process:
-        fleet = self._airframe.fleet
         home = self._airframe.homeward(np.array([self.pose.place_m]))
         direct_wh = home.energy_wh.item()
-        spent_wh = fleet.battery_wh - self.battery_wh
+        spent_wh = self._airframe.fleet.battery_wh - self.battery_wh
         if math.isinf(direct_wh) or spent_wh + direct_wh > self._airframe.usable_wh:
             # Power depends on speed, so turning back can cost more than the way that was checked.
             yield from self._fly(self._ahead, State.RETURNING)
@@ -97,6 +96,10 @@ class Uav:
         depot = home.depot.item()
         pad = Pose.on_pad(*self._airframe.depots_m[depot, :2].tolist())
         yield from self._fly(self._airframe.route(self.pose, pad), State.RETURNING)
+        yield from self._land(pad, depot)
+
+    def _land(self, pad: Pose, depot: int) -> Process:
+        fleet = self._airframe.fleet
         if math.isfinite(fleet.battery_wh):
             self._hold(pad, State.SWAPPING)
             with self._pads[depot].request() as turn:
