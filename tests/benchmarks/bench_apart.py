@@ -26,7 +26,8 @@ CASES = {
 
 
 def along_the_course(scenario):
-    course_m, rng = np.array(scenario.course), np.random.default_rng(scenario.seed)
+    course_m = np.array([(place.x_m, place.y_m) for place in scenario.course])
+    rng = np.random.default_rng(scenario.seed)
     along_m = np.append(0, np.hypot(*np.diff(course_m, axis=0).T).cumsum())
     at_m = np.linspace(0, along_m[-1], scenario.fleet.size * 4 // 5)
     points_m = np.transpose([np.interp(at_m, along_m, axis) for axis in course_m.T])

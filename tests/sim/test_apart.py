@@ -153,8 +153,9 @@ def test_random_skies(seed, tmp_path):
 
 
 def test_a_moving_crowd_under_the_field_profile(tmp_path):
-    keys = {"profile": "field", "controller.placer": "ddp", "duration_s": 420, "fleet.size": 12}
+    keys = {"profile": "field", "controller.placer": "ddp", "duration_s": 480, "fleet.size": 12}
     keys |= {"crowds.0.people": 3000, "crowds.0.start_s": 60, "fleet.battery_wh": 12}
+    keys |= {"fleet.depots": [[100, 300]], "crowds.1.people": 1, "fleet.swap_s": 10}
     result = uavsim.simulate(uavsim.load_scenario("marathon", keys | {"controller.uavs": 8}))
     assert len(checked(result, tmp_path)) > 12
 

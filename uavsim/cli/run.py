@@ -21,6 +21,7 @@ from uavsim.placement.problem import Placer
 from uavsim.report import bottleneck
 from uavsim.report.drawing.words import admission
 from uavsim.report.run.catalogue import RUN_REPORT_FILES
+from uavsim.report.safety import safety
 from uavsim.results.folder import default_folder, read_summary, staged
 from uavsim.results.run import Result, run_files, write_run
 from uavsim.scenario.model import Scenario
@@ -105,6 +106,8 @@ def _summary_rows(result: Result) -> list[tuple[str, str]]:
     ]
     if summary["cells_dropped"]:
         rows.append(("Not flown", f"{summary['cells_dropped']:,} cells that no UAV could take"))
+    if line := safety(result):
+        rows += wrapped_rows("Safety", line)
     if refusals := admission(summary):
         rows += wrapped_rows("Admission", refusals)
     if found := bottleneck.of_run(result):

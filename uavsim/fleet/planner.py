@@ -6,7 +6,7 @@ the others. A new plan replaces it only if the same is true of that, so a search
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import accumulate, islice
+from itertools import accumulate, chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -26,6 +26,9 @@ _PLACES_TRIED = 3
 _VACATING_S = 20.0  # a hover point is worth waiting for if it is free so soon after the arrival
 _LEAST_STAY_S = 5.0
 _STAY_GIVEN_UP_S = 60.0  # for a hover point, rather than hover beside it
+ALLOWANCE_S = 2 * _LEAST_STAY_S  # of each stay that is on offer, held back for a wait or a detour
+# From a track and the battery's seconds to spare: when to fly it, if ever, and the time that loses.
+_Timing = Callable[[Floats, float], tuple[float | None, float]]
 
 
 class Start(NamedTuple):
@@ -49,7 +52,7 @@ class _Flight(NamedTuple):
     depart_s: float
     legs: list[Leg]
     duration_s: float
-    energy_wh: float
+    hover_s: float  # the hovering that takes as much energy
 
 
 class FlightPlanner:
@@ -81,26 +84,26 @@ class FlightPlanner:
             return None
         return self._reserve(start, flight, None, None, depot)
 
-    def to_goal(self, start: Start, goal: Pose, *, appear: bool = False) -> FlightPlan | None:
+    def to_goal(self, start: Start, goal: Pose) -> FlightPlan | None:
         """To the hover point itself, if that is free for as long as the battery lasts."""
-        is_free = self._is_free(start, goal, 0.0 if appear else _VACATING_S, math.inf)
-        return self._visit(start, goal, start.time_s, appear) if is_free else None
+        is_free = self._is_free(start, goal, _VACATING_S, math.inf)
+        return self._visit(start, goal, is_goal=True) if is_free else None
 
-    def near_goal(self, start: Start, goal: Pose, *, appear: bool = False) -> FlightPlan | None:
+    def near_goal(self, start: Start, goal: Pose) -> FlightPlan | None:
         """To a free place beside the hover point, or failing that to the point for a short stay."""
-        places = (
-            place
-            for place in self._detours.beside(goal, start.pose)
-            if self._is_free(start, place, 0.0, math.inf)
-            and self._wanted.is_clear(start.uav, _still(place, 0.0, math.inf))
-        )
-        # No relief arrives in no time, so two cannot relieve each other for ever at one instant.
-        ready_s = start.time_s + (0.0 if appear else self._step_s)
-        for place in islice(places, _PLACES_TRIED):
-            if plan := self._visit(start, place, ready_s, appear):
+        for place in islice(self._free_beside(start, goal), _PLACES_TRIED):
+            if plan := self._visit(start, place):
                 return plan
         is_free = self._is_free(start, goal, _VACATING_S, _VACATING_S)
-        return self._visit(start, goal, ready_s, appear) if is_free else None
+        return self._visit(start, goal) if is_free else None
+
+    def on_station(self, start: Start) -> FlightPlan | None:
+        """For a UAV that begins the run at its hover point, or else beside that."""
+        own = [start.pose] if self._is_free(start, start.pose, 0.0, math.inf) else []
+        for place in islice(chain(own, self._free_beside(start, start.pose)), _PLACES_TRIED):
+            if plan := self._visit(start._replace(pose=place), place, is_goal=True):
+                return plan
+        return None
 
     def note_blocked(self, goal: Pose, since_s: float, *, beside: bool) -> None:
         self._blocked[beside].setdefault(goal.place_m, since_s)
@@ -126,14 +129,21 @@ class FlightPlanner:
             return False  # it would close the pad
         away_m = math.dist(start.pose.place_m, place.place_m)
         from_s = start.time_s + away_m / self._fleet.speed_m_s + after_s
-        leave_s = start.time_s + self._hover_s(start, 0.0) - pad_m / self._fleet.speed_m_s
+        leave_s = start.time_s + self._endurance_s(start) - pad_m / self._fleet.speed_m_s
         until_s = max(min(leave_s - _STAY_GIVEN_UP_S, from_s + for_s), from_s + _LEAST_STAY_S)
         return self._reserved.is_clear(start.uav, _still(place, from_s, until_s))
 
-    def _visit(self, start: Start, place: Pose, ready_s: float, appear: bool) -> FlightPlan | None:
-        """Out as early as can be, and home as late. A UAV that may `appear` starts there."""
-        if appear:
-            start = start._replace(pose=place, aloft=True)
+    def _free_beside(self, start: Start, goal: Pose) -> Iterator[Pose]:
+        for place in self._detours.beside(goal, start.pose):
+            unwanted = self._wanted.is_clear(start.uav, _still(place, 0.0, math.inf))
+            if unwanted and self._is_free(start, place, 0.0, math.inf):
+                yield place
+
+    def _visit(self, start: Start, place: Pose, *, is_goal: bool = False) -> FlightPlan | None:
+        """Out as early as can be, and home as late."""
+        # No relief arrives in no time, so two cannot relieve each other for ever at one instant.
+        must_pause = not is_goal and math.dist(start.pose.place_m, place.place_m) < 1
+        ready_s = start.time_s + self._step_s * must_pause
         if (out := self._earliest(start, place, ready_s, _VACATING_S)) is None:
             return None
         depot, pad = self._depot(place)
@@ -141,45 +151,44 @@ class FlightPlanner:
             return self._reserve(start, out, place, _Flight(math.inf, [], 0.0, 0.0), depot)
         arrive_s = out.depart_s + out.duration_s
         waited_s = out.depart_s - start.time_s if start.aloft else 0.0
-        empty_s = arrive_s + self._hover_s(start, out.energy_wh) - waited_s
+        stay_s = self._endurance_s(start) - waited_s - out.hover_s - _LEAST_STAY_S
 
-        def latest(track: Floats, energy_wh: float) -> tuple[float | None, float]:
-            last_s = empty_s - energy_wh * SECONDS_PER_HOUR / self._airframe.hover_w
-            times_s = arrive_s, last_s, arrive_s + _LEAST_STAY_S, -self._step_s
+        def latest(track: Floats, spare_s: float) -> tuple[float | None, float]:
+            first_s = arrive_s + _LEAST_STAY_S
+            times_s = arrive_s, first_s + spare_s, first_s, -self._step_s
             if (leave_s := self._reserved.departure_s(start.uav, track, *times_s)) is None:
                 return None, math.inf
-            in_the_way = not self._wanted.is_clear(start.uav, track)
-            return leave_s, last_s - leave_s + _STAY_GIVEN_UP_S * in_the_way
+            # This way home stays reserved for long, so it should not cross a point that is wanted.
+            in_the_way = is_goal and not self._wanted.is_clear(start.uav, track)
+            return leave_s, first_s + spare_s - leave_s + _STAY_GIVEN_UP_S * in_the_way
 
-        back = self._best(place, pad, latest)
+        back = self._best(place, pad, stay_s, latest)
         return back and self._reserve(start, out, place, back, depot)
 
     def _earliest(self, start: Start, end: Pose, ready_s: float, stay_s: float) -> _Flight | None:
-        def earliest(track: Floats, energy_wh: float) -> tuple[float | None, float]:
-            last_s = start.time_s + self._hover_s(start, energy_wh)
-            if last_s < start.time_s:
-                return None, math.inf
+        def earliest(track: Floats, spare_s: float) -> tuple[float | None, float]:
             track = np.vstack([track, (track[-1, 0] + stay_s, *end.place_m)])
-            since_s, last_s = (start.time_s, last_s) if start.aloft else (math.inf, math.inf)
-            times_s = since_s, ready_s, last_s, self._step_s
+            since_s = start.time_s if start.aloft else math.inf
+            times_s = since_s, ready_s, since_s + spare_s, self._step_s
             depart_s = self._reserved.departure_s(start.uav, track, *times_s)
             return depart_s, math.inf if depart_s is None else depart_s - ready_s
 
-        return self._best(start.pose, end, earliest)
+        return self._best(start.pose, end, self._endurance_s(start), earliest)
 
-    def _best(
-        self, start: Pose, end: Pose, timing: Callable[[Floats, float], tuple[float | None, float]]
-    ) -> _Flight | None:
-        """The route that loses least. `timing` gives a track's departure, and the time it loses."""
+    def _best(self, start: Pose, end: Pose, endurance_s: float, timing: _Timing) -> _Flight | None:
+        """The route that loses least time, on a battery that could hover for `endurance_s`."""
         best, best_s, quickest_s = None, math.inf, math.inf
         for tried, legs in enumerate(self._detours.routes(start, end), 1):
             times_s = list(accumulate((leg.duration_s for leg in legs), initial=0.0))
-            energy_wh = sum(leg.power_w * leg.duration_s for leg in legs) / SECONDS_PER_HOUR
+            hover_s = sum(leg.power_w * leg.duration_s for leg in legs) / self._airframe.hover_w
+            if hover_s <= endurance_s:
+                depart_s, lost_s = timing(_track(legs, times_s), endurance_s - hover_s)
+                if depart_s is not None and lost_s + times_s[-1] < best_s:
+                    best = _Flight(depart_s, legs, times_s[-1], hover_s)
+                    best_s = lost_s + times_s[-1]
+            elif tried == 1:
+                return None
             quickest_s = min(quickest_s, times_s[-1])
-            depart_s, lost_s = timing(_track(legs, times_s), energy_wh)
-            if depart_s is not None and lost_s + times_s[-1] < best_s:
-                best = _Flight(depart_s, legs, times_s[-1], energy_wh)
-                best_s = lost_s + times_s[-1]
             if best and (best_s <= quickest_s + _FAIR_DELAY_S or tried >= _ROUTES_COMPARED):
                 break
         return best
@@ -200,9 +209,9 @@ class FlightPlanner:
         stay_s = times_s[len(out.legs) + 1 :] if hover else [first_s, first_s]
         return FlightPlan(legs, times_s, hover, stay_s[0], stay_s[1], depot)
 
-    def _hover_s(self, start: Start, flight_wh: float) -> float:
-        """How long the battery could hover as well as make that flight."""
-        left_wh = start.battery_wh - reserve_wh(self._airframe) - flight_wh
+    def _endurance_s(self, start: Start) -> float:
+        """How long the UAV could hover before it reaches the reserve."""
+        left_wh = start.battery_wh - reserve_wh(self._airframe)
         return left_wh * SECONDS_PER_HOUR / self._airframe.hover_w
 
     def _depot(self, place: Pose) -> tuple[int, Pose]:

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 from uavsim.fleet.airframe import Airframe, Pose
 from uavsim.fleet.legs import NO_UAV, Legs, State
-from uavsim.fleet.planner import FlightPlanner
+from uavsim.fleet.planner import ALLOWANCE_S, FlightPlanner
 from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.losses import Vacancy
@@ -160,7 +160,8 @@ class Dispatcher:
     def _offers(self, uavs: list[Uav], posts: list[_Post]) -> Offers:
         now = self.legs.at(self._clock.now_s).take([uav.number for uav in uavs])
         uavs_m = np.column_stack([now["x_m"], now["y_m"], now["altitude_m"]])
-        return offers(self._airframe, uavs_m, now["battery_wh"], _places_m(posts))
+        offer = offers(self._airframe, uavs_m, now["battery_wh"], _places_m(posts))
+        return offer._replace(stay_s=offer.stay_s - ALLOWANCE_S) if self._planner else offer
 
     def _send(self, uav: Uav, post: _Post, offer: Offers, pair: tuple[int, int]) -> None:
         if post.holder is None:

@@ -39,9 +39,7 @@ class PlannedUav(Uav):
 
     def put_on_station(self, pose: Pose) -> None:
         """If there is no room for it there, it starts from its pad."""
-        start, planner = self._start()._replace(pose=pose), self._planner
-        plan = planner.to_goal(start, pose, appear=True)
-        self._plan = plan = plan or planner.near_goal(start, pose, appear=True)
+        self._plan = plan = self._planner.on_station(self._start()._replace(pose=pose, aloft=True))
         if plan and plan.hover:
             self.goal = pose  # so that it heeds an order to go home
             super().put_on_station(plan.hover)
@@ -108,7 +106,7 @@ class PlannedUav(Uav):
             self._blocked_since_s = math.inf
             return True
         self._blocked_since_s = min(self._blocked_since_s, start.time_s)
-        if self._is_due(self._blocked_since_s + _WORTH_A_NOTE_S):
+        if tries and self._is_due(self._blocked_since_s + _WORTH_A_NOTE_S):
             planner.note_blocked(goal, self._blocked_since_s, beside=self._follows_order)
         return False
 

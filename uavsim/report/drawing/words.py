@@ -38,8 +38,8 @@ def decimals_for(value: float) -> int:
     return min(max(1 - math.floor(math.log10(value)), 0), 6) if value > 0 else 0
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def clock(time_s: float) -> str:

@@ -7,6 +7,7 @@ from uavsim.report import bottleneck
 from uavsim.report.drawing import words
 from uavsim.report.drawing.words import clock, counted, percent, rate
 from uavsim.report.run.charts.fleet import no_spare, vacant_cells
+from uavsim.report.safety import safety
 from uavsim.results.run import Result
 
 _PAPERS_EXPONENT = 6.5
@@ -65,6 +66,7 @@ def answer(result: Result) -> list[str]:
         [refusals] if (refusals := words.admission(result.summary)) else [],
         [_against_target(result), _vacancies(result)],
         explanations(result),
+        [f"Safety: {line}"] if (line := safety(result)) else [],
         [_baseline(result), baseline_caveat(result)],
     ]
     return [" ".join(filter(None, sentences)) for sentences in paragraphs if sentences]
