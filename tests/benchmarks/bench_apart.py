@@ -5,7 +5,7 @@
 Each case runs with the key off and then on, after a short run that loads the compiled code.
 `search` is slow, so it has the marathon's first two hours. In the last two cases a script spreads
 four fifths of the fleet along the course and moves each point by up to 100 m a minute, for 40
-minutes, so that every UAV is relieved. The crowd is then tiny, and the fleet is nearly all the work.
+minutes, so that every UAV is relieved. The crowd is then tiny, so the fleet is most of the work.
 """
 
 import sys

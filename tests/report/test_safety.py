@@ -25,7 +25,8 @@ def test_the_line_has_all_four_figures_and_says_what_is_not_counted(tmp_path):
 @pytest.mark.parametrize("apart", ["true", "false"])
 def test_the_terminal_has_the_line(apart, tmp_path, capsys):
     keys = ["--set", "duration_s=120", "--set", f"fleet.avoid_collisions={apart}"]
-    main(["run", "paper", *keys, "--no-report", "--out", str(tmp_path / "run")])
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", "paper", *keys, "--no-report", "--out", str(tmp_path / "run")])
     said = " ".join(capsys.readouterr().out.split())
     assert "Safety Closest approach" in said
     assert ("not counting reliefs" in said) == (apart == "false")

@@ -10,8 +10,9 @@ import shapely
 
 import uavsim
 from tests.formats.sites.maps import write_geojson
-from tests.helpers import hover_at, standing
+from tests.helpers import bare, hover_at, small_concert, standing
 from tests.sim.test_obstacle_flights import PLACE, SIDE_M, random_town, too_near
+from uavsim.sim.simulation import Simulation
 
 ON_THE_GROUND = ("swapping", "ready", "lost")
 ROUNDING_M = 1e-6  # the clock counts whole nanoseconds
@@ -152,12 +153,16 @@ def test_random_skies(seed, tmp_path):
         assert (flown_m[inside, 2] <= zone["floor_m"] + ROUNDING_M).all()
 
 
-def test_a_moving_crowd_under_the_field_profile(tmp_path):
-    keys = {"profile": "field", "controller.placer": "ddp", "duration_s": 480, "fleet.size": 12}
-    keys |= {"crowds.0.people": 3000, "crowds.0.start_s": 60, "fleet.battery_wh": 12}
-    keys |= {"fleet.depots": [[100, 300]], "crowds.1.people": 1, "fleet.swap_s": 10}
-    result = uavsim.simulate(uavsim.load_scenario("marathon", keys | {"controller.uavs": 8}))
+@pytest.mark.parametrize("seed", range(2))
+def test_random_crowds(seed, tmp_path):
+    fleet = {"avoid_collisions": True, "size": 12, "battery_wh": 15, "swap_s": 20}
+    result = uavsim.simulate(small_concert(seed=seed, fleet=fleet, controller__interval_s=30))
     assert len(checked(result, tmp_path)) > 12
+
+
+def test_only_the_field_profile_keeps_apart():
+    profiles = ("paper", "realistic", "field")
+    assert [bare(profile=name).fleet.avoid_collisions for name in profiles] == [False, False, True]
 
 
 def test_the_check_finds_uavs_that_do_not_keep_apart(tmp_path):
@@ -212,8 +217,6 @@ def test_points_too_near_or_just_over_a_pad_are_served_from_beside(tmp_path):
 
 def test_two_uavs_swap_places(tmp_path):
     """The dispatcher would rather leave each where it is, so these orders are given directly."""
-    from uavsim.sim.simulation import Simulation
-
     keys = {"fleet__size": 2, "fleet__spare_share": 0, "controller__interval_s": math.inf}
     simulation = Simulation(standing(tmp_path, [(0, 0)], fleet__avoid_collisions=True, **keys))
     simulation.run(hover_at([800, 900], 600), lambda: simulation.clock.now_s < 60)

@@ -68,11 +68,11 @@ class PlannedUav(Uav):
                 tries += 1
             plan, next_s = self._plan, math.inf
             if plan is not None:
-                if self.goal and self._follows_order and not self._arrived:
-                    if self._is_due(plan.arrive_s):
-                        self._arrive()
-                        if plan.hover != self.goal:  # the holder is leaving, so move over
-                            retry_s, tries = self._clock.now_s, 1
+                on_its_way = self.goal and self._follows_order and not self._arrived
+                if on_its_way and self._is_due(plan.arrive_s):
+                    self._arrive()
+                    if plan.hover != self.goal:  # any holder is now leaving, so move in
+                        retry_s, tries = self._clock.now_s, 1
                 if self._is_due(plan.times_s[-1]):
                     break
                 if self._is_due(plan.leave_s) and self.state is not State.RETURNING:
