@@ -52,6 +52,15 @@ class Detours:
             ):
                 yield Pose._make([*place_m, *goal[3:]])
 
+    def depot(self, place: Pose) -> tuple[int, Pose]:
+        """The depot that is quickest to reach, which in open air is the nearest, and its pad."""
+        depots_m = self._airframe.depots_m
+        if self._airspace is None or len(depots_m) == 1:
+            depot = int(np.hypot(depots_m[:, 0] - place.x_m, depots_m[:, 1] - place.y_m).argmin())
+        else:
+            depot = self._airframe.homeward(np.array([place.place_m])).depot.item()
+        return depot, Pose.on_pad(*depots_m[depot, :2].tolist())
+
     def _levelled(self, places_m: Floats, least_m: float) -> tuple[Floats, Bools]:
         """The places at the nearest allowed altitudes, and whether each has any."""
         low_m, high_m = np.full((len(places_m), 2), [least_m, self._fleet.max_altitude_m]).T
@@ -78,11 +87,12 @@ class Detours:
         return poses
 
     def _route(self, start: Pose, end: Pose) -> list[Pose] | None:
-        if self._airspace is not None:
-            duration_s, _ = self._airframe.flights(np.array([start.place_m]), np.array(end.place_m))
-            if math.isinf(duration_s[0]):
-                return None
-        return self._airframe.route(start, end)
+        if self._airspace is None:  # this and `depot`'s short cut save over 10% of a marathon
+            level_m = 0.0 if start[:2] == end[:2] else self._fleet.cruise_altitude_m
+            low = [pose for pose in (start, end) if pose.altitude_m < level_m]
+            return [*(pose._replace(altitude_m=level_m) for pose in low), end]
+        duration_s, _ = self._airframe.flights(np.array([start.place_m]), np.array(end.place_m))
+        return None if math.isinf(duration_s[0]) else self._airframe.route(start, end)
 
     def _legs(self, poses: list[Pose]) -> list[Leg]:
         return [self._airframe.leg(start, end) for start, end in pairwise(poses)]

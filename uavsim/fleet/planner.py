@@ -79,7 +79,7 @@ class FlightPlanner:
         self._reserved.release(uav)
 
     def home(self, start: Start) -> FlightPlan | None:
-        depot, pad = self._depot(start.pose)
+        depot, pad = self._detours.depot(start.pose)
         if (flight := self._earliest(start, pad, start.time_s, stay_s=0.0)) is None:
             return None
         return self._reserve(start, flight, None, None, depot)
@@ -146,7 +146,7 @@ class FlightPlanner:
         ready_s = start.time_s + self._step_s * must_pause
         if (out := self._earliest(start, place, ready_s, _VACATING_S)) is None:
             return None
-        depot, pad = self._depot(place)
+        depot, pad = self._detours.depot(place)
         if math.isinf(self._fleet.battery_wh):
             return self._reserve(start, out, place, _Flight(math.inf, [], 0.0, 0.0), depot)
         arrive_s = out.depart_s + out.duration_s
@@ -213,12 +213,6 @@ class FlightPlanner:
         """How long the UAV could hover before it reaches the reserve."""
         left_wh = start.battery_wh - reserve_wh(self._airframe)
         return left_wh * SECONDS_PER_HOUR / self._airframe.hover_w
-
-    def _depot(self, place: Pose) -> tuple[int, Pose]:
-        depots_m = self._airframe.depots_m
-        many = len(depots_m) > 1
-        depot = self._airframe.homeward(np.array([place.place_m])).depot.item() if many else 0
-        return depot, Pose.on_pad(*depots_m[depot, :2].tolist())
 
 
 def _track(legs: list[Leg], times_s: list[float]) -> Floats:
