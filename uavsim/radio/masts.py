@@ -10,6 +10,7 @@ from uavsim.units import Records
 
 # The bearing is NaN for a mast that radiates evenly.
 _SECTOR = np.dtype([("mast", int), ("bearing_deg", float), ("tilt_deg", float)])
+MODEL_HEIGHTS_M = {"uma": 25.0, "umi": 10.0}  # 3GPP TR 38.901, table 7.4.1-1
 _TRUCK_BEAM_DEG = 30.0  # where the UAVs' beams have no one width for it to take
 
 

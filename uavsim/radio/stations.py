@@ -13,7 +13,7 @@ import numpy as np
 
 from uavsim.compiled import compiled, kernel
 from uavsim.radio.cells import NOBODY
-from uavsim.radio.masts import equipped, sector_records
+from uavsim.radio.masts import MODEL_HEIGHTS_M, equipped, sector_records
 from uavsim.radio.settings import BackhaulSettings, MastSettings, RadioSettings
 from uavsim.site.site import Site
 from uavsim.units import Floats, Records, from_db
@@ -78,7 +78,7 @@ def mast_rows(
     rows = np.zeros(len(sectors), STATION)
     rows["platform"], rows["sector"] = mast, np.arange(len(mast)) - np.searchsorted(mast, mast)
     rows["x_m"], rows["y_m"] = xy_m[mast].T
-    rows["altitude_m"] = own("height_m", 10.0 if radio.ground_model == "umi" else 25.0)
+    rows["altitude_m"] = own("height_m", MODEL_HEIGHTS_M.get(radio.ground_model, 25.0))
     rows["power_mw"] = 10 ** (own("power_dbm", radio.ground_power_dbm) / 10)
     rows["path_model"] = _PATH_MODELS[radio.ground_model]
     on_truck = np.take([one.kind == "truck" for one in masts], mast)

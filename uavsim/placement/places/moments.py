@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,7 +13,9 @@ from uavsim.placement.search import constants as c
 from uavsim.placement.search.forecast import Forecast
 from uavsim.placement.search.objective import Objective, value
 from uavsim.placement.search.sample import Sample, Scored
-from uavsim.units import Floats
+from uavsim.radio.blocks import receive
+from uavsim.radio.stations import appended
+from uavsim.units import Floats, Records
 
 _POINTS = 2400  # over all the moments, which makes the luck of a sample about 1%
 _FEWEST_POINTS, _MOST_POINTS = 400, 1500
@@ -19,24 +23,33 @@ _OVERLOAD_WEIGHT = 0.3  # of spare capacity, where a full station fails all its 
 _SHIFTS_M = (5.0, 150.0)
 
 
+class _Sample(Sample):
+    def with_masts(self, rows: Records) -> Sample:
+        """The same points and draws, with more masts."""
+        more, power_mw = copy(self), np.empty((len(rows), len(self._weight)))
+        receive(self.points, rows, self._network.model, power_mw)
+        more._network = replace(self._network, masts=appended(self._network.masts, rows))
+        more._mast_mw = np.vstack([self._mast_mw, power_mw])
+        return more
+
+
 class MomentJudge:
     def __init__(self, problem: Problem, share: float) -> None:
         """`share` is that of the event's user-time for which it stands."""
         self.problem, self.share, self._forecast = problem, share, Forecast(problem)
-        traffic = self._forecast.network.traffic
-        has_cliff = not (traffic.flows and traffic.max_load < math.inf)
+        overloads = self._forecast.has_cliff and self._forecast.network.traffic.flows
         self.objective = Objective(
             users=float(len(problem.users_xy_m)),
             enough=float(len(problem.users_xy_m)),
-            load_error=self._forecast.load_error * has_cliff,
-            mast_load_error=self._forecast.mast_load_error * has_cliff,
-            margin_weight=_OVERLOAD_WEIGHT if has_cliff and traffic.flows else c.TIE_WEIGHT,
+            load_error=self._forecast.load_error,
+            mast_load_error=self._forecast.mast_load_error,
+            margin_weight=_OVERLOAD_WEIGHT if overloads else c.TIE_WEIGHT,
             per_m=0.0,
             climb_cost=1.0,
         )
         points = self._forecast.points(int(np.clip(_POINTS * share, _FEWEST_POINTS, _MOST_POINTS)))
         users, channels = len(problem.users_xy_m), problem.radio.channels
-        self.sample = Sample(points, users, self._forecast.network, channels, problem.rng)
+        self.sample = _Sample(points, users, self._forecast.network, channels, problem.rng)
 
     def worth(self, scored: Scored) -> float:
         """As a share of the whole event's user-time."""

@@ -23,10 +23,8 @@ from uavsim.units import Records
 
 
 class Cooling(NamedTuple):
-    """The temperature is in users, as the objective is, and falls geometrically."""
-
     steps: int
-    temperature: float
+    temperature: float  # at first. It is in users, as the objective is, and falls geometrically.
     new_cells: int  # the last so many have just been added
 
 
@@ -44,11 +42,9 @@ def anneal(
     cells, moved = layout.cells, np.empty(2, layout.cells.dtype)
     satisfied = np.zeros(len(layout.weight), np.bool_)
     on_trial = satisfied.copy()
-    flown_m = served = 0.0
+    flown_m, served = 0.0, layout.weight[layout.service.serving != NOBODY].sum()
     for index, origin in enumerate(layout.origins):
         flown_m += flight_m(cells[index], origin, objective)
-    for i, row in enumerate(layout.service.serving):
-        served += layout.weight[i] * (row != NOBODY)
     score, _ = score_of(layout, trial, objective, rounds, satisfied)
     best = now = value(score, flown_m, objective)
     best_cells, mapped = cells.copy(), layout.model.budget.line_of_sight == SITE

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 
 class Stage(NamedTuple):
-    """Some rounds of the loop."""
-
-    rounds: int
+    rounds: int  # of the loop
     steps_per_uav: int  # of annealing, in each round
     most_uavs: int  # a larger fleet gets no more steps
     points: int  # that stand for the crowd
@@ -72,7 +70,7 @@ STRAY_SHARE, STRAY_SPREAD_M = 0.3, 40.0  # at first, since ground between groups
 LOAD_ERROR_PER_S = 0.2 / 60  # as people come and go
 # Shadowing makes each station's load uncertain, so the plan leaves spare capacity. A mast's holds
 # over 50 m, so a dense crowd goes to it, or does not, in a few large patches.
-SHADOWED_LOAD_ERROR, SHADOWED_MAST_LOAD_ERROR = 0.3, 0.7
+SHADOWED_LOAD_ERRORS = (0.3, 0.7)  # of a UAV, and of a mast
 
 # The steps. Each kind has a share of them, and the rest nudge a cell.
 RELOCATE_SHARE = 0.05  # it seldom pays, but nothing else crosses a gap in the crowd

@@ -30,9 +30,11 @@ class Forecast:
         self._restless_s = self._ahead_s * restless
         self.is_random = has_random_links(network.budget)
         self.is_exact = not (restless or self.is_random or problem.radio.pointing_error_deg)
-        drift = c.LOAD_ERROR_PER_S * self._restless_s
-        self.load_error = c.SHADOWED_LOAD_ERROR if self.is_random else drift
-        self.mast_load_error = c.SHADOWED_MAST_LOAD_ERROR if self.is_random else drift
+        # A network that turns users away loses only those, so it has no cliff to keep back from.
+        self.has_cliff = not (network.traffic.flows and network.traffic.max_load < math.inf)
+        drift = [c.LOAD_ERROR_PER_S * self._restless_s] * 2
+        errors = c.SHADOWED_LOAD_ERRORS if self.is_random else drift
+        self.load_error, self.mast_load_error = errors if self.has_cliff else (0.0, 0.0)
 
         # Even steps along a path that winds through the crowd follow its density far better than a
         # random choice does.

@@ -45,14 +45,12 @@ class Search:
         self._add_below = self._target + room * c.ADD_BELOW_SHARE * users
         self._uav_price = c.EXACT_UAV_PRICE if is_exact else c.UAV_PRICE_SHARE * users
         self._uav_price *= 1 if problem.uavs is None else -1  # a fixed number is to be flown
-        traffic, fleet = self._network.traffic, problem.fleet
-        # A network that turns users away loses only those, so it has no cliff to keep back from.
-        self._has_cliff = not (traffic.flows and traffic.max_load < math.inf)
+        self._has_cliff, fleet = self._forecast.has_cliff, problem.fleet
         self._plain = self._objective = Objective(
             users=float(users),
             enough=self._target + room * c.ENOUGH_SHARE * users,
-            load_error=self._forecast.load_error * self._has_cliff,
-            mast_load_error=self._forecast.mast_load_error * self._has_cliff,
+            load_error=self._forecast.load_error,
+            mast_load_error=self._forecast.mast_load_error,
             margin_weight=0.0,
             per_m=problem.controller.search_share_per_km * users / 1000,
             climb_cost=max(fleet.speed_m_s / fleet.climb_m_s, 1.0) * c.CLIMB_PENALTY,

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from uavsim.radio.masts import equipped
+from uavsim.radio.masts import MODEL_HEIGHTS_M, equipped
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
 
@@ -100,7 +100,6 @@ _RANGES = {
         3000, 1e5, 14e3, _units({"hours": 3600.0, "minutes": 60.0})
     ),
 }
-_MODEL_HEIGHTS_M = {"uma": 25, "umi": 10}  # 3GPP TR 38.901, table 7.4.1-1
 
 
 def range_notes(scenario: Scenario) -> Iterator[str]:
@@ -127,7 +126,7 @@ def range_notes(scenario: Scenario) -> Iterator[str]:
 def mast_height_notes(scenario: Scenario) -> Iterator[str]:
     """For a scenario whose tables of masts have been read."""
     model = scenario.radio.ground_model
-    if (usual_m := _MODEL_HEIGHTS_M.get(model)) is None:
+    if (usual_m := MODEL_HEIGHTS_M.get(model)) is None:
         return
     heights_m = [equipped(m, scenario.radio).height_m or usual_m for m in scenario.ground_stations]
     if far_m := sorted(one for one in heights_m if not usual_m / 2 < one < 2 * usual_m):
