@@ -115,8 +115,7 @@ class Search:
 
     def without_one(self, one: Candidate) -> Candidate:
         least_used = np.argsort(one.details.cell_users, kind="stable")[: c.DROPS_TRIED]
-        smaller = (self.judged(np.delete(one.rows, cell)) for cell in least_used)
-        return max(smaller, key=lambda other: other.worth)
+        return max((self.judged(np.delete(one.rows, i)) for i in least_used), key=lambda o: o.worth)
 
     def pruned(self, rows: Records) -> Candidate:
         """Without the UAVs that are not worth their price, or that the fleet no longer has."""
