@@ -27,7 +27,7 @@ class Diagnosis(NamedTuple):
     plans_miss: bool
     weak_links: bool = False  # so the stations were not full
     passed_over: bool = False  # users kept to full masts, so more UAVs would not help
-    on_uavs: bool = False  # most of those who were turned away had chosen a UAV
+    refused_by: str = "mast"  # or "UAV" or "truck": what most of those turned away had chosen
 
 
 def for_bottleneck(case: Diagnosis, scenario: Scenario) -> str:
@@ -67,8 +67,8 @@ def _from_the_radio(case: Diagnosis, scenario: Scenario) -> Iterator[str]:
         yield "more ground stations near the crowd"
     elif case.cause == "downlink_load":
         yield "a wider radio.bandwidth_hz"
-    elif case.cause == "user_limit" and case.on_uavs:
-        yield "UAVs that take more users (radio.uav_max_users)"
+    elif case.cause == "user_limit" and case.refused_by != "mast":
+        yield f"{case.refused_by}s that take more users (radio.uav_max_users)"
     elif case.cause == "user_limit":
         yield "more radio.sectors_deg, or sectors that take more users (radio.ground_max_users)"
     elif case.cause == "uplink":

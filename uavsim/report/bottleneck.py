@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from uavsim.metrics.advice import Diagnosis, for_bottleneck
+from uavsim.radio.masts import sector_records, station_names
 from uavsim.report.drawing.words import CAUSE_WORDS, failing, percent
 from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
+from uavsim.scenario.model import Scenario
 
 _BUSY_LOAD, _IDLE_LOAD = 0.8, 0.4
 _OFTEN_SHARE = 0.2
@@ -31,8 +34,8 @@ def of_run(result: Result) -> Bottleneck | None:
     case = Diagnosis(cause, max(plans.uavs, default=0), plans_miss)
     finding = failing(cause, summary[f"unsatisfied_{cause}_share"])
     if summary.get(f"turned_away_{cause}_share", 0) > summary[f"unsatisfied_{cause}_share"] / 2:
-        case = case._replace(on_uavs=_uavs_refused_most(cause, result))
-        finding += _turned_away_by(case.on_uavs)
+        case = case._replace(refused_by=_refused_most(cause, result))
+        finding += _turned_away_by(case.refused_by)
     elif cause in _LOADS and scenario.demand.model == "flows":
         case, where = _located(case, result)
         finding += f", mostly {where}"
@@ -53,8 +56,8 @@ def of_plan(plan: SavedPlan) -> Bottleneck | None:
     case, where = Diagnosis(cause, len(summary["cells"]), plans_miss=True), ""
     refused_by = users.first_choice[(users.cause == cause) & users.turned_away]
     if len(refused_by) > len(serving) / 2:
-        case = case._replace(on_uavs=refused_by.str.startswith("uav").mean() > 0.5)
-        where = _turned_away_by(case.on_uavs)
+        case = case._replace(refused_by=_kinds(refused_by, plan.scenario).mode()[0])
+        where = _turned_away_by(case.refused_by)
     elif cause in _LOADS and plan.scenario.demand.model == "flows":
         # A plan keeps no loads, but a station that is overloaded satisfies nobody.
         has_room = serving.isin(["", *plan.users.serving[plan.users.satisfied]])
@@ -66,17 +69,26 @@ def of_plan(plan: SavedPlan) -> Bottleneck | None:
     return Bottleneck(f"{finding} of users{where}", advice)
 
 
-def _uavs_refused_most(cause: str, result: Result) -> bool:
+def _kinds(stations: "pd.Series[str]", scenario: Scenario) -> "pd.Series[str]":
+    """Whether each of these names is of a "mast", a "truck" or a "UAV"."""
+    sectors = sector_records(scenario.ground_stations, scenario.radio)
+    kinds: list[str] = [scenario.ground_stations[mast].kind for mast in sectors["mast"]]
+    return stations.map(dict(zip(station_names(sectors, 0), kinds, strict=False))).fillna("UAV")
+
+
+def _refused_most(cause: str, result: Result) -> str:
     """A station that turned users away was at its limit on users, or else at its limit on load."""
     rows, radio = result.stations, result.scenario.radio
-    on_uav = rows.station.str.startswith("uav")
-    at_limit = rows.users + 1 > np.where(on_uav, radio.uav_max_users, radio.ground_max_users)
+    kind = _kinds(rows.station, result.scenario)
+    at_limit = rows.users + 1 > np.where(
+        kind == "mast", radio.ground_max_users, radio.uav_max_users
+    )
     refused = rows.turned_away * (at_limit == (cause == "user_limit"))
-    return bool(refused[on_uav].sum() > refused.sum() / 2)
+    return str(refused.groupby(kind).sum().idxmax())
 
 
-def _turned_away_by(uavs: bool) -> str:
-    return f", mostly as full {'UAVs' if uavs else 'masts'} turned them away"
+def _turned_away_by(kind: str) -> str:
+    return f", mostly as full {kind}s turned them away"
 
 
 def _located(case: Diagnosis, result: Result) -> tuple[Diagnosis, str]:

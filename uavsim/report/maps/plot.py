@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter
 from uavsim.radio.masts import station_names
 from uavsim.report.drawing import style
 from uavsim.report.drawing.figures import in_full, round_ticks, tidy_axes
-from uavsim.report.maps.scene import AIM, SECTOR_WIDTH_DEG, XY, Box, Scene, aimed
+from uavsim.report.maps.scene import AIM, XY, Box, Scene, aimed
 from uavsim.report.site.basemap import Basemap
 from uavsim.units import Floats
 
@@ -110,7 +110,8 @@ def sector_fans_m(scene: Scene, map_width_m: float) -> list[Floats]:
     """The outline of a small fan along the bearing of each sector that is up."""
     mast, bearing_deg = scene.masts.sectors["mast"], scene.masts.sectors["bearing_deg"]
     shown = ~np.isnan(bearing_deg) & ~scene.masts.down[mast]
-    arc = np.radians(bearing_deg[shown, None] + SECTOR_WIDTH_DEG * np.linspace(-0.5, 0.5, 7))
+    width_deg = scene.masts.beamwidth_deg[mast[shown], None]
+    arc = np.radians(bearing_deg[shown, None] + width_deg * np.linspace(-0.5, 0.5, 7))
     arcs_m = _SECTOR_SHARE * map_width_m * np.stack([np.sin(arc), np.cos(arc)], axis=2)
     return list(scene.masts.xy_m[mast[shown], None] + np.pad(arcs_m, [(0, 0), (1, 1), (0, 0)]))
 

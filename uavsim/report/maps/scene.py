@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from uavsim.radio.masts import sector_records
+from uavsim.radio.masts import equipped, sector_records
 from uavsim.report.site.basemap import Basemap
 from uavsim.results.beam import outlines_m
 from uavsim.results.plan import SavedPlan
@@ -16,7 +16,7 @@ from uavsim.units import Bools, Floats, Records
 from uavsim.world.stations import places_m
 
 XY, AIM = ["x_m", "y_m"], ["aim_x_m", "aim_y_m"]
-SECTOR_WIDTH_DEG = 65  # as drawn, which is the beam's width at half power
+_SECTOR_WIDTH_DEG = 65  # at half power, of 3GPP's antenna
 _MOST_EMPTY_FRAMES = 360
 _LEAST_SIDE_M = 10.0
 _SURROUNDINGS_M = 120.0
@@ -56,6 +56,7 @@ class Masts(NamedTuple):
 
     xy_m: Floats
     sectors: Records
+    beamwidth_deg: Floats  # of each mast's sectors
     down: Bools
     is_truck: Bools
     anchors_xy_m: Floats  # of a tethered fleet, by the UAVs' numbers
@@ -90,9 +91,11 @@ class Scene(NamedTuple):
 def masts_at(scenario: Scenario, time_s: float = -math.inf) -> Masts:
     """Without a time, none has failed yet."""
     stations, fleet = scenario.ground_stations, scenario.fleet
+    widths_deg = [equipped(station, scenario.radio).beamwidth_deg for station in stations]
     return Masts(
         places_m(stations),
         sector_records(stations, scenario.radio),
+        np.array([width_deg or _SECTOR_WIDTH_DEG for width_deg in widths_deg], float),
         grounds_down(scenario, time_s),
         is_truck=np.array([station.kind == "truck" for station in stations], bool),
         anchors_xy_m=places_m(fleet.anchors[: fleet.size] if fleet.kind == "tethered" else ()),

@@ -11,12 +11,12 @@ from uavsim.report.drawing import style
 from uavsim.report.drawing.page import packed
 from uavsim.report.drawing.words import clock, duration, sample_words
 from uavsim.report.maps import scene
-from uavsim.report.maps.scene import AIM, SECTOR_WIDTH_DEG, XY, Box
+from uavsim.report.maps.scene import AIM, XY, Box
 from uavsim.report.run.timeline import Timeline
 from uavsim.report.site.basemap import Basemap
 from uavsim.results.beam import LEAST_SLOPE, directions
 from uavsim.results.run import Result
-from uavsim.units import Floats, Records
+from uavsim.units import Floats
 
 _SYMBOL_COLOURS = {
     "satisfied": style.SKY,
@@ -68,7 +68,7 @@ def replay_of(result: Result, timeline: Timeline) -> Replay:
         "grounds_m": packed(masts.xy_m - centre_m),
         "trucks": np.flatnonzero(masts.is_truck).tolist(),
         "anchors_m": packed(masts.anchors_xy_m - centre_m) if len(masts.anchors_xy_m) else None,
-        "sectors": _sectors(masts.sectors),
+        "sectors": _sectors(masts),
         "beam": _beam(result._beam_edge_deg),
         "aimed": bool(scene.aimed(result.uavs).radio_on.any()),
         "course_m": packed(course[corners.round().astype(int)] - centre_m),
@@ -91,11 +91,11 @@ def _beam(edge_deg: Floats | None) -> dict[str, Any] | None:
     return {"directions": packed(directions(edge_deg).T), "least_slope": LEAST_SLOPE}
 
 
-def _sectors(sectors: Records) -> dict[str, Any] | None:
-    if not len(sectors := sectors[~np.isnan(sectors["bearing_deg"])]):
+def _sectors(masts: scene.Masts) -> dict[str, Any] | None:
+    if not len(sectors := masts.sectors[~np.isnan(masts.sectors["bearing_deg"])]):
         return None
     columns = {"mast": packed(sectors["mast"], "u4"), "bearing_deg": packed(sectors["bearing_deg"])}
-    return columns | {"width_deg": SECTOR_WIDTH_DEG}
+    return columns | {"width_deg": packed(masts.beamwidth_deg)}
 
 
 def _frames(result: Result) -> pd.DataFrame:

@@ -229,7 +229,7 @@ class ReplayMap {
     mast.forEach((own, i) => {
       if (this.frames[this.frame].down.includes(own)) return;
       const place = this.pair(this.grounds_m, own);
-      const edge = (side) => ((bearing_deg[i] - 90 + (side * width_deg) / 2) * Math.PI) / 180;
+      const edge = (side) => ((bearing_deg[i] - 90 + (side * width_deg[own]) / 2) * Math.PI) / 180;
       path.moveTo(...place);
       path.arc(...place, size, edge(-1), edge(1));
       path.closePath();
