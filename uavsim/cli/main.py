@@ -150,6 +150,12 @@ def size(
         float, typer.Option(metavar="SHARE", help="The satisfied share to deliver.")
     ] = 0.95,
     seeds: Annotated[int, typer.Option(metavar="N", help="Crowds to try each fleet on.")] = 5,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KINDS", help="Any of free,tethered,truck, to compare. [default: fleet.kind]"
+        ),
+    ] = None,
     placer: _Placer = None,
     max_fleet_size: Annotated[
         int | None,
@@ -161,15 +167,15 @@ def size(
     out: _Out = None,
     as_json: _Json = False,
 ) -> None:
-    """Find the smallest fleet that delivers a target, and put it under stress."""
+    """Find how many UAVs or trucks deliver a target, and put them under stress."""
     from uavsim.cli.arguments import overrides, scenario_and_placer
 
     loaded, own = scenario_and_placer(scenario, overrides(settings), placer)
     from uavsim.cli.size import size_scenario
-    from uavsim.study.sizing.question import question_of
+    from uavsim.study.sizing.question import questions_of
 
-    question = question_of(loaded, target, seeds, max_fleet_size)
-    size_scenario(question, own, jobs, scheduler, out, as_json=as_json)
+    questions = questions_of(loaded, target, seeds, max_fleet_size, kind)
+    size_scenario(questions, own, jobs, scheduler, out, as_json=as_json)
 
 
 @app.command()

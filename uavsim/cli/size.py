@@ -5,16 +5,25 @@ from pathlib import Path
 
 from uavsim.cli.terminal import exiting_on_failed_runs, percent, print_json, print_table, resumable
 from uavsim.placement.problem import Placer
+from uavsim.report.drawing.words import price
 from uavsim.report.sizing.draw import SIZING_REPORT_FILES, draw_sizing
 from uavsim.results.folder import check_folder, default_folder, staged
-from uavsim.results.sizing import SIZING_FILES, Service, SizingSummary, checked_sizing, write_sizing
+from uavsim.results.sizing import (
+    Service,
+    SizingSummary,
+    checked_sizing,
+    sizing_files,
+    write_sizing,
+)
 from uavsim.study.runner import Runner
 from uavsim.study.sizing.question import Question
 from uavsim.study.sizing.size import run_sizing
 
+_HEADINGS = ("Satisfied", "At least", "Busiest hour")
+
 
 def size_scenario(
-    question: Question,
+    questions: list[Question],
     placer: Placer | str | None,
     jobs: int | None,
     scheduler: str | None,
@@ -22,33 +31,54 @@ def size_scenario(
     *,
     as_json: bool,
 ) -> None:
-    out = out or default_folder(question.scenario.name, "size")
-    check_folder(out, (*SIZING_FILES, *SIZING_REPORT_FILES))
+    scenario, kinds = questions[0].scenario, [question.kind for question in questions]
+    out = out or default_folder(scenario.name, "size")
+    check_folder(out, (*sizing_files(scenario, kinds), *SIZING_REPORT_FILES))
     with exiting_on_failed_runs(), resumable("Sizing") as progress:
-        done = run_sizing(question, Runner(jobs, scheduler, out, placer), progress)
+        done = run_sizing(questions, Runner(jobs, scheduler, out, placer), progress)
     summary = checked_sizing(done.summary, out)
     with staged(out, "size") as stage:
         write_sizing(done, stage)
-        draw_sizing(summary, stage)
+        draw_sizing(summary, done.venue, stage)
     if as_json:
         print_json(done.summary)
     else:
         _print_summary(summary)
+        files = (
+            [one.scenario for one in summary.options] if len(questions) > 1 else ["scenario.toml"]
+        )
         print_table(
-            [("Scenario", f"{out / 'scenario.toml'}"), ("Report", f"{out / 'report.html'}")]
+            [
+                *(("Scenario", f"{out / file}") for file in files),
+                ("Report", f"{out / 'report.html'}"),
+            ]
         )
 
 
 def _print_summary(summary: SizingSummary) -> None:
-    print(textwrap.fill(" ".join([summary.answer, *summary.details]), 80, break_on_hyphens=False))
-    if summary.satisfied_share is not None:
+    if len(summary.options) > 1:
+        _print_text(summary.verdict)
+        rows = [
+            (*_row(one.units, one), price(one.cost), one.outcome(summary.target_share))
+            for one in summary.options
+        ]
+        print_table([("", *_HEADINGS, "Cost", ""), *rows])
         print()
-        rows = [_row("As planned", summary), *(_row(one.label, one) for one in summary.stress)]
-        print_table([("", "Satisfied", "At least", "Busiest hour"), *rows])
-        print(
-            f"Up to {summary.peak_uavs} in the air, and {summary.battery_swaps:,.0f} battery swaps."
-        )
-    print()
+    for option in summary.options:
+        cost = [f"It costs {price(option.cost)}."] if option.cost else []
+        _print_text(option.answer, *cost, *option.details)
+        if option.satisfied_share is None:
+            continue
+        rows = [(*_row(one.label, one), one.change) for one in option.stress]
+        print_table([("", *_HEADINGS, ""), (*_row("As planned", option), ""), *rows])
+        if option.kind == "free":
+            swaps = f"{option.battery_swaps:,.0f} battery swaps"
+            print(f"Up to {option.peak_uavs} in the air, and {swaps}.")
+        print()
+
+
+def _print_text(*sentences: str) -> None:
+    print(textwrap.fill(" ".join(sentences), 80, break_on_hyphens=False), end="\n\n")
 
 
 def _row(label: str, service: Service) -> tuple[str, ...]:

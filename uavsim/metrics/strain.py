@@ -25,13 +25,15 @@ def strain(
     samples, fleet = result.timeseries, result.scenario.fleet
     if not samples.users.any():
         return {}
-    peak_s = float(samples.time_s.iloc[_middle_of_highest(_load(samples))])
-    uav, mast = busiest_at(peak_s)
+    peak = samples.iloc[_middle_of_highest(_load(samples))]
+    uav, mast = busiest_at(peak_s := float(peak.time_s))
     plans = result.placements[result.placements.users > 0]
     planned = (plans.planned_satisfied_share * plans.users).sum()
     return {
         "busiest_hour_share": busiest_hour_share(samples, result.scenario.sample_interval_s),
         "peak_s": peak_s,
+        "peak_demand_mbps": float(np.nan_to_num(peak.demand_mbps)),
+        "peak_up_demand_mbps": float(np.nan_to_num(peak.up_demand_mbps)),
         "busiest_uav": uav,
         "busiest_ground_station": None if mast is None else mast_of_row.tolist().index(mast),
         "masts": len(result.scenario.ground_stations),

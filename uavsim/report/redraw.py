@@ -13,7 +13,7 @@ from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.results.folder import kind_of, read_summary, staged
 from uavsim.results.plan import load_plan
 from uavsim.results.run import load_result
-from uavsim.results.sizing import checked_sizing
+from uavsim.results.sizing import checked_sizing, read_venue
 from uavsim.results.sweep import load_sweep
 
 _KIND_WITH = {"cells": "plan", "keys": "sweep", "tried": "size"}  # for a folder with no manifest
@@ -43,7 +43,7 @@ def write_report(folder: str | os.PathLike[str], *, gif: bool = False) -> Path:
         return page
     if kind == "size":
         with staged(folder, kind, SIZING_REPORT_FILES, add=True) as stage:
-            draw_sizing(checked_sizing(summary, folder), stage)
+            draw_sizing(checked_sizing(summary, folder), read_venue(folder), stage)
         return page
     result = replace(load_result(folder), summary=summary)
     with staged(folder, "run", [page.name], add=True) as stage:

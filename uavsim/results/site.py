@@ -26,9 +26,13 @@ def site_files(scenario: Scenario) -> list[str]:
 
 
 def write_scenario(
-    scenario: Scenario, site: Site | None, zones: tuple[Zone, ...], stage: Path
+    scenario: Scenario,
+    site: Site | None,
+    zones: tuple[Zone, ...],
+    stage: Path,
+    file: str = "scenario.toml",
 ) -> None:
-    """scenario.toml, which names the copies beside it in place of the map and the zones' files."""
+    """A scenario file that names the copies beside it in place of the map and the zones' files."""
     settings = plain(scenario)
     if scenario.site is not None and site is not None:
         from uavsim.site.stored import site_geojson
@@ -44,7 +48,7 @@ def write_scenario(
             name, own = _ZONES.format(index), [zone for zone in zones if zone.entry == index]
             (stage / name).write_text("".join(zones_geojson(own)), encoding="utf-8")
             _name_copy(settings["zones"][index], name)
-    write_toml(settings, stage)
+    write_toml(settings, stage, file)
 
 
 def _name_copy(entry: dict[str, Any], name: str) -> None:

@@ -1,26 +1,70 @@
-"""A sizing's folder. Its report is drawn from summary.json alone."""
+"""A sizing's folder. Its report is drawn from summary.json, and its map from the venue's files."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
-from pydantic import BaseModel, ValidationError
+from pydantic import AliasChoices, BaseModel, Field, ValidationError
 
 from uavsim.errors import InputError
+from uavsim.results.crowded import read_crowded, write_crowded
 from uavsim.results.folder import write_json
-from uavsim.results.tables import write_table
-from uavsim.scenario.files import write_toml
-from uavsim.scenario.model import Scenario
+from uavsim.results.site import read_site, site_files, write_scenario
+from uavsim.results.tables import read_table, write_table
+from uavsim.scenario.files import read_toml, validated, write_toml
+from uavsim.scenario.model import GroundStation, Scenario
+from uavsim.settings import Place
+from uavsim.site.site import Site
+from uavsim.site.zones import Zone
+from uavsim.world.build import World
 
-SIZING_FILES = ("scenario.toml", "summary.json", "runs.csv")
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
+UNIT_WORDS = {"free": "free-flying UAV", "tethered": "tethered UAV", "truck": "truck"}
+NO_EFFECT = "no clear effect"
+HOVER_COLUMNS = ("uav", "x_m", "y_m", "altitude_m", "aim_x_m", "aim_y_m")
+_VENUE, _CROWD, _XY = "venue.toml", "crowd.csv", ["x_m", "y_m"]
+_MOST_USERS_SHOWN = 2000
+
+
+def units(count: int, kind: str) -> str:
+    return f"{count:,} {UNIT_WORDS[kind]}{'s' * (count != 1)}"
+
+
+def scenario_file(kind: str) -> str:
+    return f"scenario-{kind}.toml"
+
+
+def sizing_files(scenario: Scenario, kinds: Iterable[str]) -> list[str]:
+    own = ["scenario.toml", "summary.json", "runs.csv", _VENUE, _CROWD]
+    return [*own, *map(scenario_file, kinds), *site_files(scenario)]
+
+
+class Venue(NamedTuple):
+    """What the map shows under every option."""
+
+    scenario: Scenario  # with no units, and with its masts and depots spelt out
+    site: Site | None
+    zones: tuple[Zone, ...]
+    crowded: "MultiPolygon | None"
+    users: pd.DataFrame  # some of those at the peak
+
+    @staticmethod
+    def of(world: World, peak_s: float) -> "Venue":
+        xy_m = world.population.at(peak_s).xy_m
+        users = pd.DataFrame(xy_m[:: len(xy_m) // _MOST_USERS_SHOWN + 1].round(1), columns=_XY)
+        return Venue(world.scenario, world.site, world.zones, world.crowded, users)
 
 
 @dataclass(frozen=True, eq=False)
 class Sizing:
-    scenario: Scenario  # with the answer's fleet, or else the best that was tried
+    scenarios: dict[str, Scenario]  # by kind: its answer, or else the best that was tried
     summary: dict[str, Any]
     runs: pd.DataFrame
+    venue: Venue
 
 
 class Service(BaseModel):
@@ -42,33 +86,89 @@ class Stressed(Service):
     label: str
     method: str
     enough: bool | None
+    effect: str | None = None
+    satisfied_share_diff: float | None = None
+
+    @property
+    def change(self) -> str:
+        if self.effect == NO_EFFECT or self.satisfied_share_diff is None:
+            return self.effect or ""
+        return f"{abs(100 * self.satisfied_share_diff):.1f} points {self.effect}"
 
 
-class SizingSummary(Service):
-    """What is shown of summary.json."""
+class Option(Service):
+    """The defaults are those of a folder from before there were options."""
 
-    name: str
+    kind: Literal["free", "tethered", "truck"] = "free"
+    count: int | None = Field(validation_alias=AliasChoices("count", "fleet_size"))
+    best_count: int = Field(validation_alias=AliasChoices("best_count", "best_fleet_size"))
+    cost: float | None = None
+    unit_cost: float | None = None
+    scenario: str = "scenario.toml"
     answer: str
     details: list[str]
     notes: list[str]
-    fleet_size: int | None
-    best_fleet_size: int
     max_fleet_size: int
-    target_share: float
-    planning_share: float
-    ground_only_satisfied_share: float | None
     peak_uavs: int
     battery_swaps: float
-    seeds: list[int]
     tried: list[Tried]
     stress: list[Stressed]
     runs: int
+    trucks: list[GroundStation] = []
+    anchors: list[Place] = []
+    uavs_at_peak: dict[str, list[float]] = {}
+
+    def outcome(self, target_share: float) -> str:
+        if self.count is not None:
+            return "meets the target"
+        is_close = (self.satisfied_share or 0) >= target_share
+        return "too close to rely on" if is_close else "misses the target"
+
+    @property
+    def title(self) -> str:
+        return UNIT_WORDS[self.kind][0].upper() + UNIT_WORDS[self.kind][1:] + "s"
+
+    @property
+    def units(self) -> str:
+        return units(self.best_count, self.kind)
+
+
+class SizingSummary(Option):
+    """What is shown of summary.json, whose own keys are those of its first option."""
+
+    name: str
+    target_share: float
+    ground_only_satisfied_share: float | None
+    seeds: list[int]
+    verdict: str = ""
+    cheapest: str | None = None
+    assumptions: list[str] = []
+    options: list[Option] = []
+
+    @property
+    def each_kind(self) -> list[Option]:
+        return self.options or [self]
 
 
 def write_sizing(sizing: Sizing, stage: Path) -> None:
-    write_toml(sizing.scenario, stage)
+    write_toml(next(iter(sizing.scenarios.values())), stage)
+    for kind, scenario in sizing.scenarios.items():
+        write_toml(scenario, stage, scenario_file(kind))
     write_json(stage / "summary.json", sizing.summary)
     write_table(sizing.runs, stage / "runs.csv")
+    venue = sizing.venue
+    write_scenario(venue.scenario, venue.site, venue.zones, stage, _VENUE)
+    write_crowded(venue.crowded, stage)
+    write_table(venue.users, stage / _CROWD)
+
+
+def read_venue(folder: Path) -> Venue | None:
+    """None for a folder of an earlier release."""
+    if not (folder / _VENUE).exists():
+        return None
+    scenario = validated(Scenario, read_toml(folder / _VENUE))
+    users = read_table(folder / _CROWD, _XY, [])[_XY].apply(pd.to_numeric, errors="coerce").dropna()
+    return Venue(scenario, *read_site(scenario), read_crowded(folder), users)
 
 
 def checked_sizing(summary: dict[str, Any], folder: Path) -> SizingSummary:

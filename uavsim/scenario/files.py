@@ -123,13 +123,15 @@ def to_toml(scenario: Scenario | Mapping[str, Any]) -> str:
     return tomli_w.dumps(settings)
 
 
-def write_toml(scenario: Scenario | Mapping[str, Any], folder: Path) -> None:
-    """scenario.toml, and beside it a copy of each DataFrame."""
+def write_toml(
+    scenario: Scenario | Mapping[str, Any], folder: Path, name: str = "scenario.toml"
+) -> None:
+    """The file, and beside it a copy of each DataFrame."""
     for frame in frames_in(scenario):
         frame.copy_to(folder)
     placer = plain(scenario)["controller"]["placer"]
     comment = f"# {how_to_repeat(placer)}\n" if placer.startswith(OWN) else ""
-    (folder / "scenario.toml").write_text(comment + to_toml(scenario), encoding="utf-8")
+    (folder / name).write_text(comment + to_toml(scenario), encoding="utf-8")
 
 
 def read_toml(path: Path) -> dict[str, Any]:

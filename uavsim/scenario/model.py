@@ -37,6 +37,7 @@ from uavsim.settings import (
     Latitude,
     Longitude,
     Memo,
+    NonNegative,
     Number,
     Place,
     Positive,
@@ -86,6 +87,14 @@ class Origin(Settings):
     height_m: Annotated[Number, Field(ge=-1_000, le=10_000)] = 0.0  # of the ground, above WGS 84
 
 
+class CostSettings(Settings):
+    """The price of one unit at this event, in any currency, for a sizing to compare."""
+
+    free: NonNegative | None = None
+    tethered: NonNegative | None = None
+    truck: NonNegative | None = None
+
+
 class OutputSettings(Settings):
     """What a run records beyond the usual files."""
 
@@ -118,6 +127,7 @@ class Scenario(Settings):
     uplink: UplinkSettings = UplinkSettings()
     fleet: FleetSettings = FleetSettings()
     truck: TruckSettings = TruckSettings()
+    costs: CostSettings = CostSettings()
     controller: ControllerSettings = ControllerSettings()
     failures: tuple[Failure, ...] = ()
     events: tuple[AnyEvent, ...] = ()

@@ -49,8 +49,12 @@ class Monitor:
         controller: Controller,
         scratch: Path | None,
         brief: bool,
+        baseline: bool,
     ) -> None:
-        """A `brief` one records only what the summary and `strain` need."""
+        """A `brief` one records only what the summary and `strain` need.
+
+        With no `baseline` the masts are not scored alone, so the `ground_only` figures are void.
+        """
         self._clock, self._world, self._scenario = clock, world, world.scenario
         self._crowds, self._events = crowds, events
         self._dispatcher, self._controller = dispatcher, controller
@@ -58,7 +62,7 @@ class Monitor:
         sectors = sector_records(world.scenario.ground_stations, world.scenario.radio)
         fleet = self._scenario.fleet
         self._grounds, self._masts = len(sectors), len(self._scenario.ground_stations)
-        self._no_cells = Cells()
+        self._no_cells, self._baseline = Cells(), baseline
         # Stations are numbered sectors first and then UAVs, so a number lasts the run.
         self._last_station = np.full(len(world.population), NOBODY)
         self._last_present = np.empty(0, dtype=np.int64)
@@ -148,6 +152,7 @@ class Monitor:
         self._last_station[self._last_present] = NOBODY
         self._last_station[present.person], self._last_present = station, present.person
         handed_over = (before != station) & (before != NOBODY) & (station != NOBODY)
+        scores_masts = self._baseline and len(fleet.cells)
         return Sample(
             number=index,
             time_s=time_s,
@@ -155,7 +160,7 @@ class Monitor:
             present=present,
             fleet=fleet,
             links=links,
-            ground_only=network.score(present.xy_m, self._no_cells) if len(fleet.cells) else links,
+            ground_only=network.score(present.xy_m, self._no_cells) if scores_masts else links,
             stations=stations,
             station=station,
             first_choice=stations[best_stations(links)],

@@ -53,6 +53,7 @@ class Simulation:
         scratch: Path | None = None,
         *,
         brief: bool = False,
+        baseline: bool = True,
         script: Script | None = None,
     ) -> None:
         """A `brief` result, for a sweep, has no table of users, no maps and no shortfall."""
@@ -82,7 +83,7 @@ class Simulation:
         parts = self.clock, self.world, self.crowds, self.events, self._dispatcher
         self._scripted = [] if script is None else start(script, Live(*parts))
         self._controller = Controller(*parts)
-        self.monitor = Monitor(*parts, self._controller, scratch, brief)
+        self.monitor = Monitor(*parts, self._controller, scratch, brief, baseline)
         self._end = self.clock.at(self.world.duration_s, Turn.END)
 
     @property

@@ -25,11 +25,15 @@ class LocalPool:
         self._jobs = jobs
         self._idle = list[Any]()
 
-    def run(self, work: Work) -> Finished:
+    @property
+    def most_workers(self) -> int:
         # Loky sends lambdas and a script's own functions, and needs no guard round the script.
         from loky import cpu_count
 
-        workers = min(self._jobs or cpu_count(), len(work))
+        return self._jobs or int(cpu_count())
+
+    def run(self, work: Work) -> Finished:
+        workers = min(self.most_workers, len(work))
         if workers <= 1 and not self._idle:
             yield from ((job, run_job(job, *parcels)) for job, parcels in work.items())
         else:

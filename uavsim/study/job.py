@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 from uavsim.errors import UavsimError
 from uavsim.placement.from_file import FilePlacer
 from uavsim.placement.registry import BUILT_IN, find_placer
+from uavsim.results.sizing import HOVER_COLUMNS
 from uavsim.scenario.files import replace_paths, validated
 from uavsim.scenario.model import Scenario
 from uavsim.study.inputs import Parcel
@@ -39,6 +40,7 @@ class Job:
     placer: "Placer | None"
     release: str
     script: "Script | None" = None
+    baseline: bool = True  # whether to score the masts alone too
 
     @property
     def has_live_code(self) -> bool:
@@ -51,7 +53,13 @@ class Job:
         later = [e["value"] for e in self.settings["events"] if e.get("key") == "controller.placer"]
         placers = (first or self.settings["controller"]["placer"], *later)
         placer = [_placer_digest(one) for one in placers]
-        facts = [self.settings | {"seed": self.seed}, self.release, libraries, placer]
+        facts = [
+            self.settings | {"seed": self.seed},
+            self.release,
+            libraries,
+            placer,
+            self.baseline,
+        ]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
 
 
@@ -87,7 +95,8 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
         with tempfile.TemporaryDirectory(prefix="uavsim-") as folder, threadpool_limits(1):
             paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in parcels}
             replace_paths(settings, paths.__getitem__)
-            simulation = Simulation(validated(Scenario, settings), brief=True, script=job.script)
+            scenario = validated(Scenario, settings)
+            simulation = Simulation(scenario, brief=True, baseline=job.baseline, script=job.script)
             own = job.placer.afresh() if isinstance(job.placer, FilePlacer) else job.placer
             simulation.run(
                 find_placer(simulation.scenario.controller.placer if own is None else own)
@@ -95,19 +104,28 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
             result = simulation.result()
     except Exception as error:
         return {"error": f"{type(error).__name__}: {error}"}
+    strain = simulation.monitor.strain(result)
     return {
-        "figures": _figures(result.summary),
-        "strain": simulation.monitor.strain(result),
+        "figures": _figures(result.summary, job.baseline),
+        "strain": strain,
+        "at_peak": _at_peak(result.uavs, strain.get("peak_s")),
         "curve": _curve(result.timeseries),
         "ages": _ages(result.timeseries),
         "versions": versions(),
     }
 
 
-def _figures(summary: dict[str, Any]) -> dict[str, Any]:
+def _figures(summary: dict[str, Any], baseline: bool) -> dict[str, Any]:
     labels = {"format_version", "complete", "name", "seed", "versions", "wall_time_s", "bottleneck"}
     labels |= {"notes", "shortfall"}
+    labels |= {key for key in summary if key.startswith("ground_only") and not baseline}
     return {key: value for key, value in summary.items() if key not in labels}
+
+
+def _at_peak(uavs: pd.DataFrame, peak_s: float | None) -> dict[str, list[float]]:
+    """The UAVs that were serving."""
+    serving = uavs[(uavs.time_s == peak_s) & (uavs.backhaul != "")]
+    return _lists(serving[list(HOVER_COLUMNS)].round(1))
 
 
 def _curve(timeseries: pd.DataFrame) -> dict[str, list[float]]:

@@ -42,12 +42,19 @@ class Runner(ExitStack):
         self._pool = self.enter_context(closing(LocalPool(jobs)))
         self._cluster: Cluster | None = None
 
+    @property
+    def local_workers(self) -> int:
+        """How many runs go at once on this machine. A cluster is shared, so it counts as 1."""
+        return 1 if self._scheduler else self._pool.most_workers
+
     def work_for(
         self,
         scenario: Scenario,
         seeds: Iterable[int],
         placer: "Placer | str | None" = None,
         script: "Script | None" = None,
+        *,
+        baseline: bool = True,
     ) -> Work:
         placer = self._placer if placer is None else placer
         if placer is None:
@@ -57,7 +64,9 @@ class Runner(ExitStack):
             placer = "none"
         settings = settings_of(with_placer(scenario, placer)) | {"output": {"links": False}}
         needed, own_placer = self._parcels.take_from(settings), placer if callable(placer) else None
-        return {Job(settings, seed, own_placer, release(), script): needed for seed in seeds}
+        return {
+            Job(settings, seed, own_placer, release(), script, baseline): needed for seed in seeds
+        }
 
     def stored(self, work: Work) -> dict[Job, Record]:
         """Those that need not be run again. Ask before `run`, as it also reaches the cluster."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from uavsim.results.folder import writing_to
 from uavsim.study.job import Job, Record
 
-_PARTS = ("figures", "strain", "curve", "ages", "versions")
+_PARTS = ("figures", "strain", "at_peak", "curve", "ages", "versions")
 
 
 class RunStore:

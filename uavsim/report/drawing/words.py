@@ -29,6 +29,10 @@ def rate(rate_mbps: float | None, demand_mbps: float | None = None) -> str:
     return " of ".join(f"{one:.{decimals}f}" for one in rates_mbps) + " Mbit/s"
 
 
+def price(amount: float | None) -> str:
+    return "-" if amount is None else f"{amount:,.2f}".removesuffix(".00")
+
+
 def is_given(value: float | None) -> TypeGuard[float]:
     return value is not None and not math.isnan(value)
 

@@ -1,6 +1,7 @@
-"""What a sizing is asked, and the scenario that each fleet makes of it."""
+"""What a sizing is asked of each kind of unit, and the scenario that each fleet makes of it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -11,13 +12,17 @@ from uavsim.scenario.files import load_scenario
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
 from uavsim.study.grid import expand
+from uavsim.study.sizing.shortcuts import shortcuts_for
+from uavsim.study.sizing.units import kinds_of, placed
+from uavsim.world.build import World, build_world
+from uavsim.world.places.anchors import anchored_world
 
 _MAX_FLEET_SIZE = 100
 _CHOSEN_HERE = ("controller.uavs", "controller.target_share")
 
 
 class Fleet(NamedTuple):
-    """Their order is the order of preference: fewer UAVs, and then less asked of them."""
+    """UAVs or trucks. Their order is that of preference: fewer, and then less asked of them."""
 
     size: int
     planning_share: float
@@ -25,28 +30,58 @@ class Fleet(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
-    scenario: Scenario
+    scenario: Scenario  # one object for all kinds, so that they share its rehearsal
+    world: World  # of the scenario with no units
+    kind: str
     target_share: float
     seeds: list[int]
     fresh_seeds: list[int]
     max_fleet_size: int
     notes: list[str]
+    shortcuts: dict[str, float] = field(default_factory=dict)
+    _places: dict[int, dict[str, Any] | InputError] = field(init=False, default_factory=dict)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether it may take short cuts. A free fleet keeps its answer, except under `search`."""
+        return self.kind != "free" or self.scenario.controller.placer == "search"
 
     def fleets_of(self, size: int) -> list[Fleet]:
         """Service falls between plans, so they may have to aim above the target."""
         target = self.target_share
-        shares = {target, round((target + 1) / 2, 12), 1.0} if size else {target}
-        return [Fleet(size, share) for share in sorted(shares)]
+        higher = {1.0} if self.is_quick else {target, round((target + 1) / 2, 12), 1.0}
+        return [Fleet(size, share) for share in sorted(higher if size else {target})]
 
     def scenario_with(self, fleet: Fleet) -> Scenario:
-        changes = {"fleet.size": fleet.size, "controller.target_share": fleet.planning_share}
-        return load_scenario(self.scenario, changes | _losses_within(self.scenario, fleet.size))
+        if isinstance(places := self._places_of(fleet.size), InputError):
+            raise places
+        changes = places | {"controller.target_share": fleet.planning_share}
+        losses = _losses_within(self.scenario, places["fleet.size"])
+        return load_scenario(self.scenario, changes | self.shortcuts | losses)
+
+    def capped(self, size: int) -> int:
+        """The most units, up to that size, that may be tried and that the site has room for."""
+        sizes = range(min(size, self.max_fleet_size), -1, -1)
+        return next(one for one in sizes if not isinstance(self._places_of(one), InputError))
+
+    def _places_of(self, size: int) -> dict[str, Any] | InputError:
+        """Each choice takes seconds, so it is kept, and so is a refusal."""
+        if size not in self._places:
+            try:
+                self._places[size] = placed(self.scenario, self.kind, size)
+            except InputError as refusal:
+                self._places[size] = refusal
+        return self._places[size]
 
 
-def question_of(
-    scenario: Scenario, target: float, seeds: int, max_fleet_size: int | None
-) -> Question:
-    """Everything is checked, and every input file read, before the first run."""
+def questions_of(
+    scenario: Scenario,
+    target: float,
+    seeds: int,
+    max_fleet_size: int | None,
+    kind: str | Iterable[str] | None = None,
+) -> list[Question]:
+    """One for each kind. Everything is checked, and every input file read, before the first run."""
     if not isinstance(target, Real) or not 0 <= float(target) <= 1:
         raise InputError(f"the target is a share from 0 to 1, such as 0.95, not {target!r}")
     if not isinstance(seeds, Integral) or int(seeds) < 2:
@@ -54,9 +89,34 @@ def question_of(
     most = max(_MAX_FLEET_SIZE, scenario.fleet.size) if max_fleet_size is None else max_fleet_size
     if not isinstance(most, Integral) or not 1 <= int(most) <= MAX_UAVS:
         raise InputError(f"the largest fleet to try is from 1 to {MAX_UAVS:,}, not {most!r}")
-    free, notes = _freed(scenario)
-    both = expand(free, {}, 2 * seeds).seeds
-    return Question(free, float(target), both[:seeds], both[seeds:], int(most), notes)
+    kinds, (free, notes) = kinds_of(kind, scenario), _freed(scenario)
+    # Without the tether's keys, which would get a note that they have no effect.
+    no_tether = {"fleet.tether_m": None, "fleet.min_tether_deg": None}
+    alone = load_scenario(free, placed(free, "free", 0) | no_tether | _losses_within(free, 0))
+    both = expand(alone, {}, 2 * seeds).seeds
+    asked = float(target), both[:seeds], both[seeds:], int(most), notes
+    world = build_world(alone)
+    return [_checked(Question(free, world, one, *asked), max_fleet_size) for one in kinds]
+
+
+def _checked(question: Question, max_fleet_size: int | None) -> Question:
+    """Refuse a site with no room for one unit, and anchors that cannot be used."""
+    scenario, notes = question.scenario, question.notes
+    if question.kind == "tethered" and (anchors := len(scenario.fleet.anchors)):
+        if anchors < (max_fleet_size or 0):
+            raise InputError(
+                f"fleet.anchors has {anchors} in its list, but up to {max_fleet_size} UAVs are to "
+                "be tried and each needs its own; try fewer, or leave fleet.anchors out"
+            )
+        anchored_world(question.scenario_with(Fleet(most := max_fleet_size or anchors, 1.0)))
+        note = f"Tethered UAVs take the scenario's anchors in order, so at most {most} are tried."
+        question = replace(question, max_fleet_size=most, notes=(notes := [*notes, note]))
+    if question.is_quick and (changes := shortcuts_for(question.world)):
+        told = ", ".join(f"{key} = {value:g}" for key, value in changes.items())
+        note = f"To save time, the runs and their scenario files have {told}."
+        question = replace(question, shortcuts=changes, notes=[*notes, note])
+    question.scenario_with(Fleet(1, 1.0))
+    return question
 
 
 def _freed(scenario: Scenario) -> tuple[Scenario, list[str]]:

@@ -9,6 +9,8 @@ from uavsim.scenario.overrides import plain
 
 _MORE = 1.25
 _WORSE_DB = 3.0
+_OFF_AIM_DEG = 5.0
+_NO_UAVS = "There are no UAVs."
 _FLOWS = ("gate_people_per_s", "start_people_per_s")
 _Strain = dict[str, Any]  # of the same seed's run without stress; see metrics/strain.py
 
@@ -21,6 +23,7 @@ class Change(NamedTuple):
 class Stress(NamedTuple):
     label: str
     change: Callable[[Scenario, _Strain], Change]
+    needs_uavs: bool = False
 
 
 def _more_users(scenario: Scenario, _: _Strain) -> Change:
@@ -73,8 +76,14 @@ def _uav_lost(scenario: Scenario, strain: _Strain) -> Change:
 def _mast_down(scenario: Scenario, strain: _Strain) -> Change:
     if (station := strain["busiest_ground_station"]) is None:
         return Change({}, "No mast carried anyone at the peak, so there was none to lose.")
-    method = "The mast with the most users, by itself or through UAVs, stays down to the end."
-    if strain["masts"] == 1:
+    what = "mast or truck" if any(s.kind == "truck" for s in scenario.ground_stations) else "mast"
+    how = (
+        ", by itself or through UAVs,"
+        if scenario.fleet.size and scenario.fleet.kind == "free"
+        else ""
+    )
+    method = f"The {what} with the most users{how} stays down to the end."
+    if strain["masts"] == 1 and scenario.fleet.kind == "free":
         method = "It is the only mast and feeds every UAV, so nobody is served from then on."
     return Change(_failing(scenario, strain, ground_station=station), method)
 
@@ -90,12 +99,38 @@ def _noisier(scenario: Scenario, _: _Strain) -> Change:
         for table in tables
     }
     method = " and ".join(f"{key} rises to {value:g}" for key, value in overrides.items())
-    return Change(overrides, f"{method}.")
+    return Change(overrides, f"Receivers need a stronger signal: {method}.")
+
+
+def _off_aim(scenario: Scenario, _: _Strain) -> Change:
+    if not scenario.fleet.size:
+        return Change({}, _NO_UAVS)
+    if scenario.radio.antenna == "omni" and not scenario.radio.antenna_file:
+        return Change({}, "The UAVs' antennas have no aim.")
+    error_deg = scenario.radio.pointing_error_deg + _OFF_AIM_DEG
+    method = f"Each UAV's beam points {error_deg:g}° off, in a direction of its own."
+    return Change({"radio.pointing_error_deg": error_deg}, method)
+
+
+def _wind(scenario: Scenario, strain: _Strain) -> Change:
+    """The placer is replaced, since a user's own need not heed `controller.uavs`."""
+    if not scenario.fleet.size:
+        return Change({}, _NO_UAVS)
+    key, now = "controller.placer", {"time_s": strain["peak_s"]}
+    events = [
+        event
+        for event in plain(scenario.events)
+        if event.get("key") != key or event["time_s"] < strain["peak_s"]
+    ]
+    events += [now | {"kind": "set", "key": key, "value": "none"}, now | {"kind": "decide"}]
+    return Change({"events": events}, "Every UAV lands at each seed's peak, and stays down.")
 
 
 STRESSES = {
     "more_users": Stress("A quarter more users", _more_users),
-    "uav_lost": Stress("The busiest UAV lost at the peak", _uav_lost),
+    "uav_lost": Stress("The busiest UAV lost at the peak", _uav_lost, needs_uavs=True),
     "mast_down": Stress("The busiest mast down from the peak", _mast_down),
     "noise_figure": Stress("A noise figure 3 dB worse", _noisier),
+    "pointing_error": Stress("Beams 5° off their aim", _off_aim, needs_uavs=True),
+    "wind": Stress("Wind grounds every UAV from the peak", _wind, needs_uavs=True),
 }

@@ -1,6 +1,8 @@
-"""A sizing's runs. Each is made once, and only when the answer may depend on it."""
+"""A sizing's runs. Each is made once, when the answer may depend on it or a core would be idle."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 from uavsim.errors import SweepError
@@ -37,36 +39,57 @@ def interval(records: Iterable[Record]) -> Estimate:
 
 class Trials:
     def __init__(
-        self, question: Question, runner: Runner, on_run: Callable[[int], None] = lambda _: None
+        self, question: Question, runner: Runner, on_run: Callable[[], None] = lambda: None
     ) -> None:
-        """`on_run` is told how many runs are done."""
+        """`on_run` is told when a run is done."""
         self.question, self._runner, self._on_run = question, runner, on_run
         self.records: dict[Run, Record] = {}
+        # Runs that were made ahead count only once they are asked for, so that the result is the
+        # same for any number of jobs.
+        self.made: dict[Run, Record] = {}
         self.reused = 0
 
-    def run(self, fleets: Iterable[Fleet], seeds: Sequence[int]) -> list[Record]:
-        runs = [Run(fleet, seed) for fleet in fleets for seed in seeds]
-        new = (run for run in runs if run not in self.records)
-        if scenarios := {run: self.question.scenario_with(run.fleet) for run in new}:
-            self.make(scenarios)
-        return [self.records[run] for run in runs]
+    def run(
+        self, fleets: Sequence[Fleet], seeds: Sequence[int], ahead: Iterable[Fleet] = ()
+    ) -> list[Record]:
+        """Idle cores take the fleets that are likely to come next, and then the later seeds."""
+        question, runs = self.question, [Run(fleet, seed) for fleet in fleets for seed in seeds]
+        later = (Run(f, seed) for seed in (*question.seeds, *question.fresh_seeds) for f in fleets)
+        likely = chain((Run(fleet, seeds[0]) for fleet in ahead), later)
+        new = {run: question.scenario_with(run.fleet) for run in runs if run not in self.made}
+        spare = (run for run in likely if run not in self.made and run not in new)
+        for run in islice(spare, -len(new) % self._runner.local_workers):
+            new[run] = question.scenario_with(run.fleet)
+        self._make(new)
+        return self._taken(runs)
 
-    def make(self, scenarios: dict[Run, Scenario]) -> None:
-        """All at once. An answer cannot do without any of them, so a failure ends the sizing."""
+    def run_as(self, scenarios: dict[Run, Scenario]) -> list[Record]:
+        self._make({run: scenarios[run] for run in scenarios if run not in self.made})
+        return self._taken(list(scenarios))
+
+    def _make(self, scenarios: dict[Run, Scenario]) -> None:
+        if not scenarios:
+            return
         work, run_of = Work(), dict[Job, Run]()
         for run, scenario in scenarios.items():
-            own = self._runner.work_for(scenario, [run.seed])
+            own = self._runner.work_for(scenario, [run.seed], baseline=not self.question.is_quick)
             work |= own
             run_of |= dict.fromkeys(own, run)
         found = self._runner.stored(work)
         self.reused += len(found)
         for job, record in self._runner.run({job: work[job] for job in work if job not in found}):
             found[job] = record
-            self._on_run(len(self.records) + len(found))
-        self.records |= {run: found[job] for job, run in run_of.items()}
-        if failed := [run for run in scenarios if "error" in self.records[run]]:
-            errors = [{"run": _named(run), "error": self.records[run]["error"]} for run in failed]
+            self._on_run()
+        self.made |= {run: found[job] for job, run in run_of.items()}
+
+    def _taken(self, runs: list[Run]) -> list[Record]:
+        """An answer cannot do without any of them, so a failure ends the sizing."""
+        self.records |= {run: self.made[run] for run in runs}
+        if failed := [run for run in runs if "error" in self.records[run]]:
+            named = partial(_named, self.question.kind)
+            errors = [{"run": named(run), "error": self.records[run]["error"]} for run in failed]
             raise SweepError(failures_told(errors, len(self.records)))
+        return [self.records[run] for run in runs]
 
     def fleets(self) -> list[Fleet]:
         return sorted({run.fleet for run in self.records})
@@ -102,7 +125,8 @@ class Trials:
         return self.reaches(interval(fresh).mean) and self.reaches(together.low)
 
 
-def _named(run: Run) -> str:
+def _named(kind: str, run: Run) -> str:
     size, share = run.fleet
-    values = {"fleet.size": size, "controller.target_share": share, "seed": run.seed}
-    return described(values) + (f", stress {run.stress}" if run.stress else "")
+    uavs = {"fleet.kind": kind, "fleet.size": size, "controller.target_share": share}
+    values: dict[str, object] = {"trucks": size} if kind == "truck" else uavs
+    return described(values | {"seed": run.seed}) + (f", stress {run.stress}" if run.stress else "")
