@@ -47,6 +47,7 @@ SECTIONS = {
     "`[fleet]`": FleetSettings,
     "`[fleet.propulsion]`": PropulsionSettings,
     "`[truck]`": radio.TruckSettings,
+    "`[costs]`": model.CostSettings,
     "`[controller]`": ControllerSettings,
     "`[[failures]]`": model.Failure,
     "`[output]`": model.OutputSettings,

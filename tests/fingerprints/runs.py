@@ -147,10 +147,13 @@ def sizing(folder):
     crowd = {"kind": "hotspots", "people": 60, "uniform_share": 0, "spread_m": 15}
     scenario = bare(duration_s=120, sample_interval_s=20, crowds=[crowd], radio__min_rate_mbps=7)
     answer = uavsim.size(scenario, target=0.6, seeds=3, max_fleet_size=8, jobs=1, out=folder)
-    keys = ("fleet_size", "planning_share", "satisfied_share", "satisfied_share_low", "runs")
+    keys = ("fleet_size", "planning_share", "satisfied_share", "satisfied_share_low")
+    runs = pd.read_csv(folder / "runs.csv").fillna({"stress": ""})
+    later = runs.stress.isin(["pointing_error", "wind"])  # the stresses that it did not have
+    counted = {"runs": answer["runs"] - later.sum()}
     return {
-        "answer": pd.DataFrame([{key: answer[key] for key in keys}]),
-        "runs": pd.read_csv(folder / "runs.csv").fillna({"stress": ""}),
+        "answer": pd.DataFrame([{key: answer[key] for key in keys} | counted]),
+        "runs": runs[~later],
     }
 
 

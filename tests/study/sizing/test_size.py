@@ -13,7 +13,7 @@ from scipy import stats
 import uavsim
 from tests.helpers import bare, standing
 from uavsim.scenario.files import to_toml
-from uavsim.study.sizing.question import Fleet, question_of
+from uavsim.study.sizing.question import Fleet, questions_of
 from uavsim.study.sizing.stress import STRESSES
 
 QUICK = {"duration_s": 60, "sample_interval_s": 20, "fleet__start": "on_station"}
@@ -46,7 +46,7 @@ def test_it_finds_the_answer_of_an_exhaustive_sweep(sized):
     assert (answer["fleet_size"], answer["planning_share"]) == smallest
     assert answer["satisfied_share_low"] == pytest.approx(low[smallest])
     assert answer["fresh_seeds"] == [4, 5, 6]
-    assert answer["runs"] - 4 * 3 < len(runs) / 2
+    assert answer["runs"] - 6 * 3 < len(runs) / 2
 
 
 def test_its_scenario_runs_the_answer_and_its_table_repeats_a_stress(sized):
@@ -147,7 +147,7 @@ def test_nothing_else_caps_the_fleet_and_a_small_one_keeps_its_losses():
     events = [{"kind": "set", "time_s": 5, "key": "controller.uavs", "value": 1}]
     events += [{"kind": "fail", "time_s": 9, "uav": 30}]
     capped = spots(controller__uavs=2, events=events, failures=[{"time_s": 5, "uav": 2}])
-    question = question_of(capped, 0.9, 2, None)
+    (question,) = questions_of(capped, 0.9, 2, None)
 
     def lost(size):
         scenario = question.scenario_with(Fleet(size, 1.0))
