@@ -85,6 +85,7 @@ def field_case(uavs, **overrides):
     radio = {"line_of_sight": "mean", "shadowing": False, "crowd_loss": False, "uav_max_users": 150}
     return bare(
         profile="field",
+        fleet={"standoff_ratio": 0},
         ground_stations=[[0, 1100], [1200, 1000], [600, 0]],
         radio=radio,
         demand={"down_mbps": 0.4, "up_mbps": 0.1},

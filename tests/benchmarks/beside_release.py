@@ -18,8 +18,8 @@ RUNS = {
     "concert, beam": ("concert", {"radio.antenna": "beam", "duration_s": 3600}),
     "marathon": ("marathon", {}),
     "marathon, realistic": ("marathon", {"profile": "realistic", "duration_s": 3600}),
-    "festival, ddp": ("festival", DDP | {"duration_s": 3600}),
-    "festival, search": ("festival", {"duration_s": 7200}),
+    "festival, ddp": ("festival", DDP | {"profile": "realistic", "duration_s": 3600}),
+    "festival, search": ("festival", {"profile": "realistic", "duration_s": 7200}),
     "paper, search": ("paper", SEARCH | {"controller.target_share": 1}),
 }
 WORKER = """

@@ -137,7 +137,7 @@ SECOND_RUNS = {
     "festival": lambda _: uavsim.load_scenario(
         "festival",
         {"duration_s": 900, "sample_interval_s": 30, "controller.placer": "ddp", "fleet.size": 6}
-        | {"demand.down_mbps": 1, "demand.up_mbps": 0.2},
+        | {"profile": "realistic", "demand.down_mbps": 1, "demand.up_mbps": 0.2},
     ),
 }
 

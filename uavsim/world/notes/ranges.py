@@ -132,8 +132,8 @@ def mast_height_notes(scenario: Scenario) -> Iterator[str]:
     if far_m := sorted(one for one in heights_m if not usual_m / 2 < one < 2 * usual_m):
         span = " to ".join(dict.fromkeys(f"{one:.4g}" for one in (far_m[0], far_m[-1])))
         yield (
-            f'radio.ground_model "{model}" was fitted to masts of {usual_m:g} m, so it is less sure '
-            f"for the {len(far_m):,} of {len(heights_m):,} whose height is {span} m"
+            f'radio.ground_model "{model}" was fitted to masts of {usual_m:g} m, so it is less '
+            f"sure for the {len(far_m):,} of {len(heights_m):,} whose height is {span} m"
         )
 
 
