@@ -154,18 +154,21 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     [
         ("concert", [], "concert-placers.png"),
         ("flash_crowd", ["--seeds", "1"], "flash-crowd/controllers.csv"),
-        ("festival", [], "festival-placers.png"),
+        ("concert", ["--field"], "concert-field-placers.png"),
+        ("festival", ["--seeds", "1"], "festival-field/summary.csv"),
+        ("marathon", ["--field"], "marathon-field/report.html"),
         ("marathon", [], "marathon/course.png"),
         ("paper_figures", ["--crowds", "1"], "paper-figures/sumrate.png"),
         (
             "replacement_frequency",
-            ["--preset", "marathon", "--placer", "ddp", "--seeds", "2"],
-            "marathon-intervals",
+            ["--kind", "free", "--intervals", "20", "40", "--seeds", "2"],
+            "free-intervals",
         ),
     ],
 )
 def test_the_scripts_run(script, arguments, written, tmp_path, monkeypatch):
     load, sweep, short = uavsim.load_scenario, uavsim.sweep, {"duration_s": 60}
+    short |= {"crowds.0.people": 600} if script in ("festival", "replacement_frequency") else {}
     monkeypatch.setattr(uavsim, "load_scenario", lambda s, o=None: load(s, (o or {}) | short))
     monkeypatch.setattr(uavsim, "sweep", lambda s, *a, **k: sweep(load(s, short), *a, **k, jobs=1))
     monkeypatch.setattr(sys, "argv", [script, *arguments])

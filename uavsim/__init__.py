@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from uavsim.radio.gains.loss_table import tabulate_loss
     from uavsim.radio.links import Links
     from uavsim.report.notebook import plot
+    from uavsim.report.pilots.export import export
     from uavsim.report.redraw import write_report
     from uavsim.results.run import Result, load_result
     from uavsim.scenario.files import load_scenario
@@ -39,6 +40,7 @@ _HOMES = {
     "radio.gains.loss_table": ("tabulate_loss",),
     "radio.links": ("Links",),
     "report.notebook": ("plot",),
+    "report.pilots.export": ("export",),
     "report.redraw": ("write_report",),
     "results.run": ("Result", "load_result"),
     "scenario.files": ("load_scenario",),
@@ -68,6 +70,7 @@ __all__ = [
     "__version__",
     "check_plan",
     "evaluate",
+    "export",
     "find_placer",
     "load_result",
     "load_scenario",

@@ -64,13 +64,14 @@ def placing_settings(
     """For `place`, the keys that say how to read a table stand beside the scenario's."""
     reading = {key: value for key, value in settings.items() if key in TableOptions.model_fields}
     changes = {key: value for key, value in settings.items() if key not in reading}
-    start = {"name": name_from(users), "ground_stations": [_xy(text) for text in stations]}
+    places = [number_pair(text, "--ground-station takes X,Y in metres") for text in stations]
+    start = {"name": name_from(users), "ground_stations": places}
     return start | changes, validated(TableOptions, reading)
 
 
-def _xy(text: str) -> list[float]:
+def number_pair(text: str, usage: str) -> list[float]:
     try:
-        x_m, y_m = map(float, text.split(","))
+        first, second = map(float, text.split(","))
     except ValueError:
-        raise InputError(f"--ground-station takes X,Y in metres, not {text!r}") from None
-    return [x_m, y_m]
+        raise InputError(f"{usage}, not {text!r}") from None
+    return [first, second]

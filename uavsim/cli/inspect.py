@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from uavsim.cli.inspect_site import site_facts
+from uavsim.cli.inspect_site import print_names, site_facts
 from uavsim.cli.terminal import print_json, print_table
 from uavsim.errors import InputError
 from uavsim.formats.detect import read_any
@@ -22,9 +22,14 @@ from uavsim.scenario.files import validated
 
 
 def inspect_file(
-    path: Path, settings: dict[str, Any], at_s: float | None, *, as_json: bool
+    path: Path, settings: dict[str, Any], at_s: float | None, *, names: bool, as_json: bool
 ) -> None:
     options = validated(TrackOptions, settings)
+    if names and at_s is not None:
+        raise InputError("--names is for a map, and --at for tracks, so give only one")
+    if names:
+        print_names(path, options, as_json=as_json)
+        return
     if at_s is not None and (as_json or not math.isfinite(at_s)):
         raise InputError("--at takes a time in seconds, and prints CSV, so not with --json")
     if at_s is not None:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from uavsim.cli.terminal import print_json, print_table
 from uavsim.formats.reading import Reading
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.source import input_files
@@ -22,6 +23,26 @@ def site_facts(path: Path, options: TrackOptions) -> dict[str, Any] | None:
 
     found = map_facts(path, frame, options.unit, crs=options.crs, layer=options.layer)
     return found and found[1] | _whereabouts([found[0].edge], frame)
+
+
+def print_names(path: Path, options: TrackOptions, *, as_json: bool) -> None:
+    from uavsim.formats.sites.names import read_places
+    from uavsim.formats.sites.read import map_reading
+
+    frame, unit, rows = MapFrame(), "m" if options.unit == "m" else None, []
+    for place in read_places(map_reading(path, frame, unit, options.crs, options.layer)):
+        where = {"x_m": round(place.middle.x, 1), "y_m": round(place.middle.y, 1)}
+        if frame.origin:
+            lat, lon = frame.to_degrees(place.middle.x, place.middle.y)
+            where = {"lat": round(float(lat), 6), "lon": round(float(lon), 6)}
+        size = {"area_m2": round(place.shape.area)}
+        rows.append({"name": place.name, "kind": place.kind, **where, **size})
+    if as_json:
+        print_json(rows)
+    elif rows:
+        print_table([tuple(rows[0]), *(tuple(map(str, row.values())) for row in rows)])
+    else:
+        print("Nothing on this map has a name.")
 
 
 def _zone_facts(path: Path, frame: MapFrame, options: TrackOptions) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from uavsim.cli.terminal import notes_on_stderr, results_on_stdout
-from uavsim.errors import UavsimError
+from uavsim.errors import InputError, UavsimError
 from uavsim.version import __version__
 
 app = typer.Typer(
@@ -180,30 +180,47 @@ def size(
 
 @app.command()
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Tracks, points or a course.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Tracks, points, a map or zones.")],
     settings: _Set = None,
     at: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Print who is present then, as CSV.")
     ] = None,
+    names: Annotated[bool, typer.Option("--names", help="List a map's named places.")] = False,
     as_json: _Json = False,
 ) -> None:
     """Say how a file is understood. --set takes the keys of a trace crowd."""
     from uavsim.cli.arguments import overrides
     from uavsim.cli.inspect import inspect_file
 
-    inspect_file(file, overrides(settings), at, as_json=as_json)
+    inspect_file(file, overrides(settings), at, names=names, as_json=as_json)
 
 
 @app.command()
 def init(
     preset: Annotated[
-        str, typer.Argument(metavar="PRESET", help="concert, festival, marathon or paper.")
-    ],
+        str | None, typer.Argument(metavar="[PRESET]", help="concert, festival, marathon or paper.")
+    ] = None,
+    site: Annotated[
+        Path | None, typer.Option(metavar="MAP", help="Start from your own map instead.")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="NAME|LAT,LON", help="Where on it the audience is.")
+    ] = None,
+    people: Annotated[int | None, typer.Option(metavar="N", help="How many come.")] = None,
+    settings: _Set = None,
 ) -> None:
-    """Print a commented scenario to edit."""
+    """Print a commented scenario to edit. --set takes the keys of a site."""
+    from uavsim.cli.arguments import overrides
     from uavsim.scenario.files import preset_text
 
-    print(preset_text(preset), end="")
+    if preset is not None and (site, at, people) == (None, None, None) and not settings:
+        print(preset_text(preset), end="")
+        return
+    if preset is not None or site is None or at is None or people is None:
+        raise InputError("init takes a preset alone, or else all of --site, --at and --people")
+    from uavsim.cli.init import scenario_at
+
+    print(scenario_at(site, at, people, overrides(settings)), end="")
 
 
 @app.command()
@@ -215,6 +232,25 @@ def report(
     from uavsim.report.redraw import write_report
 
     print(write_report(folder, gif=gif))
+
+
+@app.command()
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run, placement or sizing.")],
+    origin: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LAT,LON", help="Where x = 0, y = 0 is, if the scenario does not say."
+        ),
+    ] = None,
+) -> None:
+    """Write a sheet, a KML file and missions for the pilots, into DIR/export."""
+    from uavsim.cli.arguments import number_pair
+
+    lat_lon = None if origin is None else number_pair(origin, "--origin takes LAT,LON in degrees")
+    from uavsim.cli.export import export_folder
+
+    export_folder(folder, lat_lon)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -35,7 +35,7 @@ _UAV = np.dtype(
 # From a corner a UAV goes steadily and straight to its next corner, or waits for it.
 # `relieves` is the UAV whose hover point it is coming to take over, or NO_UAV.
 _CORNER = np.dtype(
-    [(name, float) for name in ("time_s", "x_m", "y_m", "altitude_m")]
+    [(name, float) for name in ("time_s", *Pose._fields)]
     + [(name, int) for name in ("uav", "state", "relieves")]
 )
 
@@ -63,7 +63,7 @@ class Legs:
         row["start"], row["end"], row["duration_s"], row["power_w"] = leg
         row["length_m"] = math.dist(leg.start.place_m, leg.end.place_m)
         row["depart_s"], row["state"] = time_s, state
-        self._corners.append((time_s, *leg.start.place_m, uav, state, relieves))
+        self._corners.append((time_s, *leg.start, uav, state, relieves))
 
     def swap_battery(self, uav: int) -> None:
         self.table["drawn_at_swap_wh"][uav] = self.table["drawn_before_wh"][uav]
@@ -71,7 +71,7 @@ class Legs:
     def corners(self, time_s: float) -> Records:
         """The routes so far, UAV by UAV. Of one instant's corners, the last and a landing stay."""
         ends = [
-            (time_s, *self.pose(time_s, uav).place_m, uav, state, NO_UAV)
+            (time_s, *self.pose(time_s, uav), uav, state, NO_UAV)
             for uav, state in enumerate(self.table["state"])
         ]
         corners = np.array(self._corners + ends, _CORNER)

@@ -1,4 +1,7 @@
-"""What to try when service falls short. Runs, plans and sizings all take their advice from here."""
+"""What to try when service falls short. Runs, plans and sizings all take their advice from here.
+
+Each piece says what to do in plain words, and then names the setting in brackets.
+"""
 
 import math
 from collections.abc import Iterator
@@ -12,10 +15,17 @@ from uavsim.scenario.model import Scenario
 if TYPE_CHECKING:
     from uavsim.metrics.losses import History, Losses
 
-TRY_A_REAL_MAST = "Try radio.ground_model=uma."
-MORE_PADS = "more fleet.pads may help"
-LARGER_BOUND = "try a higher --max-fleet-size"
-_SEARCH = "controller.placer=search"
+TRY_A_REAL_MAST = "Try the model of a real mast (radio.ground_model=uma)."
+MORE_PADS = "more pads for changing batteries may help (fleet.pads)"
+LARGER_BOUND = "let the search try more (--max-fleet-size)"
+MORE_ANCHORS = "give it more anchors (fleet.anchors)"
+EASIER_REACH = (
+    "try pads on each side of the crowd (fleet.depots), or less stand-off (fleet.standoff_ratio)"
+)
+_SEARCH = "the stronger placer (controller.placer=search)"
+_HIGHER_TARGET = "planning for more of the users (controller.target_share)"
+_MORE_SPECTRUM = "more spectrum (radio.bandwidth_hz)"
+_MORE_UPLINK = "giving the uplink more of the time (uplink.share and radio.downlink_share)"
 _TAKE_A_MARGIN = ("ddp", "kmeans", "spiral", "grid")
 
 
@@ -45,57 +55,60 @@ def _try(*cures: str) -> str:
 def _from_the_fleet(case: Diagnosis, scenario: Scenario) -> Iterator[str]:
     controller, fleet = scenario.controller, scenario.fleet
     if controller.placer == "none":
-        yield "a controller.placer that flies UAVs"
+        yield "flying some UAVs (controller.placer)"
         return
     if controller.placer != "search":
         yield _SEARCH
     if case.passed_over:
         if scenario.radio.shared_band:
-            yield "radio.shared_band=false"
+            yield "a band of their own for the UAVs (radio.shared_band=false)"
         if case.most_uavs > 1:
-            yield "more radio.channels to keep UAVs from jamming each other"
+            yield "more channels, to keep UAVs from jamming each other (radio.channels)"
     elif case.plans_miss and case.most_uavs >= plannable(fleet.size, fleet):
-        yield "a larger fleet.size"
+        yield "a larger fleet (fleet.size)"
     elif controller.uavs is not None:
-        yield "more controller.uavs"
+        yield "flying more UAVs (controller.uavs)"
     elif not case.plans_miss:
-        yield "a higher controller.target_share"
+        yield _HIGHER_TARGET
 
 
 def _from_the_radio(case: Diagnosis, scenario: Scenario) -> Iterator[str]:
     if case.cause == "no_signal" or case.weak_links:
-        yield "more ground stations near the crowd"
+        yield "more masts or trucks near the crowd (ground_stations)"
     elif case.cause == "downlink_load":
-        yield "a wider radio.bandwidth_hz"
+        yield _MORE_SPECTRUM
     elif case.cause == "user_limit" and case.refused_by != "mast":
         yield f"{case.refused_by}s that take more users (radio.uav_max_users)"
     elif case.cause == "user_limit":
-        yield "more radio.sectors_deg, or sectors that take more users (radio.ground_max_users)"
+        yield "more sectors on each mast (radio.sectors_deg)"
+        yield "sectors that take more users (radio.ground_max_users)"
     elif case.cause == "uplink":
-        yield "moving time from radio.downlink_share to uplink.share"
+        yield _MORE_UPLINK
     else:
         if math.isfinite(scenario.radio.ground_capacity_mbps):
-            yield "a higher radio.ground_capacity_mbps"
+            yield "a faster line to each mast (radio.ground_capacity_mbps)"
         if case.most_uavs and scenario.fleet.kind == "free":
-            yield "a wider backhaul.bandwidth_hz, with backhaul.power_dbm raised to keep its reach"
+            yield "a faster link to the UAVs (backhaul.bandwidth_hz and backhaul.power_dbm)"
 
 
 def _against(cause: Cause, history: "History", losses: "Losses") -> Iterator[str]:
     controller, fleet = history.world.scenario.controller, history.world.scenario.fleet
-    sooner = at_once = "a lower controller.degradation_share or controller.min_gap_s"
+    sooner = at_once = "reacting sooner (controller.degradation_share or controller.min_gap_s)"
     if controller.trigger == "periodic":
-        sooner, at_once = "a shorter controller.interval_s", "controller.trigger=degradation"
+        sooner = "re-placing the fleet more often (controller.interval_s)"
+        at_once = "re-placing as soon as service drops (controller.trigger=degradation)"
     search = [] if controller.placer == "search" else [_SEARCH]
     match cause:
         case Cause.NO_PLAN:
-            yield f"a lower {_set_of(controller, 'first_placement_s', 'latency_s')}"
+            yield f"an earlier first plan ({_set_of(controller, 'first_placement_s', 'latency_s')})"
         case Cause.OBSERVATION:
-            yield f"a lower {_set_of(controller, 'position_error_m', 'latency_s')}"
+            keys = _set_of(controller, "position_error_m", "latency_s")
+            yield f"better knowledge of where people are ({keys})"
         case Cause.PROPAGATION:
             yield from (_reserve(history), *search)
         case Cause.MOVEMENT:
             if controller.placer in _TAKE_A_MARGIN and (margin_m := losses.margin_that_helps_m()):
-                yield from (f"controller.margin_m={margin_m:g}, which widens the circles", sooner)
+                yield from (f"wider circles (controller.margin_m={margin_m:g})", sooner)
             else:
                 yield from (sooner, *search)
         case Cause.ARRIVALS:
@@ -107,34 +120,38 @@ def _against(cause: Cause, history: "History", losses: "Losses") -> Iterator[str
             yield at_once
         case Cause.BATTERIES:
             lasting = "fleet.endurance_s" if fleet.endurance_s else "fleet.battery_wh"
-            yield f"a larger fleet.size, fleet.spare_share or {lasting}, or more fleet.pads"
+            yield "more spare UAVs (fleet.size and fleet.spare_share)"
+            yield from (f"longer flights ({lasting})", "more pads (fleet.pads)")
         case Cause.FLIGHT:
             launching = losses.launch_share() >= 0.5  # or else most moved between hover points
             if launching and fleet.kind == "free":
-                yield "fleet.depots nearer the crowd"
+                yield "pads nearer the crowd (fleet.depots)"
             elif search:
-                yield f"{_SEARCH}, which moves them less"
-            yield "a higher fleet.speed_m_s or fleet.climb_m_s"
+                yield "a placer that moves them less (controller.placer=search)"
+            yield "faster UAVs (fleet.speed_m_s or fleet.climb_m_s)"
             if launching and fleet.start == "depot":
-                yield "fleet.start=on_station"
+                yield "having them in the air from the start (fleet.start=on_station)"
             if not fleet.serve_in_flight:
-                yield "fleet.serve_in_flight=true"
+                yield "serving while they fly (fleet.serve_in_flight=true)"
         case Cause.POINTING:
-            yield "a lower radio.pointing_error_deg, or a wider beam"
+            yield from (
+                "a steadier aim (radio.pointing_error_deg)",
+                "a wider beam (radio.beamwidth_deg)",
+            )
         case _:
-            yield "a lower radio.handover_margin_db"
+            yield "readier handovers (radio.handover_margin_db)"
 
 
 def _reserve(history: "History") -> str:
     """Bad luck tips a station that is nearly full, and a higher target does not prevent that."""
     if history.world.scenario.demand.model != "flows":
-        return "a higher controller.target_share, to leave a reserve"
+        return _HIGHER_TARGET
     samples = history.timeseries
     up, down = samples.unsatisfied_uplink_share, samples.unsatisfied_downlink_load_share
     keys = "uplink.share or radio.bandwidth_hz" if up.sum() > down.sum() else "radio.bandwidth_hz"
     if samples.unsatisfied_user_limit_share.sum() > max(up.sum(), down.sum()):
         keys = "radio.uav_max_users or radio.ground_max_users"
-    return f"more capacity to spare, through {keys}"
+    return f"more capacity to spare ({keys})"
 
 
 def _set_of(controller: ControllerSettings, *keys: str) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from uavsim.metrics.advice import EASIER_REACH
+
 _LATE_S = 120.0
-_CURE = "try fleet.depots on each side of the crowd, or a lower fleet.standoff_ratio"
 
 
 @dataclass
@@ -23,11 +24,11 @@ class Reach:
         if self.unreached:
             yield (
                 f"{self.unreached:,} of the hover points could not be reached, as no UAV had a way "
-                f"there and back within its battery that keeps off crowded ground; {_CURE}"
+                f"there and back within its battery that keeps off crowded ground; {EASIER_REACH}"
             )
         if self.late:
             yield (
                 f"{self.late:,} of the hover points could not be reached in time, as the way round "
                 f"crowded ground took from {_LATE_S:g} s to {self.longest_detour_s:,.0f} s longer "
-                f"than a straight one; {_CURE}"
+                f"than a straight one; {EASIER_REACH}"
             )

@@ -25,7 +25,7 @@ def strain(
     samples, fleet = result.timeseries, result.scenario.fleet
     if not samples.users.any():
         return {}
-    peak = samples.iloc[_middle_of_highest(_load(samples))]
+    peak = peak_of(samples)
     uav, mast = busiest_at(peak_s := float(peak.time_s))
     plans = result.placements[result.placements.users > 0]
     planned = (plans.planned_satisfied_share * plans.users).sum()
@@ -41,6 +41,11 @@ def strain(
         "fleet_used_up": bool((plans.uavs >= plannable(fleet.size, fleet)).any()),
         "pad_queue_share": pad_queue_share,
     }
+
+
+def peak_of(samples: pd.DataFrame) -> "pd.Series[Any]":
+    """The row of the time series with the most load."""
+    return samples.iloc[_middle_of_highest(_load(samples))]
 
 
 def busiest_hour_share(samples: pd.DataFrame, sample_interval_s: float) -> float:

@@ -26,9 +26,10 @@ class Bottleneck(NamedTuple):
 
 
 def of_run(result: Result) -> Bottleneck | None:
-    """None if nobody was unsatisfied, or if the folder is too old to say."""
+    """None if next to nobody was unsatisfied, or if the folder is too old to say."""
     summary, scenario, plans = result.summary, result.scenario, result.placements
-    if (cause := summary.get("bottleneck")) is None:
+    cause = summary.get("bottleneck")
+    if cause is None or percent(summary[f"unsatisfied_{cause}_share"]) == percent(0):
         return None
     plans_miss = (plans.users * ~plans.target_met).sum() > _OFTEN_SHARE * plans.users.sum()
     case = Diagnosis(cause, max(plans.uavs, default=0), plans_miss)

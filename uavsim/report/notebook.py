@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from uavsim.errors import InputError
 from uavsim.placement.problem import Plan
+from uavsim.report.maps.coverage import coverage_figure, coverage_of
 from uavsim.report.maps.plan import flat_view, plan_figure
 from uavsim.report.run.answer import figure_title
 from uavsim.report.run.catalogue import GROUPS
@@ -17,9 +18,14 @@ from uavsim.results.placed import PlacedPlan
 from uavsim.results.run import Result
 
 
-def plot(subject: Result | Plan | Mapping[str, Result]) -> Figure:
-    """A run's charts against time, a plan's map, or several runs on one set of charts, by label."""
-    figure = _figure_of(subject)
+def plot(subject: Result | Plan | Mapping[str, Result], kind: str | None = None) -> Figure:
+    """A run's charts against time, a plan's map, or several runs on one set of charts, by label.
+
+    The `kind` "coverage" maps the SINR and the best station, for a plan or at a run's peak.
+    """
+    if kind not in (None, "coverage"):
+        raise InputError(f'the kind of plot is "coverage", or is left out, not {kind!r:.60}')
+    figure = _coverage_of(subject) if kind else _figure_of(subject)
 
     def as_png() -> bytes:
         figure.savefig(buffer := io.BytesIO(), format="png")
@@ -28,6 +34,16 @@ def plot(subject: Result | Plan | Mapping[str, Result]) -> Figure:
     # Jupyter draws a figure by itself only once pyplot is in use, and this one was made without.
     vars(figure)["_repr_png_"] = as_png
     return figure
+
+
+def _coverage_of(subject: object) -> Figure:
+    if not isinstance(subject, Result | PlacedPlan):
+        raise InputError(
+            f"coverage is of a Result or of a Plan from uavsim.place, not {subject!r:.60}"
+        )
+    return coverage_figure(
+        coverage_of(subject if isinstance(subject, Result) else subject._saved())
+    )
 
 
 def _figure_of(subject: object) -> Figure:

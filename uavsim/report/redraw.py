@@ -10,13 +10,12 @@ from uavsim.report.run.draw import draw_run
 from uavsim.report.run.gif import write_gif
 from uavsim.report.sizing.draw import SIZING_REPORT_FILES, draw_sizing
 from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
-from uavsim.results.folder import kind_of, read_summary, staged
+from uavsim.results.folder import kind_held, read_summary, staged
 from uavsim.results.plan import load_plan
 from uavsim.results.run import load_result
 from uavsim.results.sizing import checked_sizing, read_venue
 from uavsim.results.sweep import load_sweep
 
-_KIND_WITH = {"cells": "plan", "keys": "sweep", "tried": "size"}  # for a folder with no manifest
 _HOLDS = {"plan": "a single placement", "sweep": "a sweep", "size": "a fleet's sizing"}
 
 
@@ -27,8 +26,7 @@ def write_report(folder: str | os.PathLike[str], *, gif: bool = False) -> Path:
     """
     folder = Path(folder)
     summary = read_summary(folder, strict=True)
-    guess = next((kind for key, kind in _KIND_WITH.items() if key in summary), "run")
-    kind, page = kind_of(folder) or guess, folder / "report.html"
+    kind, page = kind_held(folder, summary), folder / "report.html"
     if gif and kind != "run":
         raise InputError(f"--gif replays a run, but {folder} holds {_HOLDS.get(kind, kind)}")
     if kind == "plan":

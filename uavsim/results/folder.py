@@ -34,6 +34,12 @@ def kind_of(folder: Path) -> str | None:
     return _manifest(folder).get("kind")
 
 
+def kind_held(folder: Path, summary: dict[str, Any]) -> str:
+    """As `kind_of`, but a folder that has lost its manifest is told by its summary."""
+    telling = {"cells": "plan", "keys": "sweep", "tried": "size"}
+    return kind_of(folder) or next((telling[key] for key in telling if key in summary), "run")
+
+
 def write_json(path: Path, content: Any) -> None:
     path.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
 

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from uavsim.geometry.projection import MapFrame
 from uavsim.radio.masts import sector_records, station_names
 from uavsim.results.beam import outlines_m
-from uavsim.results.schema import TABLES
 from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
 
@@ -38,18 +37,10 @@ def plan_geojson(
     return layer.text()
 
 
-def flights_geojson(places: pd.DataFrame, scenario: Scenario) -> str:
-    """A line for each flight from take-off to landing, besides the masts and sectors.
-
-    `places` is the table of routes, or else that of UAVs at the samples.
-    """
+def flights_geojson(flights: list[pd.DataFrame], scenario: Scenario) -> str:
+    """A line for each flight, besides the masts and sectors."""
     layer = _Layer(scenario)
-    rows = places.sort_values(["uav", "time_s"], kind="stable")
-    if list(rows) == list(TABLES["routes"]):
-        landed = rows.state.shift().isin(["swapping", "ready"])
-    else:
-        landed = rows.time_s.diff() > 1.5 * scenario.sample_interval_s
-    for _, flight in rows.groupby((landed | (rows.uav.diff() != 0)).cumsum()):
+    for flight in flights:
         place_m = flight[["x_m", "y_m", "altitude_m"]].to_numpy()
         # A hover needs only its first and last sample.
         moves = np.diff(place_m, axis=0).any(axis=1)

@@ -48,6 +48,7 @@ ADDED: tuple[Added, ...] = (
         for table in ("timeseries", "stations", "links", "replay")
         for column in ("turned_away", "second_choice")
     ),
+    *(Added(3, "routes", column) for column in ("radius_m", "aim_x_m", "aim_y_m")),
     Added(3, "stations", "passed_on", lambda _: 0),
     Added(3, "users", "turned_away_share", lambda users: users.satisfied_share * 0),
     Added(3, "users", "second_choice_share", lambda users: users.satisfied_share * 0),

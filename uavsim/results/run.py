@@ -14,6 +14,7 @@ import pandas as pd
 from uavsim.errors import InputError
 from uavsim.results.beam import beam_files, read_beam, write_beam
 from uavsim.results.crowded import read_crowded, write_crowded
+from uavsim.results.flights import flights_of
 from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
 from uavsim.results.migration import read_run_table
@@ -85,6 +86,9 @@ class Result:
             write_run(self, stage)
         return Path(folder)
 
+    def _flights(self) -> list[pd.DataFrame]:
+        return flights_of(self.routes, self.uavs, self.scenario.sample_interval_s)
+
     def __repr__(self) -> str:
         share = self.summary.get("satisfied_share")
         return f"<Result of {self.scenario.name!r}: satisfied_share={share}>"
@@ -112,10 +116,8 @@ def write_run(result: Result, stage: Path) -> None:
         else:
             shutil.copyfile(result._links_file.path, stage / "links.csv")
     if result.scenario.origin is not None:
-        routes = result.routes if len(result.routes) else result.uavs  # format 1 has only samples
-        (stage / "flights.geojson").write_text(
-            flights_geojson(routes, result.scenario), encoding="utf-8"
-        )
+        geojson = flights_geojson(result._flights(), result.scenario)
+        (stage / "flights.geojson").write_text(geojson, encoding="utf-8")
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

@@ -36,7 +36,7 @@ TABLES = {
         """time_s uav:int state:str radio_on:bool x_m y_m altitude_m radius_m channel:int
         battery_wh backhaul:str aim_x_m aim_y_m"""
     ),
-    "routes": _columns("uav:int time_s state:str x_m y_m altitude_m"),
+    "routes": _columns("uav:int time_s state:str x_m y_m altitude_m radius_m aim_x_m aim_y_m"),
     "stations": _columns(
         """time_s station:str users:int load up_load demand_mbps carried_mbps up_demand_mbps
         up_carried_mbps turned_away:int passed_on:int second_choice:int"""

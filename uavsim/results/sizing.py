@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import AliasChoices, BaseModel, Field, ValidationError
 
 from uavsim.errors import InputError
+from uavsim.results.beam import beam_files, read_beam, write_beam
 from uavsim.results.crowded import read_crowded, write_crowded
 from uavsim.results.folder import write_json
 from uavsim.results.site import read_site, site_files, write_scenario
@@ -18,16 +19,15 @@ from uavsim.scenario.model import GroundStation, Scenario
 from uavsim.settings import Place
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
-from uavsim.world.build import World
+from uavsim.units import Floats
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon
 
 UNIT_WORDS = {"free": "free-flying UAV", "tethered": "tethered UAV", "truck": "truck"}
 NO_EFFECT = "no clear effect"
-HOVER_COLUMNS = ("uav", "x_m", "y_m", "altitude_m", "aim_x_m", "aim_y_m")
+HOVER_COLUMNS = ("uav", "x_m", "y_m", "altitude_m", "radius_m", "aim_x_m", "aim_y_m")
 _VENUE, _CROWD, _XY = "venue.toml", "crowd.csv", ["x_m", "y_m"]
-_MOST_USERS_SHOWN = 2000
 
 
 def units(count: int, kind: str) -> str:
@@ -40,7 +40,7 @@ def scenario_file(kind: str) -> str:
 
 def sizing_files(scenario: Scenario, kinds: Iterable[str]) -> list[str]:
     own = ["scenario.toml", "summary.json", "runs.csv", _VENUE, _CROWD]
-    return [*own, *map(scenario_file, kinds), *site_files(scenario)]
+    return [*own, *map(scenario_file, kinds), *site_files(scenario), *beam_files(scenario)]
 
 
 class Venue(NamedTuple):
@@ -50,13 +50,8 @@ class Venue(NamedTuple):
     site: Site | None
     zones: tuple[Zone, ...]
     crowded: "MultiPolygon | None"
+    beam_edge_deg: Floats | None
     users: pd.DataFrame  # some of those at the peak
-
-    @staticmethod
-    def of(world: World, peak_s: float) -> "Venue":
-        xy_m = world.population.at(peak_s).xy_m
-        users = pd.DataFrame(xy_m[:: len(xy_m) // _MOST_USERS_SHOWN + 1].round(1), columns=_XY)
-        return Venue(world.scenario, world.site, world.zones, world.crowded, users)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +154,7 @@ def write_sizing(sizing: Sizing, stage: Path) -> None:
     venue = sizing.venue
     write_scenario(venue.scenario, venue.site, venue.zones, stage, _VENUE)
     write_crowded(venue.crowded, stage)
+    write_beam(venue.beam_edge_deg, stage)
     write_table(venue.users, stage / _CROWD)
 
 
@@ -168,7 +164,9 @@ def read_venue(folder: Path) -> Venue | None:
         return None
     scenario = validated(Scenario, read_toml(folder / _VENUE))
     users = read_table(folder / _CROWD, _XY, [])[_XY].apply(pd.to_numeric, errors="coerce").dropna()
-    return Venue(scenario, *read_site(scenario), read_crowded(folder), users)
+    return Venue(
+        scenario, *read_site(scenario), read_crowded(folder), read_beam(scenario, folder), users
+    )
 
 
 def checked_sizing(summary: dict[str, Any], folder: Path) -> SizingSummary:

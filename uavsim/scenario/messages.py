@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from uavsim.errors import suggestion
 
 _Location = tuple[str | int, ...]
+_LISTS_OF_KINDS = ("crowds", "events")  # in which each kind has a class of its own
 
 
 def all_keys(model: type[BaseModel], prefix: _Location = ()) -> Iterator[_Location]:
@@ -15,7 +16,7 @@ def all_keys(model: type[BaseModel], prefix: _Location = ()) -> Iterator[_Locati
     for name, field in model.model_fields.items():
         yield (*prefix, name)
         for steps, inner in _models_in(field.annotation):
-            kind = (inner.model_fields["kind"].default,) if "kind" in inner.model_fields else ()
+            kind = (inner.model_fields["kind"].default,) if name in _LISTS_OF_KINDS else ()
             yield from all_keys(inner, (*prefix, name, *steps, *kind))
 
 
@@ -38,7 +39,7 @@ def explain(error: ValidationError, model: type[BaseModel]) -> str:
 
 
 def _dotted(location: _Location) -> str:
-    if location[:1] in (("crowds",), ("events",)):
+    if location and location[0] in _LISTS_OF_KINDS:
         location = location[:2] + location[3:]  # without the kind
     return ".".join(map(str, location))
 

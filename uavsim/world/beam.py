@@ -10,19 +10,24 @@ from uavsim.radio.network import Network
 from uavsim.units import Floats
 
 _TURN = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+_RIGHT, _BELOW = np.cos(_TURN), -np.sin(_TURN)
 
 
 def beam_edge_deg(network: Network) -> Floats | None:
     """(corners, 2) angles to the right of the aim and below it, going anticlockwise."""
     if (widths_deg := network.beam_deg) is None:
         return None
-    right, below = np.cos(_TURN), -np.sin(_TURN)
     if network.radio.antenna_file is None:
-        half = math.radians(widths_deg[0] / 2)
-        edge = np.arctan2(right * math.sin(half), math.cos(half)), np.arcsin(below * math.sin(half))
-        return np.asarray(np.degrees(edge).T)
+        return round_edge_deg(widths_deg[0])
     pattern_db = network.model.patterns_db[network.uav["pattern"][0]]
-    return _pattern_edge_deg(pattern_db, np.column_stack([right, below]) * widths_deg)
+    return _pattern_edge_deg(pattern_db, np.column_stack([_RIGHT, _BELOW]) * widths_deg)
+
+
+def round_edge_deg(width_deg: float) -> Floats:
+    """The same for a beam that is as wide as it is high."""
+    half = math.radians(width_deg / 2)
+    edge = np.arctan2(_RIGHT * math.sin(half), math.cos(half)), np.arcsin(_BELOW * math.sin(half))
+    return np.asarray(np.degrees(edge).T)
 
 
 def _pattern_edge_deg(pattern_db: Floats, ways_deg: Floats) -> Floats:

@@ -9,7 +9,6 @@ from tests.report.runs import page_data
 from uavsim.report import bottleneck
 from uavsim.report.maps import plot
 from uavsim.report.maps.scene import run_scene
-from uavsim.results.plan import load_plan
 
 FLEET = {"kind": "tethered", "size": 2, "anchors": [[0, 0], [400, 0]]}
 KEYS = {"fleet": FLEET, "ground_stations": [*STATION, {"kind": "truck", "x_m": 200, "y_m": 90}]}
@@ -37,7 +36,7 @@ def test_advice_for_a_full_truck_names_its_own_limit(tmp_path):
     truck = {"kind": "truck", "x_m": 0, "y_m": 0, "sectors_deg": [0]}
     keys = {"profile": "field", "ground_stations": [truck], "radio__uav_max_users": 1}
     scenario = standing(tmp_path, places := [[0, 100], [2, 100], [4, 100]], 5, **keys)
-    plan = load_plan(uavsim.place(places, scenario, "none").save(tmp_path / "plan"))
+    plan = uavsim.place(places, scenario, "none")._saved()
     for found in (bottleneck.of_run(uavsim.simulate(scenario, "none")), bottleneck.of_plan(plan)):
         assert "full trucks turned them away" in found.finding
         assert "trucks that take more users (radio.uav_max_users)" in found.advice

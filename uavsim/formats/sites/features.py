@@ -44,6 +44,8 @@ class Features:
     A reader of any format gives each feature's tags and shape to one of the `take` methods.
     """
 
+    point_keys: frozenset[str] = frozenset(sizes.OBSTACLE_KEYS)  # a point with none is of no use
+
     def __init__(
         self, reading: Reading, level_m: float = 3.0, height_key: str | None = None
     ) -> None:

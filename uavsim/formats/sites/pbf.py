@@ -17,7 +17,6 @@ from uavsim.formats.sites.elements import (
     is_area,
 )
 from uavsim.formats.sites.features import Features, Path, too_large
-from uavsim.formats.sites.sizes import OBSTACLE_KEYS
 from uavsim.formats.source import measure, read_bytes
 
 _WKB_HEAD = 9  # bytes before a line's vertices
@@ -62,7 +61,7 @@ def _read_plain(source: Any, features: Features) -> bool:
 
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    keys = osmium.filter.KeyFilter(*OBSTACLE_KEYS, features.height_key.name or "height")
+    keys = osmium.filter.KeyFilter(*features.point_keys, features.height_key.name or "height")
     tagged = _each(source, osmium.osm.NODE, locations, keys)
     points = [(_tags(node), _lon_lat(node)) for node in tagged]
     paths, factory, last_id = {}, osmium.geom.WKBFactory(), None

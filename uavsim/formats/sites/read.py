@@ -78,6 +78,14 @@ def read_map(
     crs: str | None = None,
     layer: str | None = None,
 ) -> Map:
+    features = Features(map_reading(path, frame, unit, crs, layer), level_m, height_key)
+    credit, stored = parse(features)
+    return map_of(features, unit_of(features.reading), credit, stored)
+
+
+def map_reading(
+    path: Path, frame: MapFrame, unit: str | None, crs: str | None, layer: str | None
+) -> Reading:
     options = TrackOptions.model_validate({"unit": unit, "crs": crs, "layer": layer})
     reading = Reading(only_file(path), options, frame)
     reading.format = site_format(reading) or ""
@@ -86,17 +94,19 @@ def read_map(
             "this is empty, or not a map in .osm, .osm.pbf, GeoJSON or a GIS format"
         )
     reading.check_gis_keys()
-    features = Features(reading, level_m, height_key)
-    if unit == "m" and features.is_osm:
-        raise reading.error('OpenStreetMap is always in degrees, so leave out unit = "m"')
-    credit, stored = _parse(features)
-    unit = None if reading.options.crs else reading.options.unit or "degrees"
-    return map_of(features, unit, credit, stored)
+    return reading
 
 
-def _parse(features: Features) -> tuple[str, Any]:
+def unit_of(reading: Reading) -> str | None:
+    """Ask after parsing, since a file may state its own coordinate system."""
+    return None if reading.options.crs else reading.options.unit or "degrees"
+
+
+def parse(features: Features) -> tuple[str, Any]:
     """Returns the map's credit, and what a result folder's copy says of itself."""
     reading, most = features.reading, limits.MAX_BUILDINGS
+    if reading.options.unit == "m" and features.is_osm:
+        raise reading.error('OpenStreetMap is always in degrees, so leave out unit = "m"')
     if reading.format == "gis":
         return OSM_CREDIT if gis.parse_gis(features) else "", None
     # Counting words takes a hundredth of the time of parsing.

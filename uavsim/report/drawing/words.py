@@ -70,12 +70,19 @@ def mean_service(figures: Mapping[Any, Any], *, flew: bool = True) -> str:
     """The means of a run, or of a sweep's setting, as the end of a sentence."""
     uavs = f"{figures['mean_uavs']:,.1f} UAVs serving on average" if flew else "no UAV flying"
     lead = f"users were satisfied {percent(figures['satisfied_share'])} of the time, with {uavs}"
+    if is_given(figures.get("mean_demand_mbps")):
+        return f"{lead}."
+    return f"{lead} and a mean sumrate of {rate(figures['mean_sumrate_mbps'])}."
+
+
+def mean_traffic(figures: Mapping[Any, Any]) -> str:
+    """Nothing where users ask for no set amount."""
     if not is_given(demand_mbps := figures.get("mean_demand_mbps")):
-        return f"{lead} and a mean sumrate of {rate(figures['mean_sumrate_mbps'])}."
+        return ""
     ways = f"{rate(figures['mean_sumrate_mbps'], demand_mbps)} down"
     if is_given(up_mbps := figures.get("mean_up_demand_mbps")):
         ways += f", and {rate(figures['mean_up_sumrate_mbps'], up_mbps)} up"
-    return f"{lead}. Of the mean demand, the network carried {ways}."
+    return f"Of the mean demand, the network carried {ways}."
 
 
 def failing(cause: str, share: float) -> str:
@@ -88,7 +95,8 @@ def admission(figures: Mapping[Any, Any]) -> str:
     if not away + moved > 0:
         return ""
     shares = {cause: figures.get(f"turned_away_{cause}_share", 0) for cause in CAUSE_WORDS}
-    causes = sorted(filter(shares.__getitem__, shares), key=lambda cause: -shares[cause])
+    ranked = sorted(shares, key=lambda cause: -shares[cause])
+    causes = [cause for cause in ranked if percent(shares[cause]) != percent(0)] or ranked[:1]
     why = ", ".join(f"{percent(shares[cause])} for {CAUSE_WORDS[cause]}" for cause in causes)
     refused = f"users away {percent(away)} of the time ({why})" if away else "nobody away"
     second = f"Users were on a second choice {percent(moved)} of the time."

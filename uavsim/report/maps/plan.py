@@ -9,26 +9,33 @@ from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from uavsim.report.drawing import style
-from uavsim.report.drawing.figures import add_title, legend_below, new_figure, rendered, round_ticks
+from uavsim.report.drawing.figures import (
+    add_title,
+    legend_below,
+    new_figure,
+    rendered,
+    round_ticks,
+    tiled,
+)
 from uavsim.report.drawing.words import counted, percent, service, shortened
 from uavsim.report.maps import plot
-from uavsim.report.maps.scene import XY, Box, Scene, aimed, bounding_box, plan_scene
+from uavsim.report.maps.coverage import coverage_images
+from uavsim.report.maps.scene import XY, Box, Scene, aimed, plan_scene, scene_box
 from uavsim.results.plan import SavedPlan
 
-PLAN_REPORT_FILES = ("map.png", "view3d.png")
+PLAN_REPORT_FILES = ("map.png", "view3d.png", "coverage.png")
 
 
 def draw_plan(plan: SavedPlan, folder: Path) -> None:
-    for name, view in zip(PLAN_REPORT_FILES, (flat_view, _view3d), strict=True):
+    for name, view in (("map.png", flat_view), ("view3d.png", _view3d)):
         rendered(plan_figure(plan, view)).save(folder / name)
+    if maps := coverage_images(plan):
+        tiled([maps]).save(folder / "coverage.png")
 
 
 def plan_figure(plan: SavedPlan, view: Callable[[Scene, Box], Figure]) -> Figure:
     scene = plan_scene(plan)
-    box = bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.masts.all_xy_m).on(
-        scene.basemap
-    )
-    figure = view(scene, box)
+    figure = view(scene, scene_box(scene))
     add_title(figure, _title(plan), 11)
     legend_below(figure, plot.map_legend([scene]), 3)
     return figure

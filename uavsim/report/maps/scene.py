@@ -20,6 +20,7 @@ _SECTOR_WIDTH_DEG = 65  # at half power, of 3GPP's antenna
 _MOST_EMPTY_FRAMES = 360
 _LEAST_SIDE_M = 10.0
 _SURROUNDINGS_M = 120.0
+_CLOSE_UP_M, CLOSE_UP_ASPECT = 1_500.0, 0.8
 
 
 class Box(NamedTuple):
@@ -29,6 +30,11 @@ class Box(NamedTuple):
     y_m: float
     width_m: float
     height_m: float
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a UAV's circle would be a dot on it."""
+        return max(self.width_m, self.height_m) > 4 * _CLOSE_UP_M
 
     def limits(self) -> dict[str, tuple[float, float]]:
         """As Matplotlib's `Axes.set` takes them."""
@@ -171,6 +177,22 @@ def run_box(result: Result) -> Box:
     circles = uavs.assign(radius_m=uavs.radius_m.clip(upper=usual_m))
     seen_m = np.concatenate([result.replay[XY].to_numpy(), course_m(result)])
     return bounding_box(seen_m, circles, masts_at(result.scenario).all_xy_m).on(basemap_of(result))
+
+
+def scene_box(scene: Scene) -> Box:
+    return bounding_box(scene.users[XY].to_numpy(), scene.uavs, scene.masts.all_xy_m).on(
+        scene.basemap
+    )
+
+
+def close_up(scene: Scene) -> Box:
+    """The busiest place, on the site if anyone is there. The scene must have users."""
+    users_m = scene.basemap.preferred(scene.users[XY].to_numpy())
+    users_m = users_m[:: len(users_m) // 2000 + 1]  # since every pair is compared
+    near = np.abs(users_m[:, None] - users_m).max(axis=2) < 0.4 * _CLOSE_UP_M
+    crowd_m = users_m[near[near.sum(axis=1).argmax()]]
+    x_m, y_m = (crowd_m.min(axis=0) + crowd_m.max(axis=0)) / 2
+    return Box(x_m, y_m, _CLOSE_UP_M, _CLOSE_UP_M).with_aspect(CLOSE_UP_ASPECT)
 
 
 def bounding_box(places_m: Floats, circles: pd.DataFrame, stations_m: Floats) -> Box:

@@ -7,10 +7,13 @@ from uavsim.report import bottleneck
 from uavsim.report.drawing import words
 from uavsim.report.drawing.words import clock, counted, percent, rate
 from uavsim.report.run.charts.fleet import no_spare, vacant_cells
+from uavsim.report.run.timeline import timeline_of
 from uavsim.report.safety import safety
 from uavsim.results.run import Result
 
 _PAPERS_EXPONENT = 6.5
+_SPELL_S, _FEWEST_SPELLS = 600.0, 4
+_CROWD_SHARE = 0.1  # of the peak; with fewer, the last stragglers would always be the worst spell
 
 
 class Headline(NamedTuple):
@@ -61,13 +64,13 @@ def answer(result: Result) -> list[str]:
     if result.summary["satisfied_share"] is None:
         return ["Nobody was present at any sample, so there was nobody to serve."]
     paragraphs = [
-        [_outcome(result)],
+        [_outcome(result), _worst_spell(result)],
         [f"The bottleneck was {found}"] if (found := bottleneck.of_run(result)) else [],
         [refusals] if (refusals := words.admission(result.summary)) else [],
         [_against_target(result), _vacancies(result)],
         explanations(result),
         [f"Safety: {line}"] if (line := safety(result)) else [],
-        [_baseline(result), baseline_caveat(result)],
+        [words.mean_traffic(result.summary), _baseline(result), baseline_caveat(result)],
     ]
     return [" ".join(filter(None, sentences)) for sentences in paragraphs if sentences]
 
@@ -116,6 +119,24 @@ def _outcome(result: Result) -> str:
         f"{sentence} Nobody was there for {percent(1 - len(busy) / len(samples))} of the run; for "
         f"the rest, the averages were {busy.uavs_serving.mean():,.1f} UAVs and "
         f"{rate(busy.sumrate_mbps.mean(), busy.demand_mbps.mean())}."
+    )
+
+
+def _worst_spell(result: Result) -> str:
+    """Ten minutes, or a quarter of a shorter run."""
+    samples, interval_s = result.timeseries, result.scenario.sample_interval_s
+    count = max(min(round(_SPELL_S / interval_s), len(samples) // _FEWEST_SPELLS), 1)
+    spells = samples[["users", "satisfied"]].rolling(count).mean().shift(1 - count)
+    spells = spells[spells.users >= _CROWD_SHARE * spells.users.max()]
+    shares = spells.satisfied / spells.users
+    if percent(shares.min()) == percent(result.summary["satisfied_share"]):
+        return ""
+    start_s = samples.time_s[worst := shares.idxmin()]
+    act = timeline_of(result).act_at(start_s)
+    return (
+        f"The worst spell was the {words.duration(count * interval_s)} from {clock(start_s)}"
+        f"{f' ({act})' if act else ''}, when {percent(shares[worst])} of "
+        f"{counted(round(spells.users[worst]), 'user')} were satisfied."
     )
 
 

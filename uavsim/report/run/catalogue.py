@@ -9,18 +9,18 @@ from uavsim.results.run import Result
 
 # Each group is a PNG file and a part of the page. A function gives None if it has nothing to show.
 GROUPS: dict[str, list[Callable[[Result], Chart | None]]] = {
-    "timeseries": [service.satisfied, service.causes, service.sumrate, service.users, service.uavs],
+    "timeseries": [service.satisfied, service.causes, load.downlink, service.users, service.uavs],
     "load": [
-        *(partial(load.traffic, direction=direction) for direction in load.COLUMN_PREFIX),
         *(partial(load.utilisation, direction=direction) for direction in load.COLUMN_PREFIX),
+        load.uplink,
         service.admission,
     ],
     "course": [service.along_the_course],
-    "fleet": [fleet.states, fleet.each_battery, fleet.battery_range, fleet.energy],
+    "fleet": [fleet.states, fleet.battery_range],
 }
 # "timeseries" has none, as it stands beside the map.
 HEADINGS = {"load": "Demand and load", "course": "The race", "fleet": "The fleet"}
-RUN_REPORT_FILES = ("report.html", "maps.png", *(f"{name}.png" for name in GROUPS))
+RUN_REPORT_FILES = ("report.html", "maps.png", "coverage.png", *(f"{name}.png" for name in GROUPS))
 
 
 def charts_of(result: Result) -> dict[str, list[Chart]]:

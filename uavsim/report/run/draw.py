@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from uavsim.report.drawing.figures import rendered
+from uavsim.report.drawing.figures import rendered, tiled
 from uavsim.report.drawing.page import write_page
+from uavsim.report.maps.coverage import coverage_images
 from uavsim.report.run.answer import (
     answer,
     explanations,
@@ -31,6 +32,8 @@ def draw_run(result: Result, folder: Path) -> None:
             images[name].save(folder / f"{name}.png")
     if maps := snapshots(result, timeline):
         snapshot_sheet(title, maps).save(folder / "maps.png")
+    if coverage := coverage_images(result) if result.timeseries.users.any() else []:
+        tiled([coverage]).save(folder / "coverage.png")
     replay = replay_of(result, timeline)
     write_page(
         folder / "report.html",
@@ -48,5 +51,6 @@ def draw_run(result: Result, folder: Path) -> None:
         replay=replay,
         data={"replay": replay.data, **charts_data(groups, timeline, replay.times_s)},
         maps=maps,
+        coverage=coverage,
         map_legend=snapshot_legend(maps) if maps else None,
     )

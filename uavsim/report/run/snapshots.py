@@ -13,13 +13,21 @@ from uavsim.report.drawing import style
 from uavsim.report.drawing.figures import add_title, legend_below, new_figure, rendered, tiled
 from uavsim.report.drawing.words import clock, sample_words
 from uavsim.report.maps.plot import draw_scene, frame_map, map_legend
-from uavsim.report.maps.scene import XY, Box, Scene, frame_samples, run_box, run_scene
+from uavsim.report.maps.scene import (
+    CLOSE_UP_ASPECT,
+    XY,
+    Box,
+    Scene,
+    close_up,
+    frame_samples,
+    run_box,
+    run_scene,
+)
 from uavsim.report.run.timeline import Timeline
 from uavsim.results.run import Result
 
 _MOST = 6
 _PANEL_IN, _PANEL_DPI = 4.0, 170
-_CLOSE_UP_M, _CLOSE_UP_ASPECT = 1_500.0, 0.8
 
 
 class Snapshot(NamedTuple):
@@ -84,8 +92,8 @@ def _nobody_moves(replay: pd.DataFrame) -> bool:
 
 def _panel(scene: Scene, box: Box, caption: str) -> Image.Image:
     """A map so large that circles would be dots gets a close-up beneath it."""
-    large = max(box.width_m, box.height_m) > 4 * _CLOSE_UP_M
-    aspects = [box.aspect(0.35, 0.7), _CLOSE_UP_ASPECT] if large else [box.aspect(0.4, 1.3)]
+    large = box.is_large
+    aspects = [box.aspect(0.35, 0.7), CLOSE_UP_ASPECT] if large else [box.aspect(0.4, 1.3)]
     height_in = sum(3.3 * aspect + 0.55 for aspect in aspects) + 0.6
     figure = new_figure(_PANEL_IN, height_in, _PANEL_DPI)
     whole, *below = figure.subplots(len(aspects), squeeze=False, height_ratios=aspects)[:, 0]
@@ -105,16 +113,12 @@ def _in_a_palette(image: Image.Image) -> Image.Image:
 
 
 def _draw_close_up(whole: Axes, axes: Axes, scene: Scene) -> None:
-    """Of the busiest place, on the site if anyone is there. It gets a box on the whole map."""
+    """It gets a box on the whole map."""
     if scene.users.empty:
         axes.set_axis_off()
         return
-    users_m = scene.basemap.preferred(scene.users[XY].to_numpy())
-    near = np.abs(users_m[:, None] - users_m).max(axis=2) < 0.4 * _CLOSE_UP_M
-    crowd_m = users_m[near[near.sum(axis=1).argmax()]]
-    x_m, y_m = (crowd_m.min(axis=0) + crowd_m.max(axis=0)) / 2
-    box = Box(x_m, y_m, _CLOSE_UP_M, _CLOSE_UP_M).with_aspect(_CLOSE_UP_ASPECT)
-    corner_m = (x_m - box.width_m / 2, y_m - box.height_m / 2)
+    box = close_up(scene)
+    corner_m = (box.x_m - box.width_m / 2, box.y_m - box.height_m / 2)
     outline = Rectangle(corner_m, box.width_m, box.height_m, fill=False, ec=style.INK, zorder=5)
     whole.add_patch(outline)
     frame_map(axes, box, scene.course_m, scene.basemap)

@@ -1,7 +1,7 @@
 """What is drawn under a map, and in which colours. Importing this does not load Shapely."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -12,9 +12,9 @@ from matplotlib.patches import Patch
 
 from uavsim.report.drawing import style
 from uavsim.scenario.model import Scenario
-from uavsim.site.site import Site
+from uavsim.site.site import Site, Trait
 from uavsim.site.zones import Zone, zones_below
-from uavsim.units import Floats
+from uavsim.units import Bools, Floats
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon
@@ -74,6 +74,21 @@ class Basemap:
 
         on_site = contains_xy(self.site.edge, *places_m.T)
         return np.asarray(places_m[on_site] if on_site.any() else places_m)
+
+    def indoors(self, places_m: Floats) -> Bools:
+        """Which of (places, 2) are in a building."""
+        if self.site is None:
+            return np.zeros(len(places_m), bool)
+        import shapely
+
+        walls = shapely.STRtree(self.site.buildings[~self.site.has(Trait.RAISED)])
+        return np.isin(np.arange(len(places_m)), walls.query(shapely.points(places_m), "within")[0])
+
+    def plain(self) -> "Basemap":
+        """For a map whose own colours must not be mixed with others."""
+        nothing = np.empty(0, dtype=object)
+        site = self.site and replace(self.site, parks=nothing, names={})
+        return Basemap(site, self.zones)
 
     def key(self) -> dict[str, str]:
         """The colour of each kind of area that there is, by its words in a legend."""

@@ -12,6 +12,7 @@ from uavsim.report.drawing.words import (
     decimals_for,
     failing,
     mean_service,
+    mean_traffic,
 )
 from uavsim.report.sweep.labels import baseline_words, setting_words, value_in_full
 from uavsim.report.sweep.means import ADMISSION, MEASURES, TRAFFIC, Measure
@@ -39,7 +40,7 @@ def outcome(sweep: SavedSweep) -> str:
         return "Nobody was present in any run, so there was nobody to serve."
     row = int(settings.best.argmax())
     best = settings.iloc[row].to_dict()
-    service = mean_service(best) + _bottleneck(best)
+    service = f"{mean_service(best)} {mean_traffic(best)}".strip() + _bottleneck(best)
     if len(settings) == 1:
         return f"In the one setting tried, {service}"
     sentence = f"The best setting by satisfied share is {setting_words(sweep, row)}: {service}"

@@ -7,6 +7,8 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from uavsim.errors import InputError
 from uavsim.placement.registry import given_placer
 from uavsim.results.folder import check_folder, staged
@@ -28,11 +30,15 @@ from uavsim.study.sizing.summary import (
     summary_of,
 )
 from uavsim.study.sizing.trials import Run, Trials, interval
+from uavsim.world.beam import beam_edge_deg
+from uavsim.world.build import World
+from uavsim.world.network import build_network
 
 if TYPE_CHECKING:
     from uavsim.placement.problem import Placer
 
 _USUAL_RUNS_PER_SEED = 10
+_MOST_USERS_SHOWN = 2000
 _MADE_TO_FLY = 8  # at most, as many more would drown the cause in their own interference
 
 
@@ -96,10 +102,8 @@ def run_sizing(
     if reused := sum(trials.reused for trials in each_kind):
         log.info(f"{reused} of {reused + next(ended) - 1} runs were already done")
     costs = {one["kind"]: one["cost"] for one in options if one["cost"] is not None}
-    cheapest, alone = (
-        min(costs, key=costs.__getitem__, default=None),
-        each_kind[0].known(*first.fleets_of(0)),
-    )
+    cheapest = min(costs, key=costs.__getitem__, default=None)
+    alone = each_kind[0].known(*first.fleets_of(0))
     summary = summaries[0] | {
         "verdict": words.verdict(options, cheapest, first.target_share),
         "cheapest": cheapest,
@@ -107,15 +111,22 @@ def run_sizing(
         "options": options,
     }
     peak_s = alone[0]["strain"].get("peak_s", 0.0)
-    return Sizing(scenarios, summary, runs_table(each_kind), Venue.of(first.world, peak_s))
+    return Sizing(scenarios, summary, runs_table(each_kind), _venue(first.world, peak_s))
+
+
+def _venue(world: World, peak_s: float) -> Venue:
+    xy_m = world.population.at(peak_s).xy_m
+    users = pd.DataFrame(
+        xy_m[:: len(xy_m) // _MOST_USERS_SHOWN + 1].round(1), columns=["x_m", "y_m"]
+    )
+    edge_deg = beam_edge_deg(build_network(world.scenario, site=None, notes=[]))
+    return Venue(world.scenario, world.site, world.zones, world.crowded, edge_deg, users)
 
 
 def _summary(trials: Trials, finding: Finding) -> dict[str, Any]:
     """Of one kind."""
-    question, stress = (
-        trials.question,
-        _stress_table(trials, finding.fleet) if finding.enough else [],
-    )
+    question = trials.question
+    stress = _stress_table(trials, finding.fleet) if finding.enough else []
     cause = _bottleneck(trials, finding)
     summary = summary_of(trials, finding) | {"bottleneck": cause, "stress": stress}
     details = list(words.details(summary, trials.known(finding.fleet), question))

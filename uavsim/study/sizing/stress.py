@@ -77,11 +77,8 @@ def _mast_down(scenario: Scenario, strain: _Strain) -> Change:
     if (station := strain["busiest_ground_station"]) is None:
         return Change({}, "No mast carried anyone at the peak, so there was none to lose.")
     what = "mast or truck" if any(s.kind == "truck" for s in scenario.ground_stations) else "mast"
-    how = (
-        ", by itself or through UAVs,"
-        if scenario.fleet.size and scenario.fleet.kind == "free"
-        else ""
-    )
+    feeds_uavs = scenario.fleet.size and scenario.fleet.kind == "free"
+    how = ", by itself or through UAVs," if feeds_uavs else ""
     method = f"The {what} with the most users{how} stays down to the end."
     if strain["masts"] == 1 and scenario.fleet.kind == "free":
         method = "It is the only mast and feeds every UAV, so nobody is served from then on."

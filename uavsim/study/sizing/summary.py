@@ -62,11 +62,8 @@ def summary_of(trials: Trials, finding: Finding) -> dict[str, Any]:
 
 def option_of(trials: Trials, fleet: Fleet, summary: dict[str, Any]) -> dict[str, Any]:
     """An entry of `options`, from the summary of its kind."""
-    kind, count, scenario = (
-        trials.question.kind,
-        summary["fleet_size"],
-        trials.question.scenario_with(fleet),
-    )
+    kind, count = trials.question.kind, summary["fleet_size"]
+    scenario = trials.question.scenario_with(fleet)
     price = getattr(scenario.costs, kind)
     trucks = scenario.ground_stations[-fleet.size :] if kind == "truck" and fleet.size else ()
     return {

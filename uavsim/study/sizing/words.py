@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from uavsim.metrics.advice import LARGER_BOUND, MORE_PADS
+from uavsim.metrics.advice import LARGER_BOUND, MORE_ANCHORS, MORE_PADS
 from uavsim.results.sizing import UNIT_WORDS, units
 from uavsim.scenario.model import Scenario
 from uavsim.study.job import Record
@@ -98,7 +98,7 @@ def _why_not(
         yield f"The search ended at {most:,}, as {why}."
     elif short and size >= _NEAR_THE_BOUND * most:
         all_anchors = question.kind == "tethered" and most == len(question.scenario.fleet.anchors)
-        cure = "add to fleet.anchors" if all_anchors else LARGER_BOUND
+        cure = MORE_ANCHORS if all_anchors else LARGER_BOUND
         yield f"It may just be too small, so {cure}."
 
 

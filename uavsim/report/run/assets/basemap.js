@@ -35,6 +35,13 @@ class Basemap {
     map.ctx.drawImage(picture, 0, 0, width / devicePixelRatio, height / devicePixelRatio);
   }
 
+  // The room that its names take, which other labels must keep off.
+  labelBoxes() {
+    const half = 0.6 * BASEMAP.fontPx;
+    const around = ([x, y]) => new DOMRect(x - half, y - half, 2 * half, 2 * half);
+    return (this.labelPoints ?? []).map(around);
+  }
+
   // Outlines and names of zones, which a crowd would otherwise hide.
   drawOver() {
     const { map, zones, margins } = this;
@@ -63,7 +70,7 @@ class Basemap {
     Object.assign(ctx, this.zone_fill);
     ctx.fill(this.onScreen(zones));
     Object.assign(ctx, { globalAlpha: 1, font: MAP.font.replace("12", BASEMAP.fontPx) });
-    const taken = [];
+    const taken = (this.labelPoints = []);
     this.shownZones = this.fitting(ctx, this.zone_labels, taken, 0.8 * BASEMAP.fontPx);
     this.write(ctx, this.fitting(ctx, this.labels, taken, 0));
   }

@@ -286,6 +286,7 @@ class ReplayMap {
     const around = ([x, y], half) => new DOMRect(x - half, y - half, 2 * half, 2 * half);
     const taken = [...rows.values()].map((row) => around(this.at(this.uavs, row), 4));
     for (let i = 0; i < this.groundCount; i++) taken.push(around(this.pair(this.grounds_m, i), 8));
+    taken.push(...(this.basemap?.labelBoxes() ?? []));
     this.ctx.font = MAP.font.replace("12", "11");
     for (const row of rows.values()) {
       const [x, y] = this.at(this.uavs, row);

@@ -1,12 +1,10 @@
 """The charts of what the UAVs were doing, and of their batteries."""
 
-import math
-
 import numpy as np
 
 from uavsim.fleet.settings import has_batteries
 from uavsim.report.drawing import style
-from uavsim.report.run.charts.chart import Chart, Heatmap, reference_line, sampled, stacked
+from uavsim.report.run.charts.chart import Chart, reference_line, sampled, stacked
 from uavsim.results.run import Result
 from uavsim.units import Bools, Floats
 
@@ -16,7 +14,6 @@ _AIRBORNE = {
     "outbound": style.GREEN,
     "returning": style.ORANGE,
 }
-_MOST_ROWS, _MOST_COLUMNS = 200, 720
 
 
 def vacant_cells(result: Result) -> Floats:
@@ -61,23 +58,6 @@ def states(result: Result) -> Chart | None:
     return Chart("UAV states", "UAVs (count)", stacked(result, layers), note=note)
 
 
-def each_battery(result: Result) -> Chart | None:
-    if not _batteries_matter(result):
-        return None
-    uavs, scenario = result.uavs, result.scenario
-    samples, flown = len(result.timeseries), int(uavs.uav.max()) + 1
-    per_row, per_column = math.ceil(flown / _MOST_ROWS), math.ceil(samples / _MOST_COLUMNS)
-    shares = np.full((math.ceil(flown / per_row), math.ceil(samples / per_column)), np.nan)
-    column = np.searchsorted(result.timeseries.time_s, uavs.time_s) // per_column
-    charge = uavs.battery_wh.to_numpy() / scenario.fleet.battery_wh
-    np.fmin.at(shares, (uavs.uav.to_numpy() // per_row, column), charge)
-    end_s = shares.shape[1] * per_column * scenario.sample_interval_s
-    heatmap = Heatmap("Charge (%)", shares, end_s, -0.5, len(shares) * per_row - 0.5)
-    note = "A UAV's row is blank while it is on the ground."
-    note += f" A row is the lowest of {per_row} UAVs." if per_row > 1 else ""
-    return Chart("Battery of each UAV", "UAV (number)", heatmap=heatmap, note=note)
-
-
 def battery_range(result: Result) -> Chart | None:
     if not _batteries_matter(result):
         return None
@@ -90,12 +70,3 @@ def battery_range(result: Result) -> Chart | None:
     )
     title = "Batteries in the air"
     return Chart(title, "Charge (Wh)", series, decimals=1, least_top=fleet.battery_wh)
-
-
-def energy(result: Result) -> Chart | None:
-    if result.uavs.empty:
-        return None
-    used_wh = result.timeseries.energy_wh
-    unit, unit_wh = ("kWh", 1000) if used_wh.max() >= 2000 else ("Wh", 1)
-    series = sampled("Used so far", style.BLUE, result, used_wh / unit_wh)
-    return Chart("Energy", f"Energy ({unit})", (series,), decimals=1)

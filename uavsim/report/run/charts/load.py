@@ -1,4 +1,4 @@
-"""The charts of who carried the traffic and how busy they were, under flows."""
+"""The charts of who carried the traffic, and of how busy they were."""
 
 import numpy as np
 import pandas as pd
@@ -12,15 +12,33 @@ from uavsim.report.run.charts.chart import (
     stacked,
     traffic_chart,
 )
+from uavsim.report.run.charts.service import sumrate
 from uavsim.results.run import Result
 
 _MOST_PERCENT = 200
+_ALIKE_SHARE = 0.05
 COLUMN_PREFIX = {"Downlink": "", "Uplink": "up_"}
 
 
 def _masts_and_uavs(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
     on_uav = result.stations.station.str.startswith("uav")
     return result.stations[~on_uav], result.stations[on_uav]
+
+
+def downlink(result: Result) -> Chart | None:
+    return (
+        traffic(result, "Downlink") if result.scenario.demand.model == "flows" else sumrate(result)
+    )
+
+
+def uplink(result: Result) -> Chart | None:
+    """Left out if it has the downlink's shape, as it has while the same users fail both ways."""
+    samples = result.timeseries
+    gap = (
+        samples.up_sumrate_mbps / samples.up_demand_mbps
+        - samples.sumrate_mbps / samples.demand_mbps
+    )
+    return None if gap.abs().max() < _ALIKE_SHARE else traffic(result, "Uplink")
 
 
 def traffic(result: Result, direction: str) -> Chart | None:

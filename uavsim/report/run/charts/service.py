@@ -20,6 +20,7 @@ from uavsim.results.run import Result
 from uavsim.results.schema import COURSE_STRETCHES, REFUSALS
 from uavsim.scenario.schedule import Schedule
 
+_NEARLY_ALL, _VISIBLE_PERCENT = 0.9, 0.05
 _CAUSES = {
     "no_signal": ("No signal", style.DARK_RED),
     "downlink_load": ("Downlink load", style.SKY),
@@ -61,27 +62,36 @@ def causes(result: Result) -> Chart | None:
         (label, colour, 100 * result.timeseries[f"unsatisfied_{cause}_share"].fillna(0).to_numpy())
         for cause, (label, colour) in _CAUSES.items()
     ]
-    if not (series := stacked(result, layers)):
-        return None
-    title = "Why users are unsatisfied"
     note = "Where both directions fail, the busier one is counted."
     note = note if result.scenario.demand.has_uplink else ""
-    return Chart(title, "Users (%)", series, decimals=1, least_top=10, note=note)
+    note = "Nearly all were turned away by a full station." if _mostly_refused(result) else note
+    return _share_chart("Why users are unsatisfied", stacked(result, layers), note)
 
 
 def admission(result: Result) -> Chart | None:
     samples = result.timeseries
     percent = (100 / samples.users).where(samples.users > 0, 0)
     layers = [(*_CAUSES[cause], percent * samples[f"turned_away_{cause}"]) for cause in REFUSALS]
-    series = stacked(result, layers)
+    refused = () if _mostly_refused(result) else stacked(result, layers)  # `causes` has those
+    series = refused
     if samples.second_choice.any():
         series += (
             sampled("On a second choice", style.INK, result, percent * samples.second_choice),
         )
-    if not series:
-        return None
     title = "Users turned away, by what filled their best station"
     note = "A user on a second choice is served, by a station other than their best."
+    return _share_chart(title if refused else "Users on a second choice", series, note)
+
+
+def _mostly_refused(result: Result) -> bool:
+    samples = result.timeseries
+    return bool(samples.turned_away.sum() > _NEARLY_ALL * (samples.users - samples.satisfied).sum())
+
+
+def _share_chart(title: str, series: tuple[Series, ...], note: str) -> Chart | None:
+    """None if it would look empty."""
+    if sum(np.nanmean(one.values) for one in series) < _VISIBLE_PERCENT:
+        return None
     return Chart(title, "Users (%)", series, decimals=1, least_top=10, note=note)
 
 
@@ -91,23 +101,18 @@ def sumrate(result: Result) -> Chart:
         sampled("With UAVs", style.BLUE, result, samples.sumrate_mbps),
         _baseline(result, samples.ground_only_sumrate_mbps),
     ]
-    names = ("Sumrate", "Sumrate")
-    if result.scenario.demand.model == "flows":
-        names = ("Downlink traffic carried (the sumrate)", "Carried")
-        series.append(sampled("Demand", style.INK, result, samples.demand_mbps, "dashed"))
-    return traffic_chart(*names, series, f"* {note}" if note else "")
+    return traffic_chart("Sumrate", "Sumrate", series, f"* {note}" if note else "")
 
 
 def users(result: Result) -> Chart:
-    series = (
-        sampled("Present", style.INK, result, result.timeseries.users),
-        sampled("Satisfied", style.BLUE, result, result.timeseries.satisfied),
-    )
-    return Chart("Users", "Users (count)", series)
+    present = sampled("Present", style.INK, result, result.timeseries.users)
+    return Chart("Users", "Users (count)", (present,))
 
 
-def uavs(result: Result) -> Chart:
+def uavs(result: Result) -> Chart | None:
     samples, plans, vacant = result.timeseries, result.placements, vacant_cells(result)
+    if not (samples.uavs_serving.any() or vacant.any()):
+        return None
     time_s, flown = samples.time_s.to_numpy(), samples.uavs_serving.to_numpy(float)
     series = (
         Series("Planned but not serving", style.VERMILION, time_s, vacant, "area", flown + vacant),

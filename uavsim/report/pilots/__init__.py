@@ -1,0 +1,1 @@
+"""The files that `export` gives to pilots and crews."""
