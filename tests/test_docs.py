@@ -109,8 +109,10 @@ def test_every_column_and_public_name_is_documented():
     "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.name
 )
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", text(page)):
+        assert (target := page.parent / (file or page.name)).exists(), file
+        headings = re.findall(r"^#+ (.*)", text(target), re.M) if anchor else [""]
+        assert anchor in {re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings}
 
 
 def run_command(line, capsys):
@@ -119,6 +121,7 @@ def run_command(line, capsys):
     target = words[words.index(">") + 1] if ">" in words else None
     words = words[:-2] if target else words
     words += ["--set", "duration_s=300"] if words[0] in ("run", "sweep", "size") else []
+    words += ["--max-fleet-size", "2"] if words[0] == "size" else []
     words += ["--seeds", "2", "--jobs", "1"] if words[0] in ("sweep", "size") else []
     capsys.readouterr()
     with pytest.raises(SystemExit) as stopped:

@@ -26,7 +26,7 @@ def causes(scenario, placer=None):
             {"controller__first_placement_s": 50},
             "no_plan",
             10,
-            "lower controller.first_placement_s.",
+            "first plan (controller.first_placement_s).",
         ),
         # 400 m at 5 m/s.
         ({"fleet__start": "depot", "fleet__speed_m_s": 5}, "flight", 16, "fleet.start=on_station"),
@@ -79,7 +79,7 @@ def test_two_causes_share_the_gap(tmp_path):
 def test_a_controller_that_sees_people_in_the_wrong_place_is_named(tmp_path):
     lost, text = causes(standing(tmp_path, [SPOT], controller__position_error_m=20, **ON_STATION))
     assert lost == {"observation": pytest.approx(1)}
-    assert text.endswith("Try a lower controller.position_error_m.")
+    assert text.endswith("where people are (controller.position_error_m).")
 
 
 def test_a_margin_is_not_advised_where_circles_would_jam_each_other():

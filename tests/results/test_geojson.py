@@ -49,7 +49,7 @@ def test_a_flight_is_cut_where_and_when_it_crosses_180_degrees():
     x_m = np.array([-100, 300, -100])
     uavs = pd.DataFrame({"time_s": [0, 5, 10], "x_m": x_m, "altitude_m": [0, 40, 40]})
     scenario = uavsim.Scenario(origin={"lat": 0, "lon": 180})
-    (flight,) = json.loads(flights_geojson(uavs.assign(uav=0, y_m=0), scenario))["features"]
+    (flight,) = json.loads(flights_geojson([uavs.assign(uav=0, y_m=0)], scenario))["features"]
     west, east = 180 - 100 / DEGREE_M, -180 + 300 / DEGREE_M
     expected = [
         [[west, 0, 0], [180, 0, 10]],

@@ -33,7 +33,7 @@ class Layout(NamedTuple):
 
 
 def layout_at(place: shapely.Geometry, people: int, site: Site) -> Layout:
-    ground, open_ground = Ground(site), _open_ground(site, place.buffer(2 * _GROWTH_M[-1], 2))
+    ground, open_ground = Ground(site), _open_ground(site, place.buffer(2 * _GROWTH_M[-1]))
     for beyond_m in _GROWTH_M:
         allowed = open_ground.intersection(place.buffer(beyond_m) if beyond_m else place)
         areas_m, radii_m = _circles(allowed, people * _EASY_M2, ground)

@@ -44,7 +44,7 @@ def test_a_runs_map_is_at_its_peak_with_the_masts_that_were_up(tmp_path):
     folder = uavsim.write_report(result.save(tmp_path / "run")).parent
     found = coverage_of(uavsim.load_result(folder))
     assert found.title.endswith("0:02:30")
-    assert set(found.station.ravel()) == {"ground-0", "uav-0", "uav-1", ""}
+    assert set(found.station.ravel()) == {"ground-0", "", *(f"uav-{n}" for n in result.uavs.uav)}
     assert (folder / "coverage.png").exists()
     assert "<h2>Coverage</h2>" in (folder / "report.html").read_text(encoding="utf-8")
 

@@ -211,7 +211,7 @@ def test_a_placement_is_flown_from_its_pad_or_anchor(tmp_path, importer, kind):
     assert placemarks(tmp_path / "p/export")
 
 
-@pytest.mark.parametrize("name", ["run-1", "run-2", "run-3", "plan-1", "plan-2", "size-3"])
+@pytest.mark.parametrize("name", ["run-1", "run-2", "run-3", "plan-1", "plan-3", "size-3"])
 def test_stored_folders_can_be_exported(name, tmp_path):
     folder = shutil.copytree(STORED / name, tmp_path / name)
     has_origin = "[origin]" in (folder / "scenario.toml").read_text()

@@ -1,5 +1,7 @@
 """What results and reports say of users who were turned away, or moved to a second choice."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -57,6 +59,10 @@ def test_the_report_says_so(result):
     assert "away 40.0% of the time (40.0% for the limit on a station's users)" in refusals
     assert "second choice 20.0%" in refusals
     last = {one.label: one.values[-1] for one in service.admission(result).series}
+    assert last == {"On a second choice": 20}  # the chart of causes has the rest
+    assert service.causes(result).note == "Nearly all were turned away by a full station."
+    failing = replace(result, timeseries=result.timeseries.assign(satisfied=0))
+    last = {one.label: one.values[-1] for one in service.admission(failing).series}
     assert last == {"User limit": 40, "On a second choice": 20}
     assert [one.label for one in service.causes(result).series] == ["User limit"]
     chart = load.utilisation(result, "Downlink")
@@ -84,7 +90,7 @@ def test_the_maps_and_the_replay_show_them_and_the_same_footprint(result, drawn,
         ({"radio": {"ground_max_users": 2}}, "full masts turned them away", "ground_max_users"),
         ({"radio": {}, "demand__down_mbps": 100}, "full masts turned them away", "bandwidth_hz"),
         ({"radio": {}, "demand__up_mbps": 5}, "full masts turned them away", "uplink.share"),
-        ({"radio": {}, "uplink__min_rate_mbps": 99}, "weak", "more ground stations"),
+        ({"radio": {}, "uplink__min_rate_mbps": 99}, "weak", "more masts or trucks"),
     ],
 )
 def test_a_run_and_a_plan_name_the_bottleneck_alike(tmp_path, changes, finding, advice):

@@ -14,10 +14,24 @@ def changed(result, **summary):
 
 def test_the_first_sentence_has_share_uavs_and_sumrate_together(venue):
     result = changed(venue, satisfied_share=0.8764, mean_uavs=2.34, mean_sumrate_mbps=1234.0)
-    assert answer(result)[0] == (
+    assert answer(result)[0].startswith(
         "Over 10 min, users were satisfied 87.6% of the time, with 2.3 UAVs serving on average "
         "and a mean sumrate of 1.23 Gbit/s."
     )
+
+
+def test_the_opening_names_the_worst_spell_but_not_the_last_stragglers(venue):
+    samples = venue.timeseries.assign(users=100, satisfied=100)
+    samples.loc[4:33, "satisfied"] = [70, 50] * 15  # a quarter of the run, from 20 s
+    samples.loc[80:, ["users", "satisfied"]] = 2, 2
+    samples.loc[91:, "satisfied"] = 0
+    assert answer(replace(venue, timeseries=samples))[0].endswith(
+        "The worst spell was the 150 s from 0:00:20 (Queue), when 60.0% of 100 users were satisfied."
+    )
+    steady = changed(
+        replace(venue, timeseries=samples.assign(satisfied=samples.users)), satisfied_share=1
+    )
+    assert "worst" not in answer(steady)[0]
 
 
 @pytest.mark.parametrize(

@@ -66,15 +66,13 @@ def test_a_fleet_of_one_has_no_spare_while_it_is_away():
     assert spare.time_s.tolist() == [30, 35, 40, 45, 50, 55, 60]
 
 
-def test_states_stack_up_to_the_fleet_and_batteries_are_each_uavs_own(venue):
-    states, batteries, levels, _ = charts_of(venue)["fleet"]
+def test_states_stack_up_to_the_fleet_and_batteries_have_their_reserve(venue):
+    states, levels = charts_of(venue)["fleet"]
     assert (sum(series.values for series in states.series) == 6).all()
     assert all(series.values.min() >= 0 for series in states.series)
     hovering = series_by_label(states)["Hovering"].values.sum()
     assert hovering == (venue.uavs.state == "hovering").sum()
-    last = venue.uavs.iloc[-1]
-    assert batteries.heatmap.shares[last.uav, 120] == last.battery_wh / 20
-    assert np.isfinite(batteries.heatmap.shares).sum() == len(venue.uavs)
+    assert np.nanmin(series_by_label(levels)["Lowest"].values) == venue.uavs.battery_wh.min()
     assert series_by_label(levels)["Reserve"].values[0] == pytest.approx(3)
 
 

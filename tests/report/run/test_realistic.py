@@ -1,5 +1,7 @@
 """What the report says and draws of flows, sectors and aimed cells."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -12,6 +14,7 @@ from uavsim.report.drawing.figures import new_figure
 from uavsim.report.maps import plot
 from uavsim.report.maps.scene import run_scene
 from uavsim.report.run.answer import answer, headlines
+from uavsim.report.run.catalogue import charts_of
 from uavsim.report.run.charts import load, service
 
 MEAN = {"profile": "realistic", "radio__line_of_sight": "mean", "radio__shadowing": False}
@@ -42,7 +45,18 @@ def test_traffic_is_split_between_masts_and_uavs(aimed):
     assert down == pytest.approx({"Demand": 0.16, "Masts": 0.12, "UAVs": 0.04})
     assert up == pytest.approx({"Demand": 0.04, "Masts": 0.03, "UAVs": 0.01})
     assert service.causes(aimed) is None
-    assert "0.160 of 0.160 Mbit/s down, and 0.0400 of 0.0400 Mbit/s up" in answer(aimed)[0]
+    assert "0.160 of 0.160 Mbit/s down, and 0.0400 of 0.0400 Mbit/s up" in answer(aimed)[-1]
+
+
+def test_no_chart_is_empty_or_repeats_another(aimed, tmp_path):
+    titles = [chart.title for charts in charts_of(aimed).values() for chart in charts]
+    assert [title for title in titles if "carried" in title] == [
+        "Downlink demand, and who carried it"
+    ]
+    starved = aimed.timeseries.assign(up_sumrate_mbps=0.02)
+    assert load.uplink(replace(aimed, timeseries=starved)).title.startswith("Uplink demand")
+    grounded = charts_of(uavsim.simulate(standing(tmp_path, [BY_THE_MAST], 10, **MEAN), "none"))
+    assert not [chart for charts in grounded.values() for chart in charts if "UAV" in chart.title]
 
 
 def test_the_tile_of_traffic_names_each_direction(aimed):
@@ -76,9 +90,9 @@ def test_the_page_has_them_too(aimed, drawn, visit):
     [
         (BY_THE_MAST, {"demand__up_mbps": 100}, "the uplink, * overloaded masts", "uplink.share"),
         (BY_THE_MAST, {"demand__down_mbps": 900}, "load, * overloaded masts", "bandwidth_hz"),
-        (BY_THE_MAST, {"uplink__max_power_dbm": -30}, "the uplink, * not full", "ground stations"),
+        (BY_THE_MAST, {"uplink__max_power_dbm": -30}, "the uplink, * not full", "masts or trucks"),
         (BY_THE_MAST, {"radio__ground_capacity_mbps": 1}, "the backhaul, * time", "capacity_mbps"),
-        ((600, 90_000), {}, "jammed signal, * time", "ground stations"),
+        ((600, 90_000), {}, "jammed signal, * time", "masts or trucks"),
     ],
 )
 def test_the_bottleneck_is_named_with_a_cure(tmp_path, place, changes, finding, advice):

@@ -99,7 +99,7 @@ def _joined(namesakes: list[NamedPlace]) -> list[NamedPlace]:
     if len(namesakes) == 1:
         return namesakes
     shapes, joined = [place.shape for place in namesakes], []
-    for patch in shapely.get_parts(shapely.union_all(shapely.buffer(shapes, _SAME_PLACE_M / 2, 2))):
+    for patch in shapely.get_parts(shapely.union_all(shapely.buffer(shapes, _SAME_PLACE_M / 2))):
         own = [p for p, on in zip(namesakes, shapely.intersects(patch, shapes), strict=True) if on]
         largest = max(own, key=_size)
         dimensions = shapely.get_dimensions(largest.shape)

@@ -9,7 +9,13 @@ from uavsim.results.run import Result
 
 # Each group is a PNG file and a part of the page. A function gives None if it has nothing to show.
 GROUPS: dict[str, list[Callable[[Result], Chart | None]]] = {
-    "timeseries": [service.satisfied, service.causes, load.downlink, service.users, service.uavs],
+    "timeseries": [
+        service.satisfied,
+        service.causes,
+        load.downlink,
+        service.users,
+        service.uavs_if_any,
+    ],
     "load": [
         *(partial(load.utilisation, direction=direction) for direction in load.COLUMN_PREFIX),
         load.uplink,

@@ -109,10 +109,13 @@ def users(result: Result) -> Chart:
     return Chart("Users", "Users (count)", (present,))
 
 
-def uavs(result: Result) -> Chart | None:
+def uavs_if_any(result: Result) -> Chart | None:
+    chart = uavs(result)
+    return chart if any(one.values.any() for one in chart.series) else None
+
+
+def uavs(result: Result) -> Chart:
     samples, plans, vacant = result.timeseries, result.placements, vacant_cells(result)
-    if not (samples.uavs_serving.any() or vacant.any()):
-        return None
     time_s, flown = samples.time_s.to_numpy(), samples.uavs_serving.to_numpy(float)
     series = (
         Series("Planned but not serving", style.VERMILION, time_s, vacant, "area", flown + vacant),
