@@ -77,7 +77,7 @@ def _circles(left: shapely.Geometry, wanted_m2: float, ground: Ground) -> tuple[
             break
         left = left.difference(shapely.Point(*centre_m).buffer(radius_m))
         if not found or _reachable(centre_m, np.array(found[0][:2]), ground).all():
-            found.append((*centre_m[0], radius_m))
+            found.append((centre_m[0, 0], centre_m[0, 1], radius_m))
             wanted_m2 -= math.pi * radius_m**2
     circles = np.reshape(found, (-1, 3))
     return circles[:, :2], circles[:, 2]
@@ -90,7 +90,7 @@ def _round(
     for share in (1, 0.75, 0.5, 0.25, 0):
         ring = shape.convex_hull.buffer(share * away_m).exterior
         along = shapely.line_interpolate_point(ring, np.arange(_TRIED) / _TRIED, normalized=True)
-        xy_m = shapely.get_coordinates(along[shapely.contains(roomy, along)])
+        xy_m: Floats = shapely.get_coordinates(along[shapely.contains(roomy, along)])
         if len(xy_m) and len(xy_m := xy_m[_reachable(xy_m, from_m, ground)]):
             return xy_m
     return from_m[None]

@@ -26,7 +26,8 @@ def test_the_opening_names_the_worst_spell_but_not_the_last_stragglers(venue):
     samples.loc[80:, ["users", "satisfied"]] = 2, 2
     samples.loc[91:, "satisfied"] = 0
     assert answer(replace(venue, timeseries=samples))[0].endswith(
-        "The worst spell was the 150 s from 0:00:20 (Queue), when 60.0% of 100 users were satisfied."
+        "The worst spell was the 150 s from 0:00:20 (Queue), "
+        "when 60.0% of 100 users were satisfied."
     )
     steady = changed(
         replace(venue, timeseries=samples.assign(satisfied=samples.users)), satisfied_share=1

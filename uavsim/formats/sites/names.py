@@ -68,7 +68,9 @@ class _Named(Features):
 def read_places(reading: Reading) -> list[NamedPlace]:
     """In order of name, and then the largest first. The pieces of a street are one place."""
     parse(features := _Named(reading))
-    shapes = features.shaped(unit_of(reading)).shapes if len(features) else []
+    if not len(features):
+        return []
+    shapes = features.shaped(unit_of(reading)).shapes
     by_name = defaultdict(list)
     for tags, shape in zip(features.tags, shapes, strict=True):
         if shape is not None:

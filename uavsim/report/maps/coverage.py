@@ -90,7 +90,7 @@ def _surveyed(
         np.linspace(*ends, round(np.ptp(ends) / side_m) + 1) for ends in box.limits().values()
     ]
     x_m, y_m = np.meshgrid(*((edge_m[1:] + edge_m[:-1]) / 2 for edge_m in edges_m))
-    shown = np.histogram2d(*users_m.T, bins=edges_m)[0].T
+    shown = np.histogram2d(users_m[:, 0], users_m[:, 1], bins=edges_m)[0].T
     stands_for = users / max(len(users_m), 1)
     crowd = gaussian_filter(shown, _CROWD_BLUR_M * np.sqrt(stands_for) / side_m) * stands_for
     network = build_network(scenario, scene.basemap.site, notes=[])
@@ -158,8 +158,14 @@ def _draw_stations(axes: Axes, found: Coverage) -> None:
     _show(axes, found.box, pixels)
     largest = [name for name in names[np.argsort(-squares, kind="stable")] if name][:_MOST_NAMED]
     handles = [Patch(fc=colours[name], alpha=_ALPHA, label=name) for name in sorted(largest)]
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "frameon": False}
-    axes.legend(handles=handles, ncols=3, fontsize=8.5, **below)
+    axes.legend(
+        handles=handles,
+        ncols=3,
+        fontsize=8.5,
+        frameon=False,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.16),
+    )
     axes.set_title("Best station", fontsize=10)
 
 

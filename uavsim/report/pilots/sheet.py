@@ -66,4 +66,4 @@ def _beamwidths_deg(deployment: Deployment) -> Floats | float:
     stations = np.zeros(len(deployment.hovers), STATION).view(np.recarray)
     for name in POSE:
         stations[name] = deployment.hovers[name]
-    return 2 * np.array([half_beam_deg(station) for station in stations])
+    return np.array([2 * half_beam_deg(station) for station in stations])
