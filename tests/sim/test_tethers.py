@@ -180,3 +180,10 @@ def test_bad_anchors_are_refused_by_name_before_any_run(fleet, message, tmp_path
     ):
         with pytest.raises(uavsim.InputError, match=message):
             use(uavsim.load_scenario(good, bad))
+
+
+def test_a_tethered_uav_draws_the_power_that_its_endurance_gives():
+    fleet = tethered([[0, 0]], start="on_station", battery_wh=1000, endurance_s=1800)
+    scenario = uavsim.load_scenario(small_concert(), {"duration_s": 90, "fleet": fleet})
+    result = uavsim.simulate(scenario, lambda _: uavsim.Cells([0], [0], 50, 50))
+    assert result.summary["energy_wh"] == pytest.approx(2000 * 90 / 3600)

@@ -68,13 +68,16 @@ class Airframe:
     ) -> None:
         self.fleet = fleet
         self.depots_m: Floats = np.column_stack([depots_xy_m, np.zeros(len(depots_xy_m))])
+        self._set_power(fleet)
+        self.usable_wh = fleet.battery_wh * (1 - fleet.reserve_share)
+        self._flies_straight = airspace is None and not fleet.cruise_altitude_m
+        self._navigator = Navigator(fleet, airspace)
+
+    def _set_power(self, fleet: FleetSettings) -> None:
         self.hover_w = modelled_w = float(propulsion_w(0, fleet.propulsion)) + fleet.payload_w
         if fleet.endurance_s and math.isfinite(fleet.battery_wh):
             self.hover_w = fleet.battery_wh * SECONDS_PER_HOUR / fleet.endurance_s
         self._power_scale = self.hover_w / modelled_w
-        self.usable_wh = fleet.battery_wh * (1 - fleet.reserve_share)
-        self._flies_straight = airspace is None and not fleet.cruise_altitude_m
-        self._navigator = Navigator(fleet, airspace)
 
     @property
     def usable_hover_s(self) -> float:

@@ -18,10 +18,11 @@ class TetheredAirframe(Airframe):
     def __init__(self, fleet: FleetSettings, tethers: Tethers) -> None:
         as_flown = fleet.model_copy(update={"cruise_altitude_m": 0.0, "battery_wh": math.inf})
         super().__init__(as_flown, tethers.anchors_xy_m)
-        self.tethers = tethers
+        self.tethers, self._as_given = tethers, fleet
+        self._set_power(fleet)  # it is the same aircraft, though its battery is never used
 
     def of(self, uav: int) -> "TetheredAirframe":
-        return TetheredAirframe(self.fleet, self.tethers.only([uav]))
+        return TetheredAirframe(self._as_given, self.tethers.only([uav]))
 
     def reaches(self, uavs: list[int], places_m: Floats) -> Bools:
         nearest_m = nearest_points_m(self.tethers.only(uavs), places_m.astype(float))

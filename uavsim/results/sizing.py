@@ -88,7 +88,8 @@ class Stressed(Service):
     def change(self) -> str:
         if self.effect == NO_EFFECT or self.satisfied_share_diff is None:
             return self.effect or ""
-        return f"{abs(100 * self.satisfied_share_diff):.1f} points {self.effect}"
+        points = abs(100 * self.satisfied_share_diff)
+        return f"{'under 0.1' if points < 0.1 else f'{points:.1f}'} points {self.effect}"
 
 
 class Option(Service):

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +38,9 @@ _MAST_COLOURS = (
     ("#b9a68c", "#e6dccb", "#8a755a"),
     ("#8fa894", "#cfe0d2", "#5f7a66"),
 )
-_ALPHA, _OVER_THE_GROUND = 0.8, 0.35
+_BRIGHT_COLOURS = (*style.CATEGORIES, "#d55e00", "#f0e442", "#0072b2", "#882255", "#b2df5a")
+_ALPHA, _OVER_THE_GROUND = 0.88, 0.45  # over a zone's tint too, which would look like weak signal
+_KEY_IN = 1.3  # the height of the colour bar's or the legend's room
 _MOST_NAMED = 18
 
 
@@ -121,12 +124,15 @@ def coverage_images(subject: Result | SavedPlan) -> list[Image.Image]:
     return [rendered(_figure(found, draw)) for draw in (_draw_sinr, _draw_stations)]
 
 
-def _figure(found: Coverage, *drawers: Callable[[Axes, Coverage], None]) -> Figure:
-    figure = new_figure(4.6 * len(drawers), 3.9 * found.box.aspect(0, 2) + 2.1, 170)
+def _figure(found: Coverage, *drawers: Callable[[Axes, Axes, Coverage], None]) -> Figure:
+    map_in = 3.9 * found.box.aspect(0, 2)
+    figure = new_figure(4.6 * len(drawers), map_in + _KEY_IN + 1.1, 170)
+    maps, keys = figure.subplots(2, len(drawers), squeeze=False, height_ratios=[map_in, _KEY_IN])
     scene = found.scene._replace(users=found.scene.users.iloc[:0])
-    for axes, draw in zip(figure.subplots(1, len(drawers), squeeze=False)[0], drawers, strict=True):
+    for axes, key, draw in zip(maps, keys, drawers, strict=True):
         plot.frame_map(axes, found.box, scene.course_m, scene.basemap.plain())
-        draw(axes, found)
+        key.set_axis_off()
+        draw(axes, key, found)
         axes.plot(*found.scene.users[XY].to_numpy().T, ".", ms=1.2, mew=0, color=style.INK)
         plot.draw_scene(axes, scene)
         axes.set(**found.box.limits())
@@ -134,38 +140,32 @@ def _figure(found: Coverage, *drawers: Callable[[Axes, Coverage], None]) -> Figu
     return figure
 
 
-def _draw_sinr(axes: Axes, found: Coverage) -> None:
+def _draw_sinr(axes: Axes, key: Axes, found: Coverage) -> None:
     steps_db = found.threshold_db + _STEP_DB * np.arange(_STEPS)
     norm = BoundaryNorm(steps_db, len(_SINR_COLOURS), extend="both")
     sinr_db = found.sinr_db.clip(steps_db[0] - _STEP_DB)  # no signal at all is -inf
     image = _show(axes, found.box, sinr_db, cmap=ListedColormap(_SINR_COLOURS), norm=norm)
-    bar = axes.figure.colorbar(image, ax=axes, location="bottom", shrink=0.9, aspect=25)
+    bar = axes.figure.colorbar(image, key.inset_axes((0.05, 0.8, 0.9, 0.12)), location="bottom")
     bar.set_label(f"SINR (dB); below {found.threshold_db:g} there is no service", fontsize=9)
     bar.ax.tick_params(labelsize=8.5)
     axes.set_title("Signal quality", fontsize=10)
 
 
-def _draw_stations(axes: Axes, found: Coverage) -> None:
+def _draw_stations(axes: Axes, key: Axes, found: Coverage) -> None:
     names, which, squares = np.unique(found.station, return_inverse=True, return_counts=True)
     sectors = found.scene.masts.sectors
-    colours = plot.station_colours(found.scene) | {"": "none"}
-    on_trucks = found.scene.masts.is_truck[sectors["mast"]]
+    bright = cycle(_BRIGHT_COLOURS)
+    colours = {"": "none"} | {name: next(bright) for name in names if name.startswith("uav")}
     for row, name in enumerate(station_names(sectors, 0)[:-1]):
-        own = _MAST_COLOURS[sectors["mast"][row] % len(_MAST_COLOURS)]
-        palette = style.CATEGORIES[::-1] if on_trucks[row] else own
-        colours[name] = palette[row % len(palette)]
+        mast = sectors["mast"][row]
+        dull = _MAST_COLOURS[mast % len(_MAST_COLOURS)]
+        colours[name] = next(bright) if found.scene.masts.is_truck[mast] else dull[row % len(dull)]
     pixels = to_rgba_array([colours[name] for name in names])[which.reshape(found.station.shape)]
     _show(axes, found.box, pixels)
     largest = [name for name in names[np.argsort(-squares, kind="stable")] if name][:_MOST_NAMED]
-    handles = [Patch(fc=colours[name], alpha=_ALPHA, label=name) for name in sorted(largest)]
-    axes.legend(
-        handles=handles,
-        ncols=3,
-        fontsize=8.5,
-        frameon=False,
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.16),
-    )
+    in_order = sorted(largest, key=lambda name: (name[0], len(name), name))
+    handles = [Patch(fc=colours[name], alpha=_ALPHA, label=name) for name in in_order]
+    key.legend(handles=handles, ncols=3, fontsize=8.5, frameon=False, loc="upper center")
     axes.set_title("Best station", fontsize=10)
 
 

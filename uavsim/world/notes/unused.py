@@ -11,16 +11,7 @@ from uavsim.settings import Settings
 
 _MANAGEMENT = ("interference", "max_load", "uav_max_users", "ground_max_users")
 _TETHER_KEYS = ("anchors", "tether_m", "min_tether_deg")
-_FREE_KEYS = (
-    "depots",
-    "cruise_altitude_m",
-    "battery_wh",
-    "endurance_s",
-    "reserve_share",
-    "spare_share",
-    "swap_s",
-    "pads",
-)
+_FREE_KEYS = ("depots", "cruise_altitude_m", "reserve_share", "spare_share", "swap_s", "pads")
 
 
 def unused_notes(scenario: Scenario) -> Iterator[str]:
@@ -110,7 +101,9 @@ def _ignored_for_the_kind(scenario: Scenario) -> Iterator[tuple[list[str], str]]
     if fleet.kind == "free":
         yield _changed("fleet", fleet, *_TETHER_KEYS), "fleet.kind is free"
         return
-    keys = _chosen(scenario, "fleet", *_FREE_KEYS) + _changed("backhaul", scenario.backhaul)
+    # With an endurance, the battery's size still says what power the aircraft draws.
+    unused = _FREE_KEYS if fleet.endurance_s else ("battery_wh", *_FREE_KEYS)
+    keys = _chosen(scenario, "fleet", *unused) + _changed("backhaul", scenario.backhaul)
     yield keys, "fleet.kind is tethered"
     spare = [f"fleet.anchors.{index}" for index in range(fleet.size, len(fleet.anchors))]
     yield spare, f"fleet.size is {fleet.size}"
