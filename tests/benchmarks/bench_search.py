@@ -1,6 +1,6 @@
-"""`search` beside `ddp` in the realistic model, and what a real site costs. Times are CPU seconds.
+"""`search` on still crowds, and what a real site costs. Times are CPU seconds.
 
-python tests/benchmarks/bench_search.py [crowded] [field] [festival] [concert] [park]
+python tests/benchmarks/bench_search.py [crowded] [field] [park]
 """
 
 import sys
@@ -14,12 +14,6 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 import uavsim
 from tests.conftest import SHARED
 from tests.helpers import crowded_case, field_case, read_crowd
-from uavsim.metrics.strain import busiest_hour_share
-
-REAL_CONCERT = {
-    "radio": {"antenna": "beam", "ground_model": "uma", "rate_model": "lte", "noise_figure_db": 7},
-    "fleet.max_altitude_m": 120,
-}
 
 
 def timed(scenario, placer):
@@ -44,30 +38,6 @@ def crowded():
 def field():
     uavsim.place([[0, 0]], field_case(1))  # which compiles
     still(field_case, (3, 4))
-
-
-def festival(seeds=range(1, 6)):
-    print("festival    satisfied  busiest  planned  most placed  seconds")
-    for seed in seeds:
-        for placer in ("search", "ddp"):
-            result, spent_s = timed(uavsim.load_scenario("festival", {"seed": seed}), placer)
-            plans = result.placements.dropna()
-            planned = np.average(plans.planned_satisfied_share, weights=plans.users)
-            shares = (
-                result.summary["satisfied_share"],
-                busiest_hour_share(result.timeseries, result.scenario.sample_interval_s),
-                planned,
-            )
-            row = "".join(f"{share:9.1%}" for share in shares)
-            print(f"{seed} {placer:10}{row}{plans.uavs.max():13}{spent_s:9.0f}", flush=True)
-
-
-def concert():
-    for placer in ("ddp", "search"):
-        result, spent_s = timed(uavsim.load_scenario("concert", REAL_CONCERT), placer)
-        summary = result.summary
-        service = f"{summary['satisfied_share']:.1%} with {summary['mean_uavs']:.1f} UAVs"
-        print(f"concert with a real radio, {placer}: {service} in {spent_s:.1f} s", flush=True)
 
 
 def grant_park(**overrides):
@@ -107,6 +77,6 @@ if __name__ == "__main__":
         uavsim.simulate(
             uavsim.load_scenario("festival", {"duration_s": 60, "demand.up_mbps": 1}), placer
         )
-    for part in (crowded, field, festival, concert, park):
+    for part in (crowded, field, park):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -63,6 +63,7 @@ class Runner(ExitStack):
         elif not scenario.fleet.size:  # which every sizing tries, and few placers expect
             placer = "none"
         settings = settings_of(with_placer(scenario, placer)) | {"output": {"links": False}}
+        settings.pop("costs", None)  # no run depends on prices, so new ones reuse the stored runs
         needed, own_placer = self._parcels.take_from(settings), placer if callable(placer) else None
         return {
             Job(settings, seed, own_placer, release(), script, baseline): needed for seed in seeds

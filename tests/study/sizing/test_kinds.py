@@ -106,6 +106,16 @@ def test_given_anchors_bound_the_search_and_a_miss_has_no_cost(tmp_path):
     assert (answer["cheapest"], option["tried"][-1]["fleet_size"]) == (None, 2)
 
 
+def test_new_prices_need_no_new_runs(tmp_path, caplog):
+    scenario = group(tmp_path, sample_interval_s=60)
+    asked = {"target": 0.4, "seeds": 2, "jobs": 1, "out": tmp_path / "out"}
+    runs = uavsim.size(scenario, **asked)["runs"]
+    with caplog.at_level("INFO", "uavsim"):
+        priced = uavsim.size(uavsim.load_scenario(scenario, {"costs.free": 7}), **asked)
+    assert priced["options"][0]["cost"] == 7 * priced["fleet_size"]
+    assert f"{runs} of {runs} runs were already done" in caplog.text
+
+
 def test_the_search_ends_where_the_room_does(tmp_path, monkeypatch):
     def placed(scenario, kind, count):
         if count > 3:

@@ -163,6 +163,8 @@ def _fleet(size: int) -> str:
 
 
 def _planned(size: int, planning_share: float, question: Question) -> str:
+    if size and question.kind == "truck":
+        return units(size, question.kind)
     has_choice = size and not question.is_quick
     return _fleet(size) + (f" planning for {_percent(planning_share)}" if has_choice else "")
 
