@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -43,6 +43,9 @@ from uavsim.world.beam import beam_edge_deg
 from uavsim.world.places.anchors import anchored_world
 from uavsim.world.stations import places_m
 
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
 
 class Simulation:
     """Call `advance`, give `answer` the cells for the problem that it returns, and repeat."""
@@ -55,11 +58,12 @@ class Simulation:
         brief: bool = False,
         baseline: bool = True,
         script: Script | None = None,
+        crowded: "MultiPolygon | None" = None,
     ) -> None:
         """A `brief` result, for a sweep, has no table of users, no maps and no shortfall."""
         self._brief = brief
         self._started_s = time.perf_counter()
-        self.world = anchored_world(scenario)
+        self.world = anchored_world(scenario, crowded=crowded)
         self.scenario = scenario = self.world.scenario
         check_placers(scenario.events)
         self.clock = Clock()

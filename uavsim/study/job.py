@@ -25,6 +25,8 @@ from uavsim.study.inputs import Parcel
 from uavsim.version import __version__, versions
 
 if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
     from uavsim.placement.problem import Placer
     from uavsim.sim.script import Script
 
@@ -41,6 +43,7 @@ class Job:
     release: str
     script: "Script | None" = None
     baseline: bool = True  # whether to score the masts alone too
+    crowded: "MultiPolygon | None" = None  # what its rehearsal would give, if that is known
 
     @property
     def has_live_code(self) -> bool:
@@ -96,7 +99,9 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
             paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in parcels}
             replace_paths(settings, paths.__getitem__)
             scenario = validated(Scenario, settings)
-            simulation = Simulation(scenario, brief=True, baseline=job.baseline, script=job.script)
+            simulation = Simulation(
+                scenario, brief=True, baseline=job.baseline, script=job.script, crowded=job.crowded
+            )
             own = job.placer.afresh() if isinstance(job.placer, FilePlacer) else job.placer
             simulation.run(
                 find_placer(simulation.scenario.controller.placer if own is None else own)

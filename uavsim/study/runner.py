@@ -17,6 +17,8 @@ from uavsim.study.store import RunStore
 from uavsim.version import versions
 
 if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
     from uavsim.placement.problem import Placer
     from uavsim.sim.script import Script
 
@@ -55,6 +57,7 @@ class Runner(ExitStack):
         script: "Script | None" = None,
         *,
         baseline: bool = True,
+        crowded: "MultiPolygon | None" = None,
     ) -> Work:
         placer = self._placer if placer is None else placer
         if placer is None:
@@ -66,7 +69,8 @@ class Runner(ExitStack):
         settings.pop("costs", None)  # no run depends on prices, so new ones reuse the stored runs
         needed, own_placer = self._parcels.take_from(settings), placer if callable(placer) else None
         return {
-            Job(settings, seed, own_placer, release(), script, baseline): needed for seed in seeds
+            Job(settings, seed, own_placer, release(), script, baseline, crowded): needed
+            for seed in seeds
         }
 
     def stored(self, work: Work) -> dict[Job, Record]:

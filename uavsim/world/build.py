@@ -133,11 +133,15 @@ class _People:
 
 
 def build_world(
-    scenario: Scenario, users_xy_m: Floats | None = None, *, flown: bool = True
+    scenario: Scenario,
+    users_xy_m: Floats | None = None,
+    *,
+    flown: bool = True,
+    crowded: "MultiPolygon | None" = None,
 ) -> World:
     """`users_xy_m` stand in for the crowds: with no ground station one is put at their median, and
     `within_m` is measured from them. A world that is not `flown` is spared the rehearsal, and so
-    has no stand-off."""
+    has no stand-off. One whose `crowded` ground is already known is spared it too."""
     steps = _Steps(scenario, map_frame(scenario), list(range_notes(scenario)))
     course = _course(scenario, steps.frame, steps.notes)
     site = load_site(scenario.site, steps.frame, steps.notes)
@@ -146,7 +150,8 @@ def build_world(
     masts_m = np.vstack([entry.xy_m for entry in masts])
     depots_m = places_m(scenario.fleet.depots, steps.frame)
     air = Air((), None, depots_m)
-    crowded = crowded_ground(people.rehearsed(scenario), scenario.fleet) if flown else None
+    if flown and crowded is None:
+        crowded = crowded_ground(people.rehearsed(scenario), scenario.fleet)
     if scenario.site or scenario.zones or crowded:
         extent = steps.extent(course, people, np.vstack([masts_m, depots_m, steps.anchors_m()]))
         people_m = people.population.waypoints_xy_m(about=2000)

@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 import uavsim
-from tests.helpers import bare, hover_at, standing, tracked
+from tests.helpers import bare, hover_at, small_concert, standing, tracked
 from uavsim.study.sizing import question as questions
 from uavsim.study.sizing.question import Fleet, questions_of
 from uavsim.study.sizing.stress import STRESSES
 from uavsim.study.sizing.summary import effect
+from uavsim.world.build import build_world
 
 COSTS = {"free": 5, "tethered": 3}
 
@@ -104,6 +105,15 @@ def test_given_anchors_bound_the_search_and_a_miss_has_no_cost(tmp_path):
     (option,) = answer["options"]
     assert (option["count"], option["best_count"], option["cost"]) == (None, 1, None)
     assert (answer["cheapest"], option["tried"][-1]["fleet_size"]) == (None, 2)
+
+
+def test_runs_share_the_rehearsal_only_while_the_crowds_are_the_same():
+    keys = {"profile": "field", "duration_s": 120, "crowds.0.people": 900, "seed": 4}
+    (question,) = questions_of(uavsim.load_scenario(small_concert(), keys), 0.9, 2, 2)
+    scenario = uavsim.load_scenario(question.scenario_with(Fleet(2, 1.0)), {"seed": 5})
+    assert question.crowded_in(scenario).equals(build_world(scenario).crowded)
+    more = uavsim.load_scenario(scenario, STRESSES["more_users"].change(scenario, {}).overrides)
+    assert question.crowded_in(more) is None
 
 
 def test_new_prices_need_no_new_runs(tmp_path, caplog):

@@ -89,10 +89,15 @@ def in_full(value: float, _position: int | None = None) -> str:
     return f"{round(value, 9) + 0:,.12g}".replace("-", "−")
 
 
-def legend_below(figure: Figure, handles: Sequence[Artist], columns: int) -> None:
-    figure.legend(
-        handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
-    )
+def legend_below(figure: Figure, handles: Sequence[Artist], most_columns: int) -> None:
+    """In as many columns as fit the figure's width."""
+    for columns in range(most_columns, 0, -1):
+        legend = figure.legend(
+            handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+        )
+        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
 
 
 def literal(text: str) -> tuple[str, dict[str, Any]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from uavsim.errors import InputError
 from uavsim.limits import MAX_UAVS
@@ -16,6 +16,9 @@ from uavsim.study.sizing.shortcuts import shortcuts_for
 from uavsim.study.sizing.units import kinds_of, placed
 from uavsim.world.build import World, build_world
 from uavsim.world.places.anchors import anchored_world
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
 
 _MAX_FLEET_SIZE = 100
 _CHOSEN_HERE = ("controller.uavs", "controller.target_share")
@@ -58,6 +61,11 @@ class Question:
         changes = places | {"controller.target_share": fleet.planning_share}
         losses = _losses_within(self.scenario, places["fleet.size"])
         return load_scenario(self.scenario, changes | self.shortcuts | losses)
+
+    def crowded_in(self, scenario: Scenario) -> "MultiPolygon | None":
+        """Its crowded ground, if it has the same rehearsal. An open duration varies by seed."""
+        same = scenario.duration_s and plain(scenario.crowds) == plain(self.scenario.crowds)
+        return self.world.crowded if same else None
 
     def capped(self, size: int) -> int:
         """The most units, up to that size, that may be tried and that the site has room for."""

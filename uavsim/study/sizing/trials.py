@@ -72,7 +72,8 @@ class Trials:
             return
         work, run_of = Work(), dict[Job, Run]()
         for run, scenario in scenarios.items():
-            own = self._runner.work_for(scenario, [run.seed], baseline=not self.question.is_quick)
+            baseline, crowded = not self.question.is_quick, self.question.crowded_in(scenario)
+            own = self._runner.work_for(scenario, [run.seed], baseline=baseline, crowded=crowded)
             work |= own
             run_of |= dict.fromkeys(own, run)
         found = self._runner.stored(work)

@@ -1,6 +1,7 @@
 """A tethered fleet's anchors, as given or as chosen. Only what flies or places UAVs needs them."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from uavsim.fleet.tethers import Tethers
 from uavsim.scenario.files import load_with_any_placer
@@ -10,10 +11,15 @@ from uavsim.world.build import World, build_world
 from uavsim.world.places.ground import check_anchors
 from uavsim.world.stations import places_m
 
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
 
-def anchored_world(scenario: Scenario, users_xy_m: Floats | None = None) -> World:
+
+def anchored_world(
+    scenario: Scenario, users_xy_m: Floats | None = None, crowded: "MultiPolygon | None" = None
+) -> World:
     """As `build_world`, but a tethered fleet has its tethers, and its anchors are spelt out."""
-    world, fleet = build_world(scenario, users_xy_m), scenario.fleet
+    world, fleet = build_world(scenario, users_xy_m, crowded=crowded), scenario.fleet
     if fleet.kind != "tethered" or not fleet.size:
         return world
     if not len(anchors_m := places_m(world.scenario.fleet.anchors)):
