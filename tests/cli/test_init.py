@@ -9,6 +9,7 @@ import shapely
 from pyproj import Proj
 
 import uavsim
+from tests.formats.sites.maps import feature, write_geojson
 from uavsim.cli.main import main
 
 PROJECTION = Proj(proj="tmerc", lat_0=50, lon_0=8, ellps="WGS84")
@@ -145,3 +146,13 @@ def test_drake_stadium(say, shared, tmp_path):
     (path := tmp_path / "drake.toml").write_text(text)
     ((area,),) = (crowd.areas for crowd in uavsim.load_scenario(path).crowds)
     assert (area.lat, area.lon) == pytest.approx((34.0721, -118.4485), abs=5e-4)
+
+
+def test_a_named_place_with_a_broken_outline_is_counted_in_a_note(tmp_path, capsys):
+    broken = feature([[[None, 45], [4.1, 45], [4.1, 45.1], [4, 45]]], name="Oval")
+    path = write_geojson(tmp_path / "a.geojson", [broken, feature([4, 45], "Point", name="Well")])
+    with pytest.raises(SystemExit):
+        main(["inspect", str(path), "--names"])
+    out, err = capsys.readouterr()
+    assert "Well" in out
+    assert "Skipped 1 named place with no usable outline." in err

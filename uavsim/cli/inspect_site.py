@@ -1,5 +1,6 @@
 """What `uavsim inspect` says of a map, or of a file of zones."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -30,13 +31,16 @@ def print_names(path: Path, options: TrackOptions, *, as_json: bool) -> None:
     from uavsim.formats.sites.read import map_reading
 
     frame, unit, rows = MapFrame(), "m" if options.unit == "m" else None, []
-    for place in read_places(map_reading(path, frame, unit, options.crs, options.layer)):
+    reading = map_reading(path, frame, unit, options.crs, options.layer)
+    for place in read_places(reading):
         where = {"x_m": round(place.middle.x, 1), "y_m": round(place.middle.y, 1)}
         if frame.origin:
             lat, lon = frame.to_degrees(place.middle.x, place.middle.y)
             where = {"lat": round(float(lat), 6), "lon": round(float(lon), 6)}
         size = {"area_m2": round(place.shape.area)}
         rows.append({"name": place.name, "kind": place.kind, **where, **size})
+    for note in reading.notes:
+        logging.getLogger("uavsim").info(note)
     if as_json:
         print_json(rows)
     elif rows:

@@ -71,6 +71,9 @@ def read_places(reading: Reading) -> list[NamedPlace]:
     if not len(features):
         return []
     shapes = features.shaped(unit_of(reading)).shapes
+    reading.count(
+        shapely.is_missing(shapes).sum(), "named place", "Skipped {} with no usable outline."
+    )
     by_name = defaultdict(list)
     for tags, shape in zip(features.tags, shapes, strict=True):
         if shape is not None:
