@@ -22,6 +22,7 @@ _COLUMNS = {
     "mean_uavs": ("UAVs", 1, ".1f"),
     "distance_m": ("km", 1e-3, ",.1f"),
     "energy_wh": ("Wh", 1, ",.0f"),
+    "overflight_s": ("Over crowds s", 1, ",.0f"),
 }
 _MOST_ROWS = 60
 

@@ -250,3 +250,21 @@ def test_a_bad_export_is_refused_and_writes_nothing(name, origin, cause, tmp_pat
     with pytest.raises(uavsim.InputError, match=cause):
         uavsim.export(tmp_path / name, origin=origin)
     assert not (tmp_path / name / "export").exists()
+
+
+def test_the_timetable_has_each_take_off_and_bare_zones_get_a_note(run, caplog):
+    with caplog.at_level("INFO", "uavsim"):
+        out = uavsim.export(run[1].parent)
+    assert "2 of the zones have no margin" in caplog.text
+    routes = pd.read_csv(out.parent / "routes.csv")
+    start_s = round(routes.time_s[(routes.uav == 1) & (routes.state == "outbound")].min())
+    last = (out / "missions/README.txt").read_text().splitlines()[-1]
+    assert last.startswith(f"0:{start_s // 60:02}:{start_s % 60:02} to ")
+    assert last.endswith("uav-1-1.plan")
+
+
+def test_an_empty_sheet_is_explained(tmp_path, caplog):
+    result = uavsim.simulate(standing(tmp_path, [[250, 600]], origin=ORIGIN), "none")
+    with caplog.at_level("INFO", "uavsim"):
+        uavsim.export(result.save(tmp_path / "run"))
+    assert "the sheet is empty" in caplog.text

@@ -11,6 +11,7 @@ from uavsim.study.sizing import question as questions
 from uavsim.study.sizing.question import Fleet, questions_of
 from uavsim.study.sizing.stress import STRESSES
 from uavsim.study.sizing.summary import effect
+from uavsim.study.sizing.words import verdict
 from uavsim.world.build import build_world
 
 COSTS = {"free": 5, "tethered": 3}
@@ -180,3 +181,10 @@ def test_only_a_crowd_that_stands_for_long_gets_fewer_plans(tmp_path):
     assert changed(still, **{"controller.placer": "ddp"}).sample_interval_s == 5
     walking = tracked(tmp_path, {"p": [(0, 0, 0), (14400, 14400, 0)]})
     assert changed(walking).controller.interval_s == 60
+
+
+@pytest.mark.parametrize("holds", [True, False])
+def test_needing_nothing_comes_with_a_warning_if_more_users_would_undo_it(holds):
+    stress = [{"case": "more_users", "enough": holds}, {"case": "mast_down", "enough": False}]
+    option = {"kind": "free", "count": 0, "satisfied_share": 1.0, "stress": stress}
+    assert ("a quarter more users" in verdict([option], None, 0.9)) != holds

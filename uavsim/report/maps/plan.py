@@ -106,4 +106,4 @@ def _draw_cells(axes: Any, scene: Scene, box: Box) -> None:
     for x_m, y_m, altitude_m in aimed(scene.uavs)[[*XY, "altitude_m"]].to_numpy():
         axes.plot([x_m, x_m], [y_m, y_m], [0, altitude_m], ":", color=style.GREY, lw=0.7, zorder=3)
     places_m = scene.uavs[[*XY, "altitude_m"]].to_numpy()
-    axes.plot(*places_m.T, ls="", zorder=4, **plot.SYMBOLS["UAV"] | {"ms": 7})
+    axes.plot(*places_m.T, ls="", **plot.SYMBOLS["UAV"] | {"ms": 7, "zorder": 4})

@@ -27,7 +27,7 @@ SYMBOLS: dict[str, dict[str, Any]] = {
     "Turned away": {"marker": "v", "color": style.VERMILION, "ms": 3.4, **_HOLLOW},
     "Anchor": {"marker": "o", "color": "white", "mec": style.INK, "ms": 6, "mew": 1.2},
     "UAV not serving": {"marker": "+", "color": style.GREY, "ms": 6, "mew": 1.2},
-    "UAV": {"marker": "x", "color": "black", "ms": 5, "mew": 1.3},
+    "UAV": {"marker": "x", "color": "black", "ms": 5, "mew": 1.3, "zorder": 3},
     "Ground station": {"marker": "^", "color": style.BLUE, "mec": "white", "ms": 10},
     "Truck": {"marker": "s", "color": style.BLUE, "mec": "white", "ms": 8},
     "Ground station, down": {"marker": "v", "color": style.DARK_RED, "mec": "white", "ms": 10},

@@ -1,13 +1,15 @@
 """Write a result's files for the field."""
 
+import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from uavsim.errors import InputError
 from uavsim.geometry.projection import MapFrame
+from uavsim.report.drawing.words import clock
 from uavsim.report.pilots.deployment import WARNING, Deployment, of_option, of_plan, of_run
 from uavsim.report.pilots.kml import event_kml
 from uavsim.report.pilots.mission import mission_of
@@ -45,10 +47,36 @@ def export(folder: str | os.PathLike[str], *, origin: Sequence[float] | None = N
         (stage / "event.kml").write_text(event_kml(scenario.name, deployments, frame), "utf-8")
     if missions or (out / "missions").exists():  # so that none of an earlier export is left
         with staged(out / "missions", "export") as stage:
-            (stage / "README.txt").write_text(_ABOUT_MISSIONS, "utf-8")
+            (stage / "README.txt").write_text(_timetable(deployments), "utf-8")
             for name, mission in missions.items():
                 write_json(stage / name, mission)
+    for note in _notes(deployments, sheet):
+        logging.getLogger("uavsim").info(note)
     return out
+
+
+def _timetable(deployments: list[Deployment]) -> str:
+    rows = sorted(
+        (flight.time_s.iloc[0], flight.time_s.iloc[-1], name)
+        for one in deployments
+        for name, flight in one.named_flights().items()
+    )
+    lines = (
+        f"{clock(round(start_s))} to {clock(round(end_s))}  {name}.plan\n"
+        for start_s, end_s, name in rows
+    )
+    return f"{_ABOUT_MISSIONS}\nTimes in the air, from the start of the event:\n{''.join(lines)}"
+
+
+def _notes(deployments: list[Deployment], sheet: pd.DataFrame) -> Iterator[str]:
+    if sheet.empty:
+        yield "the sheet is empty, as no UAV hovered and there is no anchor or truck"
+    bare = [zone for zone in deployments[0].zones if zone.closed.area <= zone.area.area]
+    if bare and any(len(one.hovers) for one in deployments):
+        yield (
+            f"{len(bare):,} of the zones have no margin, so UAVs may pass within centimetres of "
+            "them; set margin_m to allow for errors in position, and run again"
+        )
 
 
 def _deployments(folder: Path) -> list[Deployment]:

@@ -15,7 +15,7 @@ from uavsim.report.drawing.words import (
     mean_traffic,
 )
 from uavsim.report.sweep.labels import baseline_words, setting_words, value_in_full
-from uavsim.report.sweep.means import ADMISSION, MEASURES, TRAFFIC, Measure
+from uavsim.report.sweep.means import ADMISSION, MEASURES, OVERFLIGHT, TRAFFIC, Measure
 from uavsim.results.sweep import SavedSweep
 
 _MOST_ROWS = 200
@@ -67,7 +67,9 @@ def _bottleneck(setting: dict[Any, Any]) -> str:
 
 def has_figure(sweep: SavedSweep, column: str) -> bool:
     """Only runs under flows have a demand, or an uplink, and only some turn users away."""
-    if column in (measure.column for measure in ADMISSION):
+    if column == OVERFLIGHT.column and not sweep.scenario.fleet.standoff_ratio:
+        return False  # nobody asked the UAVs to keep off
+    if column in (measure.column for measure in (*ADMISSION, OVERFLIGHT)):
         return column in sweep.settings and bool((sweep.settings[column] > 0).any())
     optional = column in (measure.column for measure in TRAFFIC)
     return not optional or (column in sweep.settings and bool(sweep.settings[column].notna().any()))

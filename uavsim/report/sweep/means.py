@@ -59,11 +59,12 @@ ADMISSION = (
     Measure("turned_away_share", "Turned away (%)", scale=100, decimals=1),
     Measure("second_choice_share", "Second choice (%)", scale=100, decimals=1),
 )
+OVERFLIGHT = Measure("overflight_s", "Over crowds (s)")
 UAVS = Measure("mean_uavs", "UAVs serving", decimals=1, curve="uavs_serving")
 DISTANCE = Measure("distance_m", "Distance flown (km)", scale=1e-3, decimals=1)
 ENERGY = Measure("energy_wh", "Energy (Wh)")
 HANDOVERS = Measure("handovers", "Handovers")
-MEASURES = (SATISFIED, *ADMISSION, SUMRATE, *TRAFFIC, UAVS, DISTANCE, ENERGY, HANDOVERS)
+MEASURES = (SATISFIED, *ADMISSION, SUMRATE, *TRAFFIC, UAVS, DISTANCE, ENERGY, HANDOVERS, OVERFLIGHT)
 
 
 def means_figure(measures: Sequence[Measure], sweep: SavedSweep, layout: Layout) -> Figure | None:

@@ -111,7 +111,9 @@ def verdict(options: list[dict[str, Any]], cheapest: str | None, target_share: f
     if options[0]["satisfied_share"] is None:
         return "Nothing is needed, as nobody is there."
     if all(one["count"] == 0 for one in options):
-        return f"Nothing is needed: the masts alone meet {goal}."
+        missed = {row["case"] for row in options[0]["stress"] if row["enough"] is False}
+        thin = " But they would miss it with a quarter more users." * ("more_users" in missed)
+        return f"Nothing is needed: the masts alone meet {goal}.{thin}"
     if not enough:
         best = max(options, key=lambda one: one["satisfied_share"])
         nearest = f"{best['satisfied_share']:.1%}, with {units(best['best_count'], best['kind'])}"
