@@ -154,8 +154,8 @@ def _draw_sinr(axes: Axes, key: Axes, found: Coverage) -> None:
 def _draw_stations(axes: Axes, key: Axes, found: Coverage) -> None:
     names, which, squares = np.unique(found.station, return_inverse=True, return_counts=True)
     sectors = found.scene.masts.sectors
-    bright = cycle(_BRIGHT_COLOURS)
-    colours = {"": "none"} | {name: next(bright) for name in names if name.startswith("uav")}
+    colours = plot.station_colours(found.scene, _BRIGHT_COLOURS) | {"": "none"}
+    bright = cycle(_BRIGHT_COLOURS[::-1])  # for trucks, from the end that UAVs take last
     for row, name in enumerate(station_names(sectors, 0)[:-1]):
         mast = sectors["mast"][row]
         dull = _MAST_COLOURS[mast % len(_MAST_COLOURS)]

@@ -128,15 +128,15 @@ def layers(scene: Scene, *, by_station: bool) -> list[tuple[Floats, dict[str, An
     return [(places_m, symbol) for places_m, symbol in found if len(places_m)]
 
 
-def station_colours(scene: Scene) -> dict[str, str]:
+def station_colours(scene: Scene, palette: Sequence[str] = style.CATEGORIES) -> dict[str, str]:
     """Each UAV in turn takes the colour that is farthest away, so that neighbours differ."""
     colours = dict.fromkeys(station_names(scene.masts.sectors, 0), style.BLUE)
     cells = scene.uavs[scene.uavs.serves]
     places_m = cells[AIM].to_numpy()
-    nearest_m = np.full((len(style.CATEGORIES), len(cells)), np.inf)
+    nearest_m = np.full((len(palette), len(cells)), np.inf)
     for index, uav in enumerate(cells.uav):
         choice = int(nearest_m[:, index].argmax())
-        colours[f"uav-{uav}"] = style.CATEGORIES[choice]
+        colours[f"uav-{uav}"] = palette[choice]
         nearest_m[choice] = np.minimum(nearest_m[choice], np.hypot(*(places_m - places_m[index]).T))
     return colours
 
