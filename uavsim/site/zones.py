@@ -51,6 +51,10 @@ class Zone:
     floor_m: float = 0.0
     restriction: str = ""  # its type in its file, such as PROHIBITED
 
+    @property
+    def has_margin(self) -> bool:
+        return bool(self.closed.area > self.area.area)
+
 
 def zones_below(zones: Iterable[Zone], altitude_m: float) -> tuple[Zone, ...]:
     """Those that close some of the air up to an altitude. A zone's floor itself is open."""

@@ -71,7 +71,7 @@ def _timetable(deployments: list[Deployment]) -> str:
 def _notes(deployments: list[Deployment], sheet: pd.DataFrame) -> Iterator[str]:
     if sheet.empty:
         yield "the sheet is empty, as no UAV hovered and there is no anchor or truck"
-    bare = [zone for zone in deployments[0].zones if zone.closed.area <= zone.area.area]
+    bare = [zone for zone in deployments[0].zones if not zone.has_margin]
     if bare and any(len(one.hovers) for one in deployments):
         yield (
             f"{len(bare):,} of the zones have no margin, so UAVs may pass within centimetres of "

@@ -106,7 +106,7 @@ class Basemap:
         """The style of each kind of outline, likewise."""
         grounded = [zone for zone in self.zones if not zone.floor_m]
         key = {"No-fly zone": "solid"} if grounded else {}
-        margin = any(zone.closed.area > zone.area.area for zone in grounded)
+        margin = any(zone.has_margin for zone in grounded)
         if floors_m := {zone.floor_m for zone in self.zones} - {0}:
             floor = f"{min(floors_m):,.4g} m" if len(floors_m) == 1 else "a floor"
             return key | {

@@ -91,9 +91,7 @@ def roof_grades(height_m: Floats) -> Ints:
 def zone_layers(basemap: Basemap, view: shapely.Polygon, detail_m: float) -> tuple[Layer, Layer]:
     """The zones that reach the ground, and what is only outlined: margins, and higher zones."""
     areas = [zone.area for zone in basemap.zones if not zone.floor_m]
-    margins = [
-        one.closed for one in basemap.zones if one.floor_m or one.closed.area > one.area.area
-    ]
+    margins = [one.closed for one in basemap.zones if one.floor_m or one.has_margin]
     given, closed = (
         Layer(in_view(np.array(shapes, dtype=object), view, detail_m)[0], colours.ZONE)
         for shapes in (areas, margins)

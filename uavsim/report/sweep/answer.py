@@ -66,7 +66,8 @@ def _bottleneck(setting: dict[Any, Any]) -> str:
 
 
 def has_figure(sweep: SavedSweep, column: str) -> bool:
-    """Only runs under flows have a demand, or an uplink, and only some turn users away."""
+    """Only runs under flows have a demand, or an uplink, and only some turn users away or fly
+    over crowds."""
     if column == OVERFLIGHT.column and not sweep.scenario.fleet.standoff_ratio:
         return False  # nobody asked the UAVs to keep off
     if column in (measure.column for measure in (*ADMISSION, OVERFLIGHT)):
