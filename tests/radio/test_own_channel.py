@@ -85,7 +85,12 @@ def test_al_houranis_own_table_gives_the_built_in_run(placer, antenna, tmp_path)
             # Without that user, the plan takes fewer UAVs.
             assert users.abs().max() < 1.01
             assert (ours.uavs != theirs.uavs).sum() <= 1
+            assert run.summary["satisfied_share"] == pytest.approx(
+                built_in.summary["satisfied_share"], abs=0.005
+            )
             continue
+        for key in ("uavs", "planned_satisfied_share", "planned_sumrate_mbps"):
+            assert ours[key].mean() == pytest.approx(theirs[key].mean(), 0.005), key
         for key in ("satisfied_share", "mean_sumrate_mbps", "mean_uavs", "distance_m"):
             assert run.summary[key] == pytest.approx(built_in.summary[key], 0.005, 0.005), key
 
