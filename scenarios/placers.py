@@ -17,8 +17,8 @@ STILL = {
     "target 0.9": {},
     "target 1": EVERYONE,
     "target 1, 39 UAVs": EVERYONE | {"controller.uavs": 39},
-    "the same, `beam`": BEAM,
-    "the same, `beam`, 3 channels": BEAM | {"radio.channels": 3},
+    "39 UAVs, `beam`": BEAM,
+    "39 UAVs, `beam`, 3 channels": BEAM | {"radio.channels": 3},
 }
 
 
