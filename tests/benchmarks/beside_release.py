@@ -2,7 +2,8 @@
 
     python tests/benchmarks/beside_release.py path/to/release [WORD ...]
 
-The two take turns, and each counts its quickest of three. Words choose among the runs.
+A shared machine's speed drifts within seconds. So the two run at once on one core, which the system
+divides between them, and the median of five ratios counts. Words choose among the runs.
 """
 
 import json
@@ -38,20 +39,26 @@ def worker(folder):
     return subprocess.Popen([sys.executable, "-P", "-c", WORKER], env=environment, **pipes)
 
 
-def timed(process, run):
-    print(json.dumps(run), file=process.stdin, flush=True)
-    return tuple(map(float, process.stdout.readline().split()))
+def timed(processes, run):
+    """The seconds and the satisfied share of each."""
+    for process in processes:
+        print(json.dumps(run), file=process.stdin, flush=True)
+    return [tuple(map(float, process.stdout.readline().split())) for process in processes]
 
 
 def main(release, *words):
-    print(f"{'':24}{'theirs_s':>9}{'ours_s':>8}{'ratio':>7}{'satisfied':>18}")
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+    print(f"{'':24}{'ratio':>7}{'range':>12}{'satisfied':>18}")
     with worker(release) as theirs, worker(Path(__file__).parents[2]) as ours:
         for name, run in RUNS.items():
             if not words or any(word in name for word in words):
-                turns = [(timed(theirs, run), timed(ours, run)) for _ in range(3)]
-                (then_s, then), (now_s, now) = map(min, zip(*turns, strict=True))
-                times = f"{then_s:9.2f}{now_s:8.2f}{now_s / then_s:7.2f}"
-                print(f"{name:24}{times}{then:9.2%}{now:9.2%}", flush=True)
+                _, *turns = (timed([theirs, ours], run) for _ in range(6))  # the first warms up
+                low, _, median, _, high = sorted(now[0] / then[0] for then, now in turns)
+                (_, then), (_, now) = turns[0]
+                print(
+                    f"{name:24}{median:7.2f}{low:6.2f}{high:6.2f}{then:9.2%}{now:9.2%}", flush=True
+                )
 
 
 if __name__ == "__main__":

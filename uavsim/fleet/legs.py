@@ -59,10 +59,9 @@ class Legs:
 
     def begin(self, time_s: float, uav: int, leg: Leg, state: State, relieves: int) -> None:
         now, row = self.at(time_s, uav)[0], self.table[uav]
-        row["flown_before_m"], row["drawn_before_wh"] = now["flown_m"], now["drawn_wh"]
-        row["start"], row["end"], row["duration_s"], row["power_w"] = leg
-        row["length_m"] = math.dist(leg.start.place_m, leg.end.place_m)
-        row["depart_s"], row["state"] = time_s, state
+        length_m = math.dist(leg.start.place_m, leg.end.place_m)
+        before = now["flown_m"], now["drawn_wh"], row["drawn_at_swap_wh"]
+        self.table[uav] = (*leg, length_m, time_s, *before, row["channel"], state)
         self._corners.append((time_s, *leg.start, uav, state, relieves))
 
     def swap_battery(self, uav: int) -> None:

@@ -31,21 +31,27 @@ class Links:
     """The service that each user gets. Stations are counted masts' sectors first, then cells."""
 
     serving: Ints  # (users,) the station, or -1 for nobody
-    sinr_db: Floats  # (users,) the best on offer where nobody serves
     rate_mbps: Floats  # (users,)
     satisfied: Bools  # (users,)
+    _sinr: Floats = field(repr=False)
     _stations: Records = field(repr=False)
     _down: Direction = field(repr=False)
     _up: Direction | None = field(repr=False)
     _best_station: Ints = field(repr=False)  # the one that each would have if none were full
     _refusal: Ints = field(repr=False)  # the cause for those with none; empty if unmanaged
 
-    @property
+    @cached_property
+    def sinr_db(self) -> Floats:
+        """(users,) the best on offer where nobody serves."""
+        with np.errstate(divide="ignore"):
+            return 10 * np.log10(self._sinr)
+
+    @cached_property
     def turned_away(self) -> Bools:
         """(users,) whether every station that they could use was full."""
         return np.asarray((self.serving == NOBODY) & (self._best_station != NOBODY))
 
-    @property
+    @cached_property
     def second_choice(self) -> Bools:
         """(users,) whether their best station was full, and another took them."""
         return np.asarray((self.serving != NOBODY) & (self.serving != self._best_station))

@@ -120,6 +120,8 @@ class Network:
 
     def for_planning(self, draw: int = 0) -> Self:
         """The same network under other draws. A placer that knew the real ones could fit them."""
+        if not has_random_links(self.budget):
+            return self
         other = shadowing_map(self.budget, stream(self.settings.seed, Stream.LINKS, 1 + draw))
         return replace(self, model=self.model._replace(shadowing_map=other))
 
@@ -135,8 +137,10 @@ class Network:
                 f"a cell is on channel {highest}, but radio.channels is {self.radio.channels} "
                 "and channels count from 0"
             )
+        if not len(cells):
+            return self.masts
         stations = joined(self.masts, self.uav, records_of(cells))
-        connect(stations, self.model)
+        connect(stations, self.model.backhaul, self.model.skyline)
         if isinstance(self.air, TabulatedLoss):
             self.air.check_links(users, stations)
         return stations
@@ -163,10 +167,8 @@ class Network:
         if traffic.has_uplink:
             up = Direction(found.up, found.up_loads, traffic.up, traffic.up_mbps)
             satisfied &= is_enough(found.up.rate_mbps, up.band)
-        with np.errstate(divide="ignore"):
-            sinr_db = 10 * np.log10(found.sinr)
-        inner = stations, down, up, found.best_station, found.refusal
-        return Links(serving, sinr_db, rate_mbps, satisfied, *inner)
+        inner = found.sinr, stations, down, up, found.best_station, found.refusal
+        return Links(serving, rate_mbps, satisfied, *inner)
 
     def _unmanaged(self, users: Users, stations: Records, handover: Handover) -> Outcome:
         """Everyone takes their best station, and every station sends all the time."""

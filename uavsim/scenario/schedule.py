@@ -46,7 +46,9 @@ class Schedule:
         now_s = -math.inf if time_s is None else time_s
         settings = self._settings[bisect_right(self._changes_s, now_s)]
         fails = self._fails[: bisect_right(self._fails, now_s, key=lambda fail: fail.time_s)]
-        return BaseModel.model_copy(settings, update={"failures": (*self._listed_failures, *fails)})
+        if failures := (*self._listed_failures, *fails):
+            return BaseModel.model_copy(settings, update={"failures": failures})
+        return settings
 
     def add(self, event: AnyEvent) -> None:
         """An event that is refused changes nothing."""

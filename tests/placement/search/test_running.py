@@ -44,7 +44,7 @@ def assert_the_scores_agree(users, scenario, within_users=0.0, may_fly_none=Fals
     cells = cells_of(layout.cells)
     assert cells != cells_of(rows)
 
-    connect(layout.stations, layout.model)  # as each step does before it is scored
+    connect(layout.stations, layout.model.backhaul, layout.model.skyline)  # as each step does
     running = sample.score_now(layout, trial, objective)
     if scenario.radio.shadowing or scenario.radio.line_of_sight == "random":
         for name in ("x_m", "y_m", "altitude_m", "radius_m", "channel", "aim_x_m", "aim_y_m"):

@@ -1,6 +1,7 @@
 """Balanced k-means (Malinen and Fränti 2014), and ways to choose its first centres."""
 
 import numpy as np
+import pandas as pd
 
 from uavsim.placement.ddp.assignment import assign_balanced
 from uavsim.units import Floats, Ints
@@ -14,7 +15,7 @@ _APPROXIMATE_SETTLED_GAIN = 1e-3
 
 
 def distinct_positions(xy_m: Floats) -> int:
-    return len(np.unique(xy_m[:, 0] + 1j * xy_m[:, 1]))
+    return len(pd.unique(xy_m[:, 0] + 1j * xy_m[:, 1]))
 
 
 def seed_centres(xy_m: Floats, count: int, rng: np.random.Generator) -> Floats:

@@ -72,7 +72,7 @@ def anneal(
             if value(Score(most, most), then_m, objective) < least:
                 break
             running.apply(layout, trial, count, cell, new)
-            all_fed = connect(layout.stations, layout.model)
+            all_fed = connect(layout.stations, layout.model.backhaul, layout.model.skyline)
             score, _ = score_of(layout, trial, objective, rounds, on_trial)
             passes = all_fed and value(score, then_m, objective) >= least
             if not passes or (mapped and has_flown and not traced):

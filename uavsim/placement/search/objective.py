@@ -79,10 +79,11 @@ def score_of(
         if traffic.has_uplink:
             _lower_spare(spare, found.up, found.up_loads, traffic.up, True)
     _lower_spare(spare, down, loads, band, traffic.flows)
-    error = np.empty(len(spare))
-    for i, row in enumerate(down.serving):
-        is_uav = stations[np.uint64(max(row, 0))].path_model == AIR
-        error[i] = objective.load_error if is_uav else objective.mast_load_error
+    error = np.full(len(spare), objective.load_error)
+    if objective.mast_load_error != objective.load_error:
+        for i, row in enumerate(down.serving):
+            if stations[np.uint64(max(row, 0))].path_model != AIR:
+                error[i] = objective.mast_load_error
     people, margin = _smoothed(spare, error, layout.weight, satisfied)
     # No UAV may be there only to relay, so each user behind one is taken off, as a penalty.
     for row, station in enumerate(stations):
@@ -95,8 +96,8 @@ def _lower_spare(spare: Floats, service: Service, loads: Loads, band: Band, flow
     """To the load that each point's station could still take in one direction, or -inf."""
     least_mbps = band.min_rate_mbps
     if not flows:
-        for i, rate_mbps in enumerate(service.rate_mbps):
-            spare[i] = 1 - least_mbps / rate_mbps
+        for i in range(len(spare)):
+            spare[i] = 1 - least_mbps / service.rate_mbps[i]
         return
     backhaul_left = np.empty(len(loads.load))
     for row, offered_mbps in enumerate(loads.offered_mbps):

@@ -191,7 +191,7 @@ def copy_interference(source: Interference, copy: Interference) -> None:
 def switch_on(layout: Layout, trial: Trial) -> None:
     """Fill a new layout, in which only the masts' powers are known."""
     stations, serving, budget = layout.stations, layout.service.serving, layout.model.budget
-    connect(stations, layout.model)
+    connect(stations, layout.model.backhaul, layout.model.skyline)
     for row, station in enumerate(stations):
         if row >= layout.first_cell:
             _fill_cell(layout, trial, row - layout.first_cell, station)

@@ -178,7 +178,7 @@ class Search:
 
     def _are_fed(self, rows: Records) -> Bools:
         stations = joined(self._network.masts, self._network.uav, rows)
-        connect(stations, self._network.model)
+        connect(stations, self._network.model.backhaul, self._network.model.skyline)
         return np.asarray(stations["on_air"][len(self._network.masts) :])
 
     def _new_cell(self, needy_m: Floats, others: Records) -> np.void:

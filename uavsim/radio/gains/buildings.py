@@ -3,11 +3,11 @@
 import math
 
 from uavsim.compiled import kernel
-from uavsim.radio.budget import SITE, RadioModel
+from uavsim.radio.budget import RadioModel
 from uavsim.radio.cells import Users
 from uavsim.radio.gains.conditions import Conditions
 from uavsim.radio.stations import AIR, USER_HEIGHT_M, Station
-from uavsim.site.skyline import OUTDOORS, UNMAPPED, Sightline, obstruction_m2
+from uavsim.site.skyline import OUTDOORS, UNMAPPED, Sightline, Skyline, obstruction_m2
 from uavsim.units import LIGHT_M_S
 
 _REFLECTIONS = 0.53  # the share of a knife edge's loss that is left, as fitted to ray tracing
@@ -44,11 +44,10 @@ def _knife_edge_db(found_m2: float, line: Sightline, carrier_hz: float) -> float
 
 
 @kernel
-def is_clear(one_m: Point, other_m: Point, model: RadioModel) -> bool:
+def is_clear(one_m: Point, other_m: Point, skyline: Skyline) -> bool:
     """Whether a backhaul hop passes no building."""
-    if model.budget.line_of_sight != SITE:
-        return True
-    return obstruction_m2(model.skyline, _upward(one_m, other_m), OUTDOORS, False) == 0
+    line = _upward(one_m, other_m)
+    return not skyline.tallest_m or obstruction_m2(skyline, line, OUTDOORS, False) == 0
 
 
 @kernel

@@ -46,8 +46,8 @@ def share_bands(service: Service, stations: Records, budget: Budget) -> Loads:
     sums = np.zeros((4, 1 + len(stations)))  # column 0 is nobody
     users, offered_mbps, left, load = sums[0], sums[1], sums[2], sums[3]
     for i in range(len(serving)):
-        users[serving[i] + 1] += weight[i]
-        offered_mbps[serving[i] + 1] += weight[i] * peak_mbps[i]
+        users[np.uint64(serving[i] + 1)] += weight[i]
+        offered_mbps[np.uint64(serving[i] + 1)] += weight[i] * peak_mbps[i]
     left[:] = 1.0
     granted_mbps = np.empty(0)
     if budget.guarantee:
@@ -58,9 +58,9 @@ def share_bands(service: Service, stations: Records, budget: Budget) -> Loads:
         offered_mbps[serving[i] + 1] += weight[i] * granted_mbps[i]
     scale, spare_mbps = throughput(offered_mbps[1:], stations)
     for i in range(len(serving)):
-        column, sure_mbps = serving[i] + 1, granted_mbps[i] if budget.guarantee else 0.0
-        access_mbps = sure_mbps + peak_mbps[i] * left[column] / users[column]
-        service.access_mbps[i], service.rate_mbps[i] = access_mbps, access_mbps * scale[serving[i]]
+        own, sure_mbps = np.uint64(serving[i] + 1), granted_mbps[i] if budget.guarantee else 0.0
+        service.access_mbps[i] = access_mbps = sure_mbps + peak_mbps[i] * left[own] / users[own]
+        service.rate_mbps[i] = access_mbps * scale[np.uint64(max(serving[i], 0))]
     for column in range(len(users)):
         load[column] = users[column] > 0
     return Loads(users[1:], load[1:], offered_mbps[1:], scale, spare_mbps)
