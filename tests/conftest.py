@@ -12,6 +12,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+NEED_NO_COMPILER = ("tests/formats/", "tests/scenario/", "tests/report/drawing/")
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
@@ -25,3 +26,8 @@ def shared():
         return SHARED / name
 
     return find
+
+
+def pytest_collection_modifyitems(items):
+    """One worker starts on tests that compile nothing, so that two do not compile the same code."""
+    items.sort(key=lambda item: not item.nodeid.startswith(NEED_NO_COMPILER))

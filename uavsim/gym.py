@@ -139,8 +139,7 @@ class PlacementEnv(gymnasium.Env[Any, Floats]):
 
         simulation = self._started()
         now_s, users, uavs = simulation.clock.now_s, *_on_the_map(simulation)
-        network = simulation.events.network_at(now_s)
-        return rgb_frame(simulation.world, network, now_s, users, uavs, self.extent_m)
+        return rgb_frame(simulation.world, simulation.backdrop(), now_s, users, uavs, self.extent_m)
 
     def action_of(self, placer: Placer | str) -> Floats:
         """What a placer would do now. Ask once a step, as it may draw numbers and keep state."""

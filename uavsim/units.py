@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
-Geometries = NDArray[Any]  # of Shapely
+Shape = Any  # of Shapely, which has no types and is slow to load
+Geometries = NDArray[Any]  # of those
 Records = NDArray[Any]  # rows with named fields
 
 LIGHT_M_S = 299_792_458.0

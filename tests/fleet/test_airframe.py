@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from uavsim.fleet.airframe import Airframe, Leg, Pose, propulsion_w
+from uavsim.fleet.airframe import Airframe, Leg, Pose
 from uavsim.fleet.legs import NO_UAV, Legs, State
+from uavsim.fleet.power import Aircraft, propulsion_w
 from uavsim.fleet.rota import takeover_times_s
-from uavsim.fleet.settings import FleetSettings, PropulsionSettings
+from uavsim.fleet.settings import FleetSettings
 
 AIRFRAME = Airframe(FleetSettings(), np.zeros((1, 2)))
 
@@ -15,8 +16,8 @@ def pose(x_m, y_m, altitude_m=0, radius_m=0):
 
 def test_the_figures_of_zeng_xu_and_zhang():
     speed_m_s = np.arange(0.01, 30, 0.01)
-    power_w = propulsion_w(speed_m_s, PropulsionSettings())
-    assert propulsion_w(0, PropulsionSettings()) == pytest.approx(168.48, abs=0.01)
+    power_w = propulsion_w(speed_m_s, Aircraft.of(FleetSettings()))
+    assert propulsion_w(0, Aircraft.of(FleetSettings())) == pytest.approx(168.48, abs=0.01)
     assert power_w.min() == pytest.approx(126.0, abs=0.05)
     assert speed_m_s[power_w.argmin()] == pytest.approx(10.21, abs=0.02)
     assert (power_w / speed_m_s).min() == pytest.approx(8.83, abs=0.005)

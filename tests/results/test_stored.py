@@ -27,7 +27,7 @@ def test_a_stored_folder_is_drawn_and_its_scenario_runs(folder, tmp_path):
 @pytest.mark.parametrize("folder", sorted(STORED.glob("run-*")), ids=lambda folder: folder.name)
 def test_a_stored_run_loads_whole(folder):
     result = uavsim.load_result(folder)
-    assert (result._beam_edge_deg is not None) == (folder / "beam.csv").exists()
+    assert (result._backdrop.beam_edge_deg is not None) == (folder / "beam.csv").exists()
     for path in {*folder.glob("*.csv")} - {folder / "beam.csv"}:
         header, *rows = path.read_text().splitlines()
         table = getattr(result, path.stem)

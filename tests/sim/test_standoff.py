@@ -253,7 +253,7 @@ def test_a_folder_keeps_the_crowded_ground_and_its_maps_shade_it(tmp_path):
     scenario = standing(tmp_path, RING, 10, **SPARSE)
     folder = uavsim.simulate(scenario).save(tmp_path / "out")
     (tmp_path / "tracks.csv").unlink()
-    assert uavsim.load_result(folder)._crowded.equals(crowded_ground([RING], 0.001))
+    assert uavsim.load_result(folder)._backdrop.crowded.equals(crowded_ground([RING], 0.001))
     assert "Crowded ground" in uavsim.write_report(folder).read_text(encoding="utf-8")
     pixels = (imread(folder / "maps.png")[..., :3] * 255).round()
     assert (pixels == (0xFB, 0xE3, 0xB8)).all(axis=2).mean() > 0.005

@@ -2,11 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from uavsim.errors import InputError
 from uavsim.formats.settings import TableOptions
-from uavsim.placement.registry import check_placer, given_placer
+from uavsim.placement.registry import GivenPlacer, check_placer, given_placer
 from uavsim.scenario.files import (
     ScenarioSource,
     load_with_any_placer,
@@ -16,9 +16,6 @@ from uavsim.scenario.files import (
 )
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import parse_value, parse_values, split_assignment
-
-if TYPE_CHECKING:
-    from uavsim.placement.problem import Placer
 
 
 def overrides(assignments: list[str] | None, flags: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -50,7 +47,7 @@ def baseline_values(given: list[str] | None) -> Any:
 
 def scenario_and_placer(
     source: ScenarioSource, settings: dict[str, Any], flag: str | None
-) -> "tuple[Scenario, Placer | str | None]":
+) -> tuple[Scenario, GivenPlacer]:
     """`flag` is what `--placer` says, which overrules the scenario's."""
     scenario, placer = load_with_any_placer(source, settings), given_placer(flag)
     if placer is None:

@@ -15,7 +15,6 @@ from uavsim.errors import InputError
 from uavsim.formats.detect import read_any
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.types import Points, Route, Tracks
-from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
 from uavsim.results.tables import write_rows
 from uavsim.scenario.files import validated
@@ -59,7 +58,7 @@ def _facts(content: Tracks | Points | Route) -> dict[str, Any]:
         "duration_s": float(content.time_s.max()) if isinstance(content, Tracks) else None,
         "width_m": width_m,
         "height_m": height_m,
-        "length_m": Course(content.xy_m).length_m if isinstance(content, Route) else None,
+        "length_m": float(np.hypot(*np.diff(axes_m)).sum()) if isinstance(content, Route) else None,
         "notes": list(content.notes),
     }
 

@@ -12,24 +12,24 @@ from uavsim.errors import InputError
 from uavsim.formats.places import read_points
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.types import Points
-from uavsim.placement.problem import Placer
+from uavsim.placement.registry import GivenPlacer
 from uavsim.report import bottleneck
 from uavsim.report.maps.plan import PLAN_REPORT_FILES, draw_plan
-from uavsim.results.beam import beam_files
+from uavsim.results.backdrop import backdrop_files
 from uavsim.results.folder import default_folder, staged
 from uavsim.results.placed import saved_plan
 from uavsim.results.plan import PLAN_FILES, SavedPlan, write_plan
-from uavsim.results.site import site_files
 from uavsim.scenario.model import Origin, Scenario
-from uavsim.world.build import World, map_frame
+from uavsim.world.build import World
 from uavsim.world.places.anchors import anchored_world
+from uavsim.world.site import map_frame
 
 
 def place_users(
     path: Path,
     reading: TableOptions,
     scenario: Scenario,
-    placer: Placer | str | None,
+    placer: GivenPlacer,
     out: Path | None,
     *,
     as_json: bool,
@@ -37,7 +37,7 @@ def place_users(
     users, world = _read(path, reading, scenario)
     scenario = world.scenario
     out = out or default_folder(scenario.name, "plan")
-    names = [*PLAN_FILES, *PLAN_REPORT_FILES, *site_files(scenario), *beam_files(scenario)]
+    names = [*PLAN_FILES, *PLAN_REPORT_FILES, *backdrop_files(scenario)]
     with staged(out, "plan", names) as stage:
         plan = place(users.xy_m, scenario, placer)
         saved = saved_plan(plan, users.xy_m, users.ids, world)

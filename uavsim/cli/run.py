@@ -17,7 +17,7 @@ from uavsim.cli.terminal import (
     wrapped_rows,
 )
 from uavsim.errors import InputError, Interrupted
-from uavsim.placement.problem import Placer
+from uavsim.placement.registry import GivenPlacer
 from uavsim.report import bottleneck
 from uavsim.report.drawing.words import admission
 from uavsim.report.run.catalogue import RUN_REPORT_FILES
@@ -29,7 +29,7 @@ from uavsim.scenario.model import Scenario
 
 def run_scenario(
     scenario: Scenario,
-    placer: Placer | str | None,
+    placer: GivenPlacer,
     out: Path | None,
     *,
     report: bool,

@@ -4,7 +4,7 @@ import textwrap
 from pathlib import Path
 
 from uavsim.cli.terminal import exiting_on_failed_runs, percent, print_json, print_table, resumable
-from uavsim.placement.problem import Placer
+from uavsim.placement.registry import GivenPlacer
 from uavsim.report.drawing.words import price
 from uavsim.report.sizing.draw import SIZING_REPORT_FILES, draw_sizing
 from uavsim.results.folder import check_folder, default_folder, staged
@@ -24,7 +24,7 @@ _HEADINGS = ("Satisfied", "At least", "Busiest hour")
 
 def size_scenario(
     questions: list[Question],
-    placer: Placer | str | None,
+    placer: GivenPlacer,
     jobs: int | None,
     scheduler: str | None,
     out: Path | None,
@@ -44,15 +44,9 @@ def size_scenario(
         print_json(done.summary)
     else:
         _print_summary(summary)
-        files = (
-            [one.scenario for one in summary.options] if len(questions) > 1 else ["scenario.toml"]
-        )
-        print_table(
-            [
-                *(("Scenario", f"{out / file}") for file in files),
-                ("Report", f"{out / 'report.html'}"),
-            ]
-        )
+        own = [one.scenario for one in summary.options]
+        rows = [("Scenario", str(out / file)) for file in (own if own[1:] else ["scenario.toml"])]
+        print_table([*rows, ("Report", str(out / "report.html"))])
 
 
 def _print_summary(summary: SizingSummary) -> None:

@@ -11,6 +11,7 @@ from uavsim.results.folder import check_folder, default_folder, staged
 from uavsim.results.sweep import SavedSweep, write_sweep
 from uavsim.scenario.model import Scenario
 from uavsim.study.grid import as_typed
+from uavsim.study.runner import Runner
 from uavsim.study.sweep import raise_failures, run_sweep
 
 _COLUMNS = {
@@ -39,21 +40,10 @@ def sweep_scenario(
     tolerance_share: float,
 ) -> None:
     out = out or default_folder(scenario.name, "sweep")
+    runner = Runner(jobs, scheduler, out, placer)
     check_folder(out, SWEEP_REPORT_FILES)
     with resumable("Sweeping") as progress:
-        done = run_sweep(
-            scenario,
-            vary,
-            seeds,
-            placer,
-            jobs,
-            scheduler,
-            out,
-            tolerance_share,
-            progress,
-            None,
-            baseline,
-        )
+        done = run_sweep(scenario, vary, seeds, runner, baseline, tolerance_share, progress)
     with staged(out, "sweep") as stage:
         write_sweep(done, stage)
         draw_sweep(done, stage)
@@ -68,16 +58,8 @@ def _print_summary(done: SavedSweep) -> None:
     columns = _columns(done)
     rows = [(*keys, *(title for title, _, _ in columns.values()))]
     for setting in done.settings.head(_MOST_ROWS).to_dict("records"):
-        values = (_value(setting[key]) for key in keys)
-        rows.append(
-            (
-                *values,
-                *(
-                    _spelt(setting, name, scale, style)
-                    for name, (_, scale, style) in columns.items()
-                ),
-            )
-        )
+        figures = (_spelt(setting, name, *how[1:]) for name, how in columns.items())
+        rows.append((*(_value(setting[key]) for key in keys), *figures))
     print_table(rows)
     if len(done.settings) > _MOST_ROWS:
         print(f"The other {len(done.settings) - _MOST_ROWS:,} settings are in summary.csv.")

@@ -4,10 +4,10 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from uavsim.fleet.settings import FleetSettings, PropulsionSettings
-from uavsim.fleet.ways import Navigator, climbs, straight_s
+from uavsim.fleet.power import Aircraft, straight_flights
+from uavsim.fleet.settings import FleetSettings
+from uavsim.fleet.ways import Navigator, climbs
 from uavsim.units import SECONDS_PER_HOUR, Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -42,18 +42,6 @@ class Leg(NamedTuple):
     power_w: float
 
 
-def propulsion_w(speed_m_s: ArrayLike, rotor: PropulsionSettings) -> Floats:
-    """The power of level flight (Zeng, Xu and Zhang 2019)."""
-    speed = np.asarray(speed_m_s, dtype=np.float64)
-    blade_w = rotor.blade_power_w * (1 + 3 * (speed / rotor.tip_speed_m_s) ** 2)
-    ratio = (speed / rotor.induced_speed_m_s) ** 2 / 2
-    # 1 / (√(1 + x²) + x) is √(1 + x²) - x without the cancellation.
-    induced_w = rotor.induced_power_w / np.sqrt(np.hypot(1, ratio) + ratio)
-    drag = rotor.drag_ratio * rotor.air_density_kg_m3 * rotor.rotor_solidity * rotor.rotor_area_m2
-    power_w: Floats = blade_w + induced_w + drag / 2 * speed**3
-    return power_w
-
-
 class Homeward(NamedTuple):
     depot: Ints
     duration_s: Floats
@@ -66,18 +54,14 @@ class Airframe:
     def __init__(
         self, fleet: FleetSettings, depots_xy_m: Floats, airspace: "Airspace | None" = None
     ) -> None:
-        self.fleet = fleet
+        self._aircraft = Aircraft.of(fleet)
+        if fleet.kind == "tethered":  # it is the same aircraft, though its battery is never used
+            fleet = fleet.model_copy(update={"cruise_altitude_m": 0.0, "battery_wh": math.inf})
+        self.fleet, self.hover_w = fleet, self._aircraft.hover_w
         self.depots_m: Floats = np.column_stack([depots_xy_m, np.zeros(len(depots_xy_m))])
-        self._set_power(fleet)
         self.usable_wh = fleet.battery_wh * (1 - fleet.reserve_share)
         self._flies_straight = airspace is None and not fleet.cruise_altitude_m
         self._navigator = Navigator(fleet, airspace)
-
-    def _set_power(self, fleet: FleetSettings) -> None:
-        self.hover_w = modelled_w = float(propulsion_w(0, fleet.propulsion)) + fleet.payload_w
-        if fleet.endurance_s and math.isfinite(fleet.battery_wh):
-            self.hover_w = fleet.battery_wh * SECONDS_PER_HOUR / fleet.endurance_s
-        self._power_scale = self.hover_w / modelled_w
 
     @property
     def usable_hover_s(self) -> float:
@@ -141,15 +125,13 @@ class Airframe:
         return [*map(Pose._make, poses.tolist()), end]
 
     def leg(self, start: Pose, end: Pose) -> Leg:
-        step_m = np.array([to - at for at, to in zip(start.place_m, end.place_m, strict=True)])
-        duration_s, energy_wh = map(float, self._straight(step_m))
+        step_m = [to - at for at, to in zip(start.place_m, end.place_m, strict=True)]
+        (duration_s,), (energy_wh,) = straight_flights(
+            np.array([step_m], float), self._aircraft
+        ).tolist()
         power_w = energy_wh * SECONDS_PER_HOUR / duration_s if duration_s else self.hover_w
         return Leg(start, end, duration_s, power_w)
 
     def _straight(self, step_m: Floats) -> tuple[Floats, Floats]:
-        across_m, up_m = np.hypot(step_m[..., 0], step_m[..., 1]), step_m[..., 2]
-        duration_s = straight_s(self.fleet, across_m, up_m)
-        level_w = propulsion_w(across_m / np.maximum(duration_s, 1e-300), self.fleet.propulsion)
-        climb_j = self.fleet.propulsion.weight_n * np.maximum(up_m, 0)
-        energy_j = (level_w + self.fleet.payload_w) * duration_s + climb_j
-        return duration_s, self._power_scale * energy_j / SECONDS_PER_HOUR
+        costs = straight_flights(np.array(step_m, float, order="C").reshape(-1, 3), self._aircraft)
+        return costs[0].reshape(step_m.shape[:-1]), costs[1].reshape(step_m.shape[:-1])

@@ -1,10 +1,13 @@
-"""How tethered UAVs fly: each from its own anchor, and with no battery to run down."""
+"""How tethered UAVs fly: each from its own anchor, and with no detour that leaves its reach."""
 
-import math
+from copy import copy
+from itertools import pairwise
 
 import numpy as np
 
 from uavsim.fleet.airframe import Airframe, Pose
+from uavsim.fleet.detours import Detours
+from uavsim.fleet.planner import FlightPlanner
 from uavsim.fleet.settings import FleetSettings
 from uavsim.fleet.tethers import ROUNDING_M, Tethers, is_open, nearest_points_m
 from uavsim.units import Bools, Floats
@@ -16,10 +19,8 @@ class TetheredAirframe(Airframe):
     """Its depots are the anchors. A tether's reach is convex, so a straight flight stays in it."""
 
     def __init__(self, fleet: FleetSettings, tethers: Tethers) -> None:
-        as_flown = fleet.model_copy(update={"cruise_altitude_m": 0.0, "battery_wh": math.inf})
-        super().__init__(as_flown, tethers.anchors_xy_m)
+        super().__init__(fleet, tethers.anchors_xy_m)
         self.tethers, self._as_given = tethers, fleet
-        self._set_power(fleet)  # it is the same aircraft, though its battery is never used
 
     def of(self, uav: int) -> "TetheredAirframe":
         return TetheredAirframe(self._as_given, self.tethers.only([uav]))
@@ -49,3 +50,28 @@ class TetheredAirframe(Airframe):
                 if (floor_m[under] > sign * shares[under] @ sides_m[:, 2]).any():
                     return False
         return is_open(tethers, tuple(from_m), tuple(to_m))
+
+
+class TetheredPlanner(FlightPlanner):
+    _airframe: TetheredAirframe
+
+    def of(self, uav: int) -> FlightPlanner:
+        own = copy(self)  # so the reservations are shared
+        own._airframe = self._airframe.of(uav)
+        own._detours = _TetheredDetours(own._airframe, airspace=None)
+        return own
+
+
+class _TetheredDetours(Detours):
+    _airframe: TetheredAirframe
+
+    def _levelled(self, places_m: Floats, least_m: float) -> tuple[Floats, Bools]:
+        (nearest_m,) = nearest_points_m(self._airframe.tethers, np.ascontiguousarray(places_m))
+        return nearest_m, np.ones(len(places_m), bool)
+
+    def _through(self, start: Pose, corners: Floats, end: Pose) -> list[Pose]:
+        turns = pairwise([start, *map(Pose._make, corners.tolist()), end])
+        return [start, *(pose for pair in turns for pose in self._route(*pair))]
+
+    def _route(self, start: Pose, end: Pose) -> list[Pose]:
+        return self._airframe.route(start, end)

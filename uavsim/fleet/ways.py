@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from uavsim.fleet.power import straight_s
 from uavsim.fleet.settings import FleetSettings
 from uavsim.units import Floats
 
@@ -44,11 +45,6 @@ class Climbs(NamedTuple):
 def climbs(start_m: Floats, end_m: Floats, level_m: Floats) -> Climbs:
     first_m, last_m = np.maximum(start_m[..., 2], level_m), np.maximum(end_m[..., 2], level_m)
     return Climbs(first_m - start_m[..., 2], last_m - first_m, last_m - end_m[..., 2])
-
-
-def straight_s(fleet: FleetSettings, across_m: Floats | float, up_m: Floats) -> Floats:
-    duration_s: Floats = np.maximum(across_m / fleet.speed_m_s, abs(up_m) / fleet.climb_m_s)
-    return duration_s
 
 
 class Navigator:
@@ -179,4 +175,4 @@ class Navigator:
     def _duration_s(self, start_m: Floats, end_m: Floats, ways: Ways) -> Floats:
         rise_m, on_the_way_m, sink_m = climbs(start_m, end_m, ways.level_m)
         upright_s = straight_s(self._fleet, 0.0, rise_m + sink_m)
-        return upright_s + straight_s(self._fleet, ways.across_m, on_the_way_m)
+        return np.asarray(upright_s + straight_s(self._fleet, ways.across_m, on_the_way_m))

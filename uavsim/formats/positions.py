@@ -12,6 +12,7 @@ from uavsim.units import Bools, Floats
 
 METRES_PER = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
 _TRUE_TO_SCALE_M = 500_000.0  # this far east or west of its origin, the map stretches by 0.3%
+SAME_MAP_DEG = 30.0  # of longitude; much further, and the projection has no answer
 _ROOM_M = 4.0  # nobody simulates a crowd that fits in this
 _CRS_MARGIN_DEG = 5.0  # countries stretch a zone beyond its edges
 

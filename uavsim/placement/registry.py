@@ -3,7 +3,7 @@
 import shlex
 from importlib import import_module
 from importlib.metadata import entry_points
-from typing import TYPE_CHECKING, cast, overload
+from typing import TYPE_CHECKING, TypeAlias, cast, overload
 
 from uavsim.errors import InputError, suggestion
 from uavsim.placement.from_file import FilePlacer, names_a_file
@@ -16,6 +16,7 @@ BUILT_IN = {"ddp": "ddp.algorithm", "search": "search.placer"} | {
     name: f"baselines.{name}" for name in ("kmeans", "spiral", "grid", "none")
 }
 _GROUP = "uavsim.placers"
+GivenPlacer: TypeAlias = "Placer | str | None"  # as an argument; None leaves it to the scenario
 OWN = "custom:"  # before the recorded name of a user's own placer
 
 

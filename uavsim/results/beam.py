@@ -1,26 +1,14 @@
-"""A fixed beam's footprint. A folder keeps the beam's edge, so its maps need no antenna file."""
+"""A fixed beam's footprint on the ground, from the angles of its edge."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from uavsim.errors import InputError
-from uavsim.results.tables import read_table, write_table
-from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
 
 LEAST_SLOPE = math.tan(math.radians(1))  # a footprint that reaches the horizon is cut off here
-_FILE, _COLUMNS = "beam.csv", ["right_deg", "below_deg"]
 _TURN = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-
-
-def beam_files(scenario: Scenario) -> list[str]:
-    """None if the beam follows the circle."""
-    radio = scenario.radio
-    fixed = radio.antenna_file or (radio.antenna == "beam" and radio.beamwidth_deg != "circle")
-    return [_FILE] if fixed else []
 
 
 def directions(edge_deg: Floats) -> Floats:
@@ -48,18 +36,3 @@ def outlines_m(cells: pd.DataFrame, edge_deg: Floats | None) -> Floats:
             y_m + range_m * (out * north - right * east),
         )
     return np.pad(np.stack(ring_m, axis=2), [(0, 0), (0, 1), (0, 0)], "wrap")
-
-
-def write_beam(edge_deg: Floats | None, stage: Path) -> None:
-    if edge_deg is not None:
-        write_table(pd.DataFrame(edge_deg, columns=_COLUMNS), stage / _FILE)
-
-
-def read_beam(saved: Scenario, folder: Path) -> Floats | None:
-    if not beam_files(saved):
-        return None
-    table = read_table(folder / _FILE, _COLUMNS, [])[_COLUMNS]
-    edge_deg: Floats = table.apply(pd.to_numeric, errors="coerce").to_numpy(float)
-    if len(edge_deg) < 3 or not np.isfinite(edge_deg).all():
-        raise InputError(f"{folder / _FILE} is damaged: it needs three rows or more of two angles")
-    return edge_deg

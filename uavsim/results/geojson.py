@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from uavsim.geometry.projection import MapFrame
 from uavsim.radio.masts import sector_records, station_names
 from uavsim.results.beam import outlines_m
 from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
+from uavsim.world.site import map_frame
 
 _SECTOR_M = 50.0  # its line shows a direction, and not a reach
 
@@ -82,7 +82,7 @@ def _cut_ring(ring: Floats) -> list[Floats]:
 class _Layer:
     def __init__(self, scenario: Scenario) -> None:
         assert scenario.origin is not None
-        self._frame = MapFrame((scenario.origin.lat, scenario.origin.lon))
+        self._frame = map_frame(scenario)
         self._ground_m = scenario.origin.height_m
         self._features: list[dict[str, Any]] = []
         for index, station in enumerate(scenario.ground_stations):

@@ -13,6 +13,7 @@ from uavsim.placement.tethered import matched
 from uavsim.radio.cells import ALL_FIELDS, hover_points_m
 from uavsim.radio.links import best_stations
 from uavsim.radio.masts import sector_records, station_names
+from uavsim.results.backdrop import Backdrop
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.plan import SavedPlan
 from uavsim.scenario.model import Scenario
@@ -77,5 +78,5 @@ def saved_plan(plan: Plan, users_xy_m: Floats, ids: Iterable[object], world: Wor
     }
     edge_deg = beam_edge_deg(build_network(scenario, site=None, notes=[]))
     crowded = crowded_ground([Moment.of_users(users_xy_m, scenario)], scenario.fleet)
-    users = pd.DataFrame(association)
-    return SavedPlan(scenario, summary, users, world.site, world.zones, edge_deg, crowded)
+    backdrop = Backdrop(world.site, world.zones, crowded, edge_deg)
+    return SavedPlan(scenario, summary, pd.DataFrame(association), backdrop)

@@ -7,29 +7,21 @@ import weakref
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from uavsim.errors import InputError
-from uavsim.results.beam import beam_files, read_beam, write_beam
-from uavsim.results.crowded import read_crowded, write_crowded
+from uavsim.results.backdrop import Backdrop, backdrop_files, read_backdrop, write_scenario
 from uavsim.results.flights import flights_of
 from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
 from uavsim.results.migration import read_run_table
 from uavsim.results.schema import typed
 from uavsim.results.scratch import new_folder
-from uavsim.results.site import read_site, site_files, write_scenario
 from uavsim.results.tables import write_table
 from uavsim.scenario.files import read_toml, validated
 from uavsim.scenario.model import Scenario
-from uavsim.site.site import Site
-from uavsim.site.zones import Zone
-from uavsim.units import Floats
-
-if TYPE_CHECKING:
-    from shapely import MultiPolygon
 
 _ALWAYS = ("timeseries", "placements", "uavs", "routes", "stations", "users", "events", "replay")
 _ON_A_COURSE = ("course", "course_service")
@@ -68,10 +60,7 @@ class Result:
     course: pd.DataFrame | None = None
     course_service: pd.DataFrame | None = None
     _links_file: LinksFile | None = None
-    _site: Site | None = None
-    _zones: tuple[Zone, ...] = ()
-    _beam_edge_deg: Floats | None = None
-    _crowded: "MultiPolygon | None" = None
+    _backdrop: Backdrop = field(default_factory=Backdrop)
 
     @cached_property
     def links(self) -> pd.DataFrame | None:
@@ -98,15 +87,13 @@ def run_files(scenario: Scenario) -> list[str]:
     """The files that a run of this scenario may write, the report aside."""
     tables = [*_ALWAYS, *(_ON_A_COURSE if scenario.course else ())]
     tables += ["links"] if scenario.output.links else []
-    others = ["scenario.toml", "summary.json", "flights.geojson", *site_files(scenario)]
-    return [*others, *beam_files(scenario), *(f"{table}.csv" for table in tables)]
+    others = ["scenario.toml", "summary.json", "flights.geojson", *backdrop_files(scenario)]
+    return [*others, *(f"{table}.csv" for table in tables)]
 
 
 def write_run(result: Result, stage: Path) -> None:
-    write_scenario(result.scenario, result._site, result._zones, stage)
+    write_scenario(result.scenario, result._backdrop, stage)
     write_json(stage / "summary.json", result.summary)
-    write_beam(result._beam_edge_deg, stage)
-    write_crowded(result._crowded, stage)
     for name in (*_ALWAYS, *_ON_A_COURSE):
         if (table := getattr(result, name)) is not None:
             write_table(table, stage / f"{name}.csv", _USERS_WORDS.get(name, []))
@@ -133,9 +120,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         for name in names
     }
     links_file = LinksFile(folder.resolve() / "links.csv") if scenario.output.links else None
-    tables["_site"], tables["_zones"] = read_site(scenario)
-    tables["_beam_edge_deg"] = read_beam(scenario, folder)
-    tables["_crowded"] = read_crowded(folder)
+    tables["_backdrop"] = read_backdrop(scenario, folder)
     return Result(scenario=scenario, summary=summary, _links_file=links_file, **tables)
 
 

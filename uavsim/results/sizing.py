@@ -3,26 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 from pydantic import AliasChoices, BaseModel, Field, ValidationError
 
 from uavsim.errors import InputError
-from uavsim.results.beam import beam_files, read_beam, write_beam
-from uavsim.results.crowded import read_crowded, write_crowded
+from uavsim.results.backdrop import Backdrop, backdrop_files, read_backdrop, write_scenario
 from uavsim.results.folder import write_json
-from uavsim.results.site import read_site, site_files, write_scenario
 from uavsim.results.tables import read_table, write_table
 from uavsim.scenario.files import read_toml, validated, write_toml
 from uavsim.scenario.model import GroundStation, Scenario
 from uavsim.settings import Place
-from uavsim.site.site import Site
-from uavsim.site.zones import Zone
-from uavsim.units import Floats
-
-if TYPE_CHECKING:
-    from shapely import MultiPolygon
 
 UNIT_WORDS = {"free": "free-flying UAV", "tethered": "tethered UAV", "truck": "truck"}
 NO_EFFECT = "no clear effect"
@@ -40,17 +32,14 @@ def scenario_file(kind: str) -> str:
 
 def sizing_files(scenario: Scenario, kinds: Iterable[str]) -> list[str]:
     own = ["scenario.toml", "summary.json", "runs.csv", _VENUE, _CROWD]
-    return [*own, *map(scenario_file, kinds), *site_files(scenario), *beam_files(scenario)]
+    return [*own, *map(scenario_file, kinds), *backdrop_files(scenario)]
 
 
 class Venue(NamedTuple):
     """What the map shows under every option."""
 
     scenario: Scenario  # with no units, and with its masts and depots spelt out
-    site: Site | None
-    zones: tuple[Zone, ...]
-    crowded: "MultiPolygon | None"
-    beam_edge_deg: Floats | None
+    backdrop: Backdrop
     users: pd.DataFrame  # some of those at the peak
 
 
@@ -153,9 +142,7 @@ def write_sizing(sizing: Sizing, stage: Path) -> None:
     write_json(stage / "summary.json", sizing.summary)
     write_table(sizing.runs, stage / "runs.csv")
     venue = sizing.venue
-    write_scenario(venue.scenario, venue.site, venue.zones, stage, _VENUE)
-    write_crowded(venue.crowded, stage)
-    write_beam(venue.beam_edge_deg, stage)
+    write_scenario(venue.scenario, venue.backdrop, stage, _VENUE)
     write_table(venue.users, stage / _CROWD)
 
 
@@ -165,9 +152,7 @@ def read_venue(folder: Path) -> Venue | None:
         return None
     scenario = validated(Scenario, read_toml(folder / _VENUE))
     users = read_table(folder / _CROWD, _XY, [])[_XY].apply(pd.to_numeric, errors="coerce").dropna()
-    return Venue(
-        scenario, *read_site(scenario), read_crowded(folder), read_beam(scenario, folder), users
-    )
+    return Venue(scenario, read_backdrop(scenario, folder), users)
 
 
 def checked_sizing(summary: dict[str, Any], folder: Path) -> SizingSummary:

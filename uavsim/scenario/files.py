@@ -5,7 +5,7 @@ import os
 import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import tomli_w
 from pydantic import BaseModel, ValidationError
@@ -14,7 +14,7 @@ from uavsim.errors import InputError, suggestion
 from uavsim.formats.reading import Reading
 from uavsim.formats.source import read_utf8, stem
 from uavsim.frames import FrameFile
-from uavsim.placement.registry import OWN, check_placer, how_to_repeat, name_of
+from uavsim.placement.registry import OWN, GivenPlacer, check_placer, how_to_repeat, name_of
 from uavsim.scenario.events import AnyEvent
 from uavsim.scenario.messages import explain
 from uavsim.scenario.model import Scenario
@@ -22,9 +22,6 @@ from uavsim.scenario.overrides import plain, set_key
 from uavsim.scenario.profile import never_set
 from uavsim.scenario.schedule import Schedule, check_event_count, check_placers
 from uavsim.settings import map_inputs
-
-if TYPE_CHECKING:
-    from uavsim.placement.problem import Placer
 
 PRESETS = ("concert", "festival", "marathon", "paper")
 _PRESET_FOLDER = Path(__file__).parent / "presets"
@@ -66,14 +63,14 @@ def load_with_any_placer(
     return scenario
 
 
-def as_scenario(source: ScenarioSource, placer: "Placer | str | None" = None) -> Scenario:
+def as_scenario(source: ScenarioSource, placer: GivenPlacer = None) -> Scenario:
     """With a `placer`, the source may be the saved scenario of a run that had the user's own."""
     if not isinstance(source, Scenario):
         source = load_scenario(source) if placer is None else load_with_any_placer(source)
     return with_placer(source, placer)
 
 
-def with_placer(scenario: Scenario, placer: "Placer | str | None") -> Scenario:
+def with_placer(scenario: Scenario, placer: GivenPlacer) -> Scenario:
     """The scenario as it should be recorded when `placer` is used."""
     if placer is None:
         return scenario

@@ -22,7 +22,7 @@ from uavsim.sim.events import Events
 from uavsim.streams import Stream, stream
 from uavsim.units import Floats
 from uavsim.world.build import World
-from uavsim.world.stations import places_m
+from uavsim.world.stations import pads_of
 
 _VELOCITY_WINDOW_S = 10.0
 _Waiting = Generator[simpy.Event, Any, str]
@@ -38,7 +38,7 @@ class Controller:
         self._crowds, self._events, self._dispatcher = crowds, events, dispatcher
         self._placer_rng = stream(world.scenario.seed, Stream.PLACER)
         self._error_rng = stream(world.scenario.seed, Stream.POSITION_ERROR)
-        self._depots_m = places_m(world.scenario.fleet.depots or world.scenario.ground_stations)
+        self._depots_m = pads_of(world.scenario)
         self._memory: dict[str, Any] = {}
         self._answer = clock.event()
         self._begun = self._asked = False

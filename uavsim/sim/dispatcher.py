@@ -12,9 +12,9 @@ from scipy.optimize import linear_sum_assignment
 from uavsim.fleet.airframe import Airframe, Pose
 from uavsim.fleet.legs import NO_UAV, Legs, State
 from uavsim.fleet.planner import ALLOWANCE_S, FlightPlanner
+from uavsim.fleet.power import straight_s
 from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
-from uavsim.fleet.ways import straight_s
 from uavsim.metrics.losses import Vacancy
 from uavsim.metrics.reach import Reach
 from uavsim.metrics.sample import FleetSnapshot

@@ -15,8 +15,9 @@ from uavsim.scenario.schedule import Schedule, check_event_count
 from uavsim.sim.clock import Clock, Process, Turn
 from uavsim.sim.crowd import Crowds
 from uavsim.streams import Stream, keyed_stream
-from uavsim.world.build import World, map_frame
+from uavsim.world.build import World
 from uavsim.world.network import build_network, network_under
+from uavsim.world.site import map_frame
 from uavsim.world.stations import places_m
 
 

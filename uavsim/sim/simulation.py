@@ -4,15 +4,13 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from uavsim.fleet.airframe import Airframe
 from uavsim.fleet.planner import FlightPlanner
 from uavsim.fleet.settings import plannable
-from uavsim.fleet.tethered import TetheredAirframe
-from uavsim.fleet.tethered_planner import TetheredPlanner
+from uavsim.fleet.tethered import TetheredPlanner
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
 from uavsim.metrics.overflight import off_map_s
@@ -24,6 +22,7 @@ from uavsim.placement.problem import Placer, Problem, checked_cells
 from uavsim.placement.registry import find_placer
 from uavsim.radio.cells import Cells
 from uavsim.radio.pointing import Pointing
+from uavsim.results.backdrop import Backdrop
 from uavsim.results.folder import FORMAT_VERSION
 from uavsim.results.run import Result
 from uavsim.results.schema import typed
@@ -38,13 +37,10 @@ from uavsim.sim.events import Events
 from uavsim.sim.monitor import Monitor
 from uavsim.sim.script import Live, Script, start
 from uavsim.streams import Stream, stream
+from uavsim.units import Shape
 from uavsim.version import versions
 from uavsim.world.beam import beam_edge_deg
-from uavsim.world.places.anchors import anchored_world
-from uavsim.world.stations import places_m
-
-if TYPE_CHECKING:
-    from shapely import MultiPolygon
+from uavsim.world.places.anchors import airframe_of, anchored_world
 
 
 class Simulation:
@@ -58,7 +54,7 @@ class Simulation:
         brief: bool = False,
         baseline: bool = True,
         script: Script | None = None,
-        crowded: "MultiPolygon | None" = None,
+        crowded: Shape | None = None,
     ) -> None:
         """A `brief` result, for a sweep, has no table of users, no maps and no shortfall."""
         self._brief = brief
@@ -67,12 +63,9 @@ class Simulation:
         self.scenario = scenario = self.world.scenario
         check_placers(scenario.events)
         self.clock = Clock()
-        self._depots_m = places_m(scenario.fleet.depots or scenario.ground_stations)
-        airframe = Airframe(scenario.fleet, self._depots_m, self.world.airspace)
-        planner = FlightPlanner
-        if tethers := self.world.tethers:
-            self._depots_m = tethers.anchors_xy_m
-            airframe, planner = TetheredAirframe(scenario.fleet, tethers), TetheredPlanner
+        airframe = airframe_of(self.world)
+        self._depots_m = airframe.depots_m[:, :2]
+        planner = TetheredPlanner if self.world.tethers else FlightPlanner
         rng = stream(scenario.seed, Stream.POINTING)
         pointing = Pointing(scenario.radio, scenario.fleet.size, rng)
         keeps_apart = scenario.fleet.avoid_collisions
@@ -117,6 +110,10 @@ class Simulation:
     def snapshot(self) -> FleetSnapshot:
         return self._dispatcher.snapshot()
 
+    def backdrop(self) -> Backdrop:
+        world, edge_deg = self.world, beam_edge_deg(self.events.network_at(None))
+        return Backdrop(world.site, world.zones, world.crowded, edge_deg)
+
     def result(self) -> Result:
         corners = self._dispatcher.legs.corners(self.clock.now_s)
         tables = self.monitor.tables(corners)
@@ -139,9 +136,7 @@ class Simulation:
             "versions": versions(),
             "wall_time_s": round(time.perf_counter() - self._started_s, 3),
         }
-        tables |= {"_site": self.world.site, "_zones": self.world.zones}
-        tables["_crowded"] = self.world.crowded
-        tables["_beam_edge_deg"] = beam_edge_deg(self.events.network_at(None))
+        tables["_backdrop"] = self.backdrop()
         happened = [record.columns() for record in self.events.happened]
         tables |= {"placements": placements, "events": events_table(happened, tables["timeseries"])}
         return Result(scenario=self._as_run(), summary=summary, **tables)

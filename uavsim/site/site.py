@@ -3,14 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntFlag
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from uavsim.units import Bools, Floats, Geometries, Ints
-
-if TYPE_CHECKING:
-    from shapely import Polygon
+from uavsim.units import Bools, Floats, Geometries, Ints, Shape
 
 LAYERS = ("buildings", "water", "parks", "streets", "bridges", "decks", "passages")
 
@@ -38,7 +34,7 @@ class Site:
 
     buildings: Geometries  # polygons
     height_m: Floats  # of each building
-    edge: "Polygon"  # nothing is known of the ground beyond it, which may be all of the ground
+    edge: Shape  # nothing is known of the ground beyond it, which may be all of the ground
     water: Geometries = field(default_factory=_none)  # polygons
     parks: Geometries = field(default_factory=_none)  # polygons
     streets: Geometries = field(default_factory=_none)  # lines

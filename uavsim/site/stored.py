@@ -1,7 +1,7 @@
-"""A site as GeoJSON in metres, which reads back to exactly the same shapes."""
+"""A site or zones as GeoJSON in metres, which reads back to exactly the same shapes."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from uavsim.site.build import assembled
 from uavsim.site.obstacles import Obstacles
 from uavsim.site.settings import SiteSettings
 from uavsim.site.site import Site
+from uavsim.site.zones import Zone
 from uavsim.units import Geometries
 
 _Properties = dict[str, Any]
@@ -99,3 +100,9 @@ def collection_text(features: Iterable[str], about: _Properties) -> Iterator[str
     for index, feature in enumerate(features):
         yield f"{',' if index else ''}\n{feature}"
     yield "\n]}\n"
+
+
+def zones_geojson(zones: Sequence[Zone]) -> Iterator[str]:
+    areas, names = np.array([zone.area for zone in zones]), [zone.name for zone in zones]
+    rules = ({"floor_m": zone.floor_m, "restriction": zone.restriction} for zone in zones)
+    return collection_text(feature_texts(areas, names, rules), {})

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from uavsim.settings import InputPath, Metres, Place
 from uavsim.site.settings import Outline
-
-if TYPE_CHECKING:
-    from shapely import MultiPolygon, Polygon
+from uavsim.units import Shape
 
 
 class ZoneSettings(Place):
@@ -45,8 +43,8 @@ class Zone:
     """No UAV may be higher than `floor_m` over `closed`, which is `area` with its margin."""
 
     name: str
-    area: "Polygon | MultiPolygon"
-    closed: "Polygon | MultiPolygon"
+    area: Shape
+    closed: Shape
     entry: int = 0  # which of the scenario's `zones` it is from
     floor_m: float = 0.0
     restriction: str = ""  # its type in its file, such as PROHIBITED

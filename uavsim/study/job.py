@@ -22,11 +22,10 @@ from uavsim.results.sizing import HOVER_COLUMNS
 from uavsim.scenario.files import replace_paths, validated
 from uavsim.scenario.model import Scenario
 from uavsim.study.inputs import Parcel
+from uavsim.units import Shape
 from uavsim.version import __version__, versions
 
 if TYPE_CHECKING:
-    from shapely import MultiPolygon
-
     from uavsim.placement.problem import Placer
     from uavsim.sim.script import Script
 
@@ -43,7 +42,7 @@ class Job:
     release: str
     script: "Script | None" = None
     baseline: bool = True  # whether to score the masts alone too
-    crowded: "MultiPolygon | None" = None  # what its rehearsal would give, if that is known
+    crowded: Shape | None = None  # what its rehearsal would give, if that is known
 
     @property
     def has_live_code(self) -> bool:

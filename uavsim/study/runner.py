@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from uavsim.errors import InputError
-from uavsim.placement.registry import check_placer
+from uavsim.placement.registry import GivenPlacer, check_placer, given_placer
 from uavsim.scenario.files import settings_of, with_placer
 from uavsim.scenario.model import Scenario
 from uavsim.study.cluster import Cluster, connected
@@ -14,12 +14,10 @@ from uavsim.study.executors import LocalPool, Work
 from uavsim.study.inputs import Parcels
 from uavsim.study.job import Job, Record, release
 from uavsim.study.store import RunStore
+from uavsim.units import Shape
 from uavsim.version import versions
 
 if TYPE_CHECKING:
-    from shapely import MultiPolygon
-
-    from uavsim.placement.problem import Placer
     from uavsim.sim.script import Script
 
 _MOST_TOLD = 20
@@ -33,13 +31,14 @@ class Runner(ExitStack):
         jobs: int | None,
         scheduler: str | None,
         out: Path | None,
-        placer: "Placer | str | None" = None,
+        placer: GivenPlacer = None,
     ) -> None:
         """`placer` is for all runs that are not given another."""
         if jobs is not None and (jobs < 1 or scheduler is not None):
             raise InputError("jobs should be at least 1, and does not go with a scheduler")
         super().__init__()
-        self._scheduler, self._placer, self._parcels = scheduler, placer, Parcels()
+        self.out, self.placer = out, given_placer(placer)
+        self._scheduler, self._parcels = scheduler, Parcels()
         self._store = None if out is None else RunStore(out)
         self._pool = self.enter_context(closing(LocalPool(jobs)))
         self._cluster: Cluster | None = None
@@ -53,13 +52,13 @@ class Runner(ExitStack):
         self,
         scenario: Scenario,
         seeds: Iterable[int],
-        placer: "Placer | str | None" = None,
+        placer: GivenPlacer = None,
         script: "Script | None" = None,
         *,
         baseline: bool = True,
-        crowded: "MultiPolygon | None" = None,
+        crowded: Shape | None = None,
     ) -> Work:
-        placer = self._placer if placer is None else placer
+        placer = self.placer if placer is None else placer
         if placer is None:
             # It is spelt out for the run's fingerprint, even if the profile chose it.
             check_placer(placer := scenario.controller.placer)

@@ -4,12 +4,12 @@ import logging
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from uavsim.errors import InputError, SweepError
-from uavsim.placement.registry import given_placer
+from uavsim.placement.registry import GivenPlacer
 from uavsim.results.folder import check_folder, staged
 from uavsim.results.sweep import PLACER_KEY, SWEEP_FILES, SavedSweep, write_sweep
 from uavsim.scenario.files import ScenarioSource, as_scenario, load_with_any_placer
@@ -22,16 +22,13 @@ from uavsim.study.runner import Runner, failures_told
 from uavsim.study.tables import Records, tabulate
 from uavsim.version import versions
 
-if TYPE_CHECKING:
-    from uavsim.placement.problem import Placer
-
 
 def sweep(
     scenario: ScenarioSource,
     vary: Mapping[str, Iterable[Any]],
     seeds: int | Iterable[int] = 5,
     *,
-    placer: "Placer | str | None" = None,
+    placer: GivenPlacer = None,
     baseline: Any = None,
     script: Script | None = None,
     jobs: int | None = None,
@@ -52,22 +49,10 @@ def sweep(
     `attrs["recommendations"]` holds the advice of an interval sweep. If any run fails, the rest
     finish and are saved, and then `SweepError` is raised.
     """
-    folder = None if out is None else Path(out)
-    done = run_sweep(
-        scenario,
-        vary,
-        seeds,
-        placer,
-        jobs,
-        scheduler,
-        folder,
-        tolerance_share,
-        progress,
-        script,
-        baseline,
-    )
-    if folder is not None:
-        with staged(folder, "sweep") as stage:
+    runner = Runner(jobs, scheduler, None if out is None else Path(out), placer)
+    done = run_sweep(scenario, vary, seeds, runner, baseline, tolerance_share, progress, script)
+    if runner.out is not None:
+        with staged(runner.out, "sweep") as stage:
             write_sweep(done, stage)
     done.runs.attrs["recommendations"] = done.summary["recommendations"]
     raise_failures(done)
@@ -83,22 +68,17 @@ def run_sweep(
     scenario: ScenarioSource,
     vary: Mapping[str, Iterable[Any]],
     seeds: int | Iterable[int],
-    placer: "Placer | str | None",
-    jobs: int | None,
-    scheduler: str | None,
-    out: Path | None,
+    runner: Runner,
+    baseline: Any,
     tolerance_share: float,
     progress: Callable[[float], None] | None,
     script: Script | None = None,
-    baseline: Any = None,
 ) -> SavedSweep:
     """`sweep`, up to writing the tables."""
     if not 0 <= tolerance_share <= 1:
         raise InputError(f"the tolerance is a share from 0 to 1, not {tolerance_share}")
-    if placer is not None and PLACER_KEY in vary:
+    if (placer := runner.placer) is not None and PLACER_KEY in vary:
         raise InputError("give a placer, or vary controller.placer, but not both")
-    placer = given_placer(placer)
-    runner = Runner(jobs, scheduler, out, placer)
     check_script(script)
     base = load_with_any_placer(scenario) if PLACER_KEY in vary else as_scenario(scenario, placer)
     grid = expand(base, vary, seeds)
@@ -108,8 +88,8 @@ def run_sweep(
         runs = runner.work_for(setting.scenario, grid.seeds, setting.placer, script)
         work |= runs
         job_of |= {(row, job.seed): job for job in runs}
-    if out is not None:
-        check_folder(out, SWEEP_FILES)
+    if runner.out is not None:
+        check_folder(runner.out, SWEEP_FILES)
     with runner:
         found = _run_all(runner, work, progress or (lambda _: None))
     records: Records = {run: found[job] for run, job in job_of.items()}

@@ -9,14 +9,12 @@ from uavsim.fleet.settings import FleetSettings
 from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
-from uavsim.units import Floats
+from uavsim.units import Floats, Shape
 from uavsim.world.site import Extent
 from uavsim.world.standoff import depots_off_crowds_m
 from uavsim.world.zones import zone_notes, zones_near
 
 if TYPE_CHECKING:
-    from shapely import MultiPolygon
-
     from uavsim.site.airspace import Airspace
 
 _TRIAL_FLIGHTS = 50
@@ -35,7 +33,7 @@ def airspace_over(
     site: Site | None,
     zones: tuple[Zone, ...],
     fleet: FleetSettings,
-    crowded: "MultiPolygon | None" = None,
+    crowded: Shape | None = None,
     depots_m: Floats = _NOWHERE,
 ) -> "Airspace | None":
     """None where there is nothing to keep away from. `depots_m` are those that the user gave."""
@@ -63,7 +61,7 @@ def air_near(
     scenario: Scenario,
     site: Site | None,
     zones: tuple[Zone, ...],
-    crowded: "MultiPolygon | None",
+    crowded: Shape | None,
     stands: Stands,
     extent: Extent,
     notes: list[str],

@@ -23,13 +23,13 @@ from uavsim.scenario.schedule import Schedule
 from uavsim.settings import Place
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
-from uavsim.units import Floats, Ints
+from uavsim.units import Floats, Ints, Shape
 from uavsim.world.airspace import Air, Stands, air_near
 from uavsim.world.notes.ranges import mast_height_notes, range_notes
 from uavsim.world.notes.sight import sight_notes
 from uavsim.world.notes.unused import unused_notes
 from uavsim.world.rehearsal import Moment, Rehearsal
-from uavsim.world.site import Extent, in_degrees, load_site, site_near
+from uavsim.world.site import Extent, in_degrees, load_site, map_frame, site_near
 from uavsim.world.standoff import crowded_ground
 from uavsim.world.stations import (
     Masts,
@@ -45,8 +45,6 @@ from uavsim.world.venues import crowds_on_map, walker_on
 from uavsim.world.zones import load_zones
 
 if TYPE_CHECKING:
-    from shapely import MultiPolygon
-
     from uavsim.site.airspace import Airspace
 
 _STILL_DURATION_S = 60.0
@@ -81,7 +79,7 @@ class World:
         return self.scenario.duration_s
 
     @property
-    def crowded(self) -> "MultiPolygon | None":
+    def crowded(self) -> Shape | None:
         """The ground that UAVs keep off, if there is any."""
         return self.airspace.crowded if self.airspace else None
 
@@ -137,7 +135,7 @@ def build_world(
     users_xy_m: Floats | None = None,
     *,
     flown: bool = True,
-    crowded: "MultiPolygon | None" = None,
+    crowded: Shape | None = None,
 ) -> World:
     """`users_xy_m` stand in for the crowds: with no ground station one is put at their median, and
     `within_m` is measured from them. A world that is not `flown` is spared the rehearsal, and so
@@ -217,7 +215,7 @@ class _Steps:
         return Extent(people_m, others_m).with_outliers(_event_places_m(self.scenario, self.frame))
 
     def surroundings(
-        self, site: Site | None, crowded: "MultiPolygon | None", extent: Extent, stands: Stands
+        self, site: Site | None, crowded: Shape | None, extent: Extent, stands: Stands
     ) -> tuple[Site | None, Air]:
         """The part of the site, and the air, that are near the event."""
         zones, site_notes = load_zones(self.scenario, self.frame, self.notes), list[str]()
@@ -306,10 +304,6 @@ def _distance_notes(ground_xy_m: Floats, people_m: Floats) -> list[str]:
         f"the nearest ground station is about {apart_m / 1000:,.0f} km from the people; "
         "check the order of lat and lon, and that all metres have one origin or a crs"
     ]
-
-
-def map_frame(scenario: Scenario) -> MapFrame:
-    return MapFrame((scenario.origin.lat, scenario.origin.lon) if scenario.origin else None)
 
 
 def _course(scenario: Scenario, frame: MapFrame, notes: list[str]) -> Course | None:

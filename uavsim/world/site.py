@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,11 +12,8 @@ from uavsim.settings import Place
 from uavsim.site.settings import SiteSettings
 from uavsim.site.site import Site
 from uavsim.site.zones import ZoneSettings
-from uavsim.units import Floats
+from uavsim.units import Floats, Shape
 from uavsim.world.stations import places_m
-
-if TYPE_CHECKING:
-    from shapely import Polygon
 
 _OUTLIER_M = 1_000.0
 CHECK_THE_MAP = "check the map, the order of lat and lon, and the origin"
@@ -30,7 +26,7 @@ class Extent:
     people_m: Floats  # and the course
     others_m: Floats  # masts and depots
 
-    def reach(self, margin_m: float) -> "Polygon":
+    def reach(self, margin_m: float) -> Shape:
         from uavsim.site.edge import hull
 
         return hull(np.vstack([self.people_m, self.others_m]), margin_m)
@@ -107,7 +103,7 @@ def site_near(site: Site, settings: SiteSettings, extent: Extent, notes: list[st
     return kept
 
 
-def outline_of(places: Sequence[Place], frame: MapFrame, key: str) -> "Polygon":
+def outline_of(places: Sequence[Place], frame: MapFrame, key: str) -> Shape:
     from shapely import Polygon
 
     xy_m = places_m(places, frame)
@@ -122,3 +118,7 @@ def outline_of(places: Sequence[Place], frame: MapFrame, key: str) -> "Polygon":
             "are given as { lat = ..., lon = ... }"
         )
     return polygon
+
+
+def map_frame(scenario: Scenario) -> MapFrame:
+    return MapFrame((scenario.origin.lat, scenario.origin.lon) if scenario.origin else None)

@@ -7,19 +7,17 @@ import numpy as np
 
 from uavsim.crowd.density import SQUARE_M, crowded_squares_m
 from uavsim.fleet.settings import FleetSettings
-from uavsim.units import Floats
+from uavsim.units import Floats, Shape
 from uavsim.world.rehearsal import Moment
 
 if TYPE_CHECKING:
-    from shapely import MultiPolygon
-
     from uavsim.site.airspace import Airspace
 
 _NO_ROOM_M = 300.0  # from further off, a beam barely tells one part of a crowd from another
 _KEYS = "a lower fleet.standoff_ratio or a higher fleet.crowded_people_per_m2"
 
 
-def crowded_ground(moments: Iterable[Moment], fleet: FleetSettings) -> "MultiPolygon | None":
+def crowded_ground(moments: Iterable[Moment], fleet: FleetSettings) -> Shape | None:
     """All that is crowded at any of the moments. None if there is none, or no stand-off."""
     if not fleet.standoff_ratio:
         return None

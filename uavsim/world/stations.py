@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from uavsim.errors import InputError
 from uavsim.formats.places import read_sites
 from uavsim.formats.types import Sites
-from uavsim.geometry.course import Course
 from uavsim.geometry.projection import MapFrame
 from uavsim.limits import MAX_GROUND_STATIONS, check_limit
 from uavsim.radio.settings import MastSettings
@@ -18,6 +17,9 @@ from uavsim.scenario.events import Fail, Failure, blaming, label_of
 from uavsim.scenario.model import GroundStation, Scenario
 from uavsim.settings import Place
 from uavsim.units import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from uavsim.geometry.course import Course
 
 _SAME_MAST_M = 2.0
 _SITE_COLUMNS = {
@@ -57,9 +59,20 @@ def places_m(places: Sequence[Place], frame: MapFrame | None = None) -> Floats:
     return xy_m
 
 
+def pads_of(scenario: Scenario) -> Floats:
+    """(pads, 2): where free UAVs take off, in a scenario whose places are spelt out."""
+    return places_m(scenario.fleet.depots or scenario.ground_stations)
+
+
+def anchors_of(scenario: Scenario) -> Floats:
+    """(UAVs, 2), likewise. A free fleet has none."""
+    fleet = scenario.fleet
+    return places_m(fleet.anchors[: fleet.size] if fleet.kind == "tethered" else ())
+
+
 def masts_of(
     entry: GroundStation,
-    course: Course | None,
+    course: "Course | None",
     people: Whereabouts,
     frame: MapFrame,
     notes: list[str],
@@ -231,7 +244,7 @@ def _near_people(xy_m: Floats, people: Whereabouts, entry: GroundStation) -> Boo
     return apart_m <= entry.within_m
 
 
-def _spaced_m(course: Course, spacing_m: float) -> Floats:
+def _spaced_m(course: "Course", spacing_m: float) -> Floats:
     # One at the start, one at the finish, and even gaps of at most `spacing_m` between.
     gaps = course.length_m / spacing_m
     check_limit(gaps, MAX_GROUND_STATIONS, "ground stations", "spacing_m")

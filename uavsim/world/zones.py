@@ -1,7 +1,6 @@
 """A scenario's no-fly zones, on its map. Shapely is loaded only if it has any."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,11 +8,9 @@ from uavsim.formats.reading import quoted
 from uavsim.geometry.projection import MapFrame
 from uavsim.scenario.model import Scenario
 from uavsim.site.zones import Zone, ZoneSettings, zones_below
+from uavsim.units import Shape
 from uavsim.world.site import CHECK_THE_MAP, Extent, outline_of
 from uavsim.world.stations import places_m
-
-if TYPE_CHECKING:
-    from shapely import Geometry
 
 _ZONES_NEAR_M = 10_000.0  # further than a site, since a depot may have to leave a wide zone
 _ZONES_AT_M = 500.0  # a UAV seldom hovers further from the people and the masts
@@ -95,7 +92,7 @@ def _limits(zones: list[Zone], max_altitude_m: float, extent: Extent) -> list[st
     return list(dict.fromkeys(words))
 
 
-def _drawn_area(entry: ZoneSettings, frame: MapFrame, key: str) -> "Geometry":
+def _drawn_area(entry: ZoneSettings, frame: MapFrame, key: str) -> Shape:
     from shapely import Point
 
     from uavsim.geometry.polygons import grown

@@ -208,7 +208,10 @@ def test_a_placement_is_flown_from_its_pad_or_anchor(tmp_path, importer, kind):
     assert pd.read_csv(tmp_path / "p/export/deployment.csv").kind.eq("anchor").sum() == 2 * (
         kind != "free"
     )
-    assert placemarks(tmp_path / "p/export")
+    marks = {mark.name: mark.geometry for mark in placemarks(tmp_path / "p/export")}
+    assert ("pad-0" in marks) == (kind == "free")
+    start = marks["pad-0" if kind == "free" else "anchor-1"]
+    assert metres(start.y, start.x).ravel() == pytest.approx(start_m, abs=0.05)
 
 
 @pytest.mark.parametrize("name", ["run-1", "run-2", "run-3", "plan-1", "plan-3", "size-3"])

@@ -4,6 +4,7 @@ import pytest
 
 import uavsim
 from tests.helpers import bare, standing
+from uavsim.results.sizing import Stressed
 
 
 @pytest.mark.parametrize("placer", ["ddp", "none"])
@@ -41,3 +42,16 @@ def test_nobody_has_a_page_and_a_damaged_summary_is_named(tmp_path):
     (tmp_path / "summary.json").write_text(json.dumps(answer | {"tried": 3}))
     with pytest.raises(uavsim.InputError, match="damaged: it has no valid tried"):
         uavsim.write_report(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("difference", "effect", "told"),
+    [
+        (-0.0004, "worse", "under 0.1 points worse"),
+        (0.026, "better", "2.6 points better"),
+        (-0.026, "no clear effect", "no clear effect"),
+    ],
+)
+def test_a_stress_never_changes_the_share_by_0_points(difference, effect, told):
+    row = dict.fromkeys(Stressed.model_fields) | {"label": "", "method": "", "effect": effect}
+    assert Stressed(**row | {"satisfied_share_diff": difference}).change == told

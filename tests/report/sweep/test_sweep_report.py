@@ -5,6 +5,7 @@ import json
 import math
 import re
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -239,3 +240,14 @@ def test_a_gif_and_a_damaged_table_are_refused(sweep, tmp_path):
     (tmp_path / "curves.csv").write_text("setting\n0\n")
     with pytest.raises(uavsim.InputError, match="no column time_s"):
         uavsim.write_report(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("ratio", "over_s", "shown"), [(1, 40, True), (1, 0, False), (0, 40, False)]
+)
+def test_time_over_crowds_is_shown_if_a_stand_off_was_broken(sweep, ratio, over_s, shown):
+    columns = dict.fromkeys(("overflight_s", "overflight_s_low", "overflight_s_high"), over_s)
+    scenario = uavsim.load_scenario(sweep.scenario, {"fleet.standoff_ratio": ratio})
+    table = table_of(replace(sweep, scenario=scenario, settings=sweep.settings.assign(**columns)))
+    last = table.headings[-1], table.rows[0].cells[-1][0]
+    assert (last == ("Over crowds (s)", "40 ± 0")) == shown

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from uavsim import limits
-from uavsim.formats.positions import check_positions
+from uavsim.formats.positions import SAME_MAP_DEG, check_positions
 from uavsim.formats.reading import Reading
 from uavsim.formats.sites import sizes
 from uavsim.formats.sites.height_key import HeightKey
@@ -19,7 +19,6 @@ from uavsim.formats.sites.tags import OBSTACLES, Form, Kind, kinds_of, name
 from uavsim.geometry.polygons import enclosed, faces
 from uavsim.units import Bools, Floats, Geometries, Ints
 
-_SAME_MAP_DEG = 30.0  # of longitude; much further, and the projection has no answer
 _LARGEST_BUILDING_DEG = 0.1
 _SMALLEST_BUILDING_M = 0.05
 _FLAT = Heights()
@@ -82,8 +81,7 @@ class Features:
     def take_line(self, tags: Tags, path: Path) -> bool:
         """Whether it was of any use."""
         tags = self.height_key.applied(tags)
-        is_closed = len(path) > 6 and path[0] == path[-2] and path[1] == path[-1]
-        kinds = kinds_of(tags, Form.RING if is_closed else Form.LINE)
+        kinds = kinds_of(tags, Form.RING if is_closed(path) else Form.LINE)
         for kind in kinds:
             if kind < Kind.RIVER:
                 self.rings.append(len(self))
@@ -164,7 +162,7 @@ class Features:
             return xy, far
         lon, lat, frame = positions.x, positions.y, self.reading.frame
         _, origin_lon = frame.settle(*(x[built if built.any() else known] for x in (lat, lon)))
-        far[owner[abs((lon - origin_lon + 180) % 360 - 180) > _SAME_MAP_DEG]] = True
+        far[owner[abs((lon - origin_lon + 180) % 360 - 180) > SAME_MAP_DEG]] = True
         rows = known & ~far[owner]
         xy_m = np.full_like(xy, np.nan)
         if rows.any():  # to the millimetre, which keeps a stored copy small
@@ -184,6 +182,10 @@ class Features:
             raise self.reading.error(
                 f'a usual outline would be {span:.3g} degrees across; for metres, set unit = "m"'
             )
+
+
+def is_closed(path: Path) -> bool:
+    return len(path) > 6 and path[0] == path[-2] and path[1] == path[-1]
 
 
 def too_large(reading: Reading, limit: str | None = None) -> Exception:

@@ -86,9 +86,9 @@ def geometries(geometry: Any, reading: Reading) -> Iterator[Json]:
 def rings_of(geometry: Json, reading: Reading) -> tuple[list[Path], list[Path]]:
     """The outer rings and the holes of a polygon or several. An open ring is closed."""
     outer, holes = list[Path](), list[Path]()
-    for polygon in _parts(geometry, "polygon", reading):
+    for polygon in parts_of(geometry, "polygon", reading):
         for index, ring in enumerate(members(polygon, reading)):
-            path = _path(ring, reading)
+            path = path_of(ring, reading)
             if path[:2] != path[-2:] and not any(map(math.isnan, path)):
                 reading.note("Closed outlines that did not end where they began.")
                 path += path[:2]
@@ -96,13 +96,13 @@ def rings_of(geometry: Json, reading: Reading) -> tuple[list[Path], list[Path]]:
     return outer, holes
 
 
-def _parts(geometry: Json, single: str, reading: Reading) -> list[Any]:
+def parts_of(geometry: Json, single: str, reading: Reading) -> list[Any]:
     if (kind := type_of(geometry)) == single:
         return [geometry.get("coordinates")]
     return members(geometry.get("coordinates"), reading) if kind == f"multi{single}" else []
 
 
-def _path(positions: Any, reading: Reading) -> list[float]:
+def path_of(positions: Any, reading: Reading) -> list[float]:
     try:  # pairs of numbers are usual, and several times quicker to take
         return [value + 0.0 for x, y in members(positions, reading) for value in (x, y)]
     except (TypeError, ValueError, OverflowError):
@@ -118,10 +118,10 @@ def take_feature(features: Features, properties: Json, geometry: Any) -> None:
         if kind == "polygon":
             features.take_area(tags, *rings_of(one, reading))
         elif kind == "linestring":
-            for line in _parts(one, kind, reading):
-                features.take_line(tags, _path(line, reading))
+            for line in parts_of(one, kind, reading):
+                features.take_line(tags, path_of(line, reading))
         elif kind == "point":
-            for point in _parts(one, kind, reading):
+            for point in parts_of(one, kind, reading):
                 features.take_point(tags, lon_lat(point, reading))
         else:
             reading.note("Skipped shapes that are not polygons, lines or points.")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import shapely
 
 from uavsim.formats.reading import Reading
-from uavsim.formats.sites.features import Features, Path
+from uavsim.formats.sites.features import Features, Path, is_closed
 from uavsim.formats.sites.read import parse, unit_of
 from uavsim.formats.sites.sizes import Tags, says
 from uavsim.formats.sites.tags import Kind, name
@@ -48,9 +48,8 @@ class _Named(Features):
         self._take(Kind.PARK, tags, outer, holes)
 
     def take_line(self, tags: Tags, path: Path) -> bool:
-        is_closed = len(path) > 6 and path[0] == path[-2] and path[1] == path[-1]
         goes_round = any(key in tags for key in _LINE_KEYS) and "leisure" not in tags
-        is_area = is_closed and (says(tags, "area") or not goes_round)
+        is_area = is_closed(path) and (says(tags, "area") or not goes_round)
         self._take(Kind.PARK if is_area else Kind.STREET, tags, [path])
         return True
 

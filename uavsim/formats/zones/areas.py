@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from uavsim import limits
-from uavsim.formats.positions import check_positions
+from uavsim.formats.positions import SAME_MAP_DEG, check_positions
 from uavsim.formats.reading import Reading
 from uavsim.geometry.polygons import POLYGON, enclosed, faces, pieces
 from uavsim.units import Floats, Geometries, Ints
@@ -14,7 +14,6 @@ from uavsim.units import Floats, Geometries, Ints
 # An edge is straight in its file's coordinates (RFC 7946), and so curved on the map. Cut into
 # pieces of about a kilometre, it strays from that curve by a few centimetres.
 _PIECE_DEG, _PIECE_M = 0.01, 1000.0
-_SAME_MAP_DEG = 30.0  # of longitude; much further, and the projection has no answer
 _POLE_DEG = 89.9
 _LONGEST_EDGE_DEG = 270.0  # a longer one goes the other way round the Earth
 _WIDEST_GAP_SHARE = 0.1  # of its length, between the ends of a line that is meant to be closed
@@ -103,7 +102,7 @@ def _near(shapes: Geometries, origin_lon: float) -> tuple[Geometries, Ints]:
     """The parts of shapes that are on the origin's side of the Earth, and which each is from."""
     found, sources = [], []
     for lon in origin_lon + np.array([-360, 0, 360]):
-        window = shapely.box(lon - _SAME_MAP_DEG, -_POLE_DEG, lon + _SAME_MAP_DEG, _POLE_DEG)
+        window = shapely.box(lon - SAME_MAP_DEG, -_POLE_DEG, lon + SAME_MAP_DEG, _POLE_DEG)
         boxes = shapely.envelope(shapes)
         inside = shapely.covers(window, boxes)
         cut = np.flatnonzero(shapely.intersects(window, boxes) & ~inside)

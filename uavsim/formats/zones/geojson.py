@@ -1,4 +1,7 @@
-"""Zones in GeoJSON, and in ED-318, which is GeoJSON with heights and circles."""
+"""Zones in JSON.
+
+ED-318 is GeoJSON with heights and circles. In ED-269, a zone's "geometry" lists its volumes.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,8 +9,17 @@ from typing import Any
 import shapely
 
 from uavsim.formats.reading import Reading
-from uavsim.formats.shapes.geojson import feature_properties, lon_lat, members
-from uavsim.formats.sites.geojson import Json, each_feature, geometries, rings_of, type_of
+from uavsim.formats.shapes.geojson import feature_properties, lon_lat
+from uavsim.formats.sites.geojson import (
+    Json,
+    each_feature,
+    geometries,
+    parts_of,
+    path_of,
+    rings_of,
+    type_of,
+)
+from uavsim.formats.source import read_json
 from uavsim.formats.zones.features import Feature, line_of, polygon_of
 from uavsim.limits import MAX_ZONES
 
@@ -40,24 +52,41 @@ def volumes_of(feature: Json, reading: Reading) -> Iterator[Feature]:
 
 
 def _shapes(geometry: Json, reading: Reading) -> list[shapely.Geometry]:
-    kind, coordinates = type_of(geometry), geometry.get("coordinates")
-    parts = members(coordinates, reading) if kind.startswith("multi") else [coordinates]
-    match kind.removeprefix("multi"):
-        case "polygon":
-            return [_polygon(part, reading) for part in parts or [[]]]
-        case "linestring":
-            return [_line(part, reading) for part in parts]
-        case "point":
-            return [shapely.Point(lon_lat(part, reading)) for part in parts]
-    return []
+    kind = type_of(geometry).removeprefix("multi")
+    parts = parts_of(geometry, kind, reading)
+    if kind == "polygon":
+        each = (rings_of({"type": kind, "coordinates": part}, reading) for part in parts or [[]])
+        return [polygon_of([*outer, *holes]) for outer, holes in each]
+    if kind == "linestring":
+        return [line_of(path_of(part, reading)) for part in parts]
+    return [shapely.Point(lon_lat(part, reading)) for part in parts if kind == "point"]
 
 
-def _polygon(rings: Any, reading: Reading) -> shapely.Polygon:
-    outer, holes = rings_of({"type": "Polygon", "coordinates": rings}, reading)
-    return polygon_of([*outer, *holes])
+def ed269_features(reading: Reading) -> list[Feature]:
+    """Countries wrap the zones in "features", "UASZoneList" or nothing, so any depth will do."""
+    features: list[Feature] = []
+
+    def take(item: Json) -> Json | None:
+        if "geometry" not in item:
+            return item
+        volumes = item.pop("geometry")
+        for volume in volumes if volumes and isinstance(volumes, list) else [volumes]:
+            feature = _as_geojson(item, volume if isinstance(volume, dict) else {}, reading)
+            features.extend(volumes_of(feature, reading))
+        reading.check_limit(len(features), MAX_ZONES, "zones")
+        return None
+
+    read_json(reading, take)
+    return features
 
 
-def _line(positions: Any, reading: Reading) -> shapely.LineString:
-    return line_of(
-        [value for one in members(positions, reading) for value in lon_lat(one, reading)]
+def _as_geojson(zone: Json, volume: Json, reading: Reading) -> Json:
+    shape: Any = next(
+        (volume.pop(key) for key in list(volume) if key.lower() == "horizontalprojection"), None
     )
+    if type_of(shape) == "circle":
+        # Readers differ on whether `uomDimensions` covers the radius, and metres close more.
+        if str(volume.get("uomDimensions")).strip().upper() == "FT":
+            reading.note("Took each radius to be in metres, even where heights are in feet.")
+        shape = {"type": "Point", "coordinates": shape.get("center"), "extent": shape}
+    return {"geometry": shape, "properties": zone | volume}

@@ -3,20 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from uavsim.radio.network import Network
 from uavsim.report.drawing.figures import add_title, new_figure, rendered
 from uavsim.report.drawing.words import clock, counted, percent
 from uavsim.report.maps.plot import draw_scene, frame_map
 from uavsim.report.maps.scene import Box, Scene, masts_at
 from uavsim.report.site.basemap import Basemap
+from uavsim.results.backdrop import Backdrop
 from uavsim.units import Floats
-from uavsim.world.beam import beam_edge_deg
 from uavsim.world.build import World
 
 
 def rgb_frame(
     world: World,
-    network: Network,
+    backdrop: Backdrop,
     time_s: float,
     users: pd.DataFrame,
     uavs: pd.DataFrame,
@@ -28,8 +27,8 @@ def rgb_frame(
         uavs=uavs,
         masts=masts_at(world.scenario, time_s),
         course_m=np.empty((0, 2)) if world.course is None else world.course.xy_m,
-        basemap=Basemap.of(world.scenario, world.site, world.zones, world.crowded),
-        beam_edge_deg=beam_edge_deg(network),
+        basemap=Basemap.of(world.scenario, backdrop),
+        beam_edge_deg=backdrop.beam_edge_deg,
     )
     figure, box = new_figure(5, 5, 128), Box(*extent_m.mean(axis=1), *np.ptp(extent_m, axis=1))
     axes = figure.add_subplot()

@@ -13,7 +13,7 @@ from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
 from uavsim.scenario.model import Scenario
 from uavsim.units import Bools, Floats, Records
-from uavsim.world.stations import places_m
+from uavsim.world.stations import anchors_of, places_m
 
 XY, AIM = ["x_m", "y_m"], ["aim_x_m", "aim_y_m"]
 _SECTOR_WIDTH_DEG = 65  # at half power, of 3GPP's antenna
@@ -96,7 +96,7 @@ class Scene(NamedTuple):
 
 def masts_at(scenario: Scenario, time_s: float = -math.inf) -> Masts:
     """Without a time, none has failed yet."""
-    stations, fleet = scenario.ground_stations, scenario.fleet
+    stations = scenario.ground_stations
     widths_deg = [equipped(station, scenario.radio).beamwidth_deg for station in stations]
     return Masts(
         places_m(stations),
@@ -104,7 +104,7 @@ def masts_at(scenario: Scenario, time_s: float = -math.inf) -> Masts:
         np.array([width_deg or _SECTOR_WIDTH_DEG for width_deg in widths_deg], float),
         grounds_down(scenario, time_s),
         is_truck=np.array([station.kind == "truck" for station in stations], bool),
-        anchors_xy_m=places_m(fleet.anchors[: fleet.size] if fleet.kind == "tethered" else ()),
+        anchors_xy_m=anchors_of(scenario),
     )
 
 
@@ -118,7 +118,7 @@ def grounds_down(scenario: Scenario, time_s: float) -> Bools:
     down = np.zeros(len(scenario.ground_stations), bool)
     for failure in scenario.all_failures():
         if failure.ground_station is not None:
-            down[failure.ground_station] |= 0 <= time_s - failure.time_s < failure.duration_s
+            down[failure.ground_station] |= failure.holds_at(time_s)
     return down
 
 
@@ -127,7 +127,7 @@ def course_m(result: Result) -> Floats:
 
 
 def basemap_of(result: Result) -> Basemap:
-    return Basemap.of(result.scenario, result._site, result._zones, result._crowded)
+    return Basemap.of(result.scenario, result._backdrop)
 
 
 def frame_samples(result: Result) -> pd.DataFrame:
@@ -146,7 +146,7 @@ def run_scene(result: Result, time_s: float) -> Scene:
         masts=masts_at(result.scenario, time_s),
         course_m=course_m(result),
         basemap=basemap_of(result),
-        beam_edge_deg=result._beam_edge_deg,
+        beam_edge_deg=result._backdrop.beam_edge_deg,
     )
 
 
@@ -165,8 +165,8 @@ def plan_scene(plan: SavedPlan) -> Scene:
         uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
         masts=masts,
         course_m=np.empty((0, 2)),
-        basemap=Basemap.of(plan.scenario, plan.site, plan.zones, plan.crowded),
-        beam_edge_deg=plan.beam_edge_deg,
+        basemap=Basemap.of(plan.scenario, plan.backdrop),
+        beam_edge_deg=plan.backdrop.beam_edge_deg,
     )
 
 

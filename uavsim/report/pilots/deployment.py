@@ -2,25 +2,20 @@
 
 from collections import Counter
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from uavsim.fleet.airframe import Airframe, Pose
-from uavsim.fleet.tethered import TetheredAirframe
 from uavsim.report.maps.scene import XY, plan_scene
+from uavsim.results.backdrop import Backdrop
 from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
 from uavsim.results.sizing import Option, Venue
 from uavsim.scenario.model import Scenario
 from uavsim.site.zones import Zone, zones_below
-from uavsim.units import Floats
-from uavsim.world.places.anchors import anchored_world
-from uavsim.world.stations import places_m
-
-if TYPE_CHECKING:
-    from shapely import MultiPolygon
+from uavsim.world.places.anchors import airframe_of, anchored_world
 
 WARNING = "Simulated flights and places. Check them before anything flies."
 POSE = list(Pose._fields)
@@ -30,20 +25,13 @@ _HOVER = ["uav", "from_s", "until_s", *POSE]
 class Deployment(NamedTuple):
     title: str
     scenario: Scenario  # with its trucks and anchors spelt out
-    all_zones: tuple[Zone, ...]
-    crowded: "MultiPolygon | None"
-    beam_edge_deg: Floats | None
+    backdrop: Backdrop
     hovers: pd.DataFrame  # a row a spell: uav, from_s, until_s and a pose; NaN for no set time
     flights: list[pd.DataFrame]  # each with the columns of routes.csv
 
     @property
     def zones(self) -> tuple[Zone, ...]:
-        return zones_below(self.all_zones, self.scenario.fleet.max_altitude_m)
-
-    @property
-    def anchors_m(self) -> Floats:
-        fleet = self.scenario.fleet
-        return places_m(fleet.anchors[: fleet.size] if fleet.kind == "tethered" else ())
+        return zones_below(self.backdrop.zones, self.scenario.fleet.max_altitude_m)
 
     def named_flights(self) -> dict[str, pd.DataFrame]:
         """UAV N's Kth flight is "uav-N-K", and its first has a K of 1."""
@@ -56,24 +44,20 @@ class Deployment(NamedTuple):
 
 def of_run(result: Result) -> Deployment:
     flights = [_without_repeats(flight) for flight in result._flights()]
-    drawn = result._zones, result._crowded, result._beam_edge_deg
-    return Deployment(result.scenario.name, result.scenario, *drawn, _hovers(flights), flights)
+    scenario = result.scenario
+    return Deployment(scenario.name, scenario, result._backdrop, _hovers(flights), flights)
 
 
 def of_plan(plan: SavedPlan) -> Deployment:
     """Each UAV flies out alone from its anchor or the nearest pad, and stays for `duration_s`."""
     world, flights = anchored_world(plan.scenario, plan.users[XY].to_numpy(float)), []
     scenario, cells = world.scenario, plan.summary["cells"]
-    pads_m = places_m(scenario.fleet.depots or scenario.ground_stations)
-    airframe = Airframe(scenario.fleet, pads_m, world.airspace)
-    if world.tethers is not None:
-        airframe = TetheredAirframe(scenario.fleet, world.tethers)
+    airframe = airframe_of(world)
     for index, pose in enumerate(plan_scene(plan).uavs[POSE].to_numpy().tolist()):
         uav = cells[index].get("anchor", index)
         flight = _out_and_back(airframe.of(uav), Pose._make(pose), world.duration_s)
         flights.append(flight.assign(uav=uav))
-    drawn = plan.zones, plan.crowded, plan.beam_edge_deg
-    return Deployment(scenario.name, scenario, *drawn, _hovers(flights), flights)
+    return Deployment(scenario.name, scenario, plan.backdrop, _hovers(flights), flights)
 
 
 def of_option(option: Option, venue: Venue, target_share: float) -> Deployment:
@@ -84,9 +68,7 @@ def of_option(option: Option, venue: Venue, target_share: float) -> Deployment:
     return Deployment(
         f"{scenario.name}, the option of {option.units} ({option.outcome(target_share)})",
         scenario.model_copy(update={"fleet": fleet, "ground_stations": stations}),
-        venue.zones,
-        venue.crowded,
-        venue.beam_edge_deg,
+        venue.backdrop,
         hovers=pd.DataFrame(option.uavs_at_peak, columns=_HOVER, dtype=float),
         flights=[],
     )

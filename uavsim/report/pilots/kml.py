@@ -18,7 +18,7 @@ from uavsim.report.site.basemap import ZONE
 from uavsim.results.beam import outlines_m
 from uavsim.units import Floats
 from uavsim.world.beam import round_edge_deg
-from uavsim.world.stations import places_m
+from uavsim.world.stations import anchors_of, pads_of, places_m
 
 _NAMESPACES = {
     "xmlns": "http://www.opengis.net/kml/2.2",
@@ -46,8 +46,8 @@ def event_kml(name: str, deployments: list[Deployment], frame: MapFrame) -> str:
     for zone in first.zones:
         floor = f", above {zone.floor_m:,.4g} m" if zone.floor_m else ""
         kml.area(_placemark(folder, zone.name + floor, "zone"), zone.closed)
-    if first.crowded:
-        kml.area(_placemark(document, "Crowded ground", "crowded"), first.crowded)
+    if first.backdrop.crowded:
+        kml.area(_placemark(document, "Crowded ground", "crowded"), first.backdrop.crowded)
     folder, stations = _named(document, "Folder", "Masts"), first.scenario.ground_stations
     for label, station in zip(feeder_names(len(stations), 0), stations, strict=False):
         if station.kind == "mast":
@@ -78,10 +78,16 @@ def _add_trucks(kml: "_Kml", folder: Element, deployment: Deployment) -> None:
 
 
 def _add_uavs(kml: "_Kml", folder: Element, deployment: Deployment) -> None:
-    for uav, anchor_m in enumerate(deployment.anchors_m):
+    for uav, anchor_m in enumerate(anchors_of(deployment.scenario)):
         kml.point(_placemark(folder, f"anchor-{uav}"), np.append(anchor_m, 0))
+    is_free = deployment.scenario.fleet.kind == "free" and len(deployment.hovers)
+    for pad, pad_m in enumerate(pads_of(deployment.scenario) if is_free else ()):
+        kml.point(_placemark(folder, f"pad-{pad}"), np.append(pad_m, 0))
     hovers = deployment.hovers[deployment.hovers.aim_x_m.notna()]
-    beams, rings_m = _named(folder, "Folder", "Beams"), outlines_m(hovers, deployment.beam_edge_deg)
+    beams, rings_m = (
+        _named(folder, "Folder", "Beams"),
+        outlines_m(hovers, deployment.backdrop.beam_edge_deg),
+    )
     for hover, ring_m in zip(hovers.to_dict("records"), rings_m, strict=True):
         unit, span_s = f"uav-{int(hover['uav'])}", (hover["from_s"], hover["until_s"])
         kml.area(_placemark(beams, f"{unit}, beam", "beam", span_s), shapely.Polygon(ring_m))

@@ -12,13 +12,14 @@ from uavsim.radio.stations import STATION
 from uavsim.report.pilots.deployment import POSE, WARNING, Deployment
 from uavsim.scenario.model import Scenario
 from uavsim.units import Floats
+from uavsim.world.stations import anchors_of
 
 _DECIMALS = {"from_s": 1, "until_s": 1, "lat": 7, "lon": 7, "height_m": 1}
 _DECIMALS |= {"bearing_deg": 1, "tilt_deg": 1, "beamwidth_deg": 1}
 
 
 def sheet_of(deployment: Deployment, frame: MapFrame) -> pd.DataFrame:
-    anchors = pd.DataFrame(deployment.anchors_m, columns=["x_m", "y_m"])
+    anchors = pd.DataFrame(anchors_of(deployment.scenario), columns=["x_m", "y_m"])
     anchors = anchors.assign(unit=[f"anchor-{uav}" for uav in anchors.index], height_m=0.0)
     parts = {
         "truck": truck_beams(deployment.scenario),
@@ -59,8 +60,8 @@ def _hovers(deployment: Deployment) -> pd.DataFrame:
 
 
 def _beamwidths_deg(deployment: Deployment) -> Floats | float:
-    if deployment.beam_edge_deg is not None:
-        return float(np.ptp(deployment.beam_edge_deg[:, 0]))
+    if deployment.backdrop.beam_edge_deg is not None:
+        return float(np.ptp(deployment.backdrop.beam_edge_deg[:, 0]))
     if deployment.scenario.radio.antenna == "omni":
         return math.nan
     stations = np.zeros(len(deployment.hovers), STATION).view(np.recarray)

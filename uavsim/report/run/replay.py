@@ -69,7 +69,7 @@ def replay_of(result: Result, timeline: Timeline) -> Replay:
         "trucks": np.flatnonzero(masts.is_truck).tolist(),
         "anchors_m": packed(masts.anchors_xy_m - centre_m) if len(masts.anchors_xy_m) else None,
         "sectors": _sectors(masts),
-        "beam": _beam(result._beam_edge_deg),
+        "beam": _beam(result._backdrop.beam_edge_deg),
         "aimed": bool(scene.aimed(result.uavs).radio_on.any()),
         "course_m": packed(course[corners.round().astype(int)] - centre_m),
     }

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,13 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from uavsim.report.drawing import style
+from uavsim.results.backdrop import Backdrop
 from uavsim.scenario.model import Scenario
 from uavsim.site.site import Site, Trait
 from uavsim.site.zones import Zone, zones_below
-from uavsim.units import Bools, Floats
-
-if TYPE_CHECKING:
-    from shapely import MultiPolygon
+from uavsim.units import Bools, Floats, Shape
 
 # All are pale, so that people and UAVs stand out.
 LAND, STREET, WATER, PARK = "#f1efea", "#ffffff", "#cfe3f1", "#dcebd2"
@@ -43,17 +40,13 @@ class Basemap:
 
     site: Site | None = None
     zones: tuple[Zone, ...] = ()
-    crowded: "MultiPolygon | None" = None
+    crowded: Shape | None = None
 
     @staticmethod
-    def of(
-        scenario: Scenario,
-        site: Site | None,
-        zones: tuple[Zone, ...],
-        crowded: "MultiPolygon | None",
-    ) -> "Basemap":
+    def of(scenario: Scenario, backdrop: Backdrop) -> "Basemap":
         """Zones that begin above the fleet are not drawn."""
-        return Basemap(site, zones_below(zones, scenario.fleet.max_altitude_m), crowded)
+        zones = zones_below(backdrop.zones, scenario.fleet.max_altitude_m)
+        return Basemap(backdrop.site, zones, backdrop.crowded)
 
     def __bool__(self) -> bool:
         return self.site is not None or bool(self.zones) or self.crowded is not None

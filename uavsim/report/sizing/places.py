@@ -13,7 +13,7 @@ from uavsim.report.maps import plot
 from uavsim.report.maps.scene import XY, Scene, bounding_box, masts_at
 from uavsim.report.site.basemap import Basemap
 from uavsim.results.sizing import HOVER_COLUMNS, Option, Venue
-from uavsim.world.stations import places_m
+from uavsim.world.stations import pads_of, places_m
 
 # In a manager's words. No circles are drawn, so that entry of the legend is left out.
 _LABELS = {"Ground station": "Mast", "UAV's circle": "", "Sector's direction": "Beam's direction"}
@@ -22,7 +22,7 @@ _LABELS = {"Ground station": "Mast", "UAV's circle": "", "Sector's direction": "
 def places_figures(options: list[Option], venue: Venue) -> list[Figure]:
     """One for each option, all with the same view."""
     scenes, users_m = [_scene(option, venue) for option in options], venue.users[XY].to_numpy()
-    pads_m = places_m(venue.scenario.fleet.depots or venue.scenario.ground_stations)
+    pads_m = pads_of(venue.scenario)
     own_m = [places_m([*option.trucks, *option.anchors]) for option in options]
     uavs = pd.concat([scene.uavs for scene in scenes]).assign(
         aim_x_m=lambda u: u.x_m, aim_y_m=lambda u: u.y_m
@@ -68,6 +68,6 @@ def _scene(option: Option, venue: Venue) -> Scene:
         uavs=uavs.assign(radius_m=0.0, serves=True),
         masts=masts._replace(anchors_xy_m=places_m(option.anchors)),
         course_m=np.empty((0, 2)),
-        basemap=Basemap.of(scenario, venue.site, venue.zones, venue.crowded),
+        basemap=Basemap.of(scenario, venue.backdrop),
         beam_edge_deg=None,
     )

@@ -3,22 +3,20 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from uavsim.errors import InputError
+from uavsim.errors import InputError, suggestion
 from uavsim.limits import MAX_UAVS
+from uavsim.results.sizing import UNIT_WORDS
 from uavsim.scenario.events import Set
 from uavsim.scenario.files import load_scenario
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain
 from uavsim.study.grid import expand
 from uavsim.study.sizing.shortcuts import shortcuts_for
-from uavsim.study.sizing.units import kinds_of, placed
+from uavsim.units import Shape
 from uavsim.world.build import World, build_world
 from uavsim.world.places.anchors import anchored_world
-
-if TYPE_CHECKING:
-    from shapely import MultiPolygon
 
 _MAX_FLEET_SIZE = 100
 _CHOSEN_HERE = ("controller.uavs", "controller.target_share")
@@ -62,7 +60,7 @@ class Question:
         losses = _losses_within(self.scenario, places["fleet.size"])
         return load_scenario(self.scenario, changes | self.shortcuts | losses)
 
-    def crowded_in(self, scenario: Scenario) -> "MultiPolygon | None":
+    def crowded_in(self, scenario: Scenario) -> Shape | None:
         """Its crowded ground, if it has the same rehearsal. An open duration varies by seed."""
         same = scenario.duration_s and plain(scenario.crowds) == plain(self.scenario.crowds)
         return self.world.crowded if same else None
@@ -161,3 +159,33 @@ def _losses_within(scenario: Scenario, size: int) -> dict[str, list[dict[str, An
         ]
         for table in ("failures", "events")
     }
+
+
+def kinds_of(asked: str | Iterable[str] | None, scenario: Scenario) -> list[str]:
+    asked = scenario.fleet.kind if asked is None else asked
+    given = (
+        asked
+        if isinstance(asked, Iterable) and not isinstance(asked, str)
+        else str(asked).split(",")
+    )
+    kinds = [str(kind).strip() for kind in given]
+    for kind in kinds or [""]:
+        if kind not in UNIT_WORDS:
+            known = ", ".join(UNIT_WORDS)
+            raise InputError(f"kind: {kind!r} is not one of {known}{suggestion(kind, UNIT_WORDS)}")
+    return list(dict.fromkeys(kinds))
+
+
+def placed(scenario: Scenario, kind: str, count: int) -> dict[str, Any]:
+    """The overrides that give a scenario so many units, with their places spelt out."""
+    if kind == "free" or not count:
+        return {"fleet.kind": "free", "fleet.size": count, "fleet.anchors": []}
+    # This is imported late, since it loads the search.
+    from uavsim.world.places.choose import choose_anchors_m, choose_trucks, planned_world
+
+    if kind == "tethered":
+        anchors = scenario.fleet.anchors[:count] or choose_anchors_m(scenario, count)
+        return {"fleet.kind": kind, "fleet.size": count, "fleet.anchors": anchors}
+    masts = scenario.ground_stations or planned_world(scenario).scenario.ground_stations
+    stations = [*masts, *choose_trucks(scenario, count)]
+    return placed(scenario, kind, 0) | {"ground_stations": stations}

@@ -5,12 +5,13 @@ import os
 from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from uavsim.errors import InputError
-from uavsim.placement.registry import given_placer
+from uavsim.placement.registry import GivenPlacer, given_placer
+from uavsim.results.backdrop import Backdrop
 from uavsim.results.folder import check_folder, staged
 from uavsim.results.sizing import Sizing, Venue, sizing_files, write_sizing
 from uavsim.scenario.files import ScenarioSource, as_scenario, load_scenario
@@ -34,9 +35,6 @@ from uavsim.world.beam import beam_edge_deg
 from uavsim.world.build import World
 from uavsim.world.network import build_network
 
-if TYPE_CHECKING:
-    from uavsim.placement.problem import Placer
-
 _USUAL_RUNS_PER_SEED = 10
 _MOST_USERS_SHOWN = 2000
 _MADE_TO_FLY = 8  # at most, as many more would drown the cause in their own interference
@@ -48,7 +46,7 @@ def size(
     seeds: int = 5,
     *,
     kind: str | Iterable[str] | None = None,
-    placer: "Placer | str | None" = None,
+    placer: GivenPlacer = None,
     max_fleet_size: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -120,7 +118,7 @@ def _venue(world: World, peak_s: float) -> Venue:
         xy_m[:: len(xy_m) // _MOST_USERS_SHOWN + 1].round(1), columns=["x_m", "y_m"]
     )
     edge_deg = beam_edge_deg(build_network(world.scenario, site=None, notes=[]))
-    return Venue(world.scenario, world.site, world.zones, world.crowded, edge_deg, users)
+    return Venue(world.scenario, Backdrop(world.site, world.zones, world.crowded, edge_deg), users)
 
 
 def _summary(trials: Trials, finding: Finding) -> dict[str, Any]:

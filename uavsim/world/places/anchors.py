@@ -1,22 +1,20 @@
 """A tethered fleet's anchors, as given or as chosen. Only what flies or places UAVs needs them."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from uavsim.fleet.airframe import Airframe
+from uavsim.fleet.tethered import TetheredAirframe
 from uavsim.fleet.tethers import Tethers
 from uavsim.scenario.files import load_with_any_placer
 from uavsim.scenario.model import Scenario
-from uavsim.units import Floats
+from uavsim.units import Floats, Shape
 from uavsim.world.build import World, build_world
 from uavsim.world.places.ground import check_anchors
-from uavsim.world.stations import places_m
-
-if TYPE_CHECKING:
-    from shapely import MultiPolygon
+from uavsim.world.stations import pads_of, places_m
 
 
 def anchored_world(
-    scenario: Scenario, users_xy_m: Floats | None = None, crowded: "MultiPolygon | None" = None
+    scenario: Scenario, users_xy_m: Floats | None = None, crowded: Shape | None = None
 ) -> World:
     """As `build_world`, but a tethered fleet has its tethers, and its anchors are spelt out."""
     world, fleet = build_world(scenario, users_xy_m, crowded=crowded), scenario.fleet
@@ -38,3 +36,10 @@ def anchored_world(
 
 def with_anchors(scenario: Scenario, anchors_m: Floats) -> Scenario:
     return load_with_any_placer(scenario, {"fleet.anchors": anchors_m})
+
+
+def airframe_of(world: World) -> Airframe:
+    """For a world from `anchored_world`."""
+    if world.tethers:
+        return TetheredAirframe(world.scenario.fleet, world.tethers)
+    return Airframe(world.scenario.fleet, pads_of(world.scenario), world.airspace)
