@@ -8,8 +8,9 @@ LOWEST := $(VENV)-lowest
 run: $(VENV)/.installed
 	$(BIN)/uavsim run concert
 
+# Each worker has one core, and the many processes that tests start share their bytecode.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Numba and Matplotlib make millions of objects, which Python would go through again and again.
+gc.set_threshold(50_000, 20, 20)
 
 NEED_NO_COMPILER = ("tests/formats/", "tests/scenario/", "tests/report/drawing/")
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -117,11 +117,12 @@ def test_links_lead_somewhere(page):
 
 
 def run_command(line, capsys):
-    """As typed, but with the event cut short and few seeds."""
+    """As typed, but with the event cut short, a small crowd at a site, and few seeds."""
     words = shlex.split(line, comments=True)[1:]
     target = words[words.index(">") + 1] if ">" in words else None
     words = words[:-2] if target else words
     words += ["--set", "duration_s=300"] if words[0] in ("run", "sweep", "size") else []
+    words += ["--set", "crowds.0.people=1500"] if words[1] in ("festival", "event.toml") else []
     words += ["--max-fleet-size", "2"] if words[0] == "size" else []
     words += ["--seeds", "2", "--jobs", "1"] if words[0] in ("sweep", "size") else []
     capsys.readouterr()

@@ -1,6 +1,7 @@
 """The tables of a run's folder: each file's columns, in order, with their types."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -74,4 +75,15 @@ def text_columns(table: str) -> list[str]:
 
 def typed(table: str, rows: pd.DataFrame | Sequence[Any] | dict[str, Any]) -> pd.DataFrame:
     """Rows or columns as that table, with the same types whether or not it is empty."""
-    return pd.DataFrame(rows, columns=list(TABLES[table])).astype(TABLES[table])
+    if isinstance(rows, list) and not rows:
+        return _empty(table).copy()
+    frame = pd.DataFrame(rows, columns=list(TABLES[table]))
+    for (name, kind), given in zip(TABLES[table].items(), frame.dtypes, strict=True):
+        if given != kind:
+            frame[name] = frame[name].astype(kind)
+    return frame
+
+
+@cache
+def _empty(table: str) -> pd.DataFrame:
+    return typed(table, {})
