@@ -1,4 +1,4 @@
-import gc
+import re
 from pathlib import Path
 
 import pytest
@@ -13,10 +13,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# Numba and Matplotlib make millions of objects, which Python would go through again and again.
-gc.set_threshold(50_000, 20, 20)
-
-NEED_NO_COMPILER = ("tests/formats/", "tests/scenario/", "tests/report/drawing/")
+NEED_NO_COMPILER = re.compile(
+    r"tests/(formats/(?!gis|zones/test_cases)|scenario/|report/(drawing|sweep)/"
+    r"|test_compiled|test_layers)"
+)
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
@@ -34,4 +34,4 @@ def shared():
 
 def pytest_collection_modifyitems(items):
     """One worker starts on tests that compile nothing, so that two do not compile the same code."""
-    items.sort(key=lambda item: not item.nodeid.startswith(NEED_NO_COMPILER))
+    items.sort(key=lambda item: not NEED_NO_COMPILER.match(item.nodeid))

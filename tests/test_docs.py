@@ -138,6 +138,7 @@ def run_command(line, capsys):
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # a worker takes longer to start than these runs
     names, ran = {}, 0
     for language, name, code in re.findall(
         r"```(\w+)(?: title=(\S+))?\n(.*?)```", text(page), re.S

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pandas as pd
 import pytest
@@ -42,8 +42,8 @@ def scenario(tmp_path):
     return standing(tmp_path, [(0, 0)], 30, controller__placer="none")
 
 
-@pytest.fixture
-def start(tmp_path):
+@contextmanager
+def processes(folder):
     """Start a scheduler, or a worker for the one at an address. Gives its own address."""
 
     def process(scheduler=None, before=""):
@@ -57,9 +57,23 @@ def start(tmp_path):
         leaving.callback(started.kill)
         return started.stdout.readline().strip()
 
-    environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)}
+    environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
     with ExitStack() as leaving:
         yield process
+
+
+@pytest.fixture
+def start(tmp_path):
+    with processes(tmp_path) as process:
+        yield process
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    """Of a sound cluster, for the tests that leave it so."""
+    with processes(tmp_path_factory.mktemp("cluster")) as process:
+        process(scheduler := process())
+        yield scheduler
 
 
 @pytest.fixture
@@ -164,23 +178,20 @@ def test_nor_does_a_sweep_wait_for_ever_for_its_first_worker(scenario, scheduler
         uavsim.sweep(scenario, SIZES, 1, scheduler=scheduler)
 
 
-def test_a_dataframe_reaches_a_worker(scenario, start):
-    start(address := start())
+def test_a_dataframe_reaches_a_worker(scenario, address):
     walk = pd.DataFrame({"id": [*"aabb"], "time_s": [0, 30] * 2, "x_m": 600.5, "y_m": 590})
     vary = {"crowds.0.path": [walk, walk[:2]]}
     assert uavsim.sweep(scenario, vary, 1, scheduler=address).peak_users.tolist() == [2, 1]
 
 
-def test_a_loss_table_reaches_a_worker(scenario, start):
-    start(address := start())
+def test_a_loss_table_reaches_a_worker(scenario, address):
     tables = [uavsim.tabulate_loss(lambda *_, db=db: db, distance_m=[0, 5000]) for db in (80, 180)]
     vary = {"radio.loss_table": tables, "fleet.start": ["on_station"]}
     runs = uavsim.sweep(scenario, vary, 1, placer=hover_at(0, 0), scheduler=address)
     assert runs.satisfied_share.tolist() == [1, 0]
 
 
-def test_own_placers_reach_a_worker_that_lacks_the_file(scenario, start, tmp_path):
-    start(address := start())
+def test_own_placers_reach_a_worker_that_lacks_the_file(scenario, address, tmp_path):
     (file := tmp_path / "mine.py").write_text(
         "import uavsim\ntwo = lambda problem: uavsim.Cells([0, 200], 0, 50, 60)"
     )

@@ -39,7 +39,11 @@ def packed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
     return {"dtype": dtype, "base64": base64.b64encode(raw).decode()}
 
 
-def data_uri(image: Image.Image) -> str:
-    png = io.BytesIO()
-    image.save(png, "PNG")
-    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+def data_uri(image: Image.Image | Path) -> str:
+    """Of a picture, or of a PNG file, which need not be compressed again."""
+    if isinstance(image, Path):
+        png = image.read_bytes()
+    else:
+        image.save(stream := io.BytesIO(), "PNG")
+        png = stream.getvalue()
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"

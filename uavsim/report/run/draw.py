@@ -25,11 +25,9 @@ from uavsim.results.run import Result
 def draw_run(result: Result, folder: Path) -> None:
     """Write report.html, and those of the PNG files that have something to show."""
     title, timeline, groups = figure_title(result), timeline_of(result), charts_of(result)
-    images = {}
     for name, charts in groups.items():
         if charts:
-            images[name] = rendered(charts_figure(title, charts, timeline))
-            images[name].save(folder / f"{name}.png")
+            rendered(charts_figure(title, charts, timeline)).save(folder / f"{name}.png")
     if maps := snapshots(result, timeline):
         snapshot_sheet(title, maps).save(folder / "maps.png")
     if coverage := coverage_images(result) if result.timeseries.users.any() else []:
@@ -45,7 +43,7 @@ def draw_run(result: Result, folder: Path) -> None:
         headlines=headlines(result),
         scenario=result.scenario,
         notes=[note for note in result.summary["notes"] if note not in explanations(result)],
-        still=images["timeseries"],
+        still=folder / "timeseries.png",
         groups=groups,
         headings=HEADINGS,
         replay=replay,

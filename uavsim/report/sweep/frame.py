@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
-from PIL import Image
 
 from uavsim.report.drawing import style
 from uavsim.report.drawing.figures import literal, new_figure, rendered, width_pt
@@ -91,10 +90,9 @@ def start_at_zero(axes: Axes) -> None:
     axes.set_ylim(-0.03 * top, 1.06 * top)
 
 
-def save(figure: Figure, stem: Path) -> Image.Image:
-    """Write a PNG, and give its picture. The PDF is for a paper, so it has no heading."""
-    image = rendered(figure)
-    image.save(stem.with_suffix(".png"), dpi=(_DPI, _DPI))
+def save(figure: Figure, stem: Path) -> Path:
+    """Write a PNG, and give its path. The PDF is for a paper, so it has no heading."""
+    rendered(figure).save(png := stem.with_suffix(".png"), dpi=(_DPI, _DPI))
     figure.set_layout_engine("none")  # it is laid out already, and doing so again is slow
     figure.suptitle("")
     top_in = max(axes.get_tightbbox().y1 for axes in figure.axes) / _DPI  # type: ignore[union-attr]
@@ -102,7 +100,7 @@ def save(figure: Figure, stem: Path) -> Image.Image:
     # Publishers refuse Matplotlib's default Type 3 fonts, and a date would make each file differ.
     with rc_context({"pdf.fonttype": 42}):
         figure.savefig(stem.with_suffix(".pdf"), bbox_inches=page, metadata={"CreationDate": None})
-    return image
+    return png
 
 
 def _add_legend(figure: Figure, legend: Legend, bottom_in: float) -> float:
