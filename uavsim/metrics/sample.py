@@ -6,7 +6,7 @@ import numpy as np
 
 from uavsim.crowd.paths import Present
 from uavsim.fleet.legs import State
-from uavsim.radio.cells import cells_of
+from uavsim.radio.cells import Cells, cells_of
 from uavsim.radio.links import Links
 from uavsim.radio.pointing import Pointing
 from uavsim.units import Bools, Ints, Records
@@ -26,7 +26,11 @@ class FleetSnapshot:
         if serve_in_flight:
             self.radio_on |= self.state == State.MOVING.value
         self.uav_of_cell: Ints = np.flatnonzero(self.radio_on)
-        self.cells = cells_of(uavs.take(self.uav_of_cell))
+        self.on_air: Records = uavs.take(self.uav_of_cell)
+
+    @property
+    def cells(self) -> Cells:
+        return cells_of(self.on_air)
 
 
 class Sample(NamedTuple):

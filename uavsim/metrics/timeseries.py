@@ -7,7 +7,7 @@ import numpy as np
 from uavsim.fleet.legs import State
 from uavsim.metrics.sample import Sample
 from uavsim.radio.causes import CAUSES
-from uavsim.radio.cells import NOBODY, Users, records_of
+from uavsim.radio.cells import NOBODY, Users
 from uavsim.radio.gains.antennas import circles_over
 from uavsim.radio.links import directions
 from uavsim.results.schema import REFUSALS, Row, row
@@ -17,7 +17,7 @@ from uavsim.units import Floats
 def timeseries_row(sample: Sample) -> Row:
     links, fleet, users = sample.links, sample.fleet, len(sample.station)
     satisfied = int(np.count_nonzero(links.satisfied))
-    on_air = records_of(fleet.cells).compress(links.feeder != NOBODY)
+    on_air = fleet.on_air.compress(links.feeder != NOBODY)
     overlapped = np.count_nonzero(circles_over(Users.at(sample.present.xy_m), on_air) > 1)
     in_state = np.bincount(fleet.state, minlength=len(State)).tolist()
     p05_mbps, median_mbps, fairness = _rate_spread(links.rate_mbps)

@@ -130,16 +130,17 @@ class Network:
         fresh = uncorrelated_map(self.budget, rng)
         return replace(self, model=self.model._replace(shadowing_map=fresh))
 
-    def stations(self, cells: Cells, users: Users) -> Records:
+    def stations(self, cells: Cells | Records, users: Users) -> Records:
         """The table of all stations, once these cells are flown and their backhaul is connected."""
-        if (highest := max(cells.channel.tolist(), default=0)) >= self.radio.channels:
+        if not len(cells):
+            return self.masts
+        cells = records_of(cells) if isinstance(cells, Cells) else cells
+        if (highest := int(max(cells["channel"].tolist()))) >= self.radio.channels:
             raise InputError(
                 f"a cell is on channel {highest}, but radio.channels is {self.radio.channels} "
                 "and channels count from 0"
             )
-        if not len(cells):
-            return self.masts
-        stations = joined(self.masts, self.uav, records_of(cells))
+        stations = joined(self.masts, self.uav, cells)
         connect(stations, self.model.backhaul, self.model.skyline)
         if isinstance(self.air, TabulatedLoss):
             self.air.check_links(users, stations)
@@ -153,7 +154,9 @@ class Network:
         neighbours = neighbours_per_m2(users.x_m, users.y_m)
         return users._replace(people_per_m2=neighbours * self.people_per_user)
 
-    def score(self, users_xy_m: Floats, cells: Cells, previous: Ints | None = None) -> Links:
+    def score(
+        self, users_xy_m: Floats, cells: Cells | Records, previous: Ints | None = None
+    ) -> Links:
         """Score (users, 2) positions. `previous` is each user's last station, for the margin."""
         stations = self.stations(cells, users := self.users(users_xy_m))
         traffic, margin_db = self.traffic, self.radio.handover_margin_db

@@ -187,7 +187,7 @@ class Controller:
         now_s = self._clock.now_s
         fleet = self._dispatcher.snapshot()
         users_xy_m = self._crowds.at(now_s).xy_m
-        share = self._events.network_at(now_s).score(users_xy_m, fleet.cells).satisfied_share
+        share = self._events.network_at(now_s).score(users_xy_m, fleet.on_air).satisfied_share
         return share is None or share <= self._promised() - self._settings.degradation_share
 
     def _promised(self) -> float:

@@ -99,7 +99,8 @@ class Monitor:
         tables: dict[str, Any] = {name: typed(name, []) for name in ("users", "replay")}
         for name, columns in (recorded | {"routes": route_columns(corners)}).items():
             for key in columns.keys() & self._names.keys():
-                columns[key] = self._names[key][columns[key].astype(int)]
+                names = pd.Series(self._names[key], dtype=str).array
+                columns[key] = names.take(columns[key].astype(int))
             tables[name] = typed(name, columns)
         if self._world.course is not None:
             tables["course"] = pd.DataFrame(self._world.course.xy_m, columns=["x_m", "y_m"])
@@ -147,12 +148,12 @@ class Monitor:
             for ground in (self._grounds, self._masts)
         )
         before = self._last_station[present.person]
-        links = network.score(present.xy_m, fleet.cells, self._renumbered(before, stations))
+        links = network.score(present.xy_m, fleet.on_air, self._renumbered(before, stations))
         station = stations[links.serving]
         self._last_station[self._last_present] = NOBODY
         self._last_station[present.person], self._last_present = station, present.person
         handed_over = (before != station) & (before != NOBODY) & (station != NOBODY)
-        scores_masts = self._baseline and len(fleet.cells)
+        scores_masts = self._baseline and len(fleet.on_air)
         return Sample(
             number=index,
             time_s=time_s,
