@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.formats.sites.features import Features, Path
-from uavsim.formats.sites.tags import Form, Kind, kinds_of
+from uavsim.formats.sites.tags import Kind, area_kinds
 
 OsmTags = dict[str, str]
 Members = list[tuple[int, str]]  # each way's id and role
@@ -31,7 +31,7 @@ def add_way(features: Features, tags: OsmTags, path: Path) -> None:
     tags["@id"] = ""  # in OpenStreetMap, nothing is a building unless it says so
     if not features.take_line(tags, path):
         # An outline that the extract has cut is still reported, and that of a lake is a shore.
-        for kind in kinds_of(tags, Form.AREA):
+        for kind in area_kinds(tags):
             if kind <= Kind.PARK:
                 features.add(kind, tags, [path])
 

@@ -15,7 +15,15 @@ from uavsim.formats.reading import Reading
 from uavsim.formats.sites import sizes
 from uavsim.formats.sites.height_key import HeightKey
 from uavsim.formats.sites.sizes import Heights, Tags
-from uavsim.formats.sites.tags import OBSTACLES, Form, Kind, kinds_of, name
+from uavsim.formats.sites.tags import (
+    OBSTACLES,
+    Kind,
+    area_kinds,
+    closed_line_kinds,
+    is_obstacle,
+    name,
+    open_line_kinds,
+)
 from uavsim.geometry.polygons import enclosed, faces
 from uavsim.units import Bools, Floats, Geometries, Ints
 
@@ -75,13 +83,13 @@ class Features:
 
     def take_area(self, tags: Tags, outer: Sequence[Path], holes: Sequence[Path] = ()) -> None:
         tags = self.height_key.applied(tags)
-        for kind in kinds_of(tags, Form.AREA):
+        for kind in area_kinds(tags):
             self.add(kind, tags, outer, holes)
 
     def take_line(self, tags: Tags, path: Path) -> bool:
         """Whether it was of any use."""
         tags = self.height_key.applied(tags)
-        kinds = kinds_of(tags, Form.RING if is_closed(path) else Form.LINE)
+        kinds = closed_line_kinds(tags) if is_closed(path) else open_line_kinds(tags)
         for kind in kinds:
             if kind < Kind.RIVER:
                 self.rings.append(len(self))
@@ -92,8 +100,8 @@ class Features:
 
     def take_point(self, tags: Tags, xy: Path) -> None:
         tags = self.height_key.applied(tags)
-        for kind in kinds_of(tags, Form.POINT):
-            self.add(kind, tags, [[*xy, *xy]])
+        if is_obstacle(tags):
+            self.add(Kind.THIN_FRAME, tags, [[*xy, *xy]])
 
     def add(
         self, kind: Kind, tags: Tags, paths: Sequence[Path], holes: Sequence[Path] = ()

@@ -8,7 +8,7 @@ from uavsim.formats.reading import Reading
 from uavsim.formats.sites.features import Features, too_large
 from uavsim.formats.sites.geojson import take_feature
 from uavsim.formats.sites.properties import tags_of
-from uavsim.formats.sites.tags import Form, Kind, kinds_of
+from uavsim.formats.sites.tags import Kind, area_kinds
 
 
 def parse_gis(features: Features) -> bool:
@@ -47,4 +47,4 @@ def _is_bare(layer: Layer) -> bool:
 
 
 def _kinds(layer: Layer) -> Iterator[list[Kind]]:
-    return (kinds_of(tags_of(one), Form.AREA) for one in layer.properties)
+    return (area_kinds(tags_of(one)) for one in layer.properties)

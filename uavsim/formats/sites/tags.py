@@ -1,7 +1,7 @@
 """What a feature is, by its OpenStreetMap tags. `properties.py` puts other keys into those."""
 
 import re
-from enum import Enum, IntEnum, auto
+from enum import IntEnum, auto
 
 from uavsim.formats.sites import sizes
 from uavsim.formats.sites.sizes import Tags, says
@@ -28,13 +28,6 @@ class Kind(IntEnum):
 
 
 OBSTACLES = (Kind.BUILDING, Kind.PART, Kind.UNTAGGED, Kind.TOWER, Kind.FRAME, Kind.THIN_FRAME)
-
-
-class Form(Enum):
-    POINT = auto()
-    LINE = auto()
-    RING = auto()  # a closed line, which may stand for the area inside it
-    AREA = auto()
 
 
 Sort = frozenset[tuple[str, str]]  # the tags, as key and value, of which a feature needs one
@@ -70,19 +63,29 @@ _TALL_M = 15.0  # whatever else states this height or more is an obstacle to fli
 _SEE_THROUGH = re.compile("lattice|guyed|mast|antenna|crane")
 
 
-def kinds_of(tags: Tags, form: Form) -> list[Kind]:
-    """All that a feature is. It may be several things, such as a street and a passage."""
-    if form == Form.POINT:
-        return [Kind.THIN_FRAME] if _is_obstacle(tags) else []
-    if form == Form.LINE:
-        kinds = _line_kinds(tags)
-        # A building's outline that does not close is still reported.
-        is_cut = says(tags, "building") and set(kinds) <= {Kind.THIN_FRAME}
-        return [Kind.BUILDING, *kinds] if is_cut and _area_kind(tags) == Kind.BUILDING else kinds
-    areas = _area_kinds(tags)
-    if form == Form.AREA:
-        return areas
-    areas = [kind for kind in areas if kind != Kind.UNTAGGED]
+def area_kinds(tags: Tags) -> list[Kind]:
+    """All that a polygon is. It may be several things, such as a building and a stadium."""
+    kind = _area_kind(tags)
+    kinds = [] if kind is None else [kind]
+    if _is_among(tags, STADIUMS):
+        kinds.append(Kind.STADIUM)
+    if kind != Kind.BUILDING and _is_deck(tags, kind):
+        kinds.append(Kind.DECK)
+    if kind is None and _is_passage(tags):
+        kinds.append(Kind.ARCADE)
+    return kinds
+
+
+def open_line_kinds(tags: Tags) -> list[Kind]:
+    kinds = _line_kinds(tags)
+    # A building's outline that does not close is still reported.
+    is_cut = says(tags, "building") and set(kinds) <= {Kind.THIN_FRAME}
+    return [Kind.BUILDING, *kinds] if is_cut and _area_kind(tags) == Kind.BUILDING else kinds
+
+
+def closed_line_kinds(tags: Tags) -> list[Kind]:
+    """A closed line may stand for the area inside it."""
+    areas: list[Kind] = [kind for kind in area_kinds(tags) if kind != Kind.UNTAGGED]
     if areas and areas[0] <= Kind.PARK:
         return areas
     if sizes.is_cable(tags) or "barrier" in tags or tags.get("area") == "no":
@@ -98,18 +101,6 @@ def name(tags: Tags) -> str:
     return text and " ".join(re.sub(r"[\0-\x1f\x7f\ud800-\udfff]", " ", text).split())
 
 
-def _area_kinds(tags: Tags) -> list[Kind]:
-    kind = _area_kind(tags)
-    kinds = [] if kind is None else [kind]
-    if _is_among(tags, STADIUMS):
-        kinds.append(Kind.STADIUM)
-    if kind != Kind.BUILDING and _is_deck(tags, kind):
-        kinds.append(Kind.DECK)
-    if kind is None and _is_passage(tags):
-        kinds.append(Kind.ARCADE)
-    return kinds
-
-
 def _area_kind(tags: Tags) -> Kind | None:
     if not _is_out_of_sight(tags) and tags.get("building") != "roof":
         if says(tags, "building"):
@@ -122,7 +113,7 @@ def _area_kind(tags: Tags) -> Kind | None:
             return Kind.PARK
         if _TELLING_KEYS.isdisjoint(tags):
             return Kind.BUILDING if sizes.states_height(tags) else Kind.UNTAGGED
-    if not _is_obstacle(tags):
+    if not is_obstacle(tags):
         return None
     is_solid = "man_made" in tags and not (sizes.is_on_roof(tags) or _is_among(tags, DECKS))
     made_of = tags.get("tower:construction", "") + tags.get("man_made", "")
@@ -132,7 +123,7 @@ def _area_kind(tags: Tags) -> Kind | None:
 def _line_kinds(tags: Tags) -> list[Kind]:
     kind = _line_kind(tags)
     kinds = [] if kind is None else [kind]
-    if _is_obstacle(tags):
+    if is_obstacle(tags):
         kinds.append(Kind.THIN_FRAME)
     if _is_among(tags, DECKS):
         kinds.append(Kind.THIN_DECK)
@@ -156,7 +147,7 @@ def _line_kind(tags: Tags) -> Kind | None:
     return Kind.STREET if street else None
 
 
-def _is_obstacle(tags: Tags) -> bool:
+def is_obstacle(tags: Tags) -> bool:
     if sizes.OBSTACLE_KEYS.isdisjoint(tags):
         return False
     if _is_underground(tags) or tags.get("location") == "indoor":
