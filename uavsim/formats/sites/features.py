@@ -123,13 +123,12 @@ class Features:
         if len(self._xy) > 2 * limits.MAX_MAP_VERTICES:
             self.reading.check_limit(len(self._xy) / 2, limits.MAX_MAP_VERTICES, "vertices")
 
-    def shaped(self, unit: str | None) -> Shaped:
-        """`unit` is "degrees" or "m", or None where the reading has a `crs`."""
+    def shaped(self) -> Shaped:
         kinds, first = np.array(self.kinds), np.array(self._feature_ends)
         ends = np.array(self._path_ends)
         path_of = np.repeat(np.arange(len(ends) - 1), np.diff(ends))
         owner = np.repeat(np.arange(len(kinds)), np.diff(first))
-        xy_m, far = self._on_map(unit, owner[path_of], kinds)
+        xy_m, far = self._on_map(owner[path_of], kinds)
         known = np.isfinite(xy_m[:, 0])
         whole = (np.bincount(path_of, ~known, len(owner)) == 0) & (np.diff(ends) > 1)
         lines = _lines(xy_m, path_of, known, len(owner))
@@ -156,12 +155,13 @@ class Features:
         shores = lines[(missing & (kinds == Kind.WATER))[owner] & (shapely.length(lines) > 0)]
         return Shaped(shapes, missing & ~far, mended & ~missing, shores)
 
-    def _on_map(self, unit: str | None, owner: Ints, kinds: Ints) -> tuple[Floats, Bools]:
+    def _on_map(self, owner: Ints, kinds: Ints) -> tuple[Floats, Bools]:
         """Each vertex in metres, and which features are on another side of the Earth."""
         xy = np.array(self._xy).reshape(-1, 2)
         xy[~np.isfinite(xy).all(axis=1)] = np.nan
         known = ~np.isnan(xy[:, 0])
         built = known & (kinds <= Kind.UNTAGGED)[owner]
+        unit = None if self.reading.options.crs else self.reading.options.unit or "degrees"
         if unit is not None:
             self._check_unit(xy[built], owner[built], unit)
         positions = check_positions(xy[:, 0], xy[:, 1], unit, self.reading)

@@ -10,7 +10,7 @@ import shapely
 
 from uavsim.formats.reading import Reading
 from uavsim.formats.sites.features import Features, Path, is_closed
-from uavsim.formats.sites.read import parse, unit_of
+from uavsim.formats.sites.read import parse
 from uavsim.formats.sites.sizes import Tags, says
 from uavsim.formats.sites.tags import Kind, name
 
@@ -69,7 +69,7 @@ def read_places(reading: Reading) -> list[NamedPlace]:
     parse(features := _Named(reading))
     if not len(features):
         return []
-    shapes = features.shaped(unit_of(reading)).shapes
+    shapes = features.shaped().shapes
     reading.count(
         shapely.is_missing(shapes).sum(), "named place", "Skipped {} with no usable outline."
     )

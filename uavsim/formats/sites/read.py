@@ -80,7 +80,7 @@ def read_map(
 ) -> Map:
     features = Features(map_reading(path, frame, unit, crs, layer), level_m, height_key)
     credit, stored = parse(features)
-    return map_of(features, unit_of(features.reading), credit, stored)
+    return map_of(features, credit, stored)
 
 
 def map_reading(
@@ -95,11 +95,6 @@ def map_reading(
         )
     reading.check_gis_keys()
     return reading
-
-
-def unit_of(reading: Reading) -> str | None:
-    """Ask after parsing, since a file may state its own coordinate system."""
-    return None if reading.options.crs else reading.options.unit or "degrees"
 
 
 def parse(features: Features) -> tuple[str, Any]:
@@ -122,13 +117,11 @@ def parse(features: Features) -> tuple[str, Any]:
     return OSM_CREDIT if count_in(reading.path, _FROM_OSM, 1) else "", document.get("uavsim")
 
 
-def map_of(
-    features: Features, unit: str | None = "degrees", credit: str = "", stored: Any = None
-) -> Map:
+def map_of(features: Features, credit: str = "", stored: Any = None) -> Map:
     """Finish what a reader took."""
     reading, heights = features.reading, np.array(features.heights, dtype=HEIGHTS)
     is_sketch = features.has_points_or_lines and min(features.kinds, default=Kind.PARK) > Kind.PART
-    kinds, shaped = _kinds(features), features.shaped(unit)
+    kinds, shaped = _kinds(features), features.shaped()
     present = ~shapely.is_missing(shaped.shapes)
     rows = present & (kinds != Kind.UNTAGGED) & ~_repeats(features, kinds, shaped.shapes)
     reading.count((shaped.mended & rows).sum(), "outline", "Mended {} that crossed itself.")

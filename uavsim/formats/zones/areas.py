@@ -35,11 +35,11 @@ def outlines(shapes: Sequence[shapely.Geometry], reading: Reading) -> list[shape
     return polygons
 
 
-def on_map(shapes: Geometries, unit: str | None, reading: Reading) -> tuple[Geometries, Ints]:
+def on_map(shapes: Geometries, reading: Reading) -> tuple[Geometries, Ints]:
     """Polygons and points in metres, less what is too far to project, and which each is from."""
-    if reading.options.crs is None and unit == "m":
+    if reading.options.crs is None and reading.options.unit == "m":
         x_m, y_m = shapely.get_coordinates(shapes).T
-        check_positions(x_m, y_m, unit, reading)
+        check_positions(x_m, y_m, "m", reading)
         return shapes, np.arange(len(shapes))
 
     def degrees(xy: Floats) -> Floats:

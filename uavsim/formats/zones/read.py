@@ -56,12 +56,11 @@ def read_zones(
             "this is empty, or not zones in GeoJSON, ED-318, ED-269, KML or a GIS format"
         )
     reading.check_gis_keys()
-    features = _PARSERS[reading.format](reading)
-    return zones_of(features, reading.options.unit, reading)
+    return _zones_of(_PARSERS[reading.format](reading), reading)
 
 
-def zones_of(features: list[Feature], unit: str | None, reading: Reading) -> Zones:
-    """Positions are in `reading.options.crs`, or else in `unit`, or else in degrees."""
+def _zones_of(features: list[Feature], reading: Reading) -> Zones:
+    """Positions are in `reading.options.crs`, or else in its `unit`, or else in degrees."""
     interpreter, skipped = Interpreter(reading), 0
     rules, shapes, owner = list[Rule](), list[shapely.Geometry](), list[int]()
     for feature in features:
@@ -78,18 +77,17 @@ def zones_of(features: list[Feature], unit: str | None, reading: Reading) -> Zon
     reading.count(skipped, "shape", "Skipped {} with neither a closed outline nor a radius.")
     if skipped == len(features) and reading.format != "empty copy":
         raise reading.error("there is no polygon or circle in it to make a zone of")
-    areas = _areas(np.array(shapes, object), np.array(owner, int), rules, unit, reading)
+    areas = _areas(np.array(shapes, object), np.array(owner, int), rules, reading)
     present = ~shapely.is_missing(areas)
     reading.count((~present).sum(), "zone", "Skipped {} on another side of the Earth.")
-    if unit == "m" and present.any() and np.median(shapely.area(areas[present])) < _SMALLEST_M2:
+    in_metres = reading.options.unit == "m"
+    if in_metres and present.any() and np.median(shapely.area(areas[present])) < _SMALLEST_M2:
         raise reading.error('the positions look like degrees, so leave out unit = "m"')
     kept = tuple(rule for rule, here in zip(rules, present, strict=True) if here)
     return Zones(areas[present], kept, reading.format, tuple(reading.notes))
 
 
-def _areas(
-    shapes: Geometries, owner: Ints, rules: list[Rule], unit: str | None, reading: Reading
-) -> Geometries:
+def _areas(shapes: Geometries, owner: Ints, rules: list[Rule], reading: Reading) -> Geometries:
     """For each rule, the union of the shapes that it owns, or None if they are too far away."""
 
     def check(broken: Ints) -> None:
@@ -102,7 +100,7 @@ def _areas(
     if not rules:
         return areas
     check(owner[~np.isfinite(shapely.bounds(shapes)).all(axis=1)])
-    shapes, source = on_map(shapes, unit, reading)
+    shapes, source = on_map(shapes, reading)
     crossed = ~shapely.is_valid(shapes)
     shapes[crossed] = [mended(shape) for shape in shapes[crossed]]
     reading.count(crossed.sum(), "outline", "Mended {} that crossed itself.")
