@@ -1,10 +1,12 @@
-"""OpenStreetMap's PBF, through osmium."""
+"""OpenStreetMap's PBF. This loads osmium, so it is imported only for such a file."""
 
 import math
 from array import array
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
+
+import osmium
 
 from uavsim import limits
 from uavsim.formats.sites.elements import (
@@ -23,8 +25,6 @@ _WKB_HEAD = 9  # bytes before a line's vertices
 
 
 def parse_pbf(features: Features) -> None:
-    import osmium
-
     reading = features.reading
     if measure(reading.path) > limits.MAX_PBF_BYTES:
         raise too_large(reading, f"{limits.MAX_PBF_BYTES // 1024**2} MiB of PBF")
@@ -45,8 +45,6 @@ def _read_plain(source: Any, features: Features) -> bool:
 
     It gives up, with False, on a history, on negative ids, and on ways that hold their own places.
     """
-    import osmium
-
     with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
         if reader.header().has_multiple_object_versions:
             return False
@@ -80,8 +78,6 @@ def _read_plain(source: Any, features: Features) -> bool:
 
 
 def _read_any(source: Any) -> Elements:
-    import osmium
-
     elements = Elements()
     for one in _each(source, osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION):
         tags = _tags(one) if one.visible else {}
@@ -100,8 +96,6 @@ def _read_any(source: Any) -> Elements:
 
 
 def _each(source: Any, entities: Any, *filters: Any) -> Iterator[Any]:
-    import osmium
-
     processor = osmium.FileProcessor(source, entities)
     for one in filters:
         processor.with_filter(one)
@@ -123,8 +117,6 @@ def _lon_lat(node: Any) -> tuple[float, float]:
 
 def _path(way: Any, factory: Any) -> Path | None:
     """None if it has a node with a negative id, which osmium cannot look up."""
-    import osmium
-
     try:
         return array("d", bytes.fromhex(factory.create_linestring(way))[_WKB_HEAD:])
     except (osmium.InvalidLocationError, RuntimeError):

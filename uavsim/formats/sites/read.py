@@ -12,7 +12,7 @@ from uavsim import limits
 from uavsim.formats.gis.detect import is_gis
 from uavsim.formats.reading import Reading
 from uavsim.formats.settings import TrackOptions
-from uavsim.formats.sites import geojson, gis, osm, pbf
+from uavsim.formats.sites import geojson, gis, osm
 from uavsim.formats.sites.features import Features, too_large
 from uavsim.formats.sites.sizes import HEIGHTS
 from uavsim.formats.sites.tags import OBSTACLES, Kind
@@ -108,13 +108,19 @@ def parse(features: Features) -> tuple[str, Any]:
     words = _ONE_A_BUILDING.get(reading.format)
     if words and count_in(reading.path, words, most + 1) > most:
         raise too_large(reading)
-    if features.is_osm:
-        parsers = {"osm": osm.parse_xml, "overpass-json": osm.parse_overpass_json}
-        parsers.get(reading.format, pbf.parse_pbf)(features)
-        return OSM_CREDIT, None
-    document = geojson.parse_geojson(features)
-    osm.check_remark(document, reading)
-    return OSM_CREDIT if count_in(reading.path, _FROM_OSM, 1) else "", document.get("uavsim")
+    if reading.format == "geojson":
+        document = geojson.parse_geojson(features)
+        osm.check_remark(document, reading)
+        return OSM_CREDIT if count_in(reading.path, _FROM_OSM, 1) else "", document.get("uavsim")
+    if reading.format == "osm":
+        osm.parse_xml(features)
+    elif reading.format == "overpass-json":
+        osm.parse_overpass_json(features)
+    else:
+        from uavsim.formats.sites.pbf import parse_pbf
+
+        parse_pbf(features)
+    return OSM_CREDIT, None
 
 
 def map_of(features: Features, credit: str = "", stored: Any = None) -> Map:
