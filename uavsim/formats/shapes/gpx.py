@@ -22,7 +22,6 @@ class _GpxHandler(Handler):
         }
         self._part = self._depth = self._point_depth = 0
         self._points: Vertices | None = None  # where the open point went
-        self._text: list[str] | None = None
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         self._depth += 1
@@ -30,7 +29,7 @@ class _GpxHandler(Handler):
         if self._points is not None:
             wanted = "name" if self._points is self.gpx.waypoints else "time"
             if name == wanted and self._depth == self._point_depth + 1:
-                self._text = []
+                self.text = []
         elif name in ("trk", "rte"):
             self._part += 1
         elif name in self._kinds:
@@ -38,13 +37,9 @@ class _GpxHandler(Handler):
             lon, lat = self.number(attrs.get("lon"), "lon"), self.number(attrs.get("lat"), "lat")
             self._points.add(lon, lat, self._part, self.line)
 
-    def characters(self, content: str) -> None:
-        if self._text is not None:
-            self._text.append(content)
-
     def endElement(self, name: str) -> None:
-        if self._points is not None and self._text is not None:
-            self._points.texts[-1], self._text = "".join(self._text).strip(), None
+        if self._points is not None and self.text is not None:
+            self._points.texts[-1] = self.end_text()
         if self._depth == self._point_depth:
             self._points = None
         self._depth -= 1

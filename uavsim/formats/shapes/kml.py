@@ -11,12 +11,16 @@ def parse_kml(reading: Reading) -> Shapes:
     return _KmlHandler(reading).parse().shapes
 
 
+def split_positions(coordinates: str) -> list[str]:
+    """Spaces part positions, unless they stand beside a comma."""
+    return " ".join(coordinates.split()).replace(" ,", ",").replace(", ", ",").split()
+
+
 class _KmlHandler(Handler):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self.shapes = Shapes(reading)
         self._open = [""]  # the elements that are open, outermost first
-        self._text: list[str] = []
         self._key = ""  # of the open `Data` or `SimpleData`
         self._properties: dict[str, str] = {}  # of the open placemark
         self._whens: list[str] = []  # of the open track
@@ -25,7 +29,7 @@ class _KmlHandler(Handler):
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         name = name.rpartition(":")[2]
         self._open.append(name)
-        self._text.clear()
+        self.text = []
         if name == "Placemark":
             self._properties = {}
         elif name in ("Data", "SimpleData"):
@@ -35,12 +39,9 @@ class _KmlHandler(Handler):
         elif name == "NetworkLink":
             self.reading.note("Links to other KML files were not followed.")
 
-    def characters(self, content: str) -> None:
-        self._text.append(content)
-
     def endElement(self, name: str) -> None:
-        name, text = self._open.pop(), "".join(self._text).strip()
-        self._text.clear()
+        name, text = self._open.pop(), self.end_text()
+        self.text = []
         match self._open[-1], name:
             case ("Placemark", "name"):
                 self._properties["name"] = text
@@ -62,9 +63,7 @@ class _KmlHandler(Handler):
                         break
                     self.shapes.waypoints.texts[at] = self._properties.get("name", "")
             case (shape, "coordinates"):
-                # Spaces part positions, unless they stand beside a comma.
-                spaced = " ".join(text.split()).replace(" ,", ",").replace(", ", ",")
-                self._add(shape, spaced.split())
+                self._add(shape, split_positions(text))
 
     def _add(self, shape: str, positions: list[str]) -> None:
         if shape == "Point":

@@ -22,6 +22,7 @@ class Handler(ContentHandler):
     def __init__(self, reading: Reading) -> None:
         super().__init__()
         self.reading = reading
+        self.text: list[str] | None = None  # a handler sets this to [] to collect what follows
         self._parser = DefusedExpatParser()
         self._lines_skipped = 0
 
@@ -42,6 +43,15 @@ class Handler(ContentHandler):
         except UnicodeError:
             raise self.reading.error("the text is not in the encoding that it claims") from None
         return self
+
+    def characters(self, content: str) -> None:
+        if self.text is not None:
+            self.text.append(content)
+
+    def end_text(self) -> str:
+        """Stop collecting text, and return it."""
+        text, self.text = "".join(self.text or ()), None
+        return text.strip()
 
     def error(self, message: str) -> InputError:
         return self.reading.error(message, self.line)

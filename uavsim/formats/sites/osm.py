@@ -92,7 +92,6 @@ class _OsmHandler(Handler):
         self.elements = Elements()
         self._open: _Element | None = None
         self._member: int | None = None
-        self._remark: list[str] | None = None
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         try:
@@ -104,7 +103,7 @@ class _OsmHandler(Handler):
             elif self._open is not None and not self._open.is_deleted:
                 self._add_child(self._open, name, attrs)
             elif name == "remark":
-                self._remark = []
+                self.text = []
         except (KeyError, ValueError, OverflowError):
             raise self.error(f"this <{name}> lacks an attribute, or a number in one") from None
 
@@ -123,13 +122,9 @@ class _OsmHandler(Handler):
             self.elements.place(node, float(attrs["lon"]), float(lat))
         return lat is not None
 
-    def characters(self, content: str) -> None:
-        if self._remark is not None:
-            self._remark.append(content)
-
     def endElement(self, name: str) -> None:
-        if name == "remark" and self._remark is not None:
-            text, self._remark = "".join(self._remark).strip(), None
+        if name == "remark" and self.text is not None:
+            text = self.end_text()
             if "error" in text:
                 raise self.error(f"the export was cut short: {quoted(text)}; export a smaller area")
         elif name == "member" and self._member is not None:

@@ -5,6 +5,7 @@ from xml.sax.xmlreader import AttributesImpl
 import shapely
 
 from uavsim.formats.reading import Reading, quoted
+from uavsim.formats.shapes.kml import split_positions
 from uavsim.formats.shapes.sax import Handler
 from uavsim.formats.zones.features import Feature, line_of, polygon_of
 from uavsim.limits import MAX_MAP_VERTICES, MAX_ZONES
@@ -19,7 +20,6 @@ class _PlacemarkHandler(Handler):
         super().__init__(reading)
         self.features: list[Feature] = []
         self._open = [("", ""), ("", "")]  # each open element, and its `name` attribute
-        self._text: list[str] = []
         self._shapes: list[shapely.Geometry] = []  # of the open placemark
         self._properties: dict[str, str] = {}
         self._rings: list[list[float]] = []  # of the open polygon, its outline first
@@ -27,7 +27,7 @@ class _PlacemarkHandler(Handler):
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         self._open.append((name := name.rpartition(":")[2], attrs.get("name", "")))
-        self._text.clear()
+        self.text = []
         if name == "Placemark":
             self._shapes, self._properties = [], {}
         elif name == "Polygon":
@@ -35,12 +35,9 @@ class _PlacemarkHandler(Handler):
         elif name in ("NetworkLink", "GroundOverlay"):
             self.reading.note("Linked files and pictures were not read, nor any zones in them.")
 
-    def characters(self, content: str) -> None:
-        self._text.append(content)
-
     def endElement(self, name: str) -> None:
-        (name, key), text = self._open.pop(), "".join(self._text).strip()
-        self._text.clear()
+        (name, key), text = self._open.pop(), self.end_text()
+        self.text = []
         (outer, _), (parent, parent_key) = self._open[-2:]
         match parent, name:
             case ("Placemark", "name" | "description") | ("ExtendedData", _) if text:
@@ -73,9 +70,9 @@ class _PlacemarkHandler(Handler):
             self._shapes.append(shapely.Point(path[:2]))
 
     def _path(self, text: str) -> list[float]:
-        """Longitude, latitude, longitude and so on. Spaces part positions, unless by a comma."""
+        """Longitude, latitude, longitude and so on."""
         path: list[float] = []
-        for position in ",".join(part.strip() for part in text.split(",")).split():
+        for position in split_positions(text):
             if len(numbers := position.split(",")) not in (2, 3):
                 raise self.error(f"{quoted(position)} should be lon,lat or lon,lat,height")
             path += self.number(numbers[0], "longitude"), self.number(numbers[1], "latitude")
