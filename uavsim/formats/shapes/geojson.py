@@ -33,26 +33,35 @@ def stated_crs(document: Any) -> str | None:
 def collect(item: Any, feature: dict[str, Any], shapes: Shapes, reading: Reading) -> None:
     if not isinstance(item, dict):  # a feature's geometry may be null
         return
-    kind = str(item.get("type")).strip().lower()
-    coordinates = item.get("coordinates")
+    kind = type_of(item)
     if kind in ("featurecollection", "geometrycollection"):
         for member in members(item.get("features", item.get("geometries")), reading):
             collect(member, feature, shapes, reading)
     elif kind == "feature":
         collect(item.get("geometry"), item, shapes, reading)
     elif kind in ("linestring", "multilinestring"):
-        for line in [coordinates] if kind == "linestring" else members(coordinates, reading):
+        for line in parts_of(item, reading):
             times = _times(feature_properties(feature), len(members(line, reading)))
             vertices = shapes.tracks if times else shapes.routes
             part = len(vertices)
             for at, position in enumerate(members(line, reading)):
                 vertices.add(*lon_lat(position, reading), part, text=times[at] if times else "")
     elif kind in ("point", "multipoint"):
-        for position in [coordinates] if kind == "point" else members(coordinates, reading):
+        for position in parts_of(item, reading):
             shapes.waypoints.add(*lon_lat(position, reading), text=_name(feature))
             shapes.properties.append(feature_properties(feature))
     else:
         reading.note("Skipped shapes that are neither lines nor points.")
+
+
+def type_of(item: Any) -> str:
+    return str(item.get("type")).strip().lower() if isinstance(item, dict) else ""
+
+
+def parts_of(geometry: dict[str, Any], reading: Reading) -> list[Any]:
+    """The coordinates of each of its points, lines or polygons, whether it has one or several."""
+    coordinates = geometry.get("coordinates")
+    return members(coordinates, reading) if type_of(geometry).startswith("multi") else [coordinates]
 
 
 def feature_properties(feature: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,14 @@ from typing import Any
 
 from uavsim.errors import InputError
 from uavsim.formats.reading import Reading
-from uavsim.formats.shapes.geojson import feature_properties, lon_lat, members, stated_crs
+from uavsim.formats.shapes.geojson import (
+    feature_properties,
+    lon_lat,
+    members,
+    parts_of,
+    stated_crs,
+    type_of,
+)
 from uavsim.formats.sites.features import Features, Path
 from uavsim.formats.sites.properties import tags_of
 from uavsim.formats.source import read_head, read_json, read_utf8
@@ -69,10 +76,6 @@ def _has_geometry(item: Any) -> bool:
     return isinstance(item, dict) and bool({"geometry", "coordinates"} & item.keys())
 
 
-def type_of(item: Any) -> str:
-    return str(item.get("type")).strip().lower() if isinstance(item, dict) else ""
-
-
 def geometries(geometry: Any, reading: Reading) -> Iterator[Json]:
     """Itself, or a collection's members, which take any keys of the collection that they lack."""
     if type_of(geometry) == "geometrycollection":
@@ -83,10 +86,10 @@ def geometries(geometry: Any, reading: Reading) -> Iterator[Json]:
         yield geometry
 
 
-def rings_of(geometry: Json, reading: Reading) -> tuple[list[Path], list[Path]]:
+def rings_of(polygons: list[Any], reading: Reading) -> tuple[list[Path], list[Path]]:
     """The outer rings and the holes of a polygon or several. An open ring is closed."""
     outer, holes = list[Path](), list[Path]()
-    for polygon in parts_of(geometry, "polygon", reading):
+    for polygon in polygons:
         for index, ring in enumerate(members(polygon, reading)):
             path = path_of(ring, reading)
             if path[:2] != path[-2:] and not any(map(math.isnan, path)):
@@ -94,12 +97,6 @@ def rings_of(geometry: Json, reading: Reading) -> tuple[list[Path], list[Path]]:
                 path += path[:2]
             (holes if index else outer).append(path)
     return outer, holes
-
-
-def parts_of(geometry: Json, single: str, reading: Reading) -> list[Any]:
-    if (kind := type_of(geometry)) == single:
-        return [geometry.get("coordinates")]
-    return members(geometry.get("coordinates"), reading) if kind == f"multi{single}" else []
 
 
 def path_of(positions: Any, reading: Reading) -> list[float]:
@@ -116,12 +113,12 @@ def take_feature(features: Features, properties: Json, geometry: Any) -> None:
         kind = type_of(one).removeprefix("multi")
         features.has_points_or_lines |= kind != "polygon"
         if kind == "polygon":
-            features.take_area(tags, *rings_of(one, reading))
+            features.take_area(tags, *rings_of(parts_of(one, reading), reading))
         elif kind == "linestring":
-            for line in parts_of(one, kind, reading):
+            for line in parts_of(one, reading):
                 features.take_line(tags, path_of(line, reading))
         elif kind == "point":
-            for point in parts_of(one, kind, reading):
+            for point in parts_of(one, reading):
                 features.take_point(tags, lon_lat(point, reading))
         else:
             reading.note("Skipped shapes that are not polygons, lines or points.")

@@ -6,10 +6,10 @@ from typing import Any
 from xml.sax.xmlreader import AttributesImpl
 
 from uavsim.formats.reading import Reading, quoted
+from uavsim.formats.shapes.geojson import type_of
 from uavsim.formats.shapes.sax import Handler
 from uavsim.formats.sites.elements import Elements, Members, OsmTags
 from uavsim.formats.sites.features import Features
-from uavsim.formats.sites.geojson import type_of
 from uavsim.formats.source import read_json
 
 

@@ -9,16 +9,8 @@ from typing import Any
 import shapely
 
 from uavsim.formats.reading import Reading
-from uavsim.formats.shapes.geojson import feature_properties, lon_lat
-from uavsim.formats.sites.geojson import (
-    Json,
-    each_feature,
-    geometries,
-    parts_of,
-    path_of,
-    rings_of,
-    type_of,
-)
+from uavsim.formats.shapes.geojson import feature_properties, lon_lat, parts_of, type_of
+from uavsim.formats.sites.geojson import Json, each_feature, geometries, path_of, rings_of
 from uavsim.formats.source import read_json
 from uavsim.formats.zones.features import Feature, line_of, polygon_of
 from uavsim.limits import MAX_ZONES
@@ -53,9 +45,9 @@ def volumes_of(feature: Json, reading: Reading) -> Iterator[Feature]:
 
 def _shapes(geometry: Json, reading: Reading) -> list[shapely.Geometry]:
     kind = type_of(geometry).removeprefix("multi")
-    parts = parts_of(geometry, kind, reading)
+    parts = parts_of(geometry, reading)
     if kind == "polygon":
-        each = (rings_of({"type": kind, "coordinates": part}, reading) for part in parts or [[]])
+        each = (rings_of([part], reading) for part in parts or [[]])
         return [polygon_of([*outer, *holes]) for outer, holes in each]
     if kind == "linestring":
         return [line_of(path_of(part, reading)) for part in parts]
