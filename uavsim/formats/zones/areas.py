@@ -1,6 +1,7 @@
 """From a zone's shapes in its file's coordinates to a valid area on the map."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -17,6 +18,29 @@ _PIECE_DEG, _PIECE_M = 0.01, 1000.0
 _POLE_DEG = 89.9
 _LONGEST_EDGE_DEG = 270.0  # a longer one goes the other way round the Earth
 _WIDEST_GAP_SHARE = 0.1  # of its length, between the ends of a line that is meant to be closed
+
+
+class Feature(NamedTuple):
+    """One volume of a zone. Its shapes are in the file's coordinates, and may be invalid."""
+
+    shapes: Sequence[shapely.Geometry]  # single polygons, lines and points
+    properties: Mapping[str, Any]
+
+
+def line_of(path: Sequence[float]) -> shapely.LineString:
+    """From x, y, x, y and so on. It is empty if it has a gap or only one vertex."""
+    xy = np.reshape(path, (-1, 2))
+    return shapely.LineString(xy if len(xy) > 1 and np.isfinite(xy).all() else None)
+
+
+def polygon_of(rings: Sequence[Sequence[float]]) -> shapely.Polygon:
+    """From its outline and then its holes. A broken outline leaves it empty."""
+    lines = [line_of(ring) for ring in rings]
+    whole = shapely.get_num_points(lines) > 2
+    if not lines or not whole[0]:
+        return shapely.Polygon()
+    shell, *holes = (line for line, is_whole in zip(lines, whole, strict=True) if is_whole)
+    return shapely.Polygon(shell, holes)
 
 
 def outlines(shapes: Sequence[shapely.Geometry], reading: Reading) -> list[shapely.Polygon]:

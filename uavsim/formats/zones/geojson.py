@@ -12,7 +12,7 @@ from uavsim.formats.reading import Reading
 from uavsim.formats.shapes.geojson import feature_properties, lon_lat, parts_of, type_of
 from uavsim.formats.sites.geojson import Json, each_feature, geometries, path_of, rings_of
 from uavsim.formats.source import read_json
-from uavsim.formats.zones.features import Feature, line_of, polygon_of
+from uavsim.formats.zones.areas import Feature, line_of, polygon_of
 from uavsim.limits import MAX_ZONES
 
 _LAYER_DEFAULTS = {"uom": "m", "lowerReference": "AGL"}

@@ -8,7 +8,7 @@ import shapely
 from uavsim.formats.gis.layers import Layer, features_of, in_doubt, open_layers
 from uavsim.formats.reading import Reading
 from uavsim.formats.sites.gis import holds_buildings
-from uavsim.formats.zones.features import Feature
+from uavsim.formats.zones.areas import Feature
 from uavsim.formats.zones.geojson import volumes_of
 from uavsim.formats.zones.rules import tell_of_a_zone
 from uavsim.limits import MAX_ZONES

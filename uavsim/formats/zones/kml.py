@@ -7,7 +7,7 @@ import shapely
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.shapes.kml import split_positions
 from uavsim.formats.shapes.sax import Handler
-from uavsim.formats.zones.features import Feature, line_of, polygon_of
+from uavsim.formats.zones.areas import Feature, line_of, polygon_of
 from uavsim.limits import MAX_MAP_VERTICES, MAX_ZONES
 
 

@@ -10,9 +10,8 @@ import shapely
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.settings import TrackOptions
 from uavsim.formats.source import only_file
-from uavsim.formats.zones.areas import mended, on_map, outlines
+from uavsim.formats.zones.areas import Feature, mended, on_map, outlines
 from uavsim.formats.zones.detect import zone_format
-from uavsim.formats.zones.features import Feature
 from uavsim.formats.zones.geojson import ed269_features, geojson_features
 from uavsim.formats.zones.gis import gis_features
 from uavsim.formats.zones.kml import kml_features
