@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,20 @@ from uavsim.site.obstacles import Obstacles
 from uavsim.site.settings import SiteSettings
 from uavsim.site.site import Site
 from uavsim.site.zones import Zone
-from uavsim.units import Geometries
+from uavsim.units import Shape
 
 _Properties = dict[str, Any]
+_Feature = tuple[Shape, str, _Properties]  # with its name
 
 
 def site_geojson(site: Site, settings: SiteSettings) -> Iterator[str]:
     """In pieces. A height that was the default stays open; the others are settled."""
+
+    def building(height_m: float, is_known: bool) -> _Properties:
+        is_estimate = not is_known and height_m != settings.default_height_m
+        estimate = {"est_height": height_m} if is_estimate else {}
+        return {"building": "yes", "height": height_m * is_known, **estimate}
+
     about = {"edge": site.edge.wkb_hex, "level_m": settings.level_m, "credit": site.credit}
     if settings.height_key is not None:
         about["height_key"] = settings.height_key
@@ -29,17 +37,7 @@ def site_geojson(site: Site, settings: SiteSettings) -> Iterator[str]:
         about["traits"] = site.traits.tolist()
     bridges = set(shapely.to_wkb(site.bridges))
     tags: dict[str, Iterable[_Properties]] = {
-        "buildings": (
-            {"building": "yes", "height": height_m * is_known}
-            | (
-                {}
-                if is_known or height_m == settings.default_height_m
-                else {"est_height": height_m}
-            )
-            for height_m, is_known in zip(
-                site.height_m.tolist(), site.has_height.tolist(), strict=True
-            )
-        ),
+        "buildings": map(building, site.height_m.tolist(), site.has_height.tolist()),
         "water": [{"natural": "water"}] * len(site.water),
         "parks": [{"leisure": "park"}] * len(site.parks),
         "streets": (
@@ -49,12 +47,8 @@ def site_geojson(site: Site, settings: SiteSettings) -> Iterator[str]:
         "decks": [{"man_made": "pier"}] * len(site.decks),
         "passages": [{"highway": "footway", "tunnel": "building_passage"}] * len(site.passages),
     }
-    features = (
-        feature
-        for layer in tags
-        for feature in feature_texts(getattr(site, layer), site.names[layer], tags[layer])
-    )
-    return collection_text(features, about)
+    layers = (zip(getattr(site, one), site.names[one], tags[one], strict=True) for one in tags)
+    return _collection(chain.from_iterable(layers), about)
 
 
 def stored_site(found: Map, settings: SiteSettings) -> Site:
@@ -85,24 +79,20 @@ def check_settled(about: Any, settings: SiteSettings) -> None:
             )
 
 
-def feature_texts(
-    shapes: Geometries, names: Iterable[str], tags: Iterable[_Properties]
-) -> Iterator[str]:
-    # GEOS writes each number with as many digits as it needs to be read back exactly.
-    for shape, name, own in zip(shapes, names, tags, strict=True):
-        properties = json.dumps(own | {"name": name} if name else own)
-        geometry = shapely.to_geojson(shape)
-        yield f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}'
-
-
-def collection_text(features: Iterable[str], about: _Properties) -> Iterator[str]:
-    yield f'{{"type": "FeatureCollection", "uavsim": {json.dumps(about)}, "features": ['
-    for index, feature in enumerate(features):
-        yield f"{',' if index else ''}\n{feature}"
-    yield "\n]}\n"
-
-
 def zones_geojson(zones: Sequence[Zone]) -> Iterator[str]:
-    areas, names = np.array([zone.area for zone in zones]), [zone.name for zone in zones]
-    rules = ({"floor_m": zone.floor_m, "restriction": zone.restriction} for zone in zones)
-    return collection_text(feature_texts(areas, names, rules), {})
+    features = (
+        (zone.area, zone.name, {"floor_m": zone.floor_m, "restriction": zone.restriction})
+        for zone in zones
+    )
+    return _collection(features, {})
+
+
+def _collection(features: Iterable[_Feature], about: _Properties) -> Iterator[str]:
+    yield f'{{"type": "FeatureCollection", "uavsim": {json.dumps(about)}, "features": ['
+    for index, (shape, name, tags) in enumerate(features):
+        properties = json.dumps(tags | {"name": name} if name else tags)
+        # GEOS writes each number with as many digits as it needs to be read back exactly.
+        geometry = shapely.to_geojson(shape)
+        comma = "," if index else ""
+        yield f'{comma}\n{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}'
+    yield "\n]}\n"
