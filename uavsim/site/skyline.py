@@ -94,9 +94,7 @@ def skyline_of(site: Site) -> Skyline:
 def _walls(polygons: np.ndarray, roof_m: Floats) -> Records:
     import shapely
 
-    rings, building = shapely.get_rings(polygons, return_index=True)
-    outer = np.diff(building, prepend=-1) > 0
-    rings = np.where(shapely.is_ccw(rings) == outer, rings, shapely.reverse(rings))
+    rings, building = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
     xy_m, ring = shapely.get_coordinates(rings, return_index=True)
     side = np.flatnonzero(ring[1:] == ring[:-1])
     walls = np.empty(len(side), _WALL)
