@@ -79,7 +79,9 @@ def faces(lines: Lines) -> Geometries:
 def enclosed(outer: Lines, holes: Lines = ()) -> shapely.Geometry:
     """What is inside outlines that may cross, or come in pieces. Empty if none is closed."""
     rings = [*outer, *holes]
-    if len(outer) == 1 and all(ring.is_closed and len(ring.coords) > 3 for ring in rings):
+    # Shapely refuses to make a ring of a line with no length.
+    are_rings = (ring.is_closed and len(ring.coords) > 3 and ring.length for ring in rings)
+    if len(outer) == 1 and all(are_rings):
         polygon = shapely.Polygon(rings[0], rings[1:])
         if polygon.is_valid:
             return polygon

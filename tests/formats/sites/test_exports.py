@@ -220,6 +220,11 @@ def test_a_reader_of_another_format_needs_only_to_give_features(tmp_path):
     assert shapely.area(found.shapes) == pytest.approx([200], rel=0.003)
 
 
+def test_a_hole_of_no_size_leaves_a_building_whole(tmp_path):
+    path = write_geojson(tmp_path / "a.json", [feature([box(0, 0), [[5, 5]] * 5], **YES)])
+    assert shapely.area(read_site(path, "m")[0].buildings).tolist() == [200]
+
+
 def test_nothing_that_may_be_a_building_is_skipped_in_silence(tmp_path):
     features = [feature(box(0, 0)[:4], "LineString", **YES), feature([], "MultiSurface", **YES)]
     notes = read_site(write_geojson(tmp_path / "a.json", features), "m")[1]

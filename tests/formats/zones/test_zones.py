@@ -194,6 +194,7 @@ def test_a_long_edge_is_straight_in_the_files_own_system(tmp_path):
     [
         (feature([[[0, 0], [9, 0], [0, 0]]], name="Stage"), "'Stage' has a broken outline"),
         (feature([[[0, 0], [9, None], [9, 9], [0, 0]]], name="Gap"), "'Gap' has a broken outline"),
+        (feature([[[5, 5]] * 5], name="Dot"), "'Dot' has a broken outline"),
         (feature([None, 0], "Point", radius_m=5), "broken outline"),
         (feature([0, 0], "Point"), "no polygon or circle"),
         (feature([0, 0], "Point", radius_m=-1), "needs a radius"),
@@ -203,6 +204,11 @@ def test_a_long_edge_is_straight_in_the_files_own_system(tmp_path):
 def test_a_zone_that_cannot_be_read_stops_the_run(zone, words, tmp_path):
     with pytest.raises(InputError, match=words):
         read(tmp_path, zone, unit="m")
+
+
+def test_a_hole_of_no_size_leaves_a_zone_whole(tmp_path):
+    (area,) = read(tmp_path, feature([box(0, 0), [[5, 5]] * 5]), unit="m").areas
+    assert area.equals(shapely.Polygon(box(0, 0)))
 
 
 def test_the_margin_of_a_zigzag_is_whole():

@@ -36,7 +36,7 @@ def line_of(path: Sequence[float]) -> shapely.LineString:
 def polygon_of(rings: Sequence[Sequence[float]]) -> shapely.Polygon:
     """From its outline and then its holes. A broken outline leaves it empty."""
     lines = [line_of(ring) for ring in rings]
-    whole = shapely.get_num_points(lines) > 2
+    whole = (shapely.get_num_points(lines) > 2) & (shapely.length(lines) > 0)
     if not lines or not whole[0]:
         return shapely.Polygon()
     shell, *holes = (line for line, is_whole in zip(lines, whole, strict=True) if is_whole)
