@@ -27,37 +27,27 @@ class Deployment(NamedTuple):
     scenario: Scenario  # with its trucks and anchors spelt out
     backdrop: Backdrop
     hovers: pd.DataFrame  # a row a spell: uav, from_s, until_s and a pose; NaN for no set time
-    flights: list[pd.DataFrame]  # each with the columns of routes.csv
+    flights: dict[str, pd.DataFrame]  # by name, each with the columns of routes.csv
 
     @property
     def zones(self) -> tuple[Zone, ...]:
         return zones_below(self.backdrop.zones, self.scenario.fleet.max_altitude_m)
 
-    def named_flights(self) -> dict[str, pd.DataFrame]:
-        """UAV N's Kth flight is "uav-N-K", and its first has a K of 1."""
-        flown, named = Counter[int](), {}
-        for flight in self.flights:
-            flown[uav := int(flight.uav.iloc[0])] += 1
-            named[f"uav-{uav}-{flown[uav]}"] = flight
-        return named
-
 
 def of_run(result: Result) -> Deployment:
     flights = [_without_repeats(flight) for flight in result._flights()]
-    scenario = result.scenario
-    return Deployment(scenario.name, scenario, result._backdrop, _hovers(flights), flights)
+    return _of_flights(flights, result.scenario, result._backdrop)
 
 
 def of_plan(plan: SavedPlan) -> Deployment:
     """Each UAV flies out alone from its anchor or the nearest pad, and stays for `duration_s`."""
     world, flights = anchored_world(plan.scenario, plan.users[XY].to_numpy(float)), []
-    scenario, cells = world.scenario, plan.summary["cells"]
-    airframe = airframe_of(world)
+    airframe, cells = airframe_of(world), plan.summary["cells"]
     for index, pose in enumerate(plan_scene(plan).uavs[POSE].to_numpy().tolist()):
         uav = cells[index].get("anchor", index)
         flight = _out_and_back(airframe.of(uav), Pose._make(pose), world.duration_s)
         flights.append(flight.assign(uav=uav))
-    return Deployment(scenario.name, scenario, plan.backdrop, _hovers(flights), flights)
+    return _of_flights(flights, world.scenario, plan.backdrop)
 
 
 def of_option(option: Option, venue: Venue, target_share: float) -> Deployment:
@@ -70,7 +60,7 @@ def of_option(option: Option, venue: Venue, target_share: float) -> Deployment:
         scenario.model_copy(update={"fleet": fleet, "ground_stations": stations}),
         venue.backdrop,
         hovers=pd.DataFrame(option.uavs_at_peak, columns=_HOVER, dtype=float),
-        flights=[],
+        flights={},
     )
 
 
@@ -82,13 +72,16 @@ def _without_repeats(flight: pd.DataFrame) -> pd.DataFrame:
     return flight[~repeats]
 
 
-def _hovers(flights: list[pd.DataFrame]) -> pd.DataFrame:
-    spells = [
-        one.assign(from_s=one.time_s, until_s=one.time_s.shift(-1))[one.state == "hovering"]
-        for one in flights
-    ]
-    table = pd.concat(spells)[_HOVER] if spells else pd.DataFrame(columns=_HOVER, dtype=float)
-    return table[table.until_s > table.from_s]
+def _of_flights(flights: list[pd.DataFrame], scenario: Scenario, backdrop: Backdrop) -> Deployment:
+    """UAV N's Kth flight is named "uav-N-K", and its first has a K of 1."""
+    flown, named, spells = Counter[int](), {}, []
+    for flight in flights:
+        flown[uav := int(flight.uav.iloc[0])] += 1
+        named[f"uav-{uav}-{flown[uav]}"] = flight
+        timed = flight.assign(from_s=flight.time_s, until_s=flight.time_s.shift(-1))
+        spells.append(timed[(timed.state == "hovering") & (timed.until_s > timed.from_s)])
+    hovers = pd.concat(spells)[_HOVER] if spells else pd.DataFrame(columns=_HOVER, dtype=float)
+    return Deployment(scenario.name, scenario, backdrop, hovers, named)
 
 
 def _out_and_back(airframe: Airframe, post: Pose, hover_s: float) -> pd.DataFrame:

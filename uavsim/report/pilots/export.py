@@ -33,13 +33,10 @@ def export(folder: str | os.PathLike[str], *, origin: Sequence[float] | None = N
     x = 0, y = 0, for a scenario that has none. The flights are simulated: check them first.
     """
     deployments, out = _deployments(Path(folder)), Path(folder) / "export"
-    scenario = deployments[0].scenario
+    first = deployments[0]  # only a sizing has more, and it has no flights
+    scenario, flights = first.scenario, first.flights
     frame = _frame(scenario.origin, origin)
-    missions = {
-        f"{name}.plan": mission_of(flight, one, frame)
-        for one in deployments
-        for name, flight in one.named_flights().items()
-    }
+    missions = {f"{name}.plan": mission_of(flights[name], first, frame) for name in flights}
     check_folder(out / "missions", missions)
     with staged(out, "export") as stage:
         sheet = pd.concat([sheet_of(one, frame) for one in deployments])
@@ -47,7 +44,7 @@ def export(folder: str | os.PathLike[str], *, origin: Sequence[float] | None = N
         (stage / "event.kml").write_text(event_kml(scenario.name, deployments, frame), "utf-8")
     if missions or (out / "missions").exists():  # so that none of an earlier export is left
         with staged(out / "missions", "export") as stage:
-            (stage / "README.txt").write_text(_timetable(deployments), "utf-8")
+            (stage / "README.txt").write_text(_timetable(flights), "utf-8")
             for name, mission in missions.items():
                 write_json(stage / name, mission)
     for note in _notes(deployments, sheet):
@@ -55,12 +52,8 @@ def export(folder: str | os.PathLike[str], *, origin: Sequence[float] | None = N
     return out
 
 
-def _timetable(deployments: list[Deployment]) -> str:
-    rows = sorted(
-        (flight.time_s.iloc[0], flight.time_s.iloc[-1], name)
-        for one in deployments
-        for name, flight in one.named_flights().items()
-    )
+def _timetable(flights: dict[str, pd.DataFrame]) -> str:
+    rows = sorted((one.time_s.iloc[0], one.time_s.iloc[-1], name) for name, one in flights.items())
     lines = (
         f"{clock(round(start_s))} to {clock(round(end_s))}  {name}.plan\n"
         for start_s, end_s, name in rows

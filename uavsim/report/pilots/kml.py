@@ -93,7 +93,7 @@ def _add_uavs(kml: "_Kml", folder: Element, deployment: Deployment) -> None:
         kml.area(_placemark(beams, f"{unit}, beam", "beam", span_s), shapely.Polygon(ring_m))
         if not deployment.flights:
             kml.point(_placemark(folder, unit), np.array([hover[key] for key in _PLACE]))
-    for label, flight in deployment.named_flights().items():
+    for label, flight in deployment.flights.items():
         kml.track(_placemark(folder, label, "flight"), flight)
 
 
