@@ -2,20 +2,26 @@
 
 import io
 from collections.abc import Mapping
+from itertools import cycle, product
 
 from matplotlib.figure import Figure
 
 from uavsim.errors import InputError
 from uavsim.placement.problem import Plan
+from uavsim.report.drawing import style
+from uavsim.report.drawing.words import shortened
 from uavsim.report.maps.coverage import coverage_figure, coverage_of
 from uavsim.report.maps.plan import flat_view, plan_figure
 from uavsim.report.run.answer import figure_title
 from uavsim.report.run.catalogue import GROUPS
+from uavsim.report.run.charts.chart import Chart, Kind, Series, rate_unit, sampled
 from uavsim.report.run.charts.figure import charts_figure
-from uavsim.report.run.charts.overlay import overlay_figure
 from uavsim.report.run.timeline import timeline_of
 from uavsim.results.placed import PlacedPlan
 from uavsim.results.run import Result
+
+_COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.GREY, *style.CATEGORIES[4:])
+_KINDS: tuple[Kind, ...] = ("line", "dashed")
 
 
 def plot(subject: Result | Plan | Mapping[str, Result], kind: str | None = None) -> Figure:
@@ -56,8 +62,37 @@ def _figure_of(subject: object) -> Figure:
         for label, result in subject.items():
             if not isinstance(result, Result):
                 raise InputError(f"plot overlays runs, but {label!r} is a {type(result).__name__}")
-        return overlay_figure({str(label): result for label, result in subject.items()})
+        return _overlay({str(label): result for label, result in subject.items()})
     raise InputError(
         "plot takes a Result, a Plan from uavsim.place, or a dict of one or more Results, "
         f"not {subject!r:.60}"
     )
+
+
+def _overlay(runs: Mapping[str, Result]) -> Figure:
+    """Several runs on one set of charts."""
+
+    def lines(column: str, scale: float = 1) -> tuple[Series, ...]:
+        series, looks = [], cycle(product(_KINDS, _COLOURS))
+        for (label, result), (kind, colour) in zip(runs.items(), looks, strict=False):
+            name = shortened(label, 24) + ("" if result.summary["complete"] else " (incomplete)")
+            series.append(sampled(name, colour, result, scale * result.timeseries[column], kind))
+        return tuple(series)
+
+    peak_mbps = max(max(result.timeseries.sumrate_mbps, default=0) for result in runs.values())
+    unit, unit_mbps = rate_unit(peak_mbps)
+    charts = [
+        Chart("Sumrate", f"Sumrate ({unit})", lines("sumrate_mbps", 1 / unit_mbps)),
+        Chart("Satisfied share", "Users (%)", lines("satisfied_share", 100), least_top=100),
+        Chart("UAVs serving", "UAVs (count)", lines("uavs_serving")),
+    ]
+    timelines = [timeline_of(result) for result in runs.values()]
+    longest = max(timelines, key=lambda timeline: timeline.end_s)
+    # A mark must hold for every run that lasted until then.
+    shared = [
+        mark
+        for mark in longest.marks
+        if all(mark in other.marks or mark.time_s >= other.end_s for other in timelines)
+    ]
+    names = ", ".join(dict.fromkeys(result.scenario.name for result in runs.values()))
+    return charts_figure(shortened(names, 60), charts, longest._replace(marks=shared))
