@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import cycle, product
 
 from matplotlib.figure import Figure
@@ -14,7 +15,7 @@ from uavsim.report.maps.coverage import coverage_figure, coverage_of
 from uavsim.report.maps.plan import flat_view, plan_figure
 from uavsim.report.run.answer import figure_title
 from uavsim.report.run.catalogue import GROUPS
-from uavsim.report.run.charts.chart import Chart, Kind, Series, rate_unit, sampled
+from uavsim.report.run.charts.chart import Chart, Kind, Series, sampled, traffic_chart
 from uavsim.report.run.charts.figure import charts_figure
 from uavsim.report.run.timeline import timeline_of
 from uavsim.results.placed import PlacedPlan
@@ -79,10 +80,8 @@ def _overlay(runs: Mapping[str, Result]) -> Figure:
             series.append(sampled(name, colour, result, scale * result.timeseries[column], kind))
         return tuple(series)
 
-    peak_mbps = max(max(result.timeseries.sumrate_mbps, default=0) for result in runs.values())
-    unit, unit_mbps = rate_unit(peak_mbps)
     charts = [
-        Chart("Sumrate", f"Sumrate ({unit})", lines("sumrate_mbps", 1 / unit_mbps)),
+        replace(traffic_chart("Sumrate", "Sumrate", lines("sumrate_mbps")), least_top=1),
         Chart("Satisfied share", "Users (%)", lines("satisfied_share", 100), least_top=100),
         Chart("UAVs serving", "UAVs (count)", lines("uavs_serving")),
     ]

@@ -97,11 +97,6 @@ def sampled(
     return Series(label, colour, time_s, np.asarray(values, float), kind)
 
 
-def rate_unit(peak_mbps: float) -> tuple[str, int]:
-    """The unit for an axis that rises so far, and its size in Mbit/s."""
-    return ("Gbit/s", 1000) if peak_mbps >= 2000 else ("Mbit/s", 1)
-
-
 def reference_line(label: str, result: Result, value: float) -> Series:
     return Series(label, style.INK, np.array([0.0, end_of(result)]), np.full(2, value), "dashed")
 
@@ -119,7 +114,7 @@ def traffic_chart(
 ) -> Chart:
     """In the unit, and with the decimals, that suit the highest rate."""
     peak_mbps = max(np.nanmax(one.values, initial=0) for one in series_mbps)
-    unit, unit_mbps = rate_unit(peak_mbps)
+    unit, unit_mbps = ("Gbit/s", 1000) if peak_mbps >= 2000 else ("Mbit/s", 1)
     series = tuple(
         replace(
             one, values=one.values / unit_mbps, top=None if one.top is None else one.top / unit_mbps
