@@ -3,14 +3,13 @@
 import math
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from uavsim.report.drawing.words import (
     CAUSE_WORDS,
     admission,
     counted,
     decimals_for,
     failing,
+    is_given,
     mean_service,
     mean_traffic,
 )
@@ -82,45 +81,36 @@ def rate_decimals(sweep: SavedSweep, column: str) -> int:
     return decimals_for(rates_mbps[rates_mbps > 0].min() / 10)
 
 
-def _measures(sweep: SavedSweep) -> list[Measure]:
-    shown = [one for one in MEASURES if has_figure(sweep, one.column)]
-    rates = [one for one in shown if one.column.endswith("_mbps") and one.column in sweep.settings]
-    return [
-        one._replace(decimals=rate_decimals(sweep, one.column)) if one in rates else one
-        for one in shown
-    ]
-
-
 def table_of(sweep: SavedSweep) -> Table:
     """The best and the recommended settings are in it, however many rows are left out."""
-    settings = sweep.settings
-    first = settings.sort_values(["best", "recommended"], ascending=False, kind="stable")
-    measures = _measures(sweep)
-    rows = [_row(sweep, settings.loc[[row]], measures) for row in sorted(first.index[:_MOST_ROWS])]
-    return Table([measure.label for measure in measures], rows)
+    ranked = sweep.settings.sort_values(["best", "recommended"], ascending=False, kind="stable")
+    shown = ranked.head(_MOST_ROWS).sort_index().to_dict("records")
+    measures = [_with_decimals(sweep, one) for one in MEASURES if has_figure(sweep, one.column)]
+    return Table([one.label for one in measures], [_row(sweep, one, measures) for one in shown])
 
 
-def _row(sweep: SavedSweep, setting: pd.DataFrame, measures: list[Measure]) -> Row:
-    values = [value_in_full(key, setting[key].item()) for key in sweep.summary["keys"]]
-    tags = [tag for tag in ("best", "recommended", "baseline") if any(setting.get(tag, ()))]
-    if (seeds := setting.seeds.item()) < len(sweep.summary["seeds"]):
+def _with_decimals(sweep: SavedSweep, measure: Measure) -> Measure:
+    is_rate = measure.column.endswith("_mbps")
+    return measure._replace(decimals=rate_decimals(sweep, measure.column)) if is_rate else measure
+
+
+def _row(sweep: SavedSweep, setting: dict[Any, Any], measures: list[Measure]) -> Row:
+    values = [value_in_full(key, setting[key]) for key in sweep.summary["keys"]]
+    tags = [tag for tag in ("best", "recommended", "baseline") if setting.get(tag)]
+    if (seeds := setting["seeds"]) < len(sweep.summary["seeds"]):
         tags.append(f"only {counted(seeds, 'seed')}" if seeds else "failed")
+    is_reference = setting.get("baseline", setting["best"])  # the differences are taken from it
     cells = []
     for measure in measures:
-        paired = measure._replace(column=f"{measure.column}_diff")
-        compared = (
-            paired.column in setting
-            and ("baseline" if "baseline" in setting else "best") not in tags
-        )
-        difference = _formatted(paired, setting, "+") if compared else ""
-        cells.append((_formatted(measure, setting, "") or "–", difference))
+        difference = "" if is_reference else _formatted(measure, setting, "_diff", "+")
+        cells.append((_formatted(measure, setting) or "–", difference))
     return Row(values, tags, cells)
 
 
-def _formatted(measure: Measure, setting: pd.DataFrame, sign: str) -> str:
-    estimate = measure.of(setting)
-    mean, high = estimate.mean.item(), estimate.high.item()
-    if math.isnan(mean):
+def _formatted(measure: Measure, setting: dict[Any, Any], suffix: str = "", sign: str = "") -> str:
+    """Empty where there is no such figure, as only some measures have a difference."""
+    if not is_given(setting.get(column := measure.column + suffix)):
         return ""
+    mean, high = measure.scale * setting[column], measure.scale * setting[f"{column}_high"]
     text = f"{mean:{sign}z,.{measure.decimals}f}".replace("-", "−")
     return text if math.isnan(high) else f"{text} ± {high - mean:,.{measure.decimals}f}"
