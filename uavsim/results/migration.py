@@ -10,6 +10,8 @@ from uavsim.errors import InputError
 from uavsim.results.schema import REFUSALS, TABLES, text_columns, typed
 from uavsim.results.tables import read_table
 
+_BEAM = ["radius_m", "aim_x_m", "aim_y_m"]
+
 
 class Added(NamedTuple):
     """A table, or one column of a table, that folders before `format_version` lack.
@@ -48,7 +50,7 @@ ADDED: tuple[Added, ...] = (
         for table in ("timeseries", "stations", "links", "replay")
         for column in ("turned_away", "second_choice")
     ),
-    *(Added(3, "routes", column) for column in ("radius_m", "aim_x_m", "aim_y_m")),
+    *(Added(3, "routes", column) for column in _BEAM),
     Added(3, "stations", "passed_on", lambda _: 0),
     Added(3, "users", "turned_away_share", lambda users: users.satisfied_share * 0),
     Added(3, "users", "second_choice_share", lambda users: users.satisfied_share * 0),
@@ -81,3 +83,15 @@ def read_run_table(path: Path, name: str, format_version: int) -> pd.DataFrame:
         return typed(name, table.assign(**fills))  # type: ignore[arg-type]
     except ValueError as error:
         raise InputError(f"{path} is damaged: {error}") from None
+
+
+def with_sampled_beams(routes: pd.DataFrame, uavs: pd.DataFrame) -> pd.DataFrame:
+    """In format 2, a beam is known only where a sample fell before the UAV's next corner."""
+    if routes.radius_m.notna().all():
+        return routes
+    corners = routes.drop(columns=_BEAM).assign(until_s=routes.groupby("uav").time_s.shift(-1))
+    samples = uavs[["uav", "time_s", *_BEAM]].assign(sampled_s=uavs.time_s)
+    in_time = corners.reset_index().sort_values("time_s", kind="stable")
+    rows = pd.merge_asof(in_time, samples, on="time_s", by="uav", direction="forward")
+    rows.loc[rows.sampled_s >= rows.until_s, _BEAM] = float("nan")
+    return rows.sort_values("index")[routes.columns]

@@ -13,10 +13,9 @@ import pandas as pd
 
 from uavsim.errors import InputError
 from uavsim.results.backdrop import Backdrop, backdrop_files, read_backdrop, write_scenario
-from uavsim.results.flights import flights_of
 from uavsim.results.folder import kind_of, read_summary, staged, write_json
 from uavsim.results.geojson import flights_geojson
-from uavsim.results.migration import read_run_table
+from uavsim.results.migration import read_run_table, with_sampled_beams
 from uavsim.results.schema import typed
 from uavsim.results.scratch import new_folder
 from uavsim.results.tables import write_table
@@ -76,7 +75,14 @@ class Result:
         return Path(folder)
 
     def _flights(self) -> list[pd.DataFrame]:
-        return flights_of(self.routes, self.uavs, self.scenario.sample_interval_s)
+        """Each is its rows of `routes`, from a take-off to the landing or the end of the run."""
+        if self.routes.empty:  # format 1 has only the samples
+            rows = self.uavs.sort_values(["uav", "time_s"], kind="stable")
+            landed = rows.time_s.diff() > 1.5 * self.scenario.sample_interval_s
+        else:
+            rows = with_sampled_beams(self.routes, self.uavs)
+            landed = rows.state.shift().isin(["swapping", "ready"])
+        return [flight for _, flight in rows.groupby((landed | (rows.uav.diff() != 0)).cumsum())]
 
     def __repr__(self) -> str:
         share = self.summary.get("satisfied_share")
