@@ -109,6 +109,14 @@ class Option(Service):
         is_close = (self.satisfied_share or 0) >= target_share
         return "too close to rely on" if is_close else "misses the target"
 
+    def added_to(self, scenario: Scenario) -> Scenario:
+        """The venue's scenario with this option's anchors or trucks in their places."""
+        own = {"size": self.best_count, "anchors": tuple(self.anchors)}
+        own |= {"kind": "tethered"} if self.anchors else {}
+        fleet = scenario.fleet.model_copy(update=own)
+        stations = (*scenario.ground_stations, *self.trucks)
+        return scenario.model_copy(update={"fleet": fleet, "ground_stations": stations})
+
     @property
     def title(self) -> str:
         return UNIT_WORDS[self.kind][0].upper() + UNIT_WORDS[self.kind][1:] + "s"

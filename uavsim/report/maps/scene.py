@@ -8,6 +8,7 @@ import pandas as pd
 
 from uavsim.radio.masts import equipped, sector_records
 from uavsim.report.site.basemap import Basemap
+from uavsim.results.backdrop import Backdrop
 from uavsim.results.beam import outlines_m
 from uavsim.results.plan import SavedPlan
 from uavsim.results.run import Result
@@ -94,6 +95,18 @@ class Scene(NamedTuple):
         )
 
 
+def scene_of(
+    scenario: Scenario,
+    backdrop: Backdrop,
+    users: pd.DataFrame,
+    uavs: pd.DataFrame,
+    time_s: float = -math.inf,
+) -> Scene:
+    """It has no course. The time says which masts are down."""
+    masts, basemap = masts_at(scenario, time_s), Basemap.of(scenario, backdrop)
+    return Scene(users, uavs, masts, np.empty((0, 2)), basemap, backdrop.beam_edge_deg)
+
+
 def masts_at(scenario: Scenario, time_s: float = -math.inf) -> Masts:
     """Without a time, none has failed yet."""
     stations = scenario.ground_stations
@@ -139,35 +152,25 @@ def frame_samples(result: Result) -> pd.DataFrame:
 
 
 def run_scene(result: Result, time_s: float) -> Scene:
-    uavs = result.uavs[result.uavs.time_s == time_s]
-    return Scene(
-        users=result.replay[result.replay.time_s == time_s],
-        uavs=uavs.assign(serves=uavs.backhaul != ""),
-        masts=masts_at(result.scenario, time_s),
-        course_m=course_m(result),
-        basemap=basemap_of(result),
-        beam_edge_deg=result._backdrop.beam_edge_deg,
-    )
+    users = result.replay[result.replay.time_s == time_s]
+    uavs = result.uavs[result.uavs.time_s == time_s].assign(serves=lambda rows: rows.backhaul != "")
+    scene = scene_of(result.scenario, result._backdrop, users, uavs, time_s)
+    return scene._replace(course_m=course_m(result))
 
 
 def plan_scene(plan: SavedPlan) -> Scene:
     # Format 1 has no aims.
     rows = [{"aim_x_m": one["x_m"], "aim_y_m": one["y_m"]} | one for one in plan.summary["cells"]]
     cells = pd.DataFrame(rows, columns=[*XY, *AIM, "altitude_m", "radius_m"])
-    masts = masts_at(plan.scenario)
-    if len(masts.anchors_xy_m) and rows:  # a plan's UAVs are numbered as its cells are
-        used = [one["anchor"] for one in rows]
-        order = [*used, *sorted(set(range(len(masts.anchors_xy_m))) - set(used))]
-        masts = masts._replace(anchors_xy_m=masts.anchors_xy_m[order])
     flags = ("satisfied", "turned_away", "second_choice")
-    return Scene(
-        users=plan.users.astype(dict.fromkeys(XY, float) | dict.fromkeys(flags, bool)),
-        uavs=cells.astype(float).assign(uav=np.arange(len(cells)), serves=True),
-        masts=masts,
-        course_m=np.empty((0, 2)),
-        basemap=Basemap.of(plan.scenario, plan.backdrop),
-        beam_edge_deg=plan.backdrop.beam_edge_deg,
-    )
+    users = plan.users.astype(dict.fromkeys(XY, float) | dict.fromkeys(flags, bool))
+    uavs = cells.astype(float).assign(uav=np.arange(len(cells)), serves=True)
+    scene = scene_of(plan.scenario, plan.backdrop, users, uavs)
+    if not len(anchors_m := scene.masts.anchors_xy_m):
+        return scene
+    used = [one["anchor"] for one in rows]  # a plan's UAVs are numbered as its cells are
+    order = [*used, *sorted(set(range(len(anchors_m))) - set(used))]
+    return scene._replace(masts=scene.masts._replace(anchors_xy_m=anchors_m[order]))
 
 
 def run_box(result: Result) -> Box:

@@ -52,12 +52,9 @@ def of_plan(plan: SavedPlan) -> Deployment:
 
 def of_option(option: Option, venue: Venue, target_share: float) -> Deployment:
     """Its UAVs hover where they were at the peak, for one of the crowds."""
-    scenario, own = venue.scenario, {"size": option.best_count, "anchors": tuple(option.anchors)}
-    fleet = scenario.fleet.model_copy(update=own | {"kind": "tethered"} if option.anchors else own)
-    stations = (*scenario.ground_stations, *option.trucks)
     return Deployment(
-        f"{scenario.name}, the option of {option.units} ({option.outcome(target_share)})",
-        scenario.model_copy(update={"fleet": fleet, "ground_stations": stations}),
+        f"{venue.scenario.name}, the option of {option.units} ({option.outcome(target_share)})",
+        option.added_to(venue.scenario),
         venue.backdrop,
         hovers=pd.DataFrame(option.uavs_at_peak, columns=_HOVER, dtype=float),
         flights={},

@@ -10,8 +10,7 @@ from matplotlib.lines import Line2D
 from uavsim.report.drawing import style
 from uavsim.report.drawing.figures import add_title, legend_below, new_figure
 from uavsim.report.maps import plot
-from uavsim.report.maps.scene import XY, Scene, bounding_box, masts_at
-from uavsim.report.site.basemap import Basemap
+from uavsim.report.maps.scene import XY, Scene, bounding_box, scene_of
 from uavsim.results.sizing import HOVER_COLUMNS, Option, Venue
 from uavsim.world.stations import pads_of, places_m
 
@@ -58,16 +57,10 @@ def places_figures(options: list[Option], venue: Venue) -> list[Figure]:
 
 
 def _scene(option: Option, venue: Venue) -> Scene:
-    scenario = venue.scenario
-    stations = (*scenario.ground_stations, *option.trucks)
-    masts = masts_at(scenario.model_copy(update={"ground_stations": stations}))
     uavs = pd.DataFrame(option.uavs_at_peak, columns=HOVER_COLUMNS, dtype=float)
     flags = dict.fromkeys(("satisfied", "turned_away", "second_choice"), False)
-    return Scene(
-        users=venue.users.assign(serving="", **flags).iloc[:0],
-        uavs=uavs.assign(radius_m=0.0, serves=True),
-        masts=masts._replace(anchors_xy_m=places_m(option.anchors)),
-        course_m=np.empty((0, 2)),
-        basemap=Basemap.of(scenario, venue.backdrop),
-        beam_edge_deg=None,
-    )
+    nobody = venue.users.assign(serving="", **flags).iloc[:0]
+    # Neither circles nor footprints are drawn.
+    uavs = uavs.assign(radius_m=0.0, serves=True)
+    backdrop = venue.backdrop._replace(beam_edge_deg=None)
+    return scene_of(option.added_to(venue.scenario), backdrop, nobody, uavs)
