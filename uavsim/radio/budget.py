@@ -27,9 +27,10 @@ class Band(NamedTuple):
     efficiency: float  # the share of Shannon's bound that a link reaches
     most_bits_per_hz: float
     min_rate_mbps: float
+    fading: bool  # whether ground links have the paper's Rayleigh fading
 
     @staticmethod
-    def down(radio: RadioSettings) -> "Band":
+    def down(radio: RadioSettings, *, fading: bool) -> "Band":
         lte = radio.rate_model == "lte"
         return Band(
             mhz=radio.bandwidth_hz / 1e6 * radio.downlink_share,
@@ -40,12 +41,13 @@ class Band(NamedTuple):
             efficiency=0.6 if lte else 1.0,
             most_bits_per_hz=4.4 if lte else math.inf,
             min_rate_mbps=radio.min_rate_mbps,
+            fading=fading,
         )
 
     @staticmethod
     def up(radio: RadioSettings, uplink: UplinkSettings) -> "Band":
         lte = radio.rate_model == "lte"
-        return Band.down(radio)._replace(
+        return Band.down(radio, fading=False)._replace(
             mhz=radio.bandwidth_hz / 1e6 * uplink.share,
             noise_mw=from_db(radio.noise_dbm_hz + uplink.noise_figure_db) * radio.bandwidth_hz,
             threshold=from_db(_UPLINK_THRESHOLD_DB),
@@ -72,7 +74,7 @@ class Budget(NamedTuple):
     band: Band
 
     @staticmethod
-    def of(radio: RadioSettings) -> "Budget":
+    def of(radio: RadioSettings, demand: DemandSettings) -> "Budget":
         return Budget(
             line_of_sight={"mean": MEAN, "random": RANDOM, "site": SITE}[radio.line_of_sight],
             shadowing=radio.shadowing,
@@ -85,7 +87,7 @@ class Budget(NamedTuple):
             gain_at_one_metre=from_db(-loss_at_one_metre_db(radio.carrier_hz)),
             ground_exponent=radio.ground_exponent,
             environment=environment_of(radio),
-            band=Band.down(radio),
+            band=Band.down(radio, fading=demand.model == "full_buffer"),
         )
 
 

@@ -59,7 +59,7 @@ class Network:
         people_per_user: float,
         tethered: bool,
     ) -> Self:
-        radio, budget = settings.radio, Budget.of(settings.radio)
+        radio, budget = settings.radio, Budget.of(settings.radio, settings.demand)
         rows = mast_rows(masts, xy_m, radio, settings.backhaul, list(patterns_db))
         uav, skyline = uav_row(radio, list(patterns_db), tethered), no_skyline()
         if site and radio.line_of_sight == "site":

@@ -20,8 +20,7 @@ from uavsim.radio.gains.buildings import trace_buildings
 from uavsim.radio.gains.conditions import Conditions, Draws, Workspace, blank_workspace
 from uavsim.radio.gains.station_links import fill_station_links
 from uavsim.radio.managed.settle import Interference
-from uavsim.radio.rates.downlink import fill_downlink_peaks
-from uavsim.radio.rates.service import Service
+from uavsim.radio.rates.service import Service, fill_peak_mbps
 from uavsim.radio.sinr import MAST_LAYER, Reception, add_station, associate, layer_of, silence
 from uavsim.radio.stations import CONE, Station
 from uavsim.units import Bools, Floats, Ints, Records
@@ -159,8 +158,8 @@ def _remove(layout: Layout, trial: Trial, count: int, row: int, retuned: bool) -
 def apply(layout: Layout, trial: Trial, count: int, cell: int, new: Station) -> None:
     """Put the new cell and its previewed service in place."""
     layout.cells[cell] = new
-    serving, stations, budget = trial.serving[:count], layout.stations, layout.model.budget
-    fill_downlink_peaks(trial.peak_mbps, serving, trial.sinr, stations, budget, layout.traffic)
+    serving, band = trial.serving[:count], layout.model.budget.band
+    fill_peak_mbps(trial.peak_mbps, serving, trial.sinr, layout.stations, band)
     _swap_service(layout, trial, count, cell)
 
 
@@ -190,15 +189,14 @@ def copy_interference(source: Interference, copy: Interference) -> None:
 @compiled
 def switch_on(layout: Layout, trial: Trial) -> None:
     """Fill a new layout, in which only the masts' powers are known."""
-    stations, serving, budget = layout.stations, layout.service.serving, layout.model.budget
+    stations, serving, band = layout.stations, layout.service.serving, layout.model.budget.band
     connect(stations, layout.model.backhaul, layout.model.skyline)
     for row, station in enumerate(stations):
         if row >= layout.first_cell:
             _fill_cell(layout, trial, row - layout.first_cell, station)
         add_station(layout.heard, layer_of(station), row, layout.power_mw[row])
-    associate(layout.heard, budget.band, serving, trial.sinr)
-    peak_mbps = layout.service.peak_mbps
-    fill_downlink_peaks(peak_mbps, serving, trial.sinr, stations, budget, layout.traffic)
+    associate(layout.heard, band, serving, trial.sinr)
+    fill_peak_mbps(layout.service.peak_mbps, serving, trial.sinr, stations, band)
 
 
 @kernel

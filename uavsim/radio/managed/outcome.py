@@ -58,9 +58,9 @@ def managed_service(
             refusal[i] = result.filled_by[result.best_station[i]]
 
     down, up = blank_service(serving, weight), blank_service(serving, weight)
-    fill_peak_mbps(down.peak_mbps, serving, loaded_sinr, stations, band, False)
+    fill_peak_mbps(down.peak_mbps, serving, loaded_sinr, stations, band)
     if traffic.has_uplink:
-        fill_peak_mbps(up.peak_mbps, serving, up_sinr, stations, traffic.up, False)
+        fill_peak_mbps(up.peak_mbps, serving, up_sinr, stations, traffic.up)
     down_loads = share_time(down, traffic.down_mbps, stations)
     up_loads = share_time(up, traffic.up_mbps, stations)
     narrow_rates(up, up_loads, sent_mw, traffic)

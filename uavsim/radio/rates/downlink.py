@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uavsim.compiled import compiled, kernel
+from uavsim.compiled import compiled
 from uavsim.radio.budget import Budget, Traffic
 from uavsim.radio.rates.flows import share_time
 from uavsim.radio.rates.full_buffer import share_bands
@@ -15,21 +15,8 @@ def downlink_service(
     serving: Ints, sinr: Floats, stations: Records, budget: Budget, traffic: Traffic
 ) -> tuple[Service, Loads]:
     service = blank_service(serving, np.ones(len(serving)))
-    fill_downlink_peaks(service.peak_mbps, serving, sinr, stations, budget, traffic)
+    fill_peak_mbps(service.peak_mbps, serving, sinr, stations, budget.band)
     return service, share_downlink(service, stations, budget, traffic)
-
-
-@kernel
-def fill_downlink_peaks(
-    out_mbps: Floats,
-    serving: Ints,
-    sinr: Floats,
-    stations: Records,
-    budget: Budget,
-    traffic: Traffic,
-) -> None:
-    """Only full buffers have the paper's fading."""
-    fill_peak_mbps(out_mbps, serving, sinr, stations, budget.band, not traffic.flows)
 
 
 @compiled

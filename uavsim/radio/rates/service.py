@@ -57,11 +57,11 @@ def bits_per_hz(sinr: float, band: Band) -> float:
 
 @kernel
 def fill_peak_mbps(
-    out_mbps: Floats, serving: Ints, sinr: Floats, stations: Records, band: Band, fading: bool
+    out_mbps: Floats, serving: Ints, sinr: Floats, stations: Records, band: Band
 ) -> None:
     """Write each user's rate when alone in the cell.
 
-    With `fading`, a ground link gets only the share of the time for which the paper's Rayleigh
+    With fading, a ground link gets only the share of the time for which the paper's Rayleigh
     fading leaves it above the threshold.
     """
     for i in range(len(serving)):
@@ -70,5 +70,5 @@ def fill_peak_mbps(
     for i, row in enumerate(serving):
         station = stations[row]
         out_mbps[i] *= band.mhz / band_parts(station.channel, band)
-        if fading and row != NOBODY and station.path_model != AIR:
+        if band.fading and row != NOBODY and station.path_model != AIR:
             out_mbps[i] *= exp(-band.threshold / sinr[i])

@@ -133,5 +133,5 @@ def _service(
     up, sinr = blank_service(down.serving, down.weight), np.empty(len(signal_mw))
     for i, row in enumerate(down.serving):
         sinr[i] = signal_mw[i] / noise_mw[max(row, 0)]
-    fill_peak_mbps(up.peak_mbps, up.serving, sinr, stations, traffic.up, False)
+    fill_peak_mbps(up.peak_mbps, up.serving, sinr, stations, traffic.up)
     return up, share_time(up, traffic.up_mbps, stations)
