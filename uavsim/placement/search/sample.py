@@ -16,7 +16,7 @@ from uavsim.radio.gains.draws import has_random_links, independent_draws
 from uavsim.radio.managed.settle import MOST_ROUNDS, idle
 from uavsim.radio.network import Network
 from uavsim.radio.pointing import Pointing
-from uavsim.radio.rates.service import blank_service
+from uavsim.radio.rates.service import Service
 from uavsim.radio.sinr import silence
 from uavsim.radio.stations import joined
 from uavsim.site.skyline import homes_at
@@ -100,7 +100,7 @@ class Sample:
             power_mw=np.concatenate([self._mast_mw, np.zeros(shape)], dtype=np.float32),
             building_loss_db=np.zeros((len(rows), shape[1] * is_mapped)),
             heard=silence(layers, shape[1]),
-            service=blank_service(np.full(shape[1], NOBODY), self._weight),
+            service=Service(np.full(shape[1], NOBODY), self._weight, *np.zeros((3, shape[1]))),
             interference=idle(stations, network.traffic),
         )
         trial = Trial.blank(layers, shape[1], idle(stations, network.traffic))

@@ -12,7 +12,7 @@ from uavsim.radio.cells import NOBODY
 from uavsim.radio.managed.choices import find_choices
 from uavsim.radio.managed.settle import Interference, settle
 from uavsim.radio.rates.flows import share_time
-from uavsim.radio.rates.service import Loads, Service, blank_service, fill_peak_mbps
+from uavsim.radio.rates.service import Loads, Service, peak_service
 from uavsim.radio.rates.uplink import narrow_rates
 from uavsim.units import Floats, Ints, Records
 
@@ -20,7 +20,7 @@ from uavsim.units import Floats, Ints, Records
 class Outcome(NamedTuple):
     down: Service
     down_loads: Loads
-    up: Service
+    up: Service  # with no uplink, this and its loads repeat the downlink's
     up_loads: Loads
     sinr: Floats  # (users,) of their link with every station sending; 0 if they have none
     best_station: Ints  # (users,) the one that they would have if none were full, or NOBODY
@@ -57,11 +57,10 @@ def managed_service(
         elif result.best_station[i] != NOBODY:
             refusal[i] = result.filled_by[result.best_station[i]]
 
-    down, up = blank_service(serving, weight), blank_service(serving, weight)
-    fill_peak_mbps(down.peak_mbps, serving, loaded_sinr, stations, band)
+    up = down = peak_service(serving, weight, loaded_sinr, stations, band)
+    up_loads = down_loads = share_time(down, traffic.down_mbps, stations)
     if traffic.has_uplink:
-        fill_peak_mbps(up.peak_mbps, serving, up_sinr, stations, traffic.up)
-    down_loads = share_time(down, traffic.down_mbps, stations)
-    up_loads = share_time(up, traffic.up_mbps, stations)
-    narrow_rates(up, up_loads, sent_mw, traffic)
+        up = peak_service(serving, weight, up_sinr, stations, traffic.up)
+        up_loads = share_time(up, traffic.up_mbps, stations)
+        narrow_rates(up, up_loads, sent_mw, traffic)
     return Outcome(down, down_loads, up, up_loads, sinr, best_station, refusal)

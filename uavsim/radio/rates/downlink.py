@@ -6,7 +6,7 @@ from uavsim.compiled import compiled
 from uavsim.radio.budget import Budget, Traffic
 from uavsim.radio.rates.flows import share_time
 from uavsim.radio.rates.full_buffer import share_bands
-from uavsim.radio.rates.service import Loads, Service, blank_service, fill_peak_mbps
+from uavsim.radio.rates.service import Loads, Service, peak_service
 from uavsim.units import Floats, Ints, Records
 
 
@@ -14,8 +14,7 @@ from uavsim.units import Floats, Ints, Records
 def downlink_service(
     serving: Ints, sinr: Floats, stations: Records, budget: Budget, traffic: Traffic
 ) -> tuple[Service, Loads]:
-    service = blank_service(serving, np.ones(len(serving)))
-    fill_peak_mbps(service.peak_mbps, serving, sinr, stations, budget.band)
+    service = peak_service(serving, np.ones(len(serving)), sinr, stations, budget.band)
     return service, share_downlink(service, stations, budget, traffic)
 
 

@@ -33,8 +33,12 @@ class Loads(NamedTuple):
 
 
 @compiled
-def blank_service(serving: Ints, weight: Floats) -> Service:
+def peak_service(
+    serving: Ints, weight: Floats, sinr: Floats, stations: Records, band: Band
+) -> Service:
+    """With each user's peak rate. The other rates are 0 until the stations are shared out."""
     rates = np.zeros((3, len(serving)))
+    fill_peak_mbps(rates[0], serving, sinr, stations, band)
     return Service(serving, weight, rates[0], rates[1], rates[2])
 
 

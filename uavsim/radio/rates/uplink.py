@@ -13,7 +13,7 @@ from uavsim.radio.blocks import Block
 from uavsim.radio.budget import Band, Traffic
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.rates.flows import share_time
-from uavsim.radio.rates.service import Loads, Service, band_parts, blank_service, fill_peak_mbps
+from uavsim.radio.rates.service import Loads, Service, band_parts, peak_service
 from uavsim.radio.sinr import layer_of, unwanted_mw
 from uavsim.radio.stations import MAST_BAND
 from uavsim.radio.vector_math import exp2, log2
@@ -130,8 +130,8 @@ def _with_noise(sums_mw: Floats, stations: Records, band: Band) -> Floats:
 def _service(
     down: Service, signal_mw: Floats, noise_mw: Floats, stations: Records, traffic: Traffic
 ) -> tuple[Service, Loads]:
-    up, sinr = blank_service(down.serving, down.weight), np.empty(len(signal_mw))
+    sinr = np.empty(len(signal_mw))
     for i, row in enumerate(down.serving):
         sinr[i] = signal_mw[i] / noise_mw[max(row, 0)]
-    fill_peak_mbps(up.peak_mbps, up.serving, sinr, stations, traffic.up)
+    up = peak_service(down.serving, down.weight, sinr, stations, traffic.up)
     return up, share_time(up, traffic.up_mbps, stations)
