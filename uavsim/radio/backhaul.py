@@ -1,7 +1,6 @@
 """Which station feeds each UAV, and what the links' capacities leave of its rates."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from uavsim.compiled import compiled, kernel
 from uavsim.radio.budget import BackhaulBudget
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.gains.buildings import Point, is_clear
+from uavsim.radio.rates.service import Loads
 from uavsim.radio.stations import Station
 from uavsim.site.skyline import Skyline
 from uavsim.units import Floats, Records
@@ -109,15 +109,8 @@ def _feed_by_relays(
             break
 
 
-class Throughput(NamedTuple):
-    """What the capacities behind each station leave of its traffic."""
-
-    scale: Floats  # the share that gets through
-    spare_mbps: Floats  # the least capacity left over on the way
-
-
 @compiled
-def throughput(offered_mbps: Floats, stations: Records) -> Throughput:
+def capped_loads(users: Floats, load: Floats, offered_mbps: Floats, stations: Records) -> Loads:
     """From the far end inwards, each hop carries what it is offered, or as much as fits."""
     # A platform's traffic is gathered in the row of its first sector.
     total_mbps, deepest = np.zeros(len(stations)), 0
@@ -138,4 +131,4 @@ def throughput(offered_mbps: Floats, stations: Records) -> Throughput:
             if uav.hops == hop:
                 scale[row] *= scale[uav.feeder]
                 spare_mbps[row] = min(spare_mbps[row], spare_mbps[uav.feeder])
-    return Throughput(scale, spare_mbps)
+    return Loads(users, load, offered_mbps, scale, spare_mbps)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from uavsim.compiled import compiled
-from uavsim.radio.backhaul import throughput
+from uavsim.radio.backhaul import capped_loads
 from uavsim.radio.rates.service import Loads, Service
 from uavsim.units import Records
 
@@ -23,9 +23,9 @@ def share_time(service: Service, demand_mbps: float, stations: Records) -> Loads
             load[np.uint64(serving[i])] += weight[i] * demand_mbps / peak_mbps[i]
     for station in range(len(stations)):
         offered_mbps[station] = users[station] * demand_mbps / max(load[station], 1.0)
-    scale, spare_mbps = throughput(offered_mbps, stations)
+    loads = capped_loads(users, load, offered_mbps, stations)
     for i in range(len(serving)):
         station = max(serving[i], 0)
         access_mbps[i] = peak_mbps[i] * max(1 - load[station], 0.0)
-        rate_mbps[i] = min(access_mbps[i], spare_mbps[station])
-    return Loads(users, load, offered_mbps, scale, spare_mbps)
+        rate_mbps[i] = min(access_mbps[i], loads.spare_mbps[station])
+    return loads

@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from uavsim.compiled import compiled
-from uavsim.radio.backhaul import throughput
+from uavsim.radio.backhaul import capped_loads
 from uavsim.radio.budget import Budget
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.rates.service import Loads, Service
@@ -54,13 +54,12 @@ def share_bands(service: Service, stations: Records, budget: Budget) -> Loads:
         granted_mbps = _grant_minimum(service, budget.band.min_rate_mbps, left)
     for column in range(len(users)):
         offered_mbps[column] *= left[column] / users[column] if users[column] else 0.0
+        load[column] = users[column] > 0
     for i in range(len(granted_mbps)):
         offered_mbps[serving[i] + 1] += weight[i] * granted_mbps[i]
-    scale, spare_mbps = throughput(offered_mbps[1:], stations)
+    loads = capped_loads(users[1:], load[1:], offered_mbps[1:], stations)
     for i in range(len(serving)):
         own, sure_mbps = np.uint64(serving[i] + 1), granted_mbps[i] if budget.guarantee else 0.0
         service.access_mbps[i] = access_mbps = sure_mbps + peak_mbps[i] * left[own] / users[own]
-        service.rate_mbps[i] = access_mbps * scale[np.uint64(max(serving[i], 0))]
-    for column in range(len(users)):
-        load[column] = users[column] > 0
-    return Loads(users[1:], load[1:], offered_mbps[1:], scale, spare_mbps)
+        service.rate_mbps[i] = access_mbps * loads.scale[np.uint64(max(serving[i], 0))]
+    return loads
