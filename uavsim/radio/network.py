@@ -22,8 +22,8 @@ from uavsim.radio.gains.patterns import ANGLES_DEG, half_power_widths_deg
 from uavsim.radio.links import Direction, Links
 from uavsim.radio.managed.outcome import Outcome, managed_service
 from uavsim.radio.managed.settle import MOST_ROUNDS, idle
-from uavsim.radio.rates.downlink import downlink_service
 from uavsim.radio.rates.service import is_enough
+from uavsim.radio.rates.sharing import downlink_service
 from uavsim.radio.rates.uplink import uplink_service
 from uavsim.radio.settings import DemandSettings, MastSettings, NetworkSettings, RadioSettings
 from uavsim.radio.sinr import Reception

@@ -12,8 +12,8 @@ from uavsim.radio.blocks import Block, Handover
 from uavsim.radio.budget import Band
 from uavsim.radio.cells import Cell
 from uavsim.radio.managed.outcome import managed_service
-from uavsim.radio.rates.downlink import share_downlink
 from uavsim.radio.rates.service import Loads, Service
+from uavsim.radio.rates.sharing import share_downlink
 from uavsim.radio.rates.uplink import uplink_service
 from uavsim.radio.stations import AIR
 from uavsim.units import Bools, Floats

@@ -11,8 +11,8 @@ from uavsim.radio.causes import NO_SIGNAL, SATISFIED, UPLINK
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.managed.choices import find_choices
 from uavsim.radio.managed.settle import Interference, settle
-from uavsim.radio.rates.flows import share_time
 from uavsim.radio.rates.service import Loads, Service, peak_service
+from uavsim.radio.rates.sharing import share_time
 from uavsim.radio.rates.uplink import narrow_rates
 from uavsim.units import Floats, Ints, Records
 

@@ -12,8 +12,8 @@ from uavsim.compiled import compiled, either_way, inlined, kernel
 from uavsim.radio.blocks import Block
 from uavsim.radio.budget import Band, Traffic
 from uavsim.radio.cells import NOBODY
-from uavsim.radio.rates.flows import share_time
 from uavsim.radio.rates.service import Loads, Service, band_parts, peak_service
+from uavsim.radio.rates.sharing import share_time
 from uavsim.radio.sinr import layer_of, unwanted_mw
 from uavsim.radio.stations import MAST_BAND
 from uavsim.radio.vector_math import exp2, log2
