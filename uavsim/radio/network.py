@@ -20,6 +20,7 @@ from uavsim.radio.gains.loss_table import LossTable, TabulatedLoss
 from uavsim.radio.gains.mean_air import gain_table
 from uavsim.radio.gains.patterns import ANGLES_DEG, half_power_widths_deg
 from uavsim.radio.links import Direction, Links
+from uavsim.radio.managed.choices import ManagedNetwork
 from uavsim.radio.managed.outcome import Outcome, managed_service
 from uavsim.radio.managed.settle import MOST_ROUNDS, idle
 from uavsim.radio.rates.service import is_enough
@@ -185,10 +186,9 @@ class Network:
 
     def _managed(self, users: Users, stations: Records, handover: Handover) -> Outcome:
         power_mw, best_sinr = all_powers_mw(users, stations, self.model)
-        start, weight = idle(stations, self.traffic), np.ones(len(best_sinr))
-        found = managed_service(
-            start, power_mw, weight, stations, handover, self.budget.band, self.traffic, MOST_ROUNDS
-        )
+        weight, traffic = np.ones(len(best_sinr)), self.traffic
+        network = ManagedNetwork(power_mw, weight, stations, handover, self.budget.band, traffic)
+        found = managed_service(network, idle(stations, traffic), MOST_ROUNDS)
         return found._replace(sinr=np.where(found.down.serving == NOBODY, best_sinr, found.sinr))
 
     def stay_or_move(self, users_xy_m: Floats, cells: Cells, own_cell: Ints) -> Ints:

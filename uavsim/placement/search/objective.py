@@ -11,6 +11,7 @@ from uavsim.placement.search.running import Layout, Trial, copy_interference
 from uavsim.radio.blocks import Block, Handover
 from uavsim.radio.budget import Band
 from uavsim.radio.cells import Cell
+from uavsim.radio.managed.choices import ManagedNetwork
 from uavsim.radio.managed.outcome import managed_service
 from uavsim.radio.rates.service import Loads, Service
 from uavsim.radio.rates.sharing import share_downlink
@@ -71,10 +72,9 @@ def score_of(
             _lower_spare(spare, up, up_loads, traffic.up, True)
     if rounds is not None:
         copy_interference(layout.interference, trial.interference)
-        stays, now = Handover(layout.service.serving[:0], 1.0), trial.interference
-        found = managed_service(
-            now, layout.power_mw, layout.weight, stations, stays, band, traffic, rounds
-        )
+        stays = Handover(layout.service.serving[:0], 1.0)
+        network = ManagedNetwork(layout.power_mw, layout.weight, stations, stays, band, traffic)
+        found = managed_service(network, trial.interference, rounds)
         down, loads = found.down, found.down_loads
         if traffic.has_uplink:
             _lower_spare(spare, found.up, found.up_loads, traffic.up, True)

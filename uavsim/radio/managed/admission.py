@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled, kernel
-from uavsim.radio.budget import Traffic
 from uavsim.radio.causes import DOWNLINK_LOAD, UPLINK, USER_LIMIT
 from uavsim.radio.cells import NOBODY
-from uavsim.radio.managed.choices import Choices
-from uavsim.units import Floats, Ints, Records
+from uavsim.radio.managed.choices import Choices, ManagedNetwork
+from uavsim.units import Floats, Ints
 
 
 class Costs(NamedTuple):
@@ -39,15 +38,9 @@ def blank_admission(users: int, stations: int) -> Admission:
 
 
 @kernel
-def admit(
-    result: Admission,
-    choices: Choices,
-    costs: Costs,
-    weight: Floats,
-    stations: Records,
-    traffic: Traffic,
-) -> None:
+def admit(result: Admission, choices: Choices, costs: Costs, network: ManagedNetwork) -> None:
     """Go through the choices in order. No station takes any from its `full_from` on."""
+    weight, stations, traffic = network.weight, network.stations, network.traffic
     taken, best_station, users, load, up_load, full_from, filled_by = result
     taken[:], best_station[:], users[:], load[:], up_load[:] = NOBODY, NOBODY, 0.0, 0.0, 0.0
     needs_uplink = traffic.admission and traffic.has_uplink

@@ -17,6 +17,17 @@ _DIGIT = 2**_DIGIT_BITS - 1
 _LINK = np.dtype([("user", "u4"), ("station", "u4"), ("sinr", "f4"), ("power_mw", "f4")])
 
 
+class ManagedNetwork(NamedTuple):
+    """All that stays the same while the loads settle."""
+
+    power_mw: np.ndarray  # (stations, users), as received
+    weight: Floats  # (users,) how many users each stands for
+    stations: Records
+    handover: Handover
+    band: Band
+    traffic: Traffic
+
+
 class Choices(NamedTuple):
     """For each link that is above the downlink's threshold, from the best down.
 
@@ -59,15 +70,8 @@ def _add(total_mw: Floats, power_mw: np.ndarray, share: float) -> None:
 
 
 @compiled
-def find_choices(
-    power_mw: np.ndarray,
-    weight: Floats,
-    stations: Records,
-    handover: Handover,
-    band: Band,
-    traffic: Traffic,
-) -> Choices:
-    """`power_mw` is (stations, users), and each user stands for `weight` of them."""
+def find_choices(network: ManagedNetwork) -> Choices:
+    power_mw, weight, stations, handover, band, traffic = network
     heard_mw = all_heard_mw(power_mw, stations, np.ones(len(stations)), band)
     links = _above_threshold(power_mw, heard_mw, stations, band)
     merit = np.empty(len(links))
@@ -81,11 +85,8 @@ def find_choices(
     for at, index in enumerate(_falling_order(merit)):
         link = links[np.uint64(index)]
         found.user[at], found.station[at] = link.user, link.station
-        found.sinr[at], found.power_mw[at], offered_by[link.station] = (
-            link.sinr,
-            link.power_mw,
-            True,
-        )
+        found.sinr[at], found.power_mw[at] = link.sinr, link.power_mw
+        offered_by[link.station] = True
         gain[at] = link.power_mw / stations[link.station].power_mw
         parts[at] = band_parts(stations[link.station].channel, band)
         found.size[at] = weight[link.user] * parts[at]

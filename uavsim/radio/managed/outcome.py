@@ -5,16 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.compiled import compiled
-from uavsim.radio.blocks import Handover
-from uavsim.radio.budget import Band, Traffic
 from uavsim.radio.causes import NO_SIGNAL, SATISFIED, UPLINK
 from uavsim.radio.cells import NOBODY
-from uavsim.radio.managed.choices import find_choices
+from uavsim.radio.managed.choices import ManagedNetwork, find_choices
 from uavsim.radio.managed.settle import Interference, settle
 from uavsim.radio.rates.service import Loads, Service, peak_service
 from uavsim.radio.rates.sharing import share_time
 from uavsim.radio.rates.uplink import narrow_rates
-from uavsim.units import Floats, Ints, Records
+from uavsim.units import Floats, Ints
 
 
 class Outcome(NamedTuple):
@@ -28,21 +26,11 @@ class Outcome(NamedTuple):
 
 
 @compiled
-def managed_service(
-    interference: Interference,
-    power_mw: np.ndarray,
-    weight: Floats,
-    stations: Records,
-    handover: Handover,
-    band: Band,
-    traffic: Traffic,
-    most_rounds: int,
-) -> Outcome:
-    """`power_mw` is (stations, users). `interference` is where to start, and is updated."""
-    choices = find_choices(power_mw, weight, stations, handover, band, traffic)
-    result, costs = settle(
-        interference, choices, power_mw, weight, stations, band, traffic, most_rounds
-    )
+def managed_service(network: ManagedNetwork, start: Interference, most_rounds: int) -> Outcome:
+    """`start` is the interference to begin from, and is updated."""
+    weight, stations, traffic = network.weight, network.stations, network.traffic
+    choices = find_choices(network)
+    result, costs = settle(start, choices, network, most_rounds)
     serving, refusal = np.full(len(weight), NOBODY), np.full(len(weight), NO_SIGNAL)
     best_station, rows = np.empty(len(weight), np.int64), np.zeros((4, len(weight)))
     sinr, loaded_sinr, up_sinr, sent_mw = rows[0], rows[1], rows[2], rows[3]
@@ -57,7 +45,7 @@ def managed_service(
         elif result.best_station[i] != NOBODY:
             refusal[i] = result.filled_by[result.best_station[i]]
 
-    up = down = peak_service(serving, weight, loaded_sinr, stations, band)
+    up = down = peak_service(serving, weight, loaded_sinr, stations, network.band)
     up_loads = down_loads = share_time(down, traffic.down_mbps, stations)
     if traffic.has_uplink:
         up = peak_service(serving, weight, up_sinr, stations, traffic.up)

@@ -10,7 +10,7 @@ from uavsim.radio.blocks import Block
 from uavsim.radio.budget import Band, Traffic
 from uavsim.radio.cells import NOBODY
 from uavsim.radio.managed.admission import Admission, Costs, admit, blank_admission
-from uavsim.radio.managed.choices import Choices, all_heard_mw, without
+from uavsim.radio.managed.choices import Choices, ManagedNetwork, all_heard_mw, without
 from uavsim.radio.rates.service import bits_per_hz
 from uavsim.radio.rates.uplink import Senders, uplink_unwanted_mw
 from uavsim.radio.sinr import layer_of, unwanted_mw
@@ -42,25 +42,19 @@ def idle(stations: Records, traffic: Traffic) -> Interference:
 
 @compiled
 def settle(
-    now: Interference,
-    choices: Choices,
-    power_mw: np.ndarray,
-    weight: Floats,
-    stations: Records,
-    band: Band,
-    traffic: Traffic,
-    most_rounds: int,
+    now: Interference, choices: Choices, network: ManagedNetwork, most_rounds: int
 ) -> tuple[Admission, Costs]:
     """Repeat from the interference `now`, which is updated, until little changes."""
     links, rows = len(choices.user), np.zeros((4, len(choices.user)), np.float32)
     costs = Costs(rows[0], rows[1], rows[2], rows[3])
-    result, last = blank_admission(len(weight), len(stations)), _blank_shares(len(weight))
+    stations, users = network.power_mw.shape
+    result, last = blank_admission(users, stations), _blank_shares(users)
     step, last_moved = 1.0, np.inf
     for done in range(most_rounds):
         if done < _FREE_ROUNDS:
             result.full_from[:], costs.up_sinr[:] = links, 1.0
-        _price(costs, choices, now, power_mw, stations, band, traffic)
-        admit(result, choices, costs, weight, stations, traffic)
+        _price(costs, choices, now, network)
+        admit(result, choices, costs, network)
         moved = _load_moved(last, result, choices, costs) / step
         # The first rounds fall faster than the later ones, so a steep fall is not trusted.
         fall = min(max(moved / last_moved, 0.6), 0.9) if done > 1 else 0.9
@@ -71,22 +65,15 @@ def settle(
         # Half steps calm loads that swing to and fro.
         swings = step < 1 or (done > 2 and fall > 0.8)
         step, last_moved = 0.5 if swings and done < _FREE_ROUNDS else 1.0, moved
-        _follow(now, step, result, last, choices, power_mw, weight, stations, traffic)
+        _follow(now, step, result, last, choices, network)
     return result, costs
 
 
 @compiled
-def _price(
-    costs: Costs,
-    choices: Choices,
-    now: Interference,
-    power_mw: np.ndarray,
-    stations: Records,
-    band: Band,
-    traffic: Traffic,
-) -> None:
+def _price(costs: Costs, choices: Choices, now: Interference, network: ManagedNetwork) -> None:
     """Write what each choice would cost its station. One that was too faint stays so."""
-    heard_mw, up = all_heard_mw(power_mw, stations, now.activity, band), traffic.up
+    stations, band, traffic = network.stations, network.band, network.traffic
+    heard_mw, up = all_heard_mw(network.power_mw, stations, now.activity, band), traffic.up
     _fill_sinrs(costs, choices, now, heard_mw, stations, up.threshold)
     _fill_loads(costs.load, costs.sinr, choices.size, traffic.down_mbps, band)
     if traffic.has_uplink:
@@ -166,12 +153,10 @@ def _follow(
     result: Admission,
     shares: _Shares,
     choices: Choices,
-    power_mw: np.ndarray,
-    weight: Floats,
-    stations: Records,
-    traffic: Traffic,
+    network: ManagedNetwork,
 ) -> None:
     """Move the interference by this share of the way to what the admitted users cause."""
+    weight, stations, traffic = network.weight, network.stations, network.traffic
     if traffic.follows_load:
         for row, load in enumerate(result.load):
             now.activity[row] += step * (min(load, 1.0) - now.activity[row])
@@ -184,7 +169,7 @@ def _follow(
     _fill_senders(
         senders, shares.up_load if traffic.follows_load else weight, per_share, shares, stations
     )
-    blocks = (Block(0, power_mw),)
+    blocks = (Block(0, network.power_mw),)
     for row, heard_mw in enumerate(
         uplink_unwanted_mw(senders, blocks, stations, choices.offered_by, traffic.up)
     ):
