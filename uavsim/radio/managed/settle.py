@@ -12,8 +12,8 @@ from uavsim.radio.cells import NOBODY
 from uavsim.radio.managed.admission import Admission, Costs, admit, blank_admission
 from uavsim.radio.managed.choices import Choices, ManagedNetwork, all_heard_mw, without
 from uavsim.radio.rates.service import bits_per_hz
-from uavsim.radio.rates.uplink import Senders, uplink_unwanted_mw
-from uavsim.radio.sinr import layer_of, unwanted_mw
+from uavsim.radio.rates.uplink import Senders, uplink_unwanted_mw, with_noise
+from uavsim.radio.sinr import layer_of
 from uavsim.units import Floats, Records
 
 # It ends when the rounds to come are expected to move less load than this.
@@ -31,12 +31,9 @@ class Interference(NamedTuple):
     unwanted_mw: Floats  # the noise and interference that it hears
 
 
-@compiled
 def idle(stations: Records, traffic: Traffic) -> Interference:
     """Before anybody is admitted."""
-    noise_mw = np.empty(len(stations))
-    for row, station in enumerate(stations):
-        noise_mw[row] = unwanted_mw(layer_of(station), 0.0, 0.0, traffic.up)
+    noise_mw = with_noise(np.zeros((2, len(stations))), stations, traffic.up)
     return Interference(np.full(len(stations), 0.0 if traffic.follows_load else 1.0), noise_mw)
 
 

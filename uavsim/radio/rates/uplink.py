@@ -91,7 +91,7 @@ def uplink_unwanted_mw(
     sums_mw = np.zeros((2, len(stations)))
     for block in blocks:
         _add_interference(sums_mw, senders, block, stations, wanted)
-    return _with_noise(sums_mw, stations, band)
+    return with_noise(sums_mw, stations, band)
 
 
 @compiled
@@ -119,7 +119,8 @@ def _arriving_mw(senders: Senders, block: Block, row: int, own: int) -> tuple[fl
 
 
 @compiled
-def _with_noise(sums_mw: Floats, stations: Records, band: Band) -> Floats:
+def with_noise(sums_mw: Floats, stations: Records, band: Band) -> Floats:
+    """`sums_mw` is (2, stations): what each hears on its own channel, and from the other band."""
     total_mw = np.empty(len(stations))
     for row, station in enumerate(stations):
         total_mw[row] = unwanted_mw(layer_of(station), sums_mw[0, row], sums_mw[1, row], band)
