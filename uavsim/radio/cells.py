@@ -28,6 +28,12 @@ class Users(NamedTuple):
         return Users(xy_m[:, 0].copy(), xy_m[:, 1].copy(), np.empty(0))
 
 
+def _column(name: str) -> Any:
+    """A read-only attribute of `Cells`."""
+    row = ALL_FIELDS.index(name)
+    return property(lambda cells: cells._rows[row])
+
+
 class Cells:
     """Hover points with their circles and channels, as read-only arrays of one length.
 
@@ -36,6 +42,13 @@ class Cells:
     """
 
     __slots__ = ("_has_channels", "_rows", "channel")
+
+    x_m: Floats = _column("x_m")
+    y_m: Floats = _column("y_m")
+    altitude_m: Floats = _column("altitude_m")
+    radius_m: Floats = _column("radius_m")
+    aim_x_m: Floats = _column("aim_x_m")
+    aim_y_m: Floats = _column("aim_y_m")
 
     def __init__(
         self,
@@ -61,32 +74,8 @@ class Cells:
             ) from None
         _check(rows)
         self._rows, self._has_channels = rows, channel is not None
-        self.channel: Ints = self._row("channel").astype(np.int64)
+        self.channel: Ints = rows[ALL_FIELDS.index("channel")].astype(np.int64)
         rows.flags.writeable = self.channel.flags.writeable = False
-
-    @property
-    def x_m(self) -> Floats:
-        return self._row("x_m")
-
-    @property
-    def y_m(self) -> Floats:
-        return self._row("y_m")
-
-    @property
-    def altitude_m(self) -> Floats:
-        return self._row("altitude_m")
-
-    @property
-    def radius_m(self) -> Floats:
-        return self._row("radius_m")
-
-    @property
-    def aim_x_m(self) -> Floats:
-        return self._row("aim_x_m")
-
-    @property
-    def aim_y_m(self) -> Floats:
-        return self._row("aim_y_m")
 
     @property
     def xy_m(self) -> Floats:
@@ -96,10 +85,6 @@ class Cells:
     def to_array(self) -> Floats:
         """(cells, 5), in the order x, y, altitude, radius, channel. The aim is left out."""
         return self._rows[: len(CELL_FIELDS)].T.copy()
-
-    def _row(self, name: str) -> Floats:
-        row: Floats = self._rows[ALL_FIELDS.index(name)]
-        return row
 
     def __len__(self) -> int:
         return int(self._rows.shape[1])
