@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from copy import copy
-from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,24 +11,12 @@ from uavsim.placement.search import constants as c
 from uavsim.placement.search.forecast import Forecast
 from uavsim.placement.search.objective import Objective, value
 from uavsim.placement.search.sample import Sample, Scored
-from uavsim.radio.blocks import receive
-from uavsim.radio.stations import appended
-from uavsim.units import Floats, Records
+from uavsim.units import Floats
 
 _POINTS = 2400  # over all the moments, which makes the luck of a sample about 1%
 _FEWEST_POINTS, _MOST_POINTS = 400, 1500
 _OVERLOAD_WEIGHT = 0.3  # of spare capacity, where a full station fails all its users at once
 _SHIFTS_M = (5.0, 150.0)
-
-
-class _Sample(Sample):
-    def with_masts(self, rows: Records) -> Sample:
-        """The same points and draws, with more masts."""
-        more, power_mw = copy(self), np.empty((len(rows), len(self._weight)))
-        receive(self.points, rows, self._network.model, power_mw)
-        more._network = replace(self._network, masts=appended(self._network.masts, rows))
-        more._mast_mw = np.vstack([self._mast_mw, power_mw])
-        return more
 
 
 class MomentJudge:
@@ -49,7 +35,7 @@ class MomentJudge:
         )
         points = self._forecast.points(int(np.clip(_POINTS * share, _FEWEST_POINTS, _MOST_POINTS)))
         users, channels = len(problem.users_xy_m), problem.radio.channels
-        self.sample = _Sample(points, users, self._forecast.network, channels, problem.rng)
+        self.sample = Sample(points, users, self._forecast.network, channels, problem.rng)
 
     def worth(self, scored: Scored) -> float:
         """As a share of the whole event's user-time."""

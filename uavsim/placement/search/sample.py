@@ -1,6 +1,8 @@
 """A sample of the crowd with its own random links, on which cells are annealed or scored."""
 
-from typing import NamedTuple
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from uavsim.radio.network import Network
 from uavsim.radio.pointing import Pointing
 from uavsim.radio.rates.service import Service
 from uavsim.radio.sinr import silence
-from uavsim.radio.stations import joined
+from uavsim.radio.stations import appended, joined
 from uavsim.site.skyline import homes_at
 from uavsim.units import Floats, Ints, Records
 
@@ -57,6 +59,14 @@ class Sample:
         self._home = homes_at(network.model.skyline, self.points.x_m, self.points.y_m)
         self._mast_mw = np.empty((len(network.masts), count))
         receive(self.points, network.masts, network.model, self._mast_mw)
+
+    def with_masts(self, rows: Records) -> Self:
+        """The same points and draws, with more masts."""
+        more, power_mw = copy(self), np.empty((len(rows), len(self._weight)))
+        receive(self.points, rows, self._network.model, power_mw)
+        more._network = replace(self._network, masts=appended(self._network.masts, rows))
+        more._mast_mw = np.vstack([self._mast_mw, power_mw])
+        return more
 
     def scored(self, rows: Records, objective: Objective) -> Scored:
         """With this sample's pointing errors."""
