@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from uavsim.fleet.tethers import Tethers
-from uavsim.placement.places.moments import MomentJudge, Spots, moment_in_need, someone_in_need_m
+from uavsim.placement.places.moments import MomentJudge, Spots, Verdict, moment_in_need
 from uavsim.placement.problem import airspace_of
 from uavsim.placement.search import constants as c
 from uavsim.placement.search.anneal import Cooling
 from uavsim.placement.search.bounds import Bounds, bounds_of, confine
-from uavsim.placement.search.sample import ORIGIN, ROW, Scored
+from uavsim.placement.search.sample import ORIGIN, ROW
 from uavsim.units import Floats, Records
 
 _TRIALS_TO_ADD, _TRIALS_TO_MOVE = 12, 30  # each anneals every moment
@@ -21,17 +21,9 @@ _STEPS = 3 * c.NEW_CELL_STEPS // 2
 _HEAT = 0.005  # what a step may lose at first, as a share of one UAV's users
 
 
-class _Flown(NamedTuple):
-    """One moment's cells. An anchor whose UAV would do harm then has none."""
-
-    rows: Records
-    scored: Scored
-    worth: float
-
-
 class _Layout(NamedTuple):
     anchors_m: Floats
-    flown: list[_Flown]
+    flown: list[Verdict]  # an anchor whose UAV would do harm at a moment has no cell then
 
     @property
     def worth(self) -> float:
@@ -41,7 +33,7 @@ class _Layout(NamedTuple):
 def best_anchors_m(moments: Sequence[MomentJudge], spots: Spots, count: int) -> Floats:
     """(count, 2), in the order in which they were added, so the most useful tend to come first."""
     chooser, rng = _Chooser(moments, spots), moments[0].problem.rng
-    best = _Layout(np.empty((0, 2)), [_judged(moment, np.empty(0, ROW)) for moment in moments])
+    best = _Layout(np.empty((0, 2)), [moment.judged(np.empty(0, ROW)) for moment in moments])
     for anchor in range(count):
         tries = math.ceil(_TRIALS_TO_ADD / count)
         best = max((chooser.placed(best, anchor) for _ in range(tries)), key=lambda one: one.worth)
@@ -64,7 +56,7 @@ class _Chooser:
         kept, freed = zip(
             *(_split(one.rows, before.anchors_m, anchor) for one in before.flown), strict=True
         )
-        left = [_judged(*pair) for pair in zip(self._moments, kept, strict=True)]
+        left = [moment.judged(rows) for moment, rows in zip(self._moments, kept, strict=True)]
         if is_fresh := wanted_m is None:
             wanted_m = self._free_uav_m(left)
         others_m = np.vstack([before.anchors_m[:anchor], before.anchors_m[anchor + 1 :]])
@@ -72,27 +64,22 @@ class _Chooser:
         tethers = Tethers.of(self._problem.fleet, anchors_m, airspace_of(self._problem))
         bounds, flown = self._free._replace(tethers=tethers), []
         for moment, rest, own in zip(self._moments, left, freed, strict=True):
-            new = (
-                own.copy()
-                if len(own) and not is_fresh
-                else _new_cell(moment, rest, anchors_m[anchor])
-            )
+            new = own.copy() if len(own) and not is_fresh else _new_cell(rest, anchors_m[anchor])
             new["x_m"], new["y_m"] = anchors_m[anchor]
             rows = _confined(np.append(new, rest.rows), bounds)
-            without = rest if len(rest.rows) < len(rows) else _judged(moment, rows[:0])
-            tried = _judged(moment, _annealed(moment, np.roll(rows, -1), bounds))
+            without = rest if len(rest.rows) < len(rows) else moment.judged(rows[:0])
+            tried = moment.judged(_annealed(moment, np.roll(rows, -1), bounds))
             flown.append(max(without, tried, key=lambda one: one.worth))
         return _Layout(anchors_m, flown)
 
-    def _free_uav_m(self, flown: list[_Flown]) -> Floats:
+    def _free_uav_m(self, flown: list[Verdict]) -> Floats:
         """Where one more UAV would hover if it had no tether, at a moment that needs one."""
-        index = moment_in_need(self._moments, [one.scored for one in flown])
-        moment, rest = self._moments[index], flown[index]
-        new = _new_cell(moment, rest, needy_m := someone_in_need_m(moment, rest.scored))
+        rest = moment_in_need(flown, self._problem.rng)
+        new = _new_cell(rest, needy_m := rest.someone_in_need_m())
         new["x_m"], new["y_m"] = spot_m = self._spots.nearest_m(needy_m, np.empty((0, 2)))
         if not confine(new[0], rest.rows, -1, self._free):
             return spot_m
-        cell = _annealed(moment, np.append(rest.rows, new), self._free)[-1]
+        cell = _annealed(rest.moment, np.append(rest.rows, new), self._free)[-1]
         return np.array([cell["x_m"], cell["y_m"]])
 
 
@@ -107,10 +94,10 @@ def _split(rows: Records, anchors_m: Floats, anchor: int) -> tuple[Records, Reco
     return rows[~is_own], rows[is_own]
 
 
-def _new_cell(moment: MomentJudge, others: _Flown, near_m: Floats) -> Records:
+def _new_cell(others: Verdict, near_m: Floats) -> Records:
     """As high as it may be, and aimed at the nearest of a few users in need."""
-    problem, row = moment.problem, np.zeros(1, ROW)
-    needy_m = np.array([someone_in_need_m(moment, others.scored) for _ in range(4)])
+    problem, row = others.moment.problem, np.zeros(1, ROW)
+    needy_m = np.array([others.someone_in_need_m() for _ in range(4)])
     row["aim_x_m"], row["aim_y_m"] = needy_m[np.hypot(*(needy_m - near_m).T).argmin()]
     row["altitude_m"] = problem.fleet.max_altitude_m
     row["radius_m"] = problem.fleet.max_altitude_m * problem.rng.uniform(0.3, 1)
@@ -135,8 +122,3 @@ def _annealed(moment: MomentJudge, rows: Records, bounds: Bounds) -> Records:
     origins["x_m"] = np.nan  # no flight counts
     cooling = Cooling(_STEPS, _HEAT * moment.objective.users / len(rows), new_cells=1)
     return sample.annealed(*sample.on_air(rows, origins), moment.objective, bounds, cooling)
-
-
-def _judged(moment: MomentJudge, rows: Records) -> _Flown:
-    scored = moment.sample.scored(rows, moment.objective)
-    return _Flown(rows, scored, moment.worth(scored))

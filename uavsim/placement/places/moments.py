@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -10,8 +11,8 @@ from uavsim.placement.problem import Problem
 from uavsim.placement.search import constants as c
 from uavsim.placement.search.forecast import Forecast
 from uavsim.placement.search.objective import Objective, value
-from uavsim.placement.search.sample import Sample, Scored
-from uavsim.units import Floats
+from uavsim.placement.search.sample import Sample
+from uavsim.units import Floats, Records
 
 _POINTS = 2400  # over all the moments, which makes the luck of a sample about 1%
 _FEWEST_POINTS, _MOST_POINTS = 400, 1500
@@ -22,7 +23,7 @@ _SHIFTS_M = (5.0, 150.0)
 class MomentJudge:
     def __init__(self, problem: Problem, share: float) -> None:
         """`share` is that of the event's user-time for which it stands."""
-        self.problem, self.share, self._forecast = problem, share, Forecast(problem)
+        self.problem, self._share, self._forecast = problem, share, Forecast(problem)
         overloads = self._forecast.has_cliff and self._forecast.network.traffic.flows
         self.objective = Objective(
             users=float(len(problem.users_xy_m)),
@@ -37,22 +38,32 @@ class MomentJudge:
         users, channels = len(problem.users_xy_m), problem.radio.channels
         self.sample = Sample(points, users, self._forecast.network, channels, problem.rng)
 
-    def worth(self, scored: Scored) -> float:
-        """As a share of the whole event's user-time."""
-        return self.share * value(scored.score, 0.0, self.objective) / self.objective.users
+    def judged(self, rows: Records, more_masts: Records | None = None) -> "Verdict":
+        sample = self.sample if more_masts is None else self.sample.with_masts(more_masts)
+        scored = sample.scored(rows, self.objective)
+        worth = self._share * value(scored.score, 0.0, self.objective) / self.objective.users
+        return Verdict(self, rows, scored.unsatisfied_m, worth)
 
 
-def someone_in_need_m(moment: MomentJudge, scored: Scored) -> Floats:
-    """Or anyone, if all are satisfied."""
-    needy_m = scored.unsatisfied_m if len(scored.unsatisfied_m) else moment.problem.users_xy_m
-    return np.asarray(moment.problem.rng.choice(needy_m))
+class Verdict(NamedTuple):
+    """How one moment is served."""
+
+    moment: MomentJudge
+    rows: Records  # its cells
+    unsatisfied_m: Floats  # (points, 2)
+    worth: float  # as a share of the whole event's user-time
+
+    def someone_in_need_m(self) -> Floats:
+        """Or anyone, if all are satisfied."""
+        problem = self.moment.problem
+        needy_m = self.unsatisfied_m if len(self.unsatisfied_m) else problem.users_xy_m
+        return np.asarray(problem.rng.choice(needy_m))
 
 
-def moment_in_need(moments: Sequence[MomentJudge], scored: Sequence[Scored]) -> int:
+def moment_in_need(verdicts: Sequence[Verdict], rng: np.random.Generator) -> Verdict:
     """One at random, by the user-time that goes unsatisfied in it."""
-    pairs = zip(moments, scored, strict=True)
-    lost = np.array([1e-9 - moment.worth(own) for moment, own in pairs])
-    return int(moments[0].problem.rng.choice(len(lost), p=lost / lost.sum()))
+    lost = np.array([1e-9 - one.worth for one in verdicts])
+    return verdicts[rng.choice(len(lost), p=lost / lost.sum())]
 
 
 class NoRoomError(Exception):

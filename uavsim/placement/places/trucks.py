@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavsim.placement.places.moments import MomentJudge, Spots, moment_in_need, someone_in_need_m
-from uavsim.placement.search.sample import ROW, Scored
+from uavsim.placement.places.moments import MomentJudge, Spots, Verdict, moment_in_need
+from uavsim.placement.search.sample import ROW
 from uavsim.units import Floats, Records
 
 _TRIALS_TO_ADD, _STEPS_PER_TRUCK, _MOST_STEPS = 40, 250, 500
@@ -23,7 +23,7 @@ class Truck(NamedTuple):
 
 class _Layout(NamedTuple):
     trucks: list[Truck]
-    scored: list[Scored]
+    verdicts: list[Verdict]
     worth: float
 
 
@@ -35,24 +35,23 @@ def best_trucks(
     rows_of: Callable[[list[Truck]], Records],
 ) -> list[Truck]:
     """`rows_of` gives the rows that some trucks add to the table of stations."""
-    rng = moments[0].problem.rng
+    rng, no_cells = moments[0].problem.rng, np.empty(0, ROW)
 
     def judged(trucks: list[Truck]) -> _Layout:
         rows = rows_of(trucks)
-        scored = [m.sample.with_masts(rows).scored(np.empty(0, ROW), m.objective) for m in moments]
-        return _Layout(trucks, scored, sum(map(MomentJudge.worth, moments, scored)))
+        verdicts = [moment.judged(no_cells, rows) for moment in moments]
+        return _Layout(trucks, verdicts, sum(one.worth for one in verdicts))
 
     def needy_m(layout: _Layout, near_m: Floats) -> Floats:
-        picks = [moment_in_need(moments, layout.scored) for _ in range(_NEAREST_OF)]
-        people_m = [someone_in_need_m(moments[i], layout.scored[i]) for i in picks]
+        picks = [moment_in_need(layout.verdicts, rng) for _ in range(_NEAREST_OF)]
+        people_m = [pick.someone_in_need_m() for pick in picks]
         return min(people_m, key=lambda one_m: math.dist(one_m, near_m))
 
     def changed(layout: _Layout, index: int, kind: float) -> _Layout:
         before, after = layout.trucks[:index], layout.trucks[index + 1 :]
         taken_m = np.reshape([truck.xy_m for truck in before + after], (-1, 2))
         if kind < _JUMP_CHANCE:
-            pick = moment_in_need(moments, layout.scored)
-            wanted_m = spots.around_m(someone_in_need_m(moments[pick], layout.scored[pick]))
+            wanted_m = spots.around_m(moment_in_need(layout.verdicts, rng).someone_in_need_m())
             xy_m = spots.nearest_m(wanted_m, taken_m)
             aims_m = np.array([needy_m(layout, xy_m) for _ in range(beams)])
             return judged([*before, Truck(xy_m, aims_m), *after])
@@ -67,8 +66,7 @@ def best_trucks(
             aims_m[beam] = rng.normal(aims_m[beam], spread_m)
         return judged([*before, Truck(xy_m, aims_m), *after])
 
-    scored = [moment.sample.scored(np.empty(0, ROW), moment.objective) for moment in moments]
-    best = _Layout([], scored, -math.inf)
+    best = _Layout([], [moment.judged(no_cells) for moment in moments], -math.inf)
     for index in range(count):
         tries = math.ceil(_TRIALS_TO_ADD / math.sqrt(count))
         best = max((changed(best, index, 0.0) for _ in range(tries)), key=lambda one: one.worth)
