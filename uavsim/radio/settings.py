@@ -203,13 +203,8 @@ class UplinkSettings(Settings):
 class NetworkSettings(Protocol):
     """The parts of a scenario that make a network, besides its masts."""
 
-    @property
-    def seed(self) -> int: ...
-    @property
-    def radio(self) -> RadioSettings: ...
-    @property
-    def backhaul(self) -> BackhaulSettings: ...
-    @property
-    def demand(self) -> DemandSettings: ...
-    @property
-    def uplink(self) -> UplinkSettings: ...
+    seed: int
+    radio: RadioSettings
+    backhaul: BackhaulSettings
+    demand: DemandSettings
+    uplink: UplinkSettings
