@@ -87,10 +87,9 @@ class TimeColumns:
                 raise reading.error(f"the column {quoted(self.date.name)} holds no dates")
             stamps = times.with_dates(stamps, dates)
         with self.table.locating_errors(column):
-            texts = cells.columns[column]
             if stamps.date.any():
-                return times.from_dates(stamps, texts, reading)
-            return times.from_clocks(stamps, texts, person, reading)
+                return times.from_dates(stamps, reading)
+            return times.from_clocks(stamps, person, reading)
 
     def _dates_count(self, cells: ParsedColumns, clocks: Timestamps, person: Ints) -> bool:
         """One date counts only if it is on every row, and is a date rather than "Saturday"."""

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from uavsim.errors import InputError
-from uavsim.formats.reading import Reading, quoted
+from uavsim.formats.reading import Reading
 from uavsim.formats.tables.headings import CLOCK_DIGITS, SECONDS_PER
-from uavsim.formats.tables.values.numbers import CellError, Texts
+from uavsim.formats.tables.values.numbers import CellError
 from uavsim.formats.tables.values.timestamps import Timestamps
 from uavsim.units import SECONDS_PER_HOUR, Bools, Floats, Ints
 
@@ -68,39 +68,37 @@ def with_dates(clocks: Timestamps, dates: Timestamps) -> Timestamps:
     """Join a column of clock times to a column of dates. A row that lacks either has no time."""
     date = np.where(np.isnan(clocks.clock_s), 0, dates.date)
     clock_s = np.where(date > 0, clocks.clock_s, np.nan)
-    return replace(clocks, date=date, ambiguous=dates.ambiguous, clock_s=clock_s)
+    return replace(clocks, texts=dates.texts, date=date, ambiguous=dates.ambiguous, clock_s=clock_s)
 
 
-def from_dates(stamps: Timestamps, cells: Texts, reading: Reading) -> Floats:
-    """Unix seconds. `cells` are the dates as written."""
+def from_dates(stamps: Timestamps, reading: Reading) -> Floats:
+    """Unix seconds."""
     dated = stamps.date > 0
     if (undated := ~dated & ~np.isnan(stamps.clock_s)).any():
-        row = int(undated.argmax())
-        raise CellError(row, f"{quoted(cells[row])} has no date, though other rows have")
+        raise stamps.error(undated, "has no date, though other rows have")
     date = stamps.date
-    if stamps.ambiguous.any() and not _is_day_first(stamps, cells, reading):
+    if stamps.ambiguous.any() and not _is_day_first(stamps, reading):
         date = np.where(stamps.ambiguous, _swapped(date), date)
     days = _days_since_1970(date)
     if (impossible := dated & np.isnan(days)).any():
-        row = int(impossible.argmax())
-        hint = "; check day_first" if stamps.ambiguous[row] else ""
-        raise CellError(row, f"{quoted(cells[row])} is not a date{hint}")
+        hint = "; check day_first" if stamps.ambiguous[impossible.argmax()] else ""
+        raise stamps.error(impossible, f"is not a date{hint}")
     # A spreadsheet leaves the clock out at midnight.
     clock_s = np.where(np.isnan(stamps.clock_s), 0.0, stamps.clock_s)
-    return days * DAY_S + clock_s - _offsets_s(stamps, dated, cells)
+    return days * DAY_S + clock_s - _offsets_s(stamps, dated)
 
 
-def from_clocks(stamps: Timestamps, cells: Texts, person: Ints, reading: Reading) -> Floats:
+def from_clocks(stamps: Timestamps, person: Ints, reading: Reading) -> Floats:
     """Seconds from the first midnight, for clock times that have no date."""
     timed = ~np.isnan(stamps.clock_s)
     clock_s = stamps.clock_s
     if not timed.any():
         return clock_s
-    if stamps.two_parts.any() and _are_minutes_and_seconds(stamps, cells, reading):
+    if stamps.two_parts.any() and _are_minutes_and_seconds(stamps, reading):
         return np.where(stamps.two_parts, clock_s / 60, clock_s)
     if clock_s[timed].max() > DAY_S:  # a stopwatch, which does not start again at midnight
         return clock_s
-    clock_s = (clock_s - _offsets_s(stamps, timed, cells)) % DAY_S
+    clock_s = (clock_s - _offsets_s(stamps, timed)) % DAY_S
     days = _days_of_clocks(clock_s[timed], person[timed], reading)
     reading.count(np.count_nonzero(days), "clock time", "Took {} to be after midnight.")
     clock_s[timed] += days * DAY_S
@@ -168,15 +166,13 @@ def _swapped(date: Ints) -> Ints:
     return date // 10_000 * 10_000 + date % 100 * 100 + date // 100 % 100
 
 
-def _is_day_first(stamps: Timestamps, cells: Texts, reading: Reading) -> bool:
+def _is_day_first(stamps: Timestamps, reading: Reading) -> bool:
     if reading.options.day_first is not None:
         return reading.options.day_first
     date = stamps.date[stamps.ambiguous]
-    row = int(stamps.ambiguous.argmax())
     if np.ptp(date) > 0 and np.ptp(date % 10_000) == 0:  # only the last number ever changes
-        raise CellError(
-            row,
-            f"{quoted(cells[row])} may start with its year; write years in full, or set day_first",
+        raise stamps.error(
+            stamps.ambiguous, "may start with its year; write years in full, or set day_first"
         )
     if (date % 100 > 12).any():
         return True
@@ -185,10 +181,9 @@ def _is_day_first(stamps: Timestamps, cells: Texts, reading: Reading) -> bool:
     if np.ptp(stamps.date[stamps.date > 0]) == 0 and stamps.ambiguous[stamps.date > 0].all():
         reading.note("All fixes are on one date, so the order of day and month does not matter.")
         return True
-    raise CellError(
-        row,
-        f"{quoted(cells[row])} may have the day or the month first; "
-        "set day_first = true or day_first = false",
+    raise stamps.error(
+        stamps.ambiguous,
+        "may have the day or the month first; set day_first = true or day_first = false",
     )
 
 
@@ -203,19 +198,16 @@ def _days_since_1970(date: Ints) -> Floats:
     return np.repeat(np.where(real, days.astype(np.int64), np.nan), counts)
 
 
-def _offsets_s(stamps: Timestamps, timed: Bools, cells: Texts) -> Floats | float:
+def _offsets_s(stamps: Timestamps, timed: Bools) -> Floats | float:
     zoned = ~np.isnan(stamps.offset_s)
     if not zoned.any():
         return 0.0
     if (bare := timed & ~zoned).any():
-        row = int(bare.argmax())
-        raise CellError(
-            row, f"{quoted(cells[row])} has no time zone, though other rows have; give it one"
-        )
+        raise stamps.error(bare, "has no time zone, though other rows have; give it one")
     return stamps.offset_s
 
 
-def _are_minutes_and_seconds(stamps: Timestamps, cells: Texts, reading: Reading) -> bool:
+def _are_minutes_and_seconds(stamps: Timestamps, reading: Reading) -> bool:
     """Whether 10:15 is minutes and seconds. `time_unit` is that of its last number."""
     if (unit := reading.options.time_unit) in ("s", "min"):
         return unit == "s"
@@ -223,10 +215,9 @@ def _are_minutes_and_seconds(stamps: Timestamps, cells: Texts, reading: Reading)
     past_a_day = short_s.max() >= DAY_S + SECONDS_PER_HOUR
     # Counting from 00:00 is what a stopwatch does, unless the evening before is there too.
     if not past_a_day and short_s.min() == 0 and not _after_midnight(short_s).any():
-        row = int(stamps.two_parts.argmax())
-        raise CellError(
-            row,
-            f"{quoted(cells[row])} may be hours and minutes, or minutes and seconds; "
+        raise stamps.error(
+            stamps.two_parts,
+            "may be hours and minutes, or minutes and seconds; "
             'set time_unit = "min" for the first or time_unit = "s" for the second',
         )
     taken, other = ("m:ss", "min") if past_a_day else ("h:mm", "s")

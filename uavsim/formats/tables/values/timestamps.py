@@ -59,16 +59,23 @@ _PATTERNS = (
 class Timestamps:
     """The parts of each cell."""
 
+    texts: Texts  # as written
     date: Ints  # yyyymmdd, or 0. Where the order is open, the first number is taken as the day.
     ambiguous: Bools  # written as 01/02/2024
     clock_s: Floats  # NaN without a clock time
     two_parts: Bools  # written as 10:15, and taken as hours and minutes
     offset_s: Floats  # ahead of UTC; NaN without a zone
 
+    def error(self, rows: Bools, problem: str) -> CellError:
+        """An error that quotes the first of `rows`."""
+        row = int(rows.argmax())
+        return CellError(row, f"{quoted(self.texts[row])} {problem}")
+
 
 def parse_timestamps(cells: Texts) -> Timestamps:
     size = len(cells)
     stamps = Timestamps(
+        texts=cells,
         date=np.zeros(size, np.int64),
         ambiguous=np.zeros(size, bool),
         clock_s=np.full(size, np.nan),

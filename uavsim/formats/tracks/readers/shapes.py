@@ -45,12 +45,11 @@ def line_fixes(names: list[str], files: Iterable[Vertices], reading: Reading) ->
 
 
 def _seconds(points: Vertices) -> Floats:
-    texts = np.array(points.texts, dtype=object)
     try:
-        stamps = parse_timestamps(texts)
+        stamps = parse_timestamps(np.array(points.texts, dtype=object))
         # These formats' times are in UTC unless they say otherwise.
         stamps = replace(stamps, offset_s=np.nan_to_num(stamps.offset_s))
-        return from_dates(stamps, texts, points.reading)
+        return from_dates(stamps, points.reading)
     except CellError as error:
         raise points.reading.error(str(error), points.lines[error.row]) from None
 
