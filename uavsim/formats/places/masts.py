@@ -15,7 +15,7 @@ from uavsim.formats.reading import quoted
 from uavsim.formats.settings import TableOptions
 from uavsim.formats.shapes import SHAPE_PARSERS
 from uavsim.formats.tables.columns.place import PlaceColumns
-from uavsim.formats.tables.headings import SITE_COLUMNS, unit_named, with_role, words_of
+from uavsim.formats.tables.headings import SITE_COLUMNS, unit_named, words_of
 from uavsim.formats.tables.opening import open_positions, waypoint_table
 from uavsim.formats.tables.table import Kind, Labels, Table
 from uavsim.formats.tables.values.numbers import is_blank, parse_numbers, plain
@@ -96,7 +96,7 @@ class _Rows:
             for at, column in cells.columns.items()
             if at in labels
         }
-        self._used = {one.index for one in with_role(table.layout.headings, "id")[:1]}
+        self._used = {one.index for one in table.layout.with_role("id")[:1]}
         if self._reading.format in SHAPE_PARSERS:  # each point's own name
             self._used |= {at for at in labels if self._names[at] == "label"}
         self.chosen: Bools = np.ones(len(self._rows), bool)

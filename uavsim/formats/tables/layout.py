@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import dropwhile
 
-from uavsim.formats.tables.headings import Heading, find_headings, unit_named
+from uavsim.formats.tables.headings import Heading, find_headings, unit_named, with_role
 from uavsim.formats.tables.values.numbers import is_blank, plain
 
 SPACES = " "
@@ -32,6 +32,14 @@ class Layout:
     @cached_property
     def headings(self) -> list[Heading]:
         return find_headings(self.names)
+
+    def with_role(self, role: str) -> list[Heading]:
+        return with_role(self.headings, role)
+
+    def unknown_columns(self) -> list[int]:
+        """Those of no known role, except any that are marked to be skipped."""
+        known = {heading.index for heading in self.headings}
+        return [at for at, name in enumerate(self.names) if at not in known and name != "-"]
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if row[column]]
@@ -70,13 +78,13 @@ def find_header(lines: Sequence[str], wanted: Wanted) -> Layout | None:
         rows = (at for at, row in enumerate(layout.sample) if _has_numbers(row, columns))
         first = next(rows, None)
         # A title may use a column's name too, but it has fewer, and the numbers are further off.
-        known = {*columns, *(heading.index for heading in find_headings(names))}
+        known = {*columns, *(heading.index for heading in layout.headings)}
         score = (first is not None, len(known), -(first or 0))
         if score > best_score:
             best, best_score = layout, score
         if first == 0 and not is_comment(lines[number]) and len(columns) > 1:
             break
-    return best and _with_split_time(_with_units_row(best))
+    return _with_split_time(_with_units_row(best)) if best and best.sample else best
 
 
 def find_rows(lines: Sequence[str], names: Sequence[str], columns: list[int]) -> Layout | None:
@@ -200,11 +208,11 @@ def _numbers_its_columns(layout: Layout) -> bool:
 
 def _with_units_row(layout: Layout) -> Layout:
     """Take a row such as `s, cm, cm` under the header as part of the names."""
-    row = layout.sample[0] if layout.sample else []
+    row = layout.sample[0]
     if re.search(r"\d", "".join(row)):
         return layout
     names = list(layout.names)
-    for heading in layout.headings if row else ():
+    for heading in layout.headings:
         named = f"{heading.name} ({unit_named(row[heading.index])})"
         if heading.unit is None and any(other.unit for other in find_headings([named])):
             names[heading.index] = named
@@ -213,7 +221,7 @@ def _with_units_row(layout: Layout) -> Layout:
 
 def _with_split_time(layout: Layout) -> Layout:
     """Between spaces, `2024-03-15 10:00:00` is two cells under one name."""
-    row = layout.sample[0] if layout.sample else []
+    row = layout.sample[0]
     if layout.separator != SPACES or len(row) != len(layout.names) + 1:
         return layout
     for heading in layout.headings:

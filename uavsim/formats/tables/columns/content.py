@@ -72,9 +72,7 @@ def _from_timestamps(stamps: Timestamps) -> Moments:
 
 def unnamed_moments(layout: Layout) -> dict[int, Moments]:
     """The first rows of each column of no known role that could be times."""
-    known = {heading.index for heading in layout.headings}
-    unnamed = (at for at, name in enumerate(layout.names) if at not in known and name != "-")
-    return {at: found for at in unnamed if (found := moments(layout.cells(at)))}
+    return {at: found for at in layout.unknown_columns() if (found := moments(layout.cells(at)))}
 
 
 def in_order(steps: Floats) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from uavsim import limits
 from uavsim.formats.reading import Reading, quoted
-from uavsim.formats.tables.headings import with_role, with_word
+from uavsim.formats.tables.headings import with_word
 from uavsim.formats.tables.table import Kind, Labels, ParsedColumns, Table
 from uavsim.formats.tables.values.numbers import is_number
 from uavsim.units import Bools, Floats, Ints
@@ -46,8 +46,7 @@ def id_candidates(table: Table) -> list[int]:
             if found := [at for at, name in enumerate(names) if fold(name) == fold(id_column)]:
                 return found[:1]
         raise table.reading.error(f"id_column = {quoted(id_column)} is not one of {quoted(*names)}")
-    headings = table.layout.headings
-    named = with_role(headings, "id") or with_role(headings, "name") or with_word(names, "id")
+    named = table.layout.with_role("id") or table.layout.with_role("name") or with_word(names, "id")
     return [one.index for one in named]
 
 
@@ -56,7 +55,7 @@ def choose_people(table: Table, cells: ParsedColumns, candidates: list[int]) -> 
     reading, names = table.reading, table.layout.names
     found = {at: people_of(cells.columns[at], reading) for at in candidates}
     found = {at: people for at, people in found.items() if people.ids}
-    surely_ids = bool(reading.options.id_column) or bool(with_role(table.layout.headings, "id"))
+    surely_ids = bool(reading.options.id_column) or bool(table.layout.with_role("id"))
     numbering = [at for at, people in found.items() if _numbers_rows(people, cells)]
     if numbering and not reading.options.id_column:
         repeating = {at: people for at, people in found.items() if at not in numbering}
@@ -153,9 +152,7 @@ def check_people_are_apart(table: Table, rows: Rows, columns: list[int]) -> None
 
 def _named_people(table: Table, cells: ParsedColumns) -> dict[int, People]:
     """The columns of names that tell people apart."""
-    labels: dict[int, Kind] = {
-        one.index: "label" for one in with_role(table.layout.headings, "name")
-    }
+    labels: dict[int, Kind] = {one.index: "label" for one in table.layout.with_role("name")}
     columns = table.read(labels).columns if labels else {}
     found = {at: people_of(column, table.reading) for at, column in columns.items()}
     return {at: people for at, people in found.items() if _names_people(people, cells.filled)}
@@ -187,13 +184,10 @@ def _same_groups(one: People, other: People) -> bool:
 
 def unknown_labels(table: Table) -> list[int]:
     """The columns of no known role that hold words or whole numbers."""
-    known = {heading.index for heading in table.layout.headings}
     return [
         column
-        for column in range(len(table.layout.names))
-        if column not in known
-        and table.layout.names[column] != "-"
-        and (cells := table.layout.cells(column))
+        for column in table.layout.unknown_columns()
+        if (cells := table.layout.cells(column))
         and all(cell.isdigit() or not is_number(cell) for cell in cells)
         and table.has_everywhere(column)
     ]

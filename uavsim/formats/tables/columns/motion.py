@@ -6,7 +6,7 @@ from uavsim.formats.tables.columns import ids
 from uavsim.formats.tables.columns.content import are_tracks, moments, unnamed_moments
 from uavsim.formats.tables.columns.place import PlaceColumns
 from uavsim.formats.tables.columns.time import TimeColumns
-from uavsim.formats.tables.headings import LOOSE_RANK, Heading, with_role, with_word, words_of
+from uavsim.formats.tables.headings import LOOSE_RANK, Heading, with_word, words_of
 from uavsim.formats.tables.table import Kind, Table
 
 # These may as well be a temperature or a type, and the time of an upload.
@@ -50,7 +50,7 @@ def shows_motion(table: Table, times: list[Heading]) -> Heading | None:
     kinds = labels | texts | where.kinds()
     cells = table.read(kinds)
     xy = np.column_stack([cells.columns[where.x.index], cells.columns[where.y.index]])
-    sure = {heading.index for heading in with_role(table.layout.headings, "id")}
+    sure = {heading.index for heading in table.layout.with_role("id")}
     sure |= set(named) if table.reading.options.id_column else set()
     # Each way to tell people apart, and whether it is known to be one.
     ways = [(cells.columns[at].codes, at in sure) for at in labels if kinds[at] == "label"]

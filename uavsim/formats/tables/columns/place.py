@@ -6,7 +6,7 @@ import numpy as np
 
 from uavsim.formats.positions import Positions, check_positions
 from uavsim.formats.reading import quoted
-from uavsim.formats.tables.headings import LOOSE_RANK, Heading, position_headings, with_role
+from uavsim.formats.tables.headings import LOOSE_RANK, Heading, position_headings
 from uavsim.formats.tables.table import Kind, ParsedColumns, Table
 from uavsim.units import Floats
 
@@ -35,7 +35,7 @@ class PlaceColumns:
         x, y = (half[0] for half in halves)
         if LOOSE_RANK in (x.rank, y.rank):
             table.reading.note(f"Positions were taken from the columns {quoted(x.name, y.name)}.")
-        if x.role == "lon" and with_role(headings, "x") and with_role(headings, "y"):
+        if x.role == "lon" and table.layout.with_role("x") and table.layout.with_role("y"):
             table.reading.note("The table has both degrees and x and y; the degrees were used.")
         roles = ("north_south", "east_west") if x.role == "lon" else ()
         return cls(table, x, y, {one.role: one.index for one in headings if one.role in roles})

@@ -7,7 +7,7 @@ import numpy as np
 
 from uavsim.formats.reading import quoted
 from uavsim.formats.tables.columns.content import COMPACT_STAMP, unnamed_moments
-from uavsim.formats.tables.headings import LOOSE_RANK, Heading, with_role
+from uavsim.formats.tables.headings import LOOSE_RANK, Heading
 from uavsim.formats.tables.table import Kind, ParsedColumns, Table
 from uavsim.formats.tables.values import times
 from uavsim.formats.tables.values.numbers import is_blank, is_number
@@ -27,12 +27,12 @@ class TimeColumns:
     def of(cls, table: Table, time: Heading | None = None) -> "TimeColumns | None":
         """With the column that is named as the time, unless another is given."""
         layout = table.layout
-        dates = with_role(layout.headings, "date")
+        dates = layout.with_role("date")
         if time is None:
             # A column called "date" often holds the time of day as well.
             whole = [date for date in dates if ":" in "".join(layout.cells(date.index))]
-            named = [one for one in with_role(layout.headings, "time") if not _in_words(table, one)]
-            if not (found := named or whole or with_role(layout.headings, "frame")):
+            named = [one for one in layout.with_role("time") if not _in_words(table, one)]
+            if not (found := named or whole or layout.with_role("frame")):
                 return None
             time = next((one for one in found if layout.cells(one.index)), found[0])
         if not dates and any(re.match(r"\d+:", cell) for cell in layout.cells(time.index)):
@@ -49,7 +49,7 @@ class TimeColumns:
 
     def seconds(self, cells: ParsedColumns, person: Ints) -> Floats:
         reading = self.table.reading
-        named = with_role(self.table.layout.headings, "time")
+        named = self.table.layout.with_role("time")
         unnamed = unnamed_moments(self.table.layout).values()
         if len(named) > 1 or self.time.rank == LOOSE_RANK or any(one.has_clock for one in unnamed):
             reading.note(f"Times were taken from the column {quoted(self.time.name)}.")
