@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -99,19 +98,17 @@ def _find_positions(lines: list[str]) -> Layout | None:
 
 
 def _sheet_text(locate: Locate, reading: Reading) -> str:
-    is_workbook = reading.format == "xlsx"
-    with (
-        workbook.open_sheets(reading)
-        if is_workbook
-        else nullcontext(arrays.array_sheets(reading)) as sheets
-    ):
-        sheet = _choose_sheet(sheets, locate, reading, "sheet" if is_workbook else "array")
-        return workbook.sheet_text(sheet(), reading)
+    if reading.format == "xlsx":
+        with workbook.open_sheets(reading) as sheets:
+            return workbook.sheet_text(_choose_sheet(sheets, locate, reading)(), reading)
+    sheet = _choose_sheet(arrays.array_sheets(reading), locate, reading)
+    return workbook.sheet_text(sheet(), reading)
 
 
 def _choose_sheet(
-    sheets: dict[str, workbook.Sheet], locate: Locate, reading: Reading, noun: str
+    sheets: dict[str, workbook.Sheet], locate: Locate, reading: Reading
 ) -> workbook.Sheet:
+    noun = "sheet" if reading.format == "xlsx" else "array"
     if (name := reading.options.sheet) is not None:
         if name not in sheets:
             raise reading.error(f"sheet = {quoted(name)} is not one of {quoted(*sheets)}")
