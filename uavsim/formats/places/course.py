@@ -26,7 +26,7 @@ def read_course(path: Path, frame: MapFrame) -> Route:
             "this holds tracks, where a course is needed: GPX, KML, GeoJSON or a table"
         )
     table = open_positions(reading)
-    where = PlaceColumns.of(table)
+    where = PlaceColumns(table)
     cells = table.read(where.kinds())
     positions = where.positions(cells).rows(cells.filled)
     return _route(positions, np.zeros(len(positions.x), np.int64), reading)

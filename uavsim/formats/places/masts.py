@@ -86,7 +86,7 @@ class _Rows:
 
     def __init__(self, table: Table) -> None:
         self._table, self._names, self._reading = table, table.layout.names, table.reading
-        place = PlaceColumns.of(table)
+        place = PlaceColumns(table)
         named = (at for at, name in enumerate(self._names) if name.strip("-_"))
         labels: dict[int, Kind] = {at: "label" for at in named if at not in place.kinds()}
         cells = table.read(labels | place.kinds())

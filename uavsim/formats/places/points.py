@@ -54,7 +54,7 @@ def shapes_points(shapes: Shapes, reading: Reading) -> Points:
 
 def table_points(table: Table, *, are_sites: bool = False) -> Points:
     reading = table.reading
-    where, when = PlaceColumns.of(table), TimeColumns.of(table)
+    where, when = PlaceColumns(table), TimeColumns.of(table)
     labels = [at for at in id_candidates(table) if at not in where.kinds()][:1]
     times = [when.time] if when else [] if are_sites else possible_times(table)[:1]
     others = labels + [time.index for time in times]

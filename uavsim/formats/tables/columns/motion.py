@@ -43,7 +43,7 @@ def possible_times(table: Table) -> list[Heading]:
 def shows_motion(table: Table, times: list[Heading]) -> Heading | None:
     """The one of `times` under which the rows make tracks. A fix is made before it is stored, so
     of several it is the earliest."""
-    where = PlaceColumns.of(table)
+    where = PlaceColumns(table)
     named = ids.id_candidates(table)
     labels: dict[int, Kind] = dict.fromkeys([*named, *ids.unknown_labels(table)], "label")
     texts: dict[int, Kind] = {time.index: "text" for time in times}

@@ -1,7 +1,5 @@
 """The columns of a table that say where something is."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from uavsim.formats.positions import Positions, check_positions
@@ -11,34 +9,31 @@ from uavsim.formats.tables.table import Kind, ParsedColumns, Table
 from uavsim.units import Floats
 
 
-@dataclass(frozen=True)
 class PlaceColumns:
-    table: Table
-    x: Heading  # or longitude
-    y: Heading  # or latitude
-    hemispheres: dict[str, int]  # by role, for loggers that write S and W in columns of their own
+    """`x` may be a longitude and `y` a latitude."""
 
-    @classmethod
-    def of(cls, table: Table) -> "PlaceColumns":
-        headings = table.layout.headings
-        halves = position_headings(table.layout.names, loosely=True)
+    def __init__(self, table: Table) -> None:
+        layout, reading = table.layout, table.reading
+        halves = position_headings(layout.names, loosely=True)
         for first, *others in halves:
             if rivals := [one.name for one in others if one.rank == first.rank]:
-                advice = table.reading.advice(
+                advice = reading.advice(
                     'name every column in order with `columns`, with "-" for one to skip',
                     "keep only one",
                 )
-                raise table.reading.error(
+                raise reading.error(
                     f"the columns {quoted(first.name, *rivals)} could each be {first.role}; "
                     + advice
                 )
         x, y = (half[0] for half in halves)
         if LOOSE_RANK in (x.rank, y.rank):
-            table.reading.note(f"Positions were taken from the columns {quoted(x.name, y.name)}.")
-        if x.role == "lon" and table.layout.with_role("x") and table.layout.with_role("y"):
-            table.reading.note("The table has both degrees and x and y; the degrees were used.")
+            reading.note(f"Positions were taken from the columns {quoted(x.name, y.name)}.")
+        if x.role == "lon" and layout.with_role("x") and layout.with_role("y"):
+            reading.note("The table has both degrees and x and y; the degrees were used.")
+        self.table, self.x, self.y = table, x, y
+        # Some loggers write S and W in columns of their own.
         roles = ("north_south", "east_west") if x.role == "lon" else ()
-        return cls(table, x, y, {one.role: one.index for one in headings if one.role in roles})
+        self.hemispheres = {one.role: one.index for one in layout.headings if one.role in roles}
 
     def kinds(self) -> dict[int, Kind]:
         kind: Kind = "degrees" if self.x.role == "lon" and self.x.unit != "e7" else "number"

@@ -15,7 +15,7 @@ from uavsim.units import Bools, Floats, Ints
 
 
 def table_fixes(table: Table, when: TimeColumns | None) -> Fixes:
-    reading, where = table.reading, PlaceColumns.of(table)
+    reading, where = table.reading, PlaceColumns(table)
     if when is None:
         raise reading.error(_no_time(table))
     kinds = where.kinds() | when.kinds()
