@@ -43,6 +43,9 @@ class ParsedColumns:
     filled: Bools
     files: Labels | None = None  # which file each row is from, if there are several
 
+    def file_numbers(self) -> Ints:
+        return self.files.codes if self.files else np.zeros(len(self.filled), np.int64)
+
 
 class Table:
     def __init__(self, reading: Reading, data: bytes, layout: Layout) -> None:

@@ -2,7 +2,6 @@
 
 import unicodedata
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,10 @@ import pandas as pd
 from uavsim import limits
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.tables.headings import with_word
-from uavsim.formats.tables.table import Kind, Labels, ParsedColumns, Table
+from uavsim.formats.tables.table import Labels, ParsedColumns, Table
 from uavsim.formats.tables.values.numbers import is_number
 from uavsim.units import Bools, Floats, Ints
 
-_APART_M = 50.0  # further than a receiver's error, between two fixes at one time
 ONE_PERSON = 'id_column = "" if all rows are one person'
 
 
@@ -104,56 +102,10 @@ def people_of_files(
     return People(ids, np.where(keys >= 0, np.searchsorted(pairs, keys), -1))
 
 
-def numbers_its_rows(people: People) -> bool:
-    return len(people.ids) > 2 and len(people.ids) == np.count_nonzero(people.person >= 0)
-
-
-class Rows(NamedTuple):
-    """The fixes of a table, each with its row and the number of its file."""
-
-    row: Ints
-    file: Ints
-    time_s: Floats
-    x_m: Floats
-    y_m: Floats
-
-
-def check_people_are_apart(table: Table, rows: Rows, columns: list[int]) -> None:
-    """Refuse rows with no id that are plainly those of several people in one file.
-
-    One of `columns` may tell them apart.
-    """
-    file, time_s = rows.file, rows.time_s
-    order = np.lexsort((time_s, file)) if file.any() else np.argsort(time_s, kind="stable")
-    xy_m, file = (rows.x_m + 1j * rows.y_m)[order], file[order]
-    steps_m = abs(np.diff(xy_m)) * (np.diff(file) == 0)
-    cells = table.read(dict.fromkeys(columns, "label")).columns if columns else {}
-    for column, labels in cells.items():
-        person = labels.codes[rows.row[order]] + file * len(labels.texts)
-        grouped = np.argsort(person, kind="stable")
-        own = np.diff(person[grouped]) == 0
-        # Taken as one person, several people make a zigzag that their own paths do not have.
-        if (
-            own.sum() >= len(person) / 2
-            and abs(np.diff(xy_m[grouped]))[own].sum() < steps_m.sum() / 2
-        ):
-            name = table.layout.names[column]
-            raise table.reading.error(
-                f"no column is named as a person's id, but {quoted(name)} seems to tell people "
-                f'apart; set id_column = "{name}", or {ONE_PERSON}'
-            )
-    clashes = np.count_nonzero((np.diff(time_s[order]) == 0) & (steps_m > _APART_M))
-    if clashes > len(time_s) / 10 and np.ptp(time_s) > 0:
-        raise table.reading.error(
-            "rows with the same time are far apart, and no column is named as a person's id; "
-            f"add one, or set id_column to its name, or {ONE_PERSON}"
-        )
-
-
 def _named_people(table: Table, cells: ParsedColumns) -> dict[int, People]:
     """The columns of names that tell people apart."""
-    labels: dict[int, Kind] = {one.index: "label" for one in table.layout.with_role("name")}
-    columns = table.read(labels).columns if labels else {}
+    named = [one.index for one in table.layout.with_role("name")]
+    columns = table.read(dict.fromkeys(named, "label")).columns if named else {}
     found = {at: people_of(column, table.reading) for at, column in columns.items()}
     return {at: people for at, people in found.items() if _names_people(people, cells.filled)}
 

@@ -54,8 +54,7 @@ def shows_motion(table: Table, times: list[Heading]) -> Heading | None:
     sure |= set(named) if table.reading.options.id_column else set()
     # Each way to tell people apart, and whether it is known to be one.
     ways = [(cells.columns[at].codes, at in sure) for at in labels if kinds[at] == "label"]
-    files = cells.files.codes if cells.files else np.zeros(len(xy), np.int64)
-    ways.append((files, bool(cells.files) or table.reading.options.id_column == ""))
+    ways.append((cells.file_numbers(), bool(cells.files) or table.reading.options.id_column == ""))
     ranks = {}
     for time in times:
         if found := moments(cells.columns[time.index]):
