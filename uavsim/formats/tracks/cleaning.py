@@ -13,11 +13,12 @@ from uavsim.formats.types import Tracks
 from uavsim.units import Ints
 
 
-def clean(fixes: Fixes, reading: Reading) -> Tracks:
+def clean(fixes: Fixes, reading: Reading, *, keeps_time_zero: bool = False) -> Tracks:
+    """Time 0 is that of the first fix, unless the file's own is kept, as a simulator's is."""
     options = reading.options
     reading.check_size(len(fixes.time_s), len(fixes.ids))
     # Step by step, so that each step frees the arrays that it replaces.
-    fixes = _from_time_zero(fixes, reading)
+    fixes = _from_time_zero(fixes, reading, keeps_time_zero)
     fixes = _by_first_appearance(fixes)
     fixes = _sorted(fixes, reading)
     if not fixes.always_present:  # for a simulator's node, two rows at one time are a jump
@@ -45,18 +46,18 @@ def clean(fixes: Fixes, reading: Reading) -> Tracks:
     )
 
 
-def _from_time_zero(fixes: Fixes, reading: Reading) -> Fixes:
+def _from_time_zero(fixes: Fixes, reading: Reading, keeps_time_zero: bool) -> Fixes:
     first_s, last_s = float(fixes.time_s.min()), float(fixes.time_s.max())
     if first_s == last_s:
         raise reading.error(
             "the times never change, so there are no tracks; "
             "for people who stand still, give a table of points to `uavsim place`"
         )
-    zero_s = min(first_s, 0.0) if fixes.keeps_time_zero else first_s
+    zero_s = min(first_s, 0.0) if keeps_time_zero else first_s
     reading.check_limit(last_s - zero_s, limits.MAX_DURATION_S, "seconds")
     if zero_s == 0:
         return fixes
-    if fixes.keeps_time_zero:
+    if keeps_time_zero:
         reading.note(f"The file's clock starts at {first_s:g} s, which became time 0.")
     # Below a microsecond, Unix times differ by how they were written.
     time_s = fixes.time_s - zero_s

@@ -20,7 +20,6 @@ class Fixes:
     time_s: Floats
     x_m: Floats
     y_m: Floats
-    keeps_time_zero: bool = False  # a simulator's time 0 is kept
     always_present: bool = False
 
     def rows(self, rows: Any) -> "Fixes":

@@ -34,7 +34,7 @@ def read_tracks(path: Path, options: TrackOptions, frame: MapFrame) -> Tracks:
     files = input_files(path)
     reading = identify(Reading(files[0], options, frame))
     if len(files) == 1 and reading.format in TRACE_FORMATS:
-        return clean(TRACE_FORMATS[reading.format].read(reading), reading)
+        return clean(TRACE_FORMATS[reading.format].read(reading), reading, keeps_time_zero=True)
     if len(files) > 1 and reading.format == "gis":
         raise InputError(f"{path}: this stands for {len(files)} GIS files; give one, or zip them")
     if len(files) > 1:

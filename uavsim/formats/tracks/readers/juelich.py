@@ -48,7 +48,7 @@ def read(reading: Reading) -> Fixes:
         raise reading.error(f"the file does not state {', or '.join(missing)}")
     stated = options.model_copy(update={"unit": unit, "frame_rate_hz": rate_hz, "id_column": "id"})
     table = Table(replace(reading, options=stated), read_utf8(reading), layout)
-    return replace(table_fixes(table, TimeColumns.of(table)), keeps_time_zero=True)
+    return table_fixes(table, TimeColumns.of(table))
 
 
 def _comments(lines: list[str]) -> list[str]:

@@ -3,15 +3,13 @@
 import io
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from uavsim.formats.positions import check_positions
 from uavsim.formats.reading import Reading, quoted
 from uavsim.formats.source import read_utf8
-from uavsim.formats.tables.columns.ids import People
-from uavsim.formats.tracks.fixes import Fixes, place_fixes
+from uavsim.formats.tracks.fixes import Fixes
 from uavsim.units import Floats
 
 
@@ -41,6 +39,4 @@ def node_fixes(nodes: Mapping[str, Floats], reading: Reading) -> Fixes:
     person = np.repeat(np.arange(len(nodes)), [len(rows) for rows in nodes.values()])
     time_s, x, y = np.concatenate(list(nodes.values())).T.copy()
     positions = check_positions(x, y, reading.options.unit or "m", reading)
-    every = np.ones(len(person), bool)
-    fixes = place_fixes(People(list(nodes), person), time_s, positions, every, reading)
-    return replace(fixes, keeps_time_zero=True, always_present=True)
+    return Fixes(list(nodes), person, time_s, *positions.to_metres(reading), always_present=True)

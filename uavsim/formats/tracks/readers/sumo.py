@@ -4,7 +4,6 @@ import math
 import re
 from array import array
 from collections import Counter
-from dataclasses import replace
 from xml.sax.xmlreader import AttributesImpl
 
 import numpy as np
@@ -35,8 +34,7 @@ def read(reading: Reading) -> Fixes:
     # Persons and vehicles are named apart, so both may be "0".
     uses = Counter(name for _, name in steps.people)
     ids = [name if uses[name] == 1 else f"{kind} {name}" for kind, name in steps.people]
-    fixes = place_fixes(People(ids, person), time_s, positions, usable, reading)
-    return replace(fixes, keeps_time_zero=True)
+    return place_fixes(People(ids, person), time_s, positions, usable, reading)
 
 
 def _stated_unit(head: str) -> str | None:
