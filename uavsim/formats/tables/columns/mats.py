@@ -90,27 +90,23 @@ def _mat(column: int, name: str) -> Mat | None:
         return Mat(column, math.inf, unit, rank)
     if words in (["time"], ["zeit"]):
         return Mat(column, math.inf, unit, rank=2)
-    distance_m = MARATHON_M / 2 if core in _HALF else _distance_m(core)
-    if distance_m:
+    if distance_m := _distance_m(core):
         return Mat(column, distance_m, unit, rank)
     # Failing that, one distance anywhere in the name. A second number makes it a leg.
     text = " ".join(words).replace(",", ".")
     if (match := _ANY_DISTANCE.search(text)) is None:
         return None
     others = tuple(f"{text[: match.start()]} {text[match.end() :]}".split())
-    core = match[0].replace(" ", "")
-    distance_m = MARATHON_M / 2 if core in _HALF else _distance_m(core)
-    if (
-        not distance_m
-        or not others
-        or any(map(_ANY_DISTANCE.search, others))
-        or re.search(r"\d", "".join(others))
-    ):
+    distance_m = _distance_m(match[0].replace(" ", ""))
+    is_leg = any(map(_ANY_DISTANCE.search, others)) or re.search(r"\d", "".join(others))
+    if not distance_m or not others or is_leg:
         return None
     return Mat(column, distance_m, unit, _LOOSE_RANK + rank, others)
 
 
 def _distance_m(text: str) -> float | None:
+    if text in _HALF:
+        return MARATHON_M / 2
     if not (match := _DISTANCE.fullmatch(text)):
         return None
     count, unit = float(match[1] or match[4]), match[2] or match[3]
