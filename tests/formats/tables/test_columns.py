@@ -107,3 +107,15 @@ def test_pixels_are_refused(refusal):
 def test_a_walk_across_the_date_line(tracks):
     x_m = tracks("time,lat,lon\n0,45,179.9995\n9,45,-179.9995\n").x_m
     assert x_m[1] - x_m[0] == pytest.approx(EAST_M, abs=1e-3)
+
+
+def test_a_position_in_one_cell_may_stand_beside_words(tracks, refusal):
+    rows = "".join(f'{second},"45.00{second}, 7.001",walking\n' for second in range(4))
+    assert tracks("time,position,mode\n" + rows).time_s.tolist() == [0, 1, 2, 3]
+    people = (("ann", "45.001"), ("bob", "45.009"))
+    rows = "".join(
+        f'{second},"{lat}, 7.00{second}",{who}\n' for second in range(4) for who, lat in people
+    )
+    assert "'who' seems to tell people apart" in refusal("time,position,who\n" + rows)
+    numbered = "".join(f"{number},{row}\n" for number, row in enumerate(rows.splitlines()))
+    assert tracks("id,time,position,name\n" + numbered).ids == ("ann", "bob")

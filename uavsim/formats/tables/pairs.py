@@ -55,7 +55,8 @@ class PairedTable(Table):
         halves = np.array(list(map(_halves, texts)), object).reshape(-1, 2)
         with self._table.locating_errors(self._column):
             both = {self._width + at: parse_degrees(halves[:, at]) for at in (0, 1)}
-        return replace(cells, columns=cells.columns | both)
+        parsed = cells.columns | both
+        return replace(cells, columns={column: parsed[column] for column in kinds})
 
     def line_of(self, row: int) -> int | str:
         return self._table.line_of(row)
