@@ -128,6 +128,11 @@ def test_frames_need_a_rate(tracks, refusal):
     assert tracks(table(10, 60, header="frame"), frame_rate_hz=25).time_s.tolist() == [0, 2]
 
 
+def test_frames_must_be_numbers(refusal):
+    message = refusal(table("10:00:00", "10:00:02", header="frame"), frame_rate_hz=25)
+    assert "line 2: in column 'frame', '10:00:00' is not a number" in message
+
+
 @pytest.mark.parametrize(
     ("times", "words"),
     [

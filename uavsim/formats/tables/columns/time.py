@@ -108,13 +108,11 @@ class TimeColumns:
         return len(dates - {""}) > 1 or all(len(date) > 5 and not is_blank(date) for date in dates)
 
     def _is_numeric(self) -> bool:
+        if self.time.role == "frame":
+            return True
         sample = [cell for cell in self.table.layout.cells(self.time.index) if not is_blank(cell)]
         compact = _COMPACT_CLOCK if self.date else COMPACT_STAMP
-        if (
-            self.time.role != "frame"
-            and self.time.unit in (None, "hhmmss")
-            and all(map(compact.fullmatch, sample))
-        ):
+        if self.time.unit in (None, "hhmmss") and all(map(compact.fullmatch, sample)):
             return not sample
         return sum(map(is_number, sample)) * 2 >= len(sample)
 
