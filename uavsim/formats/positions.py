@@ -15,6 +15,7 @@ _TRUE_TO_SCALE_M = 500_000.0  # this far east or west of its origin, the map str
 SAME_MAP_DEG = 30.0  # of longitude; much further, and the projection has no answer
 _ROOM_M = 4.0  # nobody simulates a crowd that fits in this
 _CRS_MARGIN_DEG = 5.0  # countries stretch a zone beyond its edges
+_AT_THE_SITE_M = 5000.0  # a system whose origin is this near is the site's own
 
 LineOf = Callable[[int], int | str | None]
 
@@ -52,11 +53,21 @@ class Positions:
 
 
 def check_positions(
-    x: Floats, y: Floats, unit: str | None, reading: Reading, line_of: LineOf = lambda _: None
+    x: Floats,
+    y: Floats,
+    unit: str | None,
+    reading: Reading,
+    line_of: LineOf = lambda _: None,
+    *,
+    measured: bool = True,
 ) -> Positions:
-    """Apply the unit and check the range. With no unit, x and y are metres unless in doubt."""
+    """Apply the unit and check the range. With no unit, x and y are metres unless in doubt.
+
+    Under a `crs`, (0, 0) stands for no position. The exception is the origin of a site's own
+    system, in a drawing or a simulation, which is not `measured`.
+    """
     if reading.options.crs is not None:
-        (x, y), unit = _to_wgs84(x, y, unit, reading, line_of), "degrees"
+        (x, y), unit = _to_wgs84(x, y, unit, reading, line_of, measured), "degrees"
     if unit == "degrees":
         # Some sources count longitude from 0 to 360.
         if (row := _first_beyond(y, 90.0, x, 360.0)) is not None:
@@ -110,7 +121,7 @@ def _check_not_degrees(x: Floats, y: Floats, reading: Reading) -> None:
 
 
 def _to_wgs84(
-    x: Floats, y: Floats, unit: str | None, reading: Reading, line_of: LineOf
+    x: Floats, y: Floats, unit: str | None, reading: Reading, line_of: LineOf, measured: bool
 ) -> tuple[Floats, Floats]:
     """Longitude and latitude from easting and northing, whatever order `crs` gives its axes."""
     import pyproj
@@ -130,7 +141,11 @@ def _to_wgs84(
     if crs.is_projected and unit in METRES_PER:
         scale = METRES_PER[unit] / crs.axis_info[0].unit_conversion_factor
         scale = 1.0 if abs(scale - 1) < 1e-5 else scale  # a survey's own foot
-    given = Positions(x, y, in_degrees=True).known()  # in any system, (0, 0) is no position
+    given = Positions(x, y, in_degrees=True).known()
+    if crs.is_projected and not measured:
+        is_near = np.hypot(x[given], y[given]) * scale < _AT_THE_SITE_M
+        if is_near.any() if given.any() else not crs.area_of_use:
+            given = np.isfinite(x) & np.isfinite(y)
     lon, lat = np.where(given, transformer.transform(x * scale, y * scale), np.nan)
     if (lost := given & ~(np.isfinite(lon) & (abs(lat) <= 90))).any():
         row = int(lost.argmax())

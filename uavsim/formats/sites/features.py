@@ -164,10 +164,14 @@ class Features:
         unit = None if self.reading.options.crs else self.reading.options.unit or "degrees"
         if unit is not None:
             self._check_unit(xy[built], owner[built], unit)
-        positions = check_positions(xy[:, 0], xy[:, 1], unit, self.reading)
+        positions = check_positions(xy[:, 0], xy[:, 1], unit, self.reading, measured=False)
+        known &= np.isfinite(positions.x)
+        built &= known
         far = np.zeros(len(kinds), dtype=bool)
-        if not positions.in_degrees or not known.any():
+        if not positions.in_degrees:
             return xy, far
+        if not known.any():
+            return np.full_like(xy, np.nan), far
         lon, lat, frame = positions.x, positions.y, self.reading.frame
         _, origin_lon = frame.settle(*(x[built if built.any() else known] for x in (lat, lon)))
         far[owner[abs((lon - origin_lon + 180) % 360 - 180) > SAME_MAP_DEG]] = True

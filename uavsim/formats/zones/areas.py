@@ -68,7 +68,9 @@ def on_map(shapes: Geometries, reading: Reading) -> tuple[Geometries, Ints]:
 
     def degrees(xy: Floats) -> Floats:
         given = None if reading.options.crs else "degrees"
-        positions = check_positions(xy[:, 0], xy[:, 1], given, reading)
+        positions = check_positions(xy[:, 0], xy[:, 1], given, reading, measured=False)
+        if np.isnan(positions.x).any():
+            raise reading.error("a zone has a point at (0, 0), which stands for no position")
         return np.column_stack([positions.x, positions.y])
 
     def metres(lon_lat: Floats) -> Floats:

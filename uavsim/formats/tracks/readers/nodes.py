@@ -38,5 +38,5 @@ def node_fixes(nodes: Mapping[str, Floats], reading: Reading) -> Fixes:
         raise reading.error("there are no nodes")
     person = np.repeat(np.arange(len(nodes)), [len(rows) for rows in nodes.values()])
     time_s, x, y = np.concatenate(list(nodes.values())).T.copy()
-    positions = check_positions(x, y, reading.options.unit or "m", reading)
+    positions = check_positions(x, y, reading.options.unit or "m", reading, measured=False)
     return Fixes(list(nodes), person, time_s, *positions.to_metres(reading), always_present=True)
