@@ -1,8 +1,9 @@
 """A scenario as `evaluate` and `place` see it: for one instant, and for users who are given."""
 
 import logging
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -24,16 +25,7 @@ from uavsim.world.stations import check_count, places_m, renumbered_failures
 if TYPE_CHECKING:
     from uavsim.site.airspace import Airspace
 
-
-class _Built(NamedTuple):
-    followed_m: Floats  # the users by whom the masts were chosen, if they were
-    network: Network
-    schedule: Schedule
-
-
-class _Air(NamedTuple):
-    avoided_m: Floats  # the users, if there is a stand-off
-    airspace: "Airspace | None"
+_Part = TypeVar("_Part")
 
 
 class StillWorld:
@@ -44,9 +36,7 @@ class StillWorld:
         self._masts_follow_users = not scenario.crowds and (
             not masts or any(mast.within_m for mast in masts)
         )
-        self._built: _Built | None = None
-        self._air: _Air | None = None
-        self._tethered: tuple[Floats, Tethers | None] | None = None
+        self._parts: dict[str, tuple[Floats, Any]] = {}  # each with the users that it is for
 
     @staticmethod
     def of(scenario: Scenario) -> "StillWorld":
@@ -56,36 +46,40 @@ class StillWorld:
         return world
 
     def airspace(self, users_xy_m: Floats) -> "Airspace | None":
-        scenario, fleet = self._scenario, self._scenario.fleet
-        avoided_m = users_xy_m if fleet.standoff_ratio else users_xy_m[:0]
-        if self._air is None or not np.array_equal(self._air.avoided_m, avoided_m):
-            crowded = crowded_ground([Moment.of_users(avoided_m, scenario)], fleet)
-            depots = fleet.depots if crowded else ()
-            if any(depot.x_m is None for depot in depots):
-                depots = build_world(scenario, users_xy_m).scenario.fleet.depots
-            airspace = airspace_over(*self._site_and_zones, fleet, crowded, places_m(depots))
-            self._air = _Air(avoided_m.copy(), airspace)
-        return self._air.airspace
+        avoided_m = users_xy_m if self._scenario.fleet.standoff_ratio else users_xy_m[:0]
+        return self._kept("airspace", self._build_airspace, avoided_m)
 
     def network(self, users_xy_m: Floats, time_s: float | None = None) -> Network:
-        followed_m, built = users_xy_m if self._masts_follow_users else users_xy_m[:0], self._built
-        if built is None or not np.array_equal(built.followed_m, followed_m):
-            built = self._built = self._build(followed_m.copy())
-        return network_under(built.network, built.schedule, time_s)
+        followed_m = users_xy_m if self._masts_follow_users else users_xy_m[:0]
+        network, schedule = self._kept("network", self._build_network, followed_m)
+        return network_under(network, schedule, time_s)
 
     def tethers(self, users_xy_m: Floats) -> Tethers | None:
         """Anchors that are not given are chosen for these users."""
         if self._scenario.fleet.kind != "tethered" or not len(users_xy_m):
             return None
-        if self._tethered is None or not np.array_equal(self._tethered[0], users_xy_m):
-            self._tethered = users_xy_m.copy(), anchored_world(self._scenario, users_xy_m).tethers
-        return self._tethered[1]
+        return self._kept("tethers", self._build_tethers, users_xy_m)
+
+    def _kept(self, name: str, build: Callable[[Floats], _Part], users_xy_m: Floats) -> _Part:
+        """A part is built again only when the users that it depends on have changed."""
+        if name not in self._parts or not np.array_equal(self._parts[name][0], users_xy_m):
+            self._parts[name] = users_xy_m.copy(), build(users_xy_m)
+        part: _Part = self._parts[name][1]
+        return part
 
     @cached_property
     def _site_and_zones(self) -> tuple[Site | None, tuple[Zone, ...]]:
         return site_and_zones(self._scenario)
 
-    def _build(self, followed_m: Floats) -> _Built:
+    def _build_airspace(self, avoided_m: Floats) -> "Airspace | None":
+        scenario, fleet = self._scenario, self._scenario.fleet
+        crowded = crowded_ground([Moment.of_users(avoided_m, scenario)], fleet)
+        depots = fleet.depots if crowded else ()
+        if any(depot.x_m is None for depot in depots):
+            depots = build_world(scenario, avoided_m).scenario.fleet.depots
+        return airspace_over(*self._site_and_zones, fleet, crowded, places_m(depots))
+
+    def _build_network(self, followed_m: Floats) -> tuple[Network, Schedule]:
         scenario, masts = self._scenario, self._scenario.ground_stations
         if not masts or any(mast.x_m is None for mast in masts):
             users_xy_m = followed_m if len(followed_m) else None
@@ -94,6 +88,9 @@ class StillWorld:
         renumbered_failures(scenario, np.arange(len(scenario.ground_stations)))  # as a check
         site = self._site_and_zones[0] if scenario.radio.line_of_sight == "site" else None
         network = build_network(scenario, site, notes := list[str]())
-        for note in notes if self._built is None else ():
+        for note in notes if "network" not in self._parts else ():
             logging.getLogger("uavsim").warning(note)
-        return _Built(followed_m, network, Schedule.of(scenario))
+        return network, Schedule.of(scenario)
+
+    def _build_tethers(self, users_xy_m: Floats) -> Tethers | None:
+        return anchored_world(self._scenario, users_xy_m).tethers
