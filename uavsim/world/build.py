@@ -117,12 +117,6 @@ class _People:
         for time_s in np.linspace(0, until_s, _INSTANTS):
             yield self.population.at(time_s).xy_m
 
-    def rehearsed(self, scenario: Scenario) -> Iterator[Moment]:
-        if self.users_xy_m is None:
-            yield from self.rehearsal.moments()
-        else:
-            yield Moment.of_users(self.users_xy_m, scenario)
-
     def whereabouts(self) -> Iterator[Floats]:
         """Every waypoint, and where they are between them."""
         if self.users_xy_m is None:
@@ -149,7 +143,7 @@ def build_world(
     depots_m = places_m(scenario.fleet.depots, steps.frame)
     air = Air((), None, depots_m)
     if flown and crowded is None:
-        crowded = crowded_ground(people.rehearsed(scenario), scenario.fleet)
+        crowded = crowded_ground(people.rehearsal.moments(), scenario.fleet)
     if scenario.site or scenario.zones or crowded:
         extent = steps.extent(course, people, np.vstack([masts_m, depots_m, steps.anchors_m()]))
         people_m = people.population.waypoints_xy_m(about=2000)
@@ -192,7 +186,8 @@ class _Steps:
         duration_s = scenario.duration_s
         if duration_s is None:
             duration_s = population.last_waypoint_s() or _STILL_DURATION_S
-        return _People(population, Rehearsal(crowds, duration_s), users_xy_m, in_metres)
+        given = None if users_xy_m is None else Moment.of_users(users_xy_m, scenario)
+        return _People(population, Rehearsal(crowds, duration_s, given), users_xy_m, in_metres)
 
     def masts(self, course: Course | None, people: _People) -> list[Masts]:
         """For each entry of `ground_stations`, or else one amid the people."""

@@ -23,14 +23,13 @@ _MOST_STEPS = 5000
 
 
 class Moment(NamedTuple):
-    time_s: float
     users_xy_m: Floats
     people: Floats  # how many each user stands for
 
     @staticmethod
     def of_users(users_xy_m: Floats, scenario: Scenario) -> "Moment":
         """Users who are given stand for themselves, and for those who want no data."""
-        return Moment(0.0, users_xy_m, np.full(len(users_xy_m), people_per_user(scenario)))
+        return Moment(users_xy_m, np.full(len(users_xy_m), people_per_user(scenario)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +38,16 @@ class Rehearsal:
 
     _crowds: CrowdBuilder
     duration_s: float
+    given: Moment | None  # users who stand in for the crowds, and are then the only moment
 
     def at(self, time_s: float) -> Moment:
         person, xy_m, _ = self._population.at(time_s)
-        return Moment(time_s, xy_m, self._population.people_per_user[person])
+        return Moment(xy_m, self._population.people_per_user[person])
 
     def moments(self) -> Iterator[Moment]:
         """From the start, at even steps, until the run ends or nobody moves any more."""
+        if self.given is not None:
+            return iter([self.given])
         end_s = min(self.duration_s, self._population.last_waypoint_s())
         steps_s = np.arange(0, end_s, max(_STEP_S, end_s / _MOST_STEPS))
         return map(self.at, [*steps_s.tolist(), end_s])

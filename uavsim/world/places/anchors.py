@@ -28,7 +28,7 @@ def anchored_world(
             scenario.duration_s is None or not masts or any(mast.within_m for mast in masts)
         )
         planned = planned_world(scenario) if follows_crowd and users_xy_m is None else world
-        anchors_m = Chooser(planned, users_xy_m).anchors_m(fleet.size)
+        anchors_m = Chooser(planned).anchors_m(fleet.size)
         world = replace(world, scenario=with_anchors(world.scenario, anchors_m))
     check_anchors(world, anchors_m)
     return replace(world, tethers=Tethers.of(fleet, anchors_m[: fleet.size], world.airspace))

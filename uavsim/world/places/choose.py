@@ -39,7 +39,7 @@ def choose_trucks(scenario: Scenario, count: int) -> list[GroundStation]:
 def _kept_chooser(scenario: Scenario) -> "Chooser":
     """Sizing asks for one count after another, and the rehearsal takes as long as a choice."""
     if Chooser not in scenario._memo:
-        scenario._memo[Chooser] = Chooser(planned_world(scenario), None)
+        scenario._memo[Chooser] = Chooser(planned_world(scenario))
     chooser: Chooser = scenario._memo[Chooser]
     return chooser
 
@@ -52,9 +52,8 @@ def planned_world(scenario: Scenario) -> World:
 
 
 class Chooser:
-    def __init__(self, world: World, users_xy_m: Floats | None) -> None:
-        """`users_xy_m` stand in for the rehearsal."""
-        self._world, self._scenario, self._users_xy_m = world, world.scenario, users_xy_m
+    def __init__(self, world: World) -> None:
+        self._world, self._scenario = world, world.scenario
 
     def anchors_m(self, count: int) -> Floats:
         judges, xy_m, fleet = self._judges(count), self._ground_m, self._scenario.fleet
@@ -96,9 +95,9 @@ class Chooser:
 
     def _moments(self, parts: int) -> list[tuple[float | None, Floats, float]]:
         """The time, users and share of the middle of each of some equal parts of the user-time."""
-        if self._users_xy_m is not None:
-            return [(None, self._users_xy_m, 1.0)]
         rehearsal = self._world.rehearsal
+        if rehearsal.given is not None:
+            return [(None, rehearsal.given.users_xy_m, 1.0)]
         times_s = (np.arange(_INSTANTS) + 0.5) / _INSTANTS * rehearsal.duration_s
         so_far = np.cumsum([len(rehearsal.at(time_s).users_xy_m) for time_s in times_s])
         if not so_far[-1]:
@@ -134,7 +133,7 @@ class Chooser:
         away_m = rng.uniform(_NEAREST_M**0.25, _FURTHEST_M**0.25, _SPOTS) ** 4
         turn = rng.uniform(0, 2 * np.pi, _SPOTS)
         xy_m = (rng.choice(people_m, _SPOTS) + (away_m * [np.sin(turn), np.cos(turn)]).T).round()
-        return np.asarray(xy_m[may_stand(self._world, xy_m, self._users_xy_m)])
+        return np.asarray(xy_m[may_stand(self._world, xy_m)])
 
 
 @contextmanager

@@ -5,22 +5,18 @@ import numpy as np
 from uavsim.errors import InputError
 from uavsim.units import Bools, Floats, Geometries
 from uavsim.world.build import World
-from uavsim.world.rehearsal import Moment
 from uavsim.world.standoff import crowded_ground
 
 _ROOM_M = 3.0  # from a wall, a bank or a crowd
 
 
-def may_stand(world: World, xy_m: Floats, users_xy_m: Floats | None) -> Bools:
+def may_stand(world: World, xy_m: Floats) -> Bools:
     """On open, dry ground inside the map, and off crowded ground, with or without a stand-off."""
     import shapely
 
     scenario, site = world.scenario, world.site
-    moments = (
-        world.rehearsal.moments() if users_xy_m is None else [Moment.of_users(users_xy_m, scenario)]
-    )
     wary = scenario.fleet.model_copy(update={"standoff_ratio": 1.0})
-    taken = shapely.get_parts(world.crowded or crowded_ground(moments, wary))
+    taken = shapely.get_parts(world.crowded or crowded_ground(world.rehearsal.moments(), wary))
     if site is None:
         return ~_near(taken, xy_m, _ROOM_M)
     inside = site.edge.is_empty | shapely.contains_xy(site.edge, *xy_m.T)
