@@ -83,8 +83,3 @@ class Population:
             x_m, y_m = crowd.x_m[::step], crowd.y_m[::step]
             places_m.append(crowd.course.at(x_m, y_m) if crowd.course else np.c_[x_m, y_m])
         return np.vstack(places_m)
-
-    def median_xy_m(self) -> Floats:
-        """(0, 0) if there is nobody."""
-        places_m = self.waypoints_xy_m()
-        return np.median(places_m, axis=0) if len(places_m) else np.zeros(2)

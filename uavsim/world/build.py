@@ -99,14 +99,18 @@ class _People:
     users_xy_m: Floats | None
     in_metres: bool  # some are, from an origin of their own
 
+    def places_m(self) -> Floats:
+        """Every waypoint."""
+        return self.population.waypoints_xy_m() if self.users_xy_m is None else self.users_xy_m
+
     def middle_m(self) -> Floats:
-        if self.users_xy_m is None:
-            return self.population.median_xy_m().reshape(1, 2)
-        return np.asarray(np.median(self.users_xy_m, axis=0)).reshape(1, 2)
+        """(1, 2): the median place, or (0, 0) if there is nobody."""
+        xy_m = self.places_m()
+        return np.median(xy_m, axis=0, keepdims=True) if len(xy_m) else np.zeros((1, 2))
 
     def sample_m(self) -> Floats:
         if self.users_xy_m is None:
-            return self.population.waypoints_xy_m(about=200).reshape(-1, 2)
+            return self.population.waypoints_xy_m(about=200)
         return self.middle_m()
 
     def seen_m(self, until_s: float) -> Iterator[Floats]:
@@ -151,7 +155,9 @@ def build_world(
             people_m = users_xy_m
         site, air = steps.surroundings(site, crowded, extent, Stands(people_m, masts_m, depots_m))
     settled = steps.settled(people, masts, air.depots_m)
-    notes = (*steps.notes, *_closing_notes(settled, site, people))
+    notes = (*steps.notes, *unused_notes(settled), *mast_height_notes(settled))
+    if site and settled.radio.line_of_sight == "site":
+        notes += tuple(sight_notes(site, people.seen_m(people.rehearsal.duration_s)))
     rows = masts_of_rows(masts)
     crowds = people.population, people.rehearsal
     return World(settled, *crowds, course, notes, rows, site, air.zones, air.airspace)
@@ -206,7 +212,7 @@ class _Steps:
         return places_m(self.scenario.fleet.anchors, self.frame)
 
     def extent(self, course: Course | None, people: _People, others_m: Floats) -> Extent:
-        people_m = np.vstack([next(people.whereabouts()), *([course.xy_m] if course else [])])
+        people_m = np.vstack([people.places_m(), *([course.xy_m] if course else [])])
         return Extent(people_m, others_m).with_outliers(_event_places_m(self.scenario, self.frame))
 
     def surroundings(
@@ -239,14 +245,6 @@ class _Steps:
         settled = validated(Scenario, settings)
         Schedule.of(settled)  # as a check
         return settled
-
-
-def _closing_notes(settled: Scenario, site: Site | None, people: _People) -> Iterator[str]:
-    yield from unused_notes(settled)
-    yield from mast_height_notes(settled)
-    if site and settled.radio.line_of_sight == "site":
-        assert settled.duration_s is not None
-        yield from sight_notes(site, people.seen_m(settled.duration_s))
 
 
 def _in_metres(event: AnyEvent, frame: MapFrame) -> AnyEvent:
