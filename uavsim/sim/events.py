@@ -3,8 +3,8 @@
 import json
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from uavsim.crowd.itinerary import Itinerary
 from uavsim.crowd.reactions import Reactions
@@ -20,21 +20,7 @@ from uavsim.world.network import build_network, network_under
 from uavsim.world.site import map_frame
 from uavsim.world.stations import places_m
 
-
-@dataclass
-class Happened:
-    event: AnyEvent
-    people: int = 0  # who came or set off
-
-    def counting(
-        self, react: Callable[[Itinerary], tuple[Itinerary, int]], crowd: Itinerary
-    ) -> Itinerary:
-        crowd, people = react(crowd)
-        self.people += people
-        return crowd
-
-    def columns(self) -> dict[str, object]:
-        return self.event.model_dump(include={"time_s", "kind", "name"}) | {"people": self.people}
+_React = Callable[[Itinerary], tuple[Itinerary, int]]  # it also says how many people set off
 
 
 class Events:
@@ -46,7 +32,7 @@ class Events:
         self.notes: list[str] = []  # on the radio's files
         self._network = build_network(world.scenario, world.site, self.notes)
         self.schedule = Schedule(world.scenario)
-        self.happened: list[Happened] = []
+        self.happened: list[dict[str, Any]] = []  # each one's row of events.csv, so far
         self.listeners: list[Callable[[AnyEvent], None]] = []
         self._repeats = Counter[str]()
         clock.process(self._play())
@@ -56,15 +42,16 @@ class Events:
 
     def happen(self, event: AnyEvent) -> None:
         self.schedule.add(event)
-        self.happened.append(record := Happened(event))
+        row = event.model_dump(include={"time_s", "kind", "name"}) | {"people": 0}
+        self.happened.append(row)
         if isinstance(event, Arrive):
             (reactions,) = self._reactions(event, 1)
             self._crowds.add(
                 reactions.arrive(event, *places_m([event.at, event.to])), event.crowd_name
             )
-            record.people = event.people
+            row["people"] = event.people
         elif isinstance(event, Gather | Leave):
-            self._call(event, record)
+            self._call(event, row)
         for listener in self.listeners:
             listener(event)
 
@@ -73,7 +60,12 @@ class Events:
             yield self._clock.once_past(event.time_s, 0.0, Turn.EVENT)
             self.happen(event)
 
-    def _call(self, event: Gather | Leave, record: Happened) -> None:
+    def _call(self, event: Gather | Leave, row: dict[str, Any]) -> None:
+        def counted(react: _React, itinerary: Itinerary) -> Itinerary:
+            itinerary, people = react(itinerary)
+            row["people"] += people
+            return itinerary
+
         called = self.schedule.crowds_called(event)
         for crowd, reactions in zip(called, self._reactions(event, len(called)), strict=True):
             if isinstance(event, Gather):
@@ -81,7 +73,7 @@ class Events:
             else:
                 exits, frame = self.schedule.exits(event, crowd), map_frame(self._world.scenario)
                 react = partial(reactions.leave, event, places_m(exits, frame))
-            self._crowds[crowd].interrupt(partial(record.counting, react))
+            self._crowds[crowd].interrupt(partial(counted, react))
 
     def _reactions(self, event: Arrive | Gather | Leave, crowds: int) -> list[Reactions]:
         """Draws that depend on the event alone, whatever its name. A repeat of it gets others."""

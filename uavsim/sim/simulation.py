@@ -137,8 +137,8 @@ class Simulation:
             "wall_time_s": round(time.perf_counter() - self._started_s, 3),
         }
         tables["_backdrop"] = self.backdrop()
-        happened = [record.columns() for record in self.events.happened]
-        tables |= {"placements": placements, "events": events_table(happened, tables["timeseries"])}
+        events = events_table(self.events.happened, tables["timeseries"])
+        tables |= {"placements": placements, "events": events}
         return Result(scenario=self._as_run(), summary=summary, **tables)
 
     def _as_run(self) -> Scenario:
