@@ -9,22 +9,8 @@ from uavsim.scenario.model import Scenario
 
 _FAR_SHARE = 0.1
 _WORTH_TELLING = 0.15  # of the gap
-_WHY = {
-    Cause.NO_PLAN: "people were there before any plan was made for them",
-    Cause.OBSERVATION: "people were not where the controller saw them",
-    Cause.PROPAGATION: "blockage and shadowing were not as the plans had drawn them",
-    Cause.MOVEMENT: "people walked out of the circles that were planned for them",
-    Cause.ARRIVALS: "people arrived after the last placement",
-    Cause.DEMAND: "the demand rose after the last placement",
-    Cause.STATION_FAILURE: "a ground station failed after the last placement",
-    Cause.UAV_FAILURE: "UAVs were lost, and not replaced until the next placement",
-    Cause.BATTERIES: "UAVs had to leave for a fresh battery before a relief came",
-    Cause.FLIGHT: "UAVs were still flying to their hover points",
-    Cause.POINTING: "beams pointed off their aims",
-    Cause.HANDOVER: "the handover margin held users on crowded or weak stations",
-}
 # Under flows a cell fails by filling up, wherever its circle ends.
-_WHY_UNDER_FLOWS = _WHY | {
+_WHY_UNDER_FLOWS = {
     Cause.MOVEMENT: "people walked to where stations were too busy or too weak for them"
 }
 
@@ -36,12 +22,13 @@ def shortfall(history: History) -> list[dict[str, Any]]:
     losses, found = Losses(history), list[dict[str, Any]]()
     if (gap := losses.planned_share - losses.delivered_share) >= _FAR_SHARE:
         lead = f"The plans would satisfy {losses.planned_share:.1%}, but"
-        reasons = _WHY_UNDER_FLOWS if history.world.scenario.demand.model == "flows" else _WHY
+        reasons = _WHY_UNDER_FLOWS if history.world.scenario.demand.model == "flows" else {}
         for cause, share in losses.by_cause().items():
             if share >= _WORTH_TELLING * gap or not found:
-                why = f"{100 * share:.0f} points were lost because {reasons[cause]}"
+                reason = reasons.get(cause, cause.value)
+                why = f"{100 * share:.0f} points were lost because {reason}"
                 text = f"{lead} {why}. {advice.for_shortfall(cause, history, losses)}"
-                found.append({"cause": str(cause), "lost_share": share, "text": text})
+                found.append({"cause": cause.name.lower(), "lost_share": share, "text": text})
                 lead = "Another"
     # The ground station is no cause of a gap, so it is named only where the plans lack more.
     missing = history.world.scenario.controller.target_share - losses.planned_share
@@ -64,4 +51,4 @@ def _weak_ground_station(
         "The paper's ground station is very weak: a real mast would satisfy about "
         f"{100 * gain:.0f} points more. {advice.TRY_A_REAL_MAST}"
     )
-    return [{"cause": str(Cause.WEAK_GROUND_STATION), "lost_share": gain, "text": text}]
+    return [{"cause": "weak_ground_station", "lost_share": gain, "text": text}]
