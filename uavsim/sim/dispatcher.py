@@ -16,7 +16,6 @@ from uavsim.fleet.power import straight_s
 from uavsim.fleet.rota import OUT_OF_RANGE_S, Offers, offers, relief_gap_s, takeover_times_s
 from uavsim.fleet.settings import plannable
 from uavsim.metrics.losses import Vacancy
-from uavsim.metrics.reach import Reach
 from uavsim.metrics.sample import FleetSnapshot
 from uavsim.radio.cells import CELL, Cells, cells_of, records_of
 from uavsim.radio.pointing import Pointing
@@ -60,7 +59,7 @@ class Dispatcher:
         self._on_station = self._fleet.start == "on_station"
         self._change = clock.event()
         self.vacancies: list[Vacancy] = []
-        self.reach = Reach()
+        self.unreached, self.detours_s = 0, list[float]()  # counted only under a stand-off
         if math.isfinite(self._fleet.battery_wh):
             clock.process(self._keep_posts_held())
 
@@ -114,8 +113,8 @@ class Dispatcher:
         matched = zip(*linear_sum_assignment(cost_s), strict=True)
         pairs = [pair for pair in matched if offer.stay_s[pair] >= 0]
         if self._fleet.standoff_ratio:
-            detours_s = [self._detour_s(uavs[r], posts[c], offer.flight_s[r, c]) for r, c in pairs]
-            self.reach.add(min(len(uavs), len(posts)) - len(pairs), detours_s)
+            self.unreached += min(len(uavs), len(posts)) - len(pairs)
+            self.detours_s += [self._detour_s(uavs[r], posts[c], cost_s[r, c]) for r, c in pairs]
         for row, column in pairs:
             self._send(uavs[row], posts[column], offer, (row, column))
         for row, column in pairs:  # a relief already in the air follows its holder

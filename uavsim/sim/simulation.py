@@ -14,6 +14,7 @@ from uavsim.fleet.tethered import TetheredPlanner
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
 from uavsim.metrics.overflight import off_map_s
+from uavsim.metrics.reach import reach_notes
 from uavsim.metrics.sample import FleetSnapshot
 from uavsim.metrics.separation import separation
 from uavsim.metrics.shortfall import shortfall
@@ -172,7 +173,8 @@ class Simulation:
     def notes(self) -> list[str]:
         wishes = _unmet_wishes(self._as_run(), self.world.duration_s)
         blocked = self._planner.notes() if self._planner else ()
-        astray = self._dispatcher.reach.notes() if self.world.crowded else ()
+        unreached, detours_s = self._dispatcher.unreached, self._dispatcher.detours_s
+        astray = reach_notes(unreached, detours_s) if self.world.crowded else ()
         return [*self.world.notes, *self.events.notes, *wishes, *blocked, *astray]
 
 
