@@ -226,16 +226,12 @@ class LinksRecord:
 
     def add(self, sample: Sample) -> None:
         person, xy_m, _ = sample.present
-        links, serving = sample.links, self._names[sample.station]
-        columns: tuple[np.ndarray, ...] = (
-            self._ids[person],
-            *xy_m.T,
-            serving,
-            links.sinr_db,
-            links.rate_mbps,
-        )
-        columns += (links.up_rate_mbps, links.cause, self._names[sample.first_choice])
-        columns += (links.turned_away, links.second_choice)
+        links = sample.links
+        serving = self._names[sample.station]
+        first_choice = self._names[sample.stations[best_stations(links)]]
+        columns = [self._ids[person], *xy_m.T, serving, links.sinr_db, links.rate_mbps]
+        columns += [links.up_rate_mbps, links.cause, first_choice]
+        columns += [links.turned_away, links.second_choice]
         line = (repr(sample.time_s) + ",{}" * len(columns)).format
         self._lines += map(line, *(column.tolist() for column in columns))
         if len(self._lines) > 20_000:

@@ -45,7 +45,6 @@ class Sample(NamedTuple):
     ground_only: Links  # what the same people would get with no UAV
     stations: Ints  # the number of each of the stations in `links`
     station: Ints  # (present,)
-    first_choice: Ints  # (present,) the station that each would have if none were full
     cause: Ints  # (present,) a place in `CAUSES`
     feeder: Ints  # (cells,)
     handovers: int

@@ -24,7 +24,7 @@ from uavsim.metrics.sample import Sample
 from uavsim.metrics.strain import busiest, strain
 from uavsim.metrics.timeseries import timeseries_row
 from uavsim.radio.cells import NOBODY, Cells, cells_of
-from uavsim.radio.links import best_stations, cause_codes
+from uavsim.radio.links import cause_codes
 from uavsim.radio.masts import feeder_names, sector_records, station_names
 from uavsim.results.run import LinksFile, Result
 from uavsim.results.schema import Row, typed
@@ -164,7 +164,6 @@ class Monitor:
             ground_only=network.score(present.xy_m, self._no_cells) if scores_masts else links,
             stations=stations,
             station=station,
-            first_choice=stations[best_stations(links)],
             cause=cause_codes(links),
             feeder=feeders[links.feeder],
             handovers=int(handed_over.sum()),
