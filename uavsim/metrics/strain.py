@@ -1,7 +1,6 @@
 """When a run was busiest, who carried it then, and what held the fleet back."""
 
 from collections import Counter
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,12 @@ from uavsim.radio.cells import NOBODY
 from uavsim.results.run import Result
 from uavsim.units import SECONDS_PER_HOUR, Floats, Ints
 
-_Busiest = tuple[int | None, int | None]  # a UAV and a mast
-
 
 def strain(
     result: Result,
-    busiest_at: Callable[[float], _Busiest],
+    stations: pd.DataFrame,
+    uavs: pd.DataFrame,
+    mast_of_sector: Ints,
     mast_of_row: Ints,
     pad_queue_share: float,
 ) -> dict[str, Any]:
@@ -25,18 +24,18 @@ def strain(
     samples, fleet = result.timeseries, result.scenario.fleet
     if not samples.users.any():
         return {}
-    peak = peak_of(samples)
-    uav, mast = busiest_at(peak_s := float(peak.time_s))
+    peak, masts = peak_of(samples), len(result.scenario.ground_stations)
+    uav, mast = _busiest(stations, uavs, mast_of_sector, masts, peak.time_s)
     plans = result.placements[result.placements.users > 0]
     planned = (plans.planned_satisfied_share * plans.users).sum()
     return {
         "busiest_hour_share": busiest_hour_share(samples, result.scenario.sample_interval_s),
-        "peak_s": peak_s,
+        "peak_s": float(peak.time_s),
         "peak_demand_mbps": float(np.nan_to_num(peak.demand_mbps)),
         "peak_up_demand_mbps": float(np.nan_to_num(peak.up_demand_mbps)),
         "busiest_uav": uav,
         "busiest_ground_station": None if mast is None else mast_of_row.tolist().index(mast),
-        "masts": len(result.scenario.ground_stations),
+        "masts": masts,
         "planned_satisfied_share": float(planned / plans.users.sum()) if len(plans) else None,
         "fleet_used_up": bool((plans.uavs >= plannable(fleet.size, fleet)).any()),
         "pad_queue_share": pad_queue_share,
@@ -69,10 +68,10 @@ def _middle_of_highest(values: Floats) -> int:
     return int(highest[len(highest) // 2])
 
 
-def busiest(
+def _busiest(
     stations: pd.DataFrame, uavs: pd.DataFrame, mast_of_sector: Ints, masts: int, time_s: float
-) -> _Busiest:
-    """Those with the most users. A mast's include those of the UAVs that it feeds.
+) -> tuple[int | None, int | None]:
+    """The UAV and the mast with the most users. A mast's include those of the UAVs that it feeds.
 
     The tables are numbered as in `Sample`: a station counts sectors first, and a feeder masts.
     """

@@ -1,6 +1,5 @@
 """The monitor: at each sample it scores the fleet against the crowd, and records what it sees."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from uavsim.metrics.records import (
     route_columns,
 )
 from uavsim.metrics.sample import Sample
-from uavsim.metrics.strain import busiest, strain
+from uavsim.metrics.strain import strain
 from uavsim.metrics.timeseries import timeseries_row
 from uavsim.radio.cells import NOBODY, Cells, cells_of
 from uavsim.radio.links import cause_codes
@@ -112,9 +111,9 @@ class Monitor:
         stations, uavs = (
             pd.DataFrame(self._records[key].columns()) for key in ("stations", "uavs")
         )
-        busiest_at = partial(busiest, stations, uavs, self._mast_of_sector, self._masts)
         queue_share = self._samples_with_a_queue / max(len(self.rows), 1)
-        return strain(result, busiest_at, self._world.mast_of_row, queue_share)
+        mast_of_row = self._world.mast_of_row
+        return strain(result, stations, uavs, self._mast_of_sector, mast_of_row, queue_share)
 
     def _on_event(self, event: AnyEvent) -> None:
         if isinstance(event, Arrive):
