@@ -13,6 +13,8 @@ from uavsim.units import SECONDS_PER_HOUR, Bools, Floats, Ints
 if TYPE_CHECKING:
     from uavsim.site.airspace import Airspace
 
+_ROUNDING_WH = 1e-6
+
 
 class Pose(NamedTuple):
     """Where a UAV is, and the circle that it covers."""
@@ -60,6 +62,9 @@ class Airframe:
         self.fleet, self.hover_w = fleet, self._aircraft.hover_w
         self.depots_m: Floats = np.column_stack([depots_xy_m, np.zeros(len(depots_xy_m))])
         self.usable_wh = fleet.battery_wh * (1 - fleet.reserve_share)
+        # A flight is planned to leave this much in the battery. One with no limit needs none.
+        limited = math.isfinite(self.usable_wh)
+        self.reserve_wh = fleet.battery_wh - self.usable_wh + _ROUNDING_WH if limited else 0.0
         self._flies_straight = airspace is None and not fleet.cruise_altitude_m
         self._navigator = Navigator(fleet, airspace)
 

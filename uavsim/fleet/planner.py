@@ -14,7 +14,6 @@ import numpy as np
 from uavsim.fleet.airframe import Airframe, Leg, Pose
 from uavsim.fleet.detours import Detours
 from uavsim.fleet.reservations import Reservations
-from uavsim.fleet.rota import reserve_wh
 from uavsim.units import SECONDS_PER_HOUR, Floats
 
 if TYPE_CHECKING:
@@ -215,7 +214,7 @@ class FlightPlanner:
 
     def _endurance_s(self, start: Start) -> float:
         """How long the UAV could hover before it reaches the reserve."""
-        left_wh = start.battery_wh - reserve_wh(self._airframe)
+        left_wh = start.battery_wh - self._airframe.reserve_wh
         return left_wh * SECONDS_PER_HOUR / self._airframe.hover_w
 
 

@@ -9,7 +9,6 @@ from uavsim.fleet.airframe import Airframe
 from uavsim.units import SECONDS_PER_HOUR, Floats
 
 OUT_OF_RANGE_S = 1e9
-_ROUNDING_WH = 1e-6
 # A relief aims to be this early, since a new plan may bring the holder's deadline forward.
 _RELIEF_MARGIN_S = 20.0
 _TURNAROUND_ALLOWANCE = 1.25
@@ -32,14 +31,8 @@ def offers(
     if math.isinf(airframe.usable_wh):
         return Offers(flight_s, np.where(no_way, -np.inf, np.inf))
     landing_wh = battery_wh[:, None] - flight_wh - airframe.homeward(cells_m).energy_wh
-    spare_wh = landing_wh - reserve_wh(airframe)
+    spare_wh = landing_wh - airframe.reserve_wh
     return Offers(flight_s, spare_wh * SECONDS_PER_HOUR / airframe.hover_w)
-
-
-def reserve_wh(airframe: Airframe) -> float:
-    """What a flight is planned to leave in the battery. One with no limit needs none."""
-    limited = math.isfinite(airframe.usable_wh)
-    return airframe.fleet.battery_wh - airframe.usable_wh + _ROUNDING_WH if limited else 0.0
 
 
 def relief_gap_s(airframe: Airframe, cells_m: Floats, spares: int) -> float:

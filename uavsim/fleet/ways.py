@@ -36,15 +36,10 @@ class Way(NamedTuple):
     steps_m: Floats | None = None  # (places, 3): the whole of a way that passes under a ceiling
 
 
-class Climbs(NamedTuple):
-    rise_m: Floats
-    on_the_way_m: Floats  # negative if it is a descent
-    sink_m: Floats
-
-
-def climbs(start_m: Floats, end_m: Floats, level_m: Floats) -> Climbs:
+def climbs(start_m: Floats, end_m: Floats, level_m: Floats) -> tuple[Floats, Floats, Floats]:
+    """The rise at the start, the climb on the way (negative if it descends), and the last sink."""
     first_m, last_m = np.maximum(start_m[..., 2], level_m), np.maximum(end_m[..., 2], level_m)
-    return Climbs(first_m - start_m[..., 2], last_m - first_m, last_m - end_m[..., 2])
+    return first_m - start_m[..., 2], last_m - first_m, last_m - end_m[..., 2]
 
 
 class Navigator:
