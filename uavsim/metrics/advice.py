@@ -19,7 +19,7 @@ TRY_A_REAL_MAST = "Try the model of a real mast (radio.ground_model=uma)."
 MORE_PADS = "more pads for changing batteries may help (fleet.pads)"
 LARGER_BOUND = "let the search try more (--max-fleet-size)"
 MORE_ANCHORS = "give it more anchors (fleet.anchors)"
-EASIER_REACH = (
+_EASIER_REACH = (
     "try pads on each side of the crowd (fleet.depots), or less stand-off (fleet.standoff_ratio)"
 )
 _SEARCH = "the stronger placer (controller.placer=search)"
@@ -27,6 +27,7 @@ _HIGHER_TARGET = "planning for more of the users (controller.target_share)"
 _MORE_SPECTRUM = "more spectrum (radio.bandwidth_hz)"
 _MORE_UPLINK = "giving the uplink more of the time (uplink.share and radio.downlink_share)"
 _TAKE_A_MARGIN = ("ddp", "kmeans", "spiral", "grid")
+_LATE_S = 120.0
 
 
 class Diagnosis(NamedTuple):
@@ -46,6 +47,24 @@ def for_bottleneck(case: Diagnosis, scenario: Scenario) -> str:
 
 def for_shortfall(cause: Cause, history: "History", losses: "Losses") -> str:
     return _try(*_against(cause, history, losses))
+
+
+def reach_notes(unreached: int, detours_s: list[float]) -> Iterator[str]:
+    """On the hover points that the way round crowded ground put out of reach, or made late.
+
+    A detour is how much longer a flight took than the straight line.
+    """
+    if unreached:
+        yield (
+            f"{unreached:,} of the hover points could not be reached, as no UAV had a way "
+            f"there and back within its battery that keeps off crowded ground; {_EASIER_REACH}"
+        )
+    if late := sum(detour_s > _LATE_S for detour_s in detours_s):
+        yield (
+            f"{late:,} of the hover points could not be reached in time, as the way round "
+            f"crowded ground took from {_LATE_S:g} s to {max(detours_s):,.0f} s longer "
+            f"than a straight one; {_EASIER_REACH}"
+        )
 
 
 def _try(*cures: str) -> str:

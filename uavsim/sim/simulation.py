@@ -11,10 +11,10 @@ import pandas as pd
 from uavsim.fleet.planner import FlightPlanner
 from uavsim.fleet.settings import plannable
 from uavsim.fleet.tethered import TetheredPlanner
+from uavsim.metrics.advice import reach_notes
 from uavsim.metrics.events import events_table
 from uavsim.metrics.losses import History
 from uavsim.metrics.overflight import off_map_s
-from uavsim.metrics.reach import reach_notes
 from uavsim.metrics.sample import FleetSnapshot
 from uavsim.metrics.separation import separation
 from uavsim.metrics.shortfall import shortfall
