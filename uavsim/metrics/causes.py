@@ -1,4 +1,4 @@
-"""Why a run can fall short of its plans. Reports read this without loading the radio."""
+"""Why a run can fall short of its plans."""
 
 from enum import Enum
 
