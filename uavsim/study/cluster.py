@@ -6,13 +6,14 @@ import uuid
 from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from uavsim.errors import InputError
-from uavsim.study.executors import TRIES, Finished, Work, lost, record_of
+from uavsim.study.executors import TRIES, Finished, lost, record_of
 from uavsim.study.inputs import Parcel
-from uavsim.study.job import Job, Record, release, run_job
+from uavsim.study.job import Job, Record, Work, release, run_job
 from uavsim.version import versions
 
 _CONNECT_S = 10
@@ -99,49 +100,50 @@ class Cluster:
         """If the cluster becomes unfit, the runs that are left fail with the reason."""
         left, self._name = dict(work), f"uavsim-{uuid.uuid4().hex}"
         try:
-            for job, record in self._records(work):
-                del left[job]
-                yield job, record
+            for run, record in self._records(work):
+                del left[run]
+                yield run, record
         except (InputError, OSError) as error:
-            yield from ((job, lost(error)) for job in left)
+            yield from ((run, lost(error)) for run in left)
         finally:
             if self._client.status == "running":
                 with suppress(OSError):
                     self._client.set_metadata([self._name], None)
 
     def _records(self, work: Work) -> Finished:
-        waiting, losses = deque(enumerate(work)), Counter[Job]()
-        running, done = dict[Any, tuple[int, Job]](), SimpleQueue[Any]()
+        waiting, losses = deque(enumerate(work)), Counter[Any]()
+        running, done = dict[Any, tuple[int, Any]](), SimpleQueue[Any]()
         while waiting or running:
             threads = self._check_workers()
             if not threads and done.empty():  # finished runs are saved first
                 self.wait_for_a_worker()
             window = _WINDOW_PER_THREAD * max(threads, 1)
             while waiting and len(running) < window:
-                number, job = waiting.popleft()
-                future = self._submit(number, job, work[job])
-                running[future] = number, job
+                number, run = waiting.popleft()
+                future = self._submit(number, work[run])
+                running[future] = number, run
                 future.add_done_callback(done.put)
             for future in _drained(done):
-                (number, job), record = running.pop(future), record_of(future)
+                (number, run), record = running.pop(future), record_of(future)
                 future.release()
                 # Dask also gives up on the runs that only queued behind one that kills workers.
                 # They go round again, as long as the sweep is getting somewhere.
-                losses[job] += 1
+                losses[run] += 1
                 if "lost" not in record:
                     losses.clear()
-                elif losses[job] < TRIES:
-                    waiting.appendleft((number, job))
+                elif losses[run] < TRIES:
+                    waiting.appendleft((number, run))
                     continue
-                yield job, record
+                yield run, record
 
-    def _submit(self, number: int, job: Job, parcels: list[Parcel]) -> Any:
+    def _submit(self, number: int, job: Job) -> Any:
         # A parcel is a task, not scattered data, so the scheduler can replace a lost copy.
-        for parcel in parcels:
+        for parcel in job.parcels:
             sent = self._parcels.get(parcel.digest)
             if sent is None or sent.status in ("error", "cancelled"):
                 self._parcels[parcel.digest] = self._client.submit(_same, parcel, pure=False)
-        arguments = (self._name, number, job, *(self._parcels[p.digest] for p in parcels))
+        futures = [self._parcels[parcel.digest] for parcel in job.parcels]
+        arguments = (self._name, number, replace(job, parcels=()), *futures)
         return self._client.submit(_run_counted, *arguments, pure=False, priority=-number)
 
     def _check_workers(self) -> int:
@@ -190,4 +192,4 @@ def _run_counted(sweep: str, number: int, job: Job, *parcels: Parcel) -> Record:
     if (starts := client.get_metadata(key, 0)) >= TRIES:
         return {"error": f"its worker died each of the {TRIES} times that it was tried"}
     client.set_metadata(key, starts + 1)
-    return run_job(job, *parcels)
+    return run_job(replace(job, parcels=parcels))

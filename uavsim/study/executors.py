@@ -9,11 +9,9 @@ from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
-from uavsim.study.inputs import Parcel
-from uavsim.study.job import Job, Record, run_job
+from uavsim.study.job import Record, Work, run_job
 
-Work = dict[Job, list[Parcel]]
-Finished = Generator[tuple[Job, Record], None, None]
+Finished = Generator[tuple[Any, Record], None, None]
 TRIES = 3  # a worker may be killed through no fault of its run
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -35,7 +33,7 @@ class LocalPool:
     def run(self, work: Work) -> Finished:
         workers = min(self.most_workers, len(work))
         if workers <= 1 and not self._idle:
-            yield from ((job, run_job(job, *parcels)) for job, parcels in work.items())
+            yield from ((run, run_job(job)) for run, job in work.items())
         else:
             self._idle += [_new_worker() for _ in range(workers - len(self._idle))]
             yield from self._on_workers(work)
@@ -47,25 +45,25 @@ class LocalPool:
     def _on_workers(self, work: Work) -> Finished:
         from loky import BrokenProcessPool
 
-        waiting, tries = deque(work), Counter[Job]()
-        idle, busy = self._idle, dict[Future[Record], tuple[Job, Any]]()
+        waiting, tries = deque(work), Counter[Any]()
+        idle, busy = self._idle, dict[Future[Record], tuple[Any, Any]]()
         try:
             while waiting or busy:
                 while waiting and idle:
                     try:
-                        future = idle[-1].submit(run_job, waiting[0], *work[waiting[0]])
+                        future = idle[-1].submit(run_job, work[waiting[0]])
                     except BrokenProcessPool:
                         idle[-1] = _new_worker()
                     else:
                         busy[future] = waiting.popleft(), idle.pop()
                 for future in wait(busy, return_when=FIRST_COMPLETED).done:
-                    job, worker = busy.pop(future)
+                    run, worker = busy.pop(future)
                     idle.append(worker)
-                    tries[job] += 1
-                    if "lost" in (record := record_of(future)) and tries[job] < TRIES:
-                        waiting.appendleft(job)
+                    tries[run] += 1
+                    if "lost" in (record := record_of(future)) and tries[run] < TRIES:
+                        waiting.appendleft(run)
                     else:
-                        yield job, record
+                        yield run, record
         finally:
             for _, worker in busy.values():
                 worker.shutdown(kill_workers=True)

@@ -5,6 +5,7 @@ import inspect
 import json
 import tempfile
 import uuid
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
@@ -37,6 +38,7 @@ _AGE_BINS_PER_DOUBLING = 4
 @dataclass(frozen=True, eq=False)
 class Job:
     settings: dict[str, Any]  # with digests in place of paths
+    parcels: Sequence[Parcel]  # the files that those digests stand for
     seed: int
     placer: "Placer | None"
     release: str
@@ -65,6 +67,9 @@ class Job:
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
 
 
+Work = dict[Any, Job]  # under the caller's own key for each run
+
+
 def release() -> str:
     """The version, and a digest of the source for changes between versions."""
     return f"{__version__}+{_source_digest(Path(__file__).parents[1])}"
@@ -86,7 +91,7 @@ def _placer_digest(placer: str | FilePlacer) -> str:
     return _source_digest(Path(source)) if source else uuid.uuid4().hex
 
 
-def run_job(job: Job, *parcels: Parcel) -> Record:
+def run_job(job: Job) -> Record:
     """A run that fails gives a record with only an `error`, so that the others go on."""
     from uavsim.sim.simulation import Simulation
 
@@ -95,7 +100,7 @@ def run_job(job: Job, *parcels: Parcel) -> Record:
             raise UavsimError(f"the worker has uavsim {installed}, and the sweep {job.release}")
         settings = deepcopy(job.settings) | {"seed": job.seed}
         with tempfile.TemporaryDirectory(prefix="uavsim-") as folder, threadpool_limits(1):
-            paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in parcels}
+            paths = {p.digest: str(p.unpack(Path(folder) / p.digest[:16])) for p in job.parcels}
             replace_paths(settings, paths.__getitem__)
             scenario = validated(Scenario, settings)
             simulation = Simulation(

@@ -1,24 +1,19 @@
 """Gets runs done for a sweep or a sizing: from the store, on local processes or on a cluster."""
 
-from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from uavsim.errors import InputError
 from uavsim.placement.registry import GivenPlacer, check_placer, given_placer
 from uavsim.scenario.files import settings_of, with_placer
 from uavsim.scenario.model import Scenario
 from uavsim.study.cluster import Cluster, connected
-from uavsim.study.executors import LocalPool, Work
+from uavsim.study.executors import Finished, LocalPool
 from uavsim.study.inputs import Parcels
-from uavsim.study.job import Job, Record, release
+from uavsim.study.job import Job, Record, Work, release
 from uavsim.study.store import RunStore
-from uavsim.units import Shape
 from uavsim.version import versions
-
-if TYPE_CHECKING:
-    from uavsim.sim.script import Script
 
 _MOST_TOLD = 20
 
@@ -48,16 +43,7 @@ class Runner(ExitStack):
         """How many runs go at once on this machine. A cluster is shared, so it counts as 1."""
         return 1 if self._scheduler else self._pool.most_workers
 
-    def work_for(
-        self,
-        scenario: Scenario,
-        seeds: Iterable[int],
-        placer: GivenPlacer = None,
-        script: "Script | None" = None,
-        *,
-        baseline: bool = True,
-        crowded: Shape | None = None,
-    ) -> Work:
+    def job_for(self, scenario: Scenario, placer: GivenPlacer = None) -> Job:
         placer = self.placer if placer is None else placer
         if placer is None:
             # It is spelt out for the run's fingerprint, even if the profile chose it.
@@ -67,12 +53,9 @@ class Runner(ExitStack):
         settings = settings_of(with_placer(scenario, placer)) | {"output": {"links": False}}
         settings.pop("costs", None)  # no run depends on prices, so new ones reuse the stored runs
         needed, own_placer = self._parcels.take_from(settings), placer if callable(placer) else None
-        return {
-            Job(settings, seed, own_placer, release(), script, baseline, crowded): needed
-            for seed in seeds
-        }
+        return Job(settings, needed, scenario.seed, own_placer, release())
 
-    def stored(self, work: Work) -> dict[Job, Record]:
+    def stored(self, work: Work) -> dict[Any, Record]:
         """Those that need not be run again. Ask before `run`, as it also reaches the cluster."""
         found = self._store.find(work, [versions()]) if self._store else {}
         if self._scheduler is not None and len(found) < len(work):
@@ -81,12 +64,12 @@ class Runner(ExitStack):
                 return self._store.find(work, self._cluster.versions())
         return found
 
-    def run(self, work: Work) -> Iterator[tuple[Job, Record]]:
+    def run(self, work: Work) -> Finished:
         """Each is saved as it ends."""
-        for job, record in self.enter_context(closing((self._cluster or self._pool).run(work))):
+        for run, record in self.enter_context(closing((self._cluster or self._pool).run(work))):
             if self._store:
-                self._store.put(job, record)
-            yield job, record
+                self._store.put(work[run], record)
+            yield run, record
 
 
 def failures_told(failures: list[dict[str, str]], runs: int) -> str:

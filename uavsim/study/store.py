@@ -2,11 +2,11 @@
 
 import json
 import os
-from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from uavsim.results.folder import writing_to
-from uavsim.study.job import Job, Record
+from uavsim.study.job import Job, Record, Work
 
 _PARTS = ("figures", "strain", "at_peak", "curve", "ages", "versions")
 
@@ -17,13 +17,13 @@ class RunStore:
     def __init__(self, sweep_folder: Path) -> None:
         self._folder = sweep_folder / "runs"
 
-    def find(self, jobs: Iterable[Job], libraries: list[dict[str, str]]) -> dict[Job, Record]:
+    def find(self, work: Work, libraries: list[dict[str, str]]) -> dict[Any, Record]:
         """The finished runs that were made with any of these sets of library versions."""
         if not self._folder.is_dir():
             return {}
         return {
-            job: record
-            for job in jobs
+            run: record
+            for run, job in work.items()
             for versions in libraries
             if not job.has_live_code and (record := self._get(job.fingerprint(versions)))
         }

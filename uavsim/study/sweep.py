@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,8 @@ from uavsim.results.sweep import PLACER_KEY, SWEEP_FILES, SavedSweep, write_swee
 from uavsim.scenario.files import ScenarioSource, as_scenario, load_with_any_placer
 from uavsim.sim.script import Script, check_script
 from uavsim.study.baseline import baseline_of
-from uavsim.study.executors import Work
 from uavsim.study.grid import expand
-from uavsim.study.job import Job, Record
+from uavsim.study.job import Work
 from uavsim.study.runner import Runner, failures_told
 from uavsim.study.tables import Records, tabulate
 from uavsim.version import versions
@@ -83,16 +83,14 @@ def run_sweep(
     base = load_with_any_placer(scenario) if PLACER_KEY in vary else as_scenario(scenario, placer)
     grid = expand(base, vary, seeds)
     against = baseline_of(grid, baseline)
-    work, job_of = Work(), dict[tuple[int, int], Job]()
+    work = Work()
     for row, setting in enumerate(grid.settings):
-        runs = runner.work_for(setting.scenario, grid.seeds, setting.placer, script)
-        work |= runs
-        job_of |= {(row, job.seed): job for job in runs}
+        job = runner.job_for(setting.scenario, setting.placer)
+        work |= {(row, seed): replace(job, seed=seed, script=script) for seed in grid.seeds}
     if runner.out is not None:
         check_folder(runner.out, SWEEP_FILES)
     with runner:
-        found = _run_all(runner, work, progress or (lambda _: None))
-    records: Records = {run: found[job] for run, job in job_of.items()}
+        records = _run_all(runner, work, progress or (lambda _: None))
     done = tabulate(base, grid, records, tolerance_share, against)
     for name, used in done.summary["versions"].items():
         if used != (own := versions()[name]):
@@ -100,12 +98,12 @@ def run_sweep(
     return done
 
 
-def _run_all(runner: Runner, work: Work, progress: Callable[[float], None]) -> dict[Job, Record]:
+def _run_all(runner: Runner, work: Work, progress: Callable[[float], None]) -> Records:
     found = runner.stored(work)
     if found:
         logging.getLogger("uavsim").info(f"{len(found)} of {len(work)} runs are already done")
     progress(len(found) / len(work))
-    for job, record in runner.run({job: work[job] for job in work if job not in found}):
-        found[job] = record
+    for run, record in runner.run({run: work[run] for run in work if run not in found}):
+        found[run] = record
         progress(len(found) / len(work))
-    return found
+    return {run: found[run] for run in work}  # in order, whichever ended first

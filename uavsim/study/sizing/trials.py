@@ -1,15 +1,15 @@
 """A sizing's runs. Each is made once, when the answer may depend on it or a core would be idle."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
 from uavsim.errors import SweepError
 from uavsim.scenario.model import Scenario
-from uavsim.study.executors import Work
 from uavsim.study.grid import described
-from uavsim.study.job import Job, Record
+from uavsim.study.job import Record, Work
 from uavsim.study.runner import Runner, failures_told
 from uavsim.study.sizing.question import Fleet, Question
 from uavsim.study.statistics import ROUNDING_ERROR, Estimate, best_possible_bound, estimate
@@ -70,18 +70,16 @@ class Trials:
     def _make(self, scenarios: dict[Run, Scenario]) -> None:
         if not scenarios:
             return
-        work, run_of = Work(), dict[Job, Run]()
+        work, baseline = Work(), not self.question.is_quick
         for run, scenario in scenarios.items():
-            baseline, crowded = not self.question.is_quick, self.question.crowded_in(scenario)
-            own = self._runner.work_for(scenario, [run.seed], baseline=baseline, crowded=crowded)
-            work |= own
-            run_of |= dict.fromkeys(own, run)
+            job, crowded = self._runner.job_for(scenario), self.question.crowded_in(scenario)
+            work[run] = replace(job, seed=run.seed, baseline=baseline, crowded=crowded)
         found = self._runner.stored(work)
         self.reused += len(found)
-        for job, record in self._runner.run({job: work[job] for job in work if job not in found}):
-            found[job] = record
+        self.made |= found
+        for run, record in self._runner.run({run: work[run] for run in work if run not in found}):
+            self.made[run] = record
             self._on_run()
-        self.made |= {run: found[job] for job, run in run_of.items()}
 
     def _taken(self, runs: list[Run]) -> list[Record]:
         """An answer cannot do without any of them, so a failure ends the sizing."""
