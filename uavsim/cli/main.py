@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from uavsim.cli.terminal import notes_on_stderr, results_on_stdout
-from uavsim.errors import InputError, UavsimError
+from uavsim.errors import InputError, SweepError, UavsimError
 from uavsim.version import __version__
 
 app = typer.Typer(
@@ -260,4 +260,4 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="uavsim", windows_expand_args=False)
     except UavsimError as error:
         print(f"uavsim: error: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(1 if isinstance(error, SweepError) else 2)

@@ -3,7 +3,7 @@
 import textwrap
 from pathlib import Path
 
-from uavsim.cli.terminal import exiting_on_failed_runs, percent, print_json, print_table, resumable
+from uavsim.cli.terminal import percent, print_json, print_table, resumable
 from uavsim.placement.registry import GivenPlacer
 from uavsim.report.drawing.words import price
 from uavsim.report.sizing.draw import SIZING_REPORT_FILES, draw_sizing
@@ -34,7 +34,7 @@ def size_scenario(
     scenario, kinds = questions[0].scenario, [question.kind for question in questions]
     out = out or default_folder(scenario.name, "size")
     check_folder(out, (*sizing_files(scenario, kinds), *SIZING_REPORT_FILES))
-    with exiting_on_failed_runs(), resumable("Sizing") as progress:
+    with resumable("Sizing") as progress:
         done = run_sizing(questions, Runner(jobs, scheduler, out, placer), progress)
     summary = checked_sizing(done.summary, out)
     with staged(out, "size") as stage:

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from uavsim.cli.terminal import exiting_on_failed_runs, print_table, resumable
+from uavsim.cli.terminal import print_table, resumable
 from uavsim.report.sweep.answer import has_figure, rate_decimals
 from uavsim.report.sweep.draw import SWEEP_REPORT_FILES, draw_sweep
 from uavsim.results.folder import check_folder, default_folder, staged
@@ -49,8 +49,7 @@ def sweep_scenario(
         draw_sweep(done, stage)
     _print_summary(done)
     print_table([("Report", str(out / "report.html"))])
-    with exiting_on_failed_runs():
-        raise_failures(done)
+    raise_failures(done)
 
 
 def _print_summary(done: SavedSweep) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 
 import typer
 
-from uavsim.errors import OutputError, SweepError
+from uavsim.errors import OutputError
 from uavsim.report.drawing.words import decimals_for
 
 INTERRUPTED = 130  # the exit status that shells give Ctrl-C
@@ -87,15 +87,6 @@ def resumable(label: str) -> Iterator[Callable[[float], None] | None]:
     except KeyboardInterrupt:
         logging.getLogger("uavsim").info("stopped; the same command carries on with the runs left")
         raise typer.Exit(INTERRUPTED) from None
-
-
-@contextmanager
-def exiting_on_failed_runs() -> Iterator[None]:
-    try:
-        yield
-    except SweepError as error:
-        print(f"uavsim: error: {error}", file=sys.stderr)
-        raise typer.Exit(1) from None
 
 
 def print_json(content: Any) -> None:
