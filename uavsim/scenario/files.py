@@ -19,7 +19,7 @@ from uavsim.scenario.events import AnyEvent
 from uavsim.scenario.messages import explain
 from uavsim.scenario.model import Scenario
 from uavsim.scenario.overrides import plain, set_key
-from uavsim.scenario.profile import never_set
+from uavsim.scenario.profile import FIELD
 from uavsim.scenario.schedule import Schedule, check_event_count, check_placers
 from uavsim.settings import map_inputs
 
@@ -108,8 +108,9 @@ def preset_text(name: str) -> str:
 def settings_of(scenario: Scenario) -> dict[str, Any]:
     """Plain settings to change and validate again. What was left to the profile still is."""
     settings: dict[str, Any] = plain(scenario)
-    for table, key in never_set(scenario):
-        settings[table].pop(key, None)
+    for table, values in FIELD.items():  # it has every key that any profile changes
+        for key in values.keys() - getattr(scenario, table).model_fields_set:
+            settings[table].pop(key, None)
     return settings
 
 

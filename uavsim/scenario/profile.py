@@ -1,6 +1,6 @@
 """The `realistic` and `field` profiles: defaults for the keys that a scenario does not set."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel
@@ -71,14 +71,6 @@ def supplied(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 def chosen(table: BaseModel) -> dict[str, Any]:
     """The keys of a table that were set, and not left to a default or a profile."""
     return {key: getattr(table, key) for key in table.model_fields_set}
-
-
-def never_set(scenario: BaseModel) -> Iterator[tuple[str, str]]:
-    """The tables and keys whose values would follow a change of profile."""
-    for table, values in FIELD.items():
-        yield from (
-            (table, k) for k in values if k not in getattr(scenario, table).model_fields_set
-        )
 
 
 def held_at_paper(scenario: BaseModel, profile: str) -> list[str]:
