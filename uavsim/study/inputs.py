@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -47,16 +47,14 @@ class Parcels:
     """Reads each input once, so every run of a sweep sees the same bytes."""
 
     def __init__(self) -> None:
-        self._by_path: dict[str | FrameFile, Parcel] = {}
+        self._parcel_of = cache(Parcel.of)
 
     def take_from(self, settings: dict[str, Any]) -> list[Parcel]:
         """Swap each path in `settings` for its parcel's digest, and return those parcels."""
         taken = []
 
         def digest(path: str | FrameFile) -> str:
-            if path not in self._by_path:
-                self._by_path[path] = Parcel.of(Path(path) if isinstance(path, str) else path)
-            taken.append(self._by_path[path])
+            taken.append(self._parcel_of(Path(path) if isinstance(path, str) else path))
             return taken[-1].digest
 
         replace_paths(settings, digest, str | FrameFile)

@@ -163,12 +163,9 @@ def _losses_within(scenario: Scenario, size: int) -> dict[str, list[dict[str, An
 
 def kinds_of(asked: str | Iterable[str] | None, scenario: Scenario) -> list[str]:
     asked = scenario.fleet.kind if asked is None else asked
-    given = (
-        asked
-        if isinstance(asked, Iterable) and not isinstance(asked, str)
-        else str(asked).split(",")
-    )
-    kinds = [str(kind).strip() for kind in given]
+    if isinstance(asked, str) or not isinstance(asked, Iterable):
+        asked = str(asked).split(",")
+    kinds = [str(kind).strip() for kind in asked]
     for kind in kinds or [""]:
         if kind not in UNIT_WORDS:
             known = ", ".join(UNIT_WORDS)
