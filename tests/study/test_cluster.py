@@ -14,6 +14,7 @@ import pytest
 import uavsim
 from tests.helpers import hover_at, standing
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes by signal")
 
@@ -138,6 +139,8 @@ def test_a_run_that_kills_its_worker_does_so_three_times_and_fails_alone(scenari
     # With this, Dask gives up on the run behind the bad one too.
     options["scheduler_kwargs"] = {"allowed_failures": 1}
     with (
+        # On a busy machine, a restart can outlast the 15 s after which Dask drops a worker.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "300 s"}),
         distributed.LocalCluster(n_workers=1, **options) as cluster,
         pytest.raises(uavsim.SweepError) as failed,
     ):
@@ -148,8 +151,6 @@ def test_a_run_that_kills_its_worker_does_so_three_times_and_fails_alone(scenari
 
 
 def impatience():
-    import dask
-
     return dask.config.set({"distributed.scheduler.no-workers-timeout": "200 ms"})
 
 
