@@ -1,3 +1,4 @@
+import gc
 import re
 from pathlib import Path
 
@@ -12,6 +13,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Numba leaves millions of objects alive, and Python would otherwise walk them all far too often.
+gc.set_threshold(20_000, 10, 20)
 
 NEED_NO_COMPILER = re.compile(
     r"tests/(formats/(?!gis|zones/test_cases)|scenario/|report/(drawing|sweep)/"
